@@ -1,0 +1,7 @@
+export { blend, fillHoles, soften } from "./blend";
+export { dilateDepth, doubleDepth, halveDepth } from "./depth";
+export { fetchProjected, projectDepth } from "./project";
+export { squaredError } from "./psnr";
+export { downsample, upsample } from "./resample";
+export { quarterPhases } from "./phases";
+export { warpRectified } from "./warp";

@@ -1,0 +1,99 @@
+// From warped references to the finished view. Weights and "doubt" run from 0 to 64.
+import { clamp, distance, least, most, sampleAt, scaleQ15 } from './arithmetic.js';
+import { byteAt, type int, quotient, type real, setByte } from './machine.js';
+import { AGREEMENT, DOUBT_FROM, EDGE_SOFTNESS, OBJECT_EDGE, SAME_SURFACE } from './tuning.js';
+
+/** Samples (up to 3) before the next hole on `side`. Background just beside a hole may carry foreground colour. */
+function trust(row: int, x: int, side: int, width: int): int {
+  let count = 0;
+  while (count < 3 && byteAt(row + clamp(x + (count + 1) * side, 0, width - 1)) > 0) count++;
+  return count;
+}
+
+/**
+ * `weights` holds A's share for each pair of trusts. It gives way to the nearer reference as far as the two
+ * disagree in both depth and colour: with estimated depth, a gap in depth alone is mostly an error of estimation.
+ */
+export function blend(
+  samplesA: int, nearnessA: int, sideA: int, samplesB: int, nearnessB: int, sideB: int, weights: int,
+  width: int, height: int, stride: int, samples: int, nearness: int, doubt: int,
+): void {
+  for (let row = 0; row < height * stride; row += stride) {
+    for (let x = 0; x < width; x++) {
+      const a = byteAt(samplesA + row + x);
+      const b = byteAt(samplesB + row + x);
+      const nearA = byteAt(nearnessA + row + x);
+      const nearB = byteAt(nearnessB + row + x);
+      let weight = byteAt(weights + 4 * trust(nearnessA + row, x, sideA, width) + trust(nearnessB + row, x, sideB, width));
+      const pull = 16 * clamp(distance(nearA, nearB) - AGREEMENT, 0, 32) * least(distance(a, b), 63);
+      weight += scaleQ15((nearA > nearB ? 64 : 0) - weight, pull);
+      if (nearA === 0) weight = 0;
+      if (nearB === 0) weight = 64;
+      setByte(samples + row + x, b + scaleQ15(a - b, weight << 9));
+      setByte(nearness + row + x, nearB + scaleQ15(nearA - nearB, weight << 9));
+      setByte(doubt + row + x, nearA > 0 && nearB > 0 ? 2 * clamp(distance(a, b) - DOUBT_FROM, 0, 32) : 0);
+    }
+  }
+}
+
+/** A hole takes its background end, or runs from end to end if both are one surface. An empty row repeats the last. */
+export function fillHoles(samples: int, nearness: int, doubt: int, width: int, height: int, stride: int): void {
+  for (let row = 0; row < height * stride; row += stride) {
+    for (let start = 0; start < width; start++) {
+      let end = start;
+      while (end < width && byteAt(nearness + row + end) === 0) end++;
+      const length = end - start;
+      const left = row + (start > 0 ? start - 1 : end);
+      const right = row + (end < width ? end : start - 1);
+      const nearLeft = length < width ? byteAt(nearness + left) : 1;
+      const nearRight = length < width ? byteAt(nearness + right) : 1;
+      const first = byteAt(samples + (nearLeft > nearRight + SAME_SURFACE ? right : left));
+      const last = byteAt(samples + (nearRight > nearLeft + SAME_SURFACE ? left : right));
+      for (let i = 1; i <= length; i++) {
+        const at = row + start + i - 1;
+        const between = quotient(first * (length + 1 - i) + last * i + ((length + 1) >> 1), length + 1);
+        setByte(samples + at, length < width ? between : row > 0 ? byteAt(samples + at - stride) : 128);
+        setByte(nearness + at, least(nearLeft, nearRight));
+        setByte(doubt + at, 64);
+      }
+      start = end;
+    }
+  }
+}
+
+/**
+ * Smooths across object edges, as a lens does, and wherever a sample is in doubt. Given a `truth` plane, returns
+ * the squared error against it and keeps no picture.
+ */
+export function soften(
+  samples: int, nearness: int, doubt: int, width: int, height: int, stride: int, to: int, truth: int,
+): real {
+  let error: real = 0;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const own = byteAt(samples + y * stride + x);
+      const near = byteAt(nearness + y * stride + x);
+      const beside = sampleAt(doubt, x - 1, y, width, height, stride) + sampleAt(doubt, x + 1, y, width, height, stride);
+      const unsure = most(byteAt(doubt + y * stride + x), (beside + 1) >> 1);
+      let change = 0;
+      for (let dy = 0; dy <= 1; dy++) {
+        const dx = 1 - dy;
+        const step = most(
+          distance(near, sampleAt(nearness, x - dx, y - dy, width, height, stride)),
+          distance(near, sampleAt(nearness, x + dx, y + dy, width, height, stride)),
+        );
+        const before = sampleAt(samples, x - dx, y - dy, width, height, stride);
+        const after = sampleAt(samples, x + dx, y + dy, width, height, stride);
+        change += scaleQ15(4 * (before + after - 2 * own), most(unsure, step > OBJECT_EDGE ? EDGE_SOFTNESS : 0) << 8);
+      }
+      const value = clamp(own + ((change + 4) >> 3), 0, 255);
+      if (truth) {
+        const gap = value - byteAt(truth + y * width + x);
+        error += gap * gap;
+      } else {
+        setByte(to + y * width + x, value);
+      }
+    }
+  }
+  return error;
+}

@@ -1,0 +1,36 @@
+/**
+ * The twins in this folder define what each SIMD kernel computes. They work on one flat memory, as the kernels do,
+ * and keep to the TypeScript that AssemblyScript also compiles, so they double as the scalar wasm build.
+ */
+export type int = number;
+export type real = number;
+
+let bytes = new Uint8Array(0);
+let ints = new Int32Array(0);
+let floats = new Float32Array(0);
+
+export function attach(buffer: ArrayBuffer): void {
+  if (bytes.buffer === buffer) return;
+  bytes = new Uint8Array(buffer);
+  ints = new Int32Array(buffer);
+  floats = new Float32Array(buffer);
+}
+
+export const byteAt = (at: int): int => bytes[at];
+export const intAt = (at: int): int => ints[at >> 2];
+export const floatAt = (at: int): real => floats[at >> 2];
+
+export function setByte(at: int, value: int): void {
+  bytes[at] = value;
+}
+export function setInt(at: int, value: int): void {
+  ints[at >> 2] = value;
+}
+export function setFloat(at: int, value: real): void {
+  floats[at >> 2] = value;
+}
+
+/** Rounds to single precision, as each step of a float kernel does. */
+export const single = Math.fround;
+export const truncate = (value: real): int => value | 0;
+export const quotient = (a: int, b: int): int => (a / b) | 0;

@@ -1,0 +1,17 @@
+// Thresholds shared by the kernels and their twins. "Nearness" counts pixels of disparity between the references.
+// Stored .mvd files depend on all of these: see "Changing a kernel" in docs/architecture.md.
+
+/** Depth levels between two samples beyond which they lie on different objects. */
+export const DEPTH_EDGE = 10;
+/** A lone sample this much less near than both its neighbours is background showing through a crack. */
+export const CRACK_DEPTH = 2;
+/** Two references agree on a surface up to this difference in nearness. */
+export const AGREEMENT = 4;
+/** Two references that differ by more than this in a sample's value leave it in doubt. */
+export const DOUBT_FROM = 8;
+/** A hole whose two ends are this close in nearness lies within one surface. */
+export const SAME_SURFACE = 3;
+/** A greater step in nearness is the edge of an object. */
+export const OBJECT_EDGE = 2;
+/** How far an object's edge is softened, where 64 is the filter [1 2 1]/4. */
+export const EDGE_SOFTNESS = 48;

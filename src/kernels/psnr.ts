@@ -1,0 +1,20 @@
+import { InputError } from '../errors.js';
+import { type Plane, type Size, sizeText } from '../media/picture.js';
+import { sharedWorkspace } from './workspace.js';
+
+/** The PSNR of identical pictures, which keeps means finite. */
+export const MAX_PSNR = 100;
+
+export function psnrOfError(squaredError: number, { width, height }: Size): number {
+  return Math.min(MAX_PSNR, 10 * Math.log10((255 * 255 * width * height) / squaredError));
+}
+
+/** PSNR in dB between two 8-bit planes. */
+export function planePsnr(a: Plane, b: Plane, space = sharedWorkspace()): number {
+  if (a.width !== b.width || a.height !== b.height) {
+    throw new InputError(`PSNR needs planes of one size, not ${sizeText(a)} and ${sizeText(b)}`);
+  }
+  space.reset();
+  const [first, second] = [space.put(a.data), space.put(b.data)];
+  return psnrOfError(space.kernels.squaredError(first, second, a.width * a.height), a);
+}

@@ -1,0 +1,87 @@
+import { RunError } from '../errors.js';
+import type { Plane, Size } from '../media/picture.js';
+import * as plain from './plain/index.js';
+import { attach } from './plain/machine.js';
+import { readWasm } from './wasm-files.js';
+
+/** The three builds of every picture kernel. They give the same bits. */
+export const BACKENDS = ['simd', 'scalar', 'typescript'] as const;
+export type Backend = (typeof BACKENDS)[number];
+export type Kernels = typeof plain;
+
+/** Kernels read, but never write, up to this far past what they are given. */
+const GAP = 256;
+/** Below this lie the scalar build's own tables. */
+const FIRST_ADDRESS = 1 << 16;
+const PAGE = 1 << 16;
+
+const modules = new Map<string, WebAssembly.Module>();
+
+/** A memory, and one backend's kernels over it. */
+export class Workspace {
+  private readonly memory = new WebAssembly.Memory({ initial: 2 });
+  private readonly compiled?: Kernels;
+  private next = FIRST_ADDRESS;
+  /** Everything handed out since the last `reset`. */
+  readonly blocks: { at: number; bytes: number }[] = [];
+
+  constructor(backend: Backend = 'simd') {
+    if (backend === 'typescript') return;
+    const name = backend === 'simd' ? 'kernels' : 'kernels-scalar';
+    const module = modules.get(name) ?? new WebAssembly.Module(readWasm(name));
+    modules.set(name, module);
+    const { exports } = new WebAssembly.Instance(module, { env: { memory: this.memory } });
+    this.compiled = exports as unknown as Kernels;
+  }
+
+  get kernels(): Kernels {
+    if (this.compiled) return this.compiled;
+    attach(this.memory.buffer);
+    return plain;
+  }
+
+  /** Valid until the next `allocate`. */
+  get bytes(): Uint8Array {
+    return new Uint8Array(this.memory.buffer);
+  }
+
+  reset(): void {
+    this.next = FIRST_ADDRESS;
+    this.blocks.length = 0;
+  }
+
+  /** The address of `bytes` bytes, which also has `before` bytes of room ahead of it. */
+  allocate(bytes: number, before = 0): number {
+    const at = this.next;
+    this.blocks.push({ at, bytes: before + bytes });
+    this.next = Math.ceil((at + before + bytes + GAP) / 64) * 64;
+    if (this.next >= 2 ** 31) throw new RunError('the pictures need more than the 2 GiB that the kernels can address');
+    const missing = this.next - this.memory.buffer.byteLength;
+    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE));
+    return at + before;
+  }
+
+  write(at: number, values: ArrayBufferView): number {
+    this.bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), at);
+    return at;
+  }
+
+  put(values: ArrayBufferView): number {
+    return this.write(this.allocate(values.byteLength), values);
+  }
+
+  take(at: number, { width, height }: Size): Plane {
+    return { width, height, data: this.bytes.slice(at, at + width * height) };
+  }
+}
+
+/** The stride of working planes: whole vectors, and 16 spare bytes either side of each row. */
+export const strideFor = (width: number): number => ((width + 15) & ~15) + 32;
+
+let shared: Workspace | undefined;
+
+/** This thread's workspace for operations that keep nothing between calls. */
+export function sharedWorkspace(): Workspace {
+  shared ??= new Workspace();
+  return shared;
+}

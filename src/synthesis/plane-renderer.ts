@@ -1,0 +1,99 @@
+import { baseline, type Camera, isRectified } from '../geometry/camera.js';
+import { strideFor, type Workspace } from '../kernels/workspace.js';
+import type { Plane, Size } from '../media/picture.js';
+import { blendWeights, holeSide, MAX_SHIFT, type NearnessScale, projectionTables, shiftTable } from './tables.js';
+
+/** Where one reference's plane and its depth lie in the workspace, ready to be warped any number of times. */
+export interface Prepared {
+  phases: number;
+  depth: number;
+  camera: Camera;
+}
+
+/** The working memory for planes of one size, and the order in which the kernels run over it. */
+export class PlaneRenderer {
+  readonly stride: number;
+  /** Room for whichever rows a kernel works in. */
+  readonly rows: number;
+  private readonly table: number;
+  private readonly matrices: [number, number];
+  private readonly warped: { samples: number; nearness: number }[];
+  private readonly merged: [samples: number, nearness: number, doubt: number];
+  private readonly packed: [number, number];
+  private depthBuffer?: number;
+
+  constructor(
+    private readonly space: Workspace,
+    readonly size: Size,
+  ) {
+    this.stride = strideFor(size.width);
+    const working = () => space.allocate(this.stride * size.height, 16);
+    this.rows = space.allocate(12 * this.stride + 2 * MAX_SHIFT, 2 * MAX_SHIFT + 16);
+    this.table = space.allocate(4096);
+    this.matrices = [space.allocate(64), space.allocate(64)];
+    this.warped = [0, 1].map(() => ({ samples: working(), nearness: working() }));
+    this.merged = [working(), working(), working()];
+    this.packed = [this.allocatePacked(), this.allocatePacked()];
+  }
+
+  allocatePacked(): number {
+    return this.space.allocate(this.size.width * this.size.height);
+  }
+
+  allocatePhases(): number {
+    return this.space.allocate(4 * this.stride * (this.size.height + 3));
+  }
+
+  /** Copies a plane in, to a place that lasts until the next call. */
+  stage(plane: Plane): number {
+    return this.space.write(this.packed[0], plane.data);
+  }
+
+  interpolate(plane: Plane, phases: number): void {
+    const { width, height } = this.size;
+    this.space.kernels.quarterPhases(this.stage(plane), width, height, phases, this.stride, this.rows);
+  }
+
+  private warp({ phases, depth, camera }: Prepared, slot: number, target: Camera, scale: NearnessScale, general: boolean): void {
+    const { space, stride, rows, table } = this;
+    const { width, height } = this.size;
+    const { samples, nearness } = this.warped[slot];
+    const shifts = !general && isRectified(camera, target) && shiftTable(camera, target, scale);
+    if (shifts) {
+      space.write(table, shifts);
+      const step = baseline(camera, target)[0] * camera.focal[0] > 0 ? 1 : -1;
+      space.kernels.warpRectified(phases, depth, width, height, stride, table, step, samples, nearness, rows);
+      return;
+    }
+    this.depthBuffer ??= space.allocate(4 * (width + 2) * (height + 2));
+    const tables = projectionTables(camera, target, scale);
+    const forward = space.write(this.matrices[0], tables.forward);
+    const backward = space.write(this.matrices[1], tables.backward);
+    space.kernels.projectDepth(depth, width, height, space.write(table, tables.levels), forward, this.depthBuffer, rows);
+    space.kernels.fetchProjected(phases, this.depthBuffer, width, height, stride, backward, samples, nearness, rows);
+  }
+
+  /** Warps, blends and fills. `picture` or `squaredError` then finishes the view. */
+  compose(references: Prepared[], target: Camera, scale: NearnessScale, general: boolean): void {
+    const { width, height } = this.size;
+    for (const [slot, reference] of references.entries()) this.warp(reference, slot, target, scale, general);
+    // A single reference is blended with itself.
+    const [a, b] = [0, references.length - 1].map(
+      (slot) => [this.warped[slot].samples, this.warped[slot].nearness, holeSide(references[slot].camera, target)] as const,
+    );
+    const cameras = references.map(({ camera }) => camera);
+    const weights = this.space.write(this.table, blendWeights(cameras, target));
+    this.space.kernels.blend(...a, ...b, weights, width, height, this.stride, ...this.merged);
+    this.space.kernels.fillHoles(...this.merged, width, height, this.stride);
+  }
+
+  picture(): Plane {
+    this.space.kernels.soften(...this.merged, this.size.width, this.size.height, this.stride, this.packed[1], 0);
+    return this.space.take(this.packed[1], this.size);
+  }
+
+  squaredError(truth: Plane): number {
+    const { width, height } = this.size;
+    return this.space.kernels.soften(...this.merged, width, height, this.stride, this.packed[1], this.stage(truth));
+  }
+}
