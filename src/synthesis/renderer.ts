@@ -124,3 +124,11 @@ export class Renderer {
     return same ? planePsnr(same.texture[0], truth) : psnrOfError(this.compose(0, target).squaredError(truth), this.size);
   }
 }
+
+let shared: Renderer | undefined;
+
+/** This thread's renderer, whose memory is kept for as long as the size stays the same. */
+export function sharedRenderer({ width, height }: Size): Renderer {
+  if (shared?.size.width !== width || shared.size.height !== height) shared = new Renderer({ width, height });
+  return shared;
+}

@@ -2,8 +2,8 @@
 import {
   baseline, type Camera, cameraDistance, depthScale, inverseDepth, inverseDepthRange, projection,
 } from '../geometry/camera.js';
+import { clamp } from '../numbers.js';
 
-const clamp = (value: number, low: number, high: number) => Math.min(high, Math.max(low, value));
 const LEVELS = Array.from({ length: 256 }, (_, value) => value);
 
 /** nearness = gain / z + offset. */

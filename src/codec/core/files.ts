@@ -15,3 +15,6 @@ export const CORE_FILES = {
  * so just under 2 GiB is the most it can address. Pages cost nothing until they are touched.
  */
 export const CORE_MEMORY_PAGES = 32767;
+
+/** A thread of the core reports its crash here, because the thread that started it is blocked waiting for it. */
+export const CRASH_CHANNEL = 'mvdlab-core-crash';

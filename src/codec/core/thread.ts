@@ -1,11 +1,17 @@
 /** Entry point of a thread that the core starts (x265 needs one): gives its browser script what it expects. */
 import { pathToFileURL } from 'node:url';
-import { parentPort, workerData } from 'node:worker_threads';
-import { CORE_FILES } from './files.js';
+import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
+import { CORE_FILES, CRASH_CHANNEL } from './files.js';
 
 type Handler = (event: { data: unknown }) => void;
 const scope = globalThis as unknown as { onmessage: Handler };
-const busy: Int32Array = workerData;
+const { busy, thread }: { busy: Int32Array; thread: number } = workerData;
+
+process.on('uncaughtException', (error) => {
+  const channel = new BroadcastChannel(CRASH_CHANNEL);
+  channel.postMessage({ thread, cause: error.message ?? String(error) });
+  channel.close();
+});
 
 Object.assign(globalThis, {
   self: globalThis,

@@ -49,3 +49,51 @@ export class OutputFile implements VirtualFile {
     return this.buffer.subarray(0, this.size);
   }
 }
+
+/** Reads as `count` frames, each fetched when it is reached, so that only one is ever held. */
+export function frameSource(frameBytes: number, count: number, fetch: (index: number) => Uint8Array[]): VirtualFile {
+  let current = { index: -1, file: inputFile([]) };
+  return {
+    size: frameBytes * count,
+    read(into, position) {
+      for (let filled = 0; filled < into.length; ) {
+        const [index, offset] = [Math.floor((position + filled) / frameBytes), (position + filled) % frameBytes];
+        if (index !== current.index) current = { index, file: inputFile(fetch(index)) };
+        const length = Math.min(into.length - filled, frameBytes - offset);
+        current.file.read?.(into.subarray(filled, filled + length), offset);
+        filled += length;
+      }
+    },
+  };
+}
+
+/** Hands over each frame once it is whole. Frames may come in any order, one at a time. */
+export class FrameSink implements VirtualFile {
+  size = 0;
+  /** Whole frames seen, counting any beyond those wanted. */
+  frames = 0;
+  private frame?: Uint8Array;
+  private filled = 0;
+
+  constructor(
+    private readonly frameBytes: number,
+    private readonly wanted: number,
+    private readonly onFrame: (index: number, bytes: Uint8Array) => void,
+  ) {}
+
+  write(bytes: Uint8Array, position: number): void {
+    this.frame ??= new Uint8Array(this.frameBytes);
+    this.size = Math.max(this.size, position + bytes.length);
+    for (let used = 0; used < bytes.length; ) {
+      const length = Math.min(bytes.length - used, this.frameBytes - this.filled);
+      this.frame.set(bytes.subarray(used, used + length), this.filled);
+      this.filled += length;
+      used += length;
+      if (this.filled < this.frameBytes) return;
+      const index = (position + used) / this.frameBytes - 1;
+      this.filled = 0;
+      this.frames++;
+      if (index < this.wanted) this.onFrame(index, this.frame);
+    }
+  }
+}

@@ -1,4 +1,4 @@
-import { Worker } from 'node:worker_threads';
+import { threadId, Worker } from 'node:worker_threads';
 
 /**
  * The browser `Worker` that the core asks for, over `worker_threads`. The core makes 32 of them at start and
@@ -17,10 +17,8 @@ export class WorkerStandIn {
       return;
     }
     if (!this.thread) {
-      this.thread = new Worker(new URL('./thread.js', import.meta.url), { workerData: this.busy, execArgv: [] });
+      this.thread = new Worker(new URL('./thread.js', import.meta.url), { workerData: { busy: this.busy, thread: threadId }, execArgv: [] });
       this.thread.on('message', (data) => this.onmessage?.({ data }));
-      // The host is blocked while this thread works, so a crash here is caught by the pool's watchdog.
-      this.thread.on('error', () => {});
       this.thread.unref();
       this.thread.postMessage(this.load);
     }

@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs';
+import { z } from 'zod';
+import type { Line } from '../analysis/line-fit.js';
+import { InputError } from '../errors.js';
+import { anyCase, numeric, readJson } from '../media/json.js';
+import { parseDecimal, quote } from '../media/text.js';
+import { clamp } from '../numbers.js';
+
+/** Lines that give QD from QP with no trial encode. docs/methods.md says what each was fitted to. */
+export const QD_MODELS = {
+  'mvc+d-half': { alpha: 1.145, beta: -3.973 },
+  'mvc+d-full': { alpha: 1.108, beta: 3.424 },
+  '3d-avc-half': { alpha: 1.09, beta: -2.8 },
+  '3d-avc-full': { alpha: 1.126, beta: 2.441 },
+  hevc: { alpha: 1.2, beta: -11.27 },
+  vvc: { alpha: 1.26, beta: -13.13 },
+  'mv-hevc': { alpha: 1.2, beta: -9.41 },
+  global: { alpha: 1.22, beta: -11.13 },
+  equal: { alpha: 1, beta: 0 },
+} as const satisfies Record<string, Line>;
+
+const line = { alpha: numeric(z.number()), beta: numeric(z.number()) };
+/** A file from `fit`, or the `result.json` of `optimize`. */
+const modelFile = z.union([anyCase(line), anyCase({ model: anyCase(line) }).transform(({ model }) => model)], 'it needs the numbers "alpha" and "beta"');
+
+const fold = (name: string) => name.toLowerCase().replace(/[^a-z0-9]/g, '');
+
+/** A name, an `alpha,beta` pair, or a file. */
+export function resolveQdModel(model: string | Line): Line {
+  if (typeof model !== 'string') return model;
+  const named = !/[./\\]/.test(model) && Object.entries(QD_MODELS).find(([name]) => fold(name) === fold(model));
+  if (named) return { ...named[1] };
+  const numbers = model.split(model.includes(';') ? ';' : ',').map(parseDecimal);
+  if (numbers.length === 2 && numbers.every(Number.isFinite)) return { alpha: numbers[0], beta: numbers[1] };
+  if (existsSync(model)) return readJson(model, modelFile);
+  throw new InputError(`--qd-model ${quote(model)}: give a pair such as 1.1,3.4, a file from "mvd fit", or one of ${Object.keys(QD_MODELS).join(', ')}`);
+}
+
+/** Rounded, and kept at 1 or more: 0 would make x264 lossless. */
+export function qdFromModel({ alpha, beta }: Line, qp: number, maxQp = 51): number {
+  return clamp(Math.round(alpha * qp + beta), Math.min(1, qp), maxQp);
+}

@@ -1,0 +1,82 @@
+import { InputError } from '../../errors.js';
+import { constantPlan, type Plan } from '../../measure/measurement.js';
+import { COMPONENTS } from '../../media/picture.js';
+import { clamp, mean } from '../../numbers.js';
+import { modelQuantizers, refinedQuantizers } from './constant.js';
+import { type Estimate, estimateModel, initialCentre } from './estimate.js';
+import { codeWithFeedback, levelPlan, trimToTarget } from './frame-level.js';
+import { type Allocation, allocate, quantizerFor, rateAt, type StreamModel } from './model.js';
+import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
+
+export const RATE_CONTROL_MODES = ['cq', 'frame'] as const;
+
+export interface RateControlSettings {
+  bitrate: number;
+  rateControl: (typeof RATE_CONTROL_MODES)[number];
+  allocation: Allocation;
+  /** The paper's scheme as it stands: nothing is coded twice after the pre-encodes. */
+  oneShot: boolean;
+}
+
+export interface RateControlOutcome {
+  plan: Plan;
+  estimate: Estimate;
+  /** In kbit/s, for each stream. */
+  targets: number[];
+}
+
+/** Only a target near the end of some quantizer's range can be out of reach, so only then is the range measured. */
+async function refuseIfUnreachable(subject: Subject, bitrate: number, quantizers: number[]): Promise<void> {
+  const [low, high] = quantizerRange(subject);
+  const rateAtEnd = async (q: number) => (await subject.code(constantPlan(q, q))).kbps;
+  const tooLow = Math.max(...quantizers) > high - 6 && bitrate < (await rateAtEnd(high));
+  const tooHigh = !tooLow && Math.min(...quantizers) < low + 8 && bitrate > (await rateAtEnd(low));
+  if (!tooLow && !tooHigh) return;
+  const [least, most] = await Promise.all([high, low].map(rateAtEnd));
+  throw new InputError(`--bitrate ${bitrate} cannot be reached: with these settings the range is ${Math.ceil(10 * least) / 10} to ${Math.floor(10 * most) / 10} kbit/s`);
+}
+
+/** The slopes hold only near where they were measured, so the fit is repeated where the first one points. */
+async function recentre(subject: Subject, estimate: Estimate, targets: number[]): Promise<Estimate> {
+  const [texture, depth] = COMPONENTS.map((component) => {
+    const wanted = mean(estimate.streams.flatMap((stream, i) => (stream.component === component ? [quantizerFor(stream, targets[i])] : [])));
+    const now = mean(estimate.probes[component]);
+    // Depth's slope grows as it is coded more coarsely, so a full step there would overshoot.
+    return now + (component === 'depth' ? 0.6 : 1) * (clamp(wanted, ...quantizerRange(subject)) - now);
+  });
+  return estimateModel(subject, { texture, depth });
+}
+
+/** Splits a rate over the streams, and finds quantizers that spend it. */
+export async function controlRate(subject: Subject, settings: RateControlSettings): Promise<RateControlOutcome> {
+  const { bitrate, allocation, oneShot } = settings;
+  const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
+  const split = (streams: StreamModel[]) => allocate(streams, budget, allocation, quantizerRange(subject));
+  const centre = await initialCentre(subject, bitrate);
+  await refuseIfUnreachable(subject, bitrate, [centre.texture]);
+  let estimate = await estimateModel(subject, centre);
+  if (!oneShot) estimate = await recentre(subject, estimate, split(estimate.streams));
+  let { streams } = estimate;
+  let targets = split(streams);
+  let quantizers = modelQuantizers(subject, streams, targets);
+  await refuseIfUnreachable(subject, bitrate, quantizers);
+
+  if (oneShot) {
+    if (settings.rateControl === 'cq') return { plan: streamPlan(quantizers), estimate, targets };
+    const forecasts = streams.map((stream, i) => ({ q: quantizers[i], periodKbps: estimate.periodShares[stream.component].map((share) => share * rateAt(stream, quantizers[i])) }));
+    return { plan: levelPlan(subject, await codeWithFeedback(subject, streams, forecasts, targets)), estimate, targets };
+  }
+
+  // With each rho put right by a real encode, the split knows which streams cannot go as low or high as it wants.
+  const first = streamResults(await subject.code(streamPlan(quantizers)));
+  streams = streams.map((stream, i) => ({ ...stream, rho: (stream.rho * first[i].kbps) / rateAt(stream, quantizers[i]) }));
+  targets = split(streams);
+  quantizers = await refinedQuantizers(subject, streams, targets);
+  await refuseIfUnreachable(subject, bitrate, quantizers);
+  if (settings.rateControl === 'cq') return { plan: streamPlan(quantizers), estimate, targets };
+
+  const results = streamResults(await subject.code(streamPlan(quantizers)));
+  const forecasts = results.map(({ periodBytes }, i) => ({ q: quantizers[i], periodKbps: periodBytes.map((bytes) => subject.kbps(bytes)) }));
+  const levels = await codeWithFeedback(subject, streams, forecasts, targets);
+  return { plan: levelPlan(subject, await trimToTarget(subject, streams, levels, targets)), estimate, targets };
+}

@@ -1,0 +1,97 @@
+/** Estimates the model's parameters from two pre-encodes of the first view and a few frames of the others (23–29). */
+import { baseViewIndex } from '../../coding/scheme.js';
+import { constantPlan, type Measurement, type Plan } from '../../measure/measurement.js';
+import { COMPONENTS, type Component } from '../../media/picture.js';
+import { clamp, mean, sum } from '../../numbers.js';
+import { C1, fitRateModel, type RateModel, type StreamModel } from './model.js';
+import { quantizerRange, type Subject, streamResults, streamsOf } from './subject.js';
+
+/** One group of pictures and its I picture. */
+const SAMPLE_FRAMES = 9;
+/** The two pre-encodes lie this far either side of the expected quantizer. */
+const SPREAD = 4;
+
+/** The slopes and the rate models that one view's pre-encodes give. */
+export interface ViewParameters extends Record<Component, RateModel> {
+  /** dB of a coded view for each step of its QP (23). */
+  alpha: number;
+  /** dB of a rendered view for each step of one reference's QP (24). */
+  beta: number;
+  /** The same for QD (25). */
+  gamma: number;
+}
+
+export interface Estimate extends ViewParameters {
+  /** The quantizers of the two pre-encodes. */
+  probes: Record<Component, number[]>;
+  streams: StreamModel[];
+  /** Each period's share of the first view's bytes. */
+  periodShares: Record<Component, number[]>;
+}
+
+export type Centre = Record<Component, number>;
+
+function probesAround(subject: Subject, centre: Centre): Record<Component, number[]> {
+  const [low, high] = quantizerRange(subject);
+  const [texture, depth] = COMPONENTS.map((component) => clamp(Math.round(centre[component]), low + SPREAD, high - SPREAD));
+  return { texture: [texture - SPREAD, texture + SPREAD], depth: [depth - SPREAD, depth + SPREAD] };
+}
+
+/** The rendered views that count, and that view `id` is a reference of. */
+function dependants(subject: Subject, measurement: Measurement, id: string) {
+  return measurement[subject.conditions.quality === 'captured' ? 'captured' : 'rendered'].filter(({ from }) => from.includes(id));
+}
+
+/** Where to put the pre-encodes: at the QP = QD that would spend `kbps` if rate halved every six steps. */
+export async function initialCentre(subject: Subject, kbps: number): Promise<Centre> {
+  const sample = await sampleOf(subject);
+  const q = 32 + Math.log((await sample.code(constantPlan(32, 32))).kbps / kbps) / C1;
+  return { texture: q, depth: q };
+}
+
+/** Pre-encodes `view` twice. The other views stay at the middle quantizers, and are rendered with it on `sample`. */
+export async function measureView(subject: Subject, sample: Subject, view: number, probes: Record<Component, number[]>) {
+  const middle = constantPlan(mean(probes.texture), mean(probes.depth));
+  const varied = (changed: Component, qp: number): Plan => (v, component, period) => (v === view && component === changed ? { qp } : middle(v, component, period));
+  const [texture, depth] = await Promise.all(
+    COMPONENTS.map(async (component) => {
+      const plans = probes[component].map((qp) => varied(component, qp));
+      const [streams, samples] = await Promise.all([
+        Promise.all(plans.map((plan) => subject.codeStream(plan, view, component))),
+        Promise.all(plans.map((plan) => sample.measure(plan))),
+      ]);
+      const rendered = samples.map((measurement) => dependants(subject, measurement, subject.views[view].id).map(({ psnr }) => psnr));
+      const slope = ([a, b]: number[]) => (a - b) / (probes[component][0] - probes[component][1]);
+      return {
+        model: fitRateModel(probes[component], streams.map(({ kbps }) => kbps)),
+        codedSlope: slope(streams.map(({ psnr }) => psnr)),
+        renderedSlope: rendered[0].length ? slope(rendered.map(mean)) : 0,
+        periodShares: subject.periods.map((_, period) => mean(streams.map(({ periodBytes, bytes }) => periodBytes[period] / bytes))),
+      };
+    }),
+  );
+  const parameters: ViewParameters = { alpha: texture.codedSlope, beta: texture.renderedSlope, gamma: depth.renderedSlope, texture: texture.model, depth: depth.model };
+  return { parameters, periodShares: { texture: texture.periodShares, depth: depth.periodShares } };
+}
+
+export const sampleOf = (subject: Subject): Promise<Subject> => subject.shortened(SAMPLE_FRAMES);
+
+/** The "first" view is the base view, which is coded first. Its slopes and tau stand for all views (26). */
+export async function estimateModel(subject: Subject, centre: Centre): Promise<Estimate> {
+  const first = baseViewIndex(subject.views.length);
+  const probes = probesAround(subject, centre);
+  const sample = await sampleOf(subject);
+  const [{ parameters, periodShares }, middle] = await Promise.all([
+    measureView(subject, sample, first, probes),
+    sample.measure(constantPlan(mean(probes.texture), mean(probes.depth))),
+  ]);
+  const complexity = streamResults(middle).map(({ bytes }) => bytes);
+  const streams = streamsOf(subject).map(({ view, component }, i): StreamModel => {
+    const slope = component === 'texture' ? parameters.beta : parameters.gamma;
+    const own = component === 'texture' && subject.conditions.quality === 'all' ? parameters.alpha : 0;
+    const k = own + sum(dependants(subject, middle, subject.views[view].id).map(() => slope));
+    const { rho, tau } = parameters[component];
+    return { view, component, k, tau, rho: (rho * complexity[i]) / middle.views[first][component].bytes };
+  });
+  return { ...parameters, probes, streams, periodShares };
+}

@@ -1,0 +1,56 @@
+/** The models of Hu, Kwong, Zhang and Kuo (IEEE Trans. Image Processing, 2013). Numbers are their equations. */
+import type { Component } from '../../media/picture.js';
+import { sum } from '../../numbers.js';
+
+/** Step size is exp(C1 · Q + C2) (3). */
+export const C1 = Math.LN2 / 6;
+const C2 = (-2 * Math.LN2) / 3;
+const stepSize = (q: number) => Math.exp(C1 * q + C2);
+
+/** Rate in kbit/s is rho · stepSize^tau (2). */
+export interface RateModel {
+  rho: number;
+  tau: number;
+}
+
+/** From two pre-encodes (27, 28). */
+export function fitRateModel([qA, qB]: number[], [rateA, rateB]: number[]): RateModel {
+  // A stream that is all headers hardly shrinks, and a tau near 0 would claim the whole budget.
+  const tau = Math.min(-0.05, Math.log(rateA / rateB) / Math.log(stepSize(qA) / stepSize(qB)));
+  const rho = (rateA - rateB) / (stepSize(qA) ** tau - stepSize(qB) ** tau);
+  return { tau, rho: tau < -0.05 ? rho : rateA / stepSize(qA) ** tau };
+}
+
+/** (31) */
+export const quantizerFor = ({ rho, tau }: RateModel, kbps: number): number => (Math.log(kbps / rho) - C2 * tau) / (C1 * tau);
+export const rateAt = ({ rho, tau }: RateModel, q: number): number => rho * stepSize(q) ** tau;
+
+/** One component of one coded view. */
+export interface StreamId {
+  view: number;
+  component: Component;
+}
+
+export interface StreamModel extends StreamId, RateModel {
+  /** The slope of the summed PSNR of all views over this stream's quantizer (18, 21). */
+  k: number;
+}
+
+export const ALLOCATIONS = ['rdo', 'fixed'] as const;
+export type Allocation = (typeof ALLOCATIONS)[number];
+
+/**
+ * Each stream's share of `kbps`: by (22), or equal views with texture to depth 4:1. A stream that would fall outside
+ * what its quantizers can reach is held at that limit, and the others share the rest.
+ */
+export function allocate(streams: StreamModel[], kbps: number, allocation: Allocation, [minQ, maxQ]: number[]): number[] {
+  const weights = streams.map(({ k, tau, component }) => (allocation === 'fixed' ? (component === 'texture' ? 4 : 1) : Math.max(1e-6, k / tau)));
+  const shares = (scale: number) => streams.map((stream, i) => Math.min(rateAt(stream, minQ), Math.max(rateAt(stream, maxQ), scale * weights[i])));
+  let [low, high] = [1e-9, 1e15];
+  for (let i = 0; i < 100; i++) {
+    const middle = Math.sqrt(low * high);
+    if (sum(shares(middle)) < kbps) low = middle;
+    else high = middle;
+  }
+  return shares(low).map((share, _, all) => (share * kbps) / sum(all));
+}

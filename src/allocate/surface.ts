@@ -1,0 +1,90 @@
+/** A model of rate and quality over QP and QD, from a few measured points. It only says where to measure next. */
+import { Matrix, solve } from 'ml-matrix';
+import type { RatePoint } from '../analysis/bjontegaard.js';
+import { clamp, count, mean, sum } from '../numbers.js';
+import type { Pair, Point, SearchSpace } from './search.js';
+
+type Predictor = (pair: Pair) => number;
+
+const KNOT_SPACING = 4;
+/** The weight of a kink in a term, against the misfit of a point. */
+const STIFFNESS = 0.05;
+/** Quantizer steps over which what the terms leave unexplained is taken to persist. */
+const CORRELATION_LENGTH = 10;
+const NOISE_SHARE = 0.01;
+
+/** A quadratic B-spline's weights on its knots. */
+function basis(value: number, [low, high]: [number, number]): number[] {
+  const cells = Math.max(1, Math.ceil((high - low) / KNOT_SPACING));
+  const position = ((value - low) / Math.max(1, high - low)) * cells;
+  const cell = clamp(Math.floor(position), 0, cells - 1);
+  const t = position - cell;
+  return count(cells + 2).map((knot) => [(1 - t) ** 2 / 2, 0.5 + t - t * t, (t * t) / 2][knot - cell] ?? 0);
+}
+
+const dot = (a: number[], b: number[], offset = 0) => sum(a.map((value, i) => value * b[offset + i]));
+
+/**
+ * Fits y = log(exp(a(QP)) + exp(b(QD))), for smooth a and b. Texture and depth add their rates, and roughly their
+ * squared errors too, and each part is nearly exponential in its quantizer.
+ */
+function fitTwoTerms(points: Pair[], y: number[], space: SearchSpace): Predictor {
+  const bases = ({ qp, qd }: Pair) => [basis(qp, space.qpRange), basis(qd, space.qdRange)];
+  const known = points.map(bases);
+  const sizes = known[0].map(({ length }) => length);
+  const unknowns = sum(sizes);
+  const kinks = sizes.flatMap((size, term) =>
+    count(size - 2).map((i) => count(unknowns).map((k) => STIFFNESS * ([1, -2, 1][k - i - term * sizes[0]] ?? 0))),
+  );
+  const evaluate = ([first, second]: number[][], knots: number[]) => {
+    const [a, b] = [Math.exp(dot(first, knots)), Math.exp(dot(second, knots, sizes[0]))];
+    return { value: Math.log(a + b), gradient: [...first.map((w) => (w * a) / (a + b)), ...second.map((w) => (w * b) / (a + b))] };
+  };
+  const residuals = (knots: number[]) => [...known.map((b, i) => y[i] - evaluate(b, knots).value), ...kinks.map((row) => -dot(row, knots))];
+  const cost = (knots: number[]) => sum(residuals(knots).map((r) => r * r));
+
+  // Levenberg-Marquardt, from two equal terms that follow the overall trend.
+  const trend = (y[0] - y[y.length - 1]) / (points[0].qp + points[0].qd - points[y.length - 1].qp - points[y.length - 1].qd || 1);
+  let knots = sizes.flatMap((size) => count(size).map((i) => mean(y) - Math.LN2 + 2 * trend * KNOT_SPACING * (i - (size - 1) / 2)));
+  for (let round = 0, damping = 0.01; round < 40; round++) {
+    const jacobian = new Matrix([...known.map((b) => evaluate(b, knots).gradient), ...kinks]);
+    const normal = jacobian.transpose().mmul(jacobian).add(Matrix.eye(unknowns).mul(damping));
+    const change = solve(normal, jacobian.transpose().mmul(Matrix.columnVector(residuals(knots)))).to1DArray();
+    const moved = knots.map((value, i) => value + change[i]);
+    const better = cost(moved) < cost(knots);
+    if (better) knots = moved;
+    damping = Math.max(1e-7, damping * (better ? 0.3 : 5));
+  }
+  return (pair) => evaluate(bases(pair), knots).value;
+}
+
+/** Adds what `model` misses, by kriging. This carries any dependence of one component on the other's quantizer. */
+function withResiduals(model: Predictor, points: Pair[], y: number[]): Predictor {
+  const kernel = (a: Pair, b: Pair) => Math.exp(-((a.qp - b.qp) ** 2 + (a.qd - b.qd) ** 2) / (2 * CORRELATION_LENGTH ** 2));
+  const covariance = new Matrix(points.map((a) => points.map((b) => kernel(a, b) + (a === b ? NOISE_SHARE : 0))));
+  const weights = solve(covariance, Matrix.columnVector(points.map((point, i) => y[i] - model(point)))).to1DArray();
+  return (pair) => model(pair) + dot(points.map((point) => kernel(point, pair)), weights);
+}
+
+/** The share of the coded views in `psnr`, if it is one mixture of `psnrCoded` and `psnrSynth` throughout; else 0. */
+function codedShare(points: Point[]): number {
+  const gaps = points.map(({ psnrCoded, psnrSynth }) => psnrCoded - psnrSynth);
+  const share = dot(points.map(({ psnr, psnrSynth }) => psnr - psnrSynth), gaps) / dot(gaps, gaps);
+  const fits = points.every(({ psnr, psnrSynth }, i) => Math.abs(psnrSynth + share * gaps[i] - psnr) < 0.005);
+  return fits && share > 0 && share < 1 ? share : 0;
+}
+
+const NEPER = Math.LN10 / 10;
+
+export function fitSurface(measured: Point[], space: SearchSpace): (pair: Pair) => RatePoint {
+  const points = measured.toSorted((a, b) => a.qp + a.qd - b.qp - b.qd);
+  const fit = (value: (point: Point) => number) => {
+    const y = points.map(value);
+    return withResiduals(fitTwoTerms(points, y, space), points, y);
+  };
+  const share = codedShare(points);
+  const logRate = fit(({ kbps }) => Math.log(kbps));
+  const renderedError = fit(({ psnr, psnrSynth }) => -NEPER * (share ? psnrSynth : psnr));
+  const codedError = share ? fit(({ psnrCoded }) => -NEPER * psnrCoded) : () => 0;
+  return (pair) => ({ kbps: Math.exp(logRate(pair)), psnr: -(share * codedError(pair) + (1 - share) * renderedError(pair)) / NEPER });
+}

@@ -1,0 +1,113 @@
+import { join } from 'node:path';
+import { descentSearch } from '../allocate/descent.js';
+import { fastSearch } from '../allocate/fast.js';
+import { gridSearch } from '../allocate/grid.js';
+import { bjontegaard } from '../analysis/bjontegaard.js';
+import { paretoFront } from '../analysis/envelope.js';
+import { fitLine, type Line } from '../analysis/line-fit.js';
+import { PointEvaluator } from '../measure/evaluator.js';
+import type { Experiment } from '../measure/experiment.js';
+import { checkGeometry } from '../measure/geometry-check.js';
+import { constantPlan, type MeasuredPoint } from '../measure/measurement.js';
+import { renderedPreview } from '../measure/preview.js';
+import { Outputs } from '../media/output.js';
+import { toCsv } from '../report/csv.js';
+import { optimizeReport, pointsTable } from '../report/optimize-report.js';
+import { VERSION } from '../version.js';
+import { checkQuantizers, Lab } from './lab.js';
+import { experimentOptions, type Given, pick, type Settled, searchOptions, settle, text } from './options.js';
+import { commandLine, conditionsOf, type SequenceSummary, summarize } from './record.js';
+
+const shape = { ...experimentOptions, ...searchOptions, /** A folder for `result.json`, `points.csv` and `report.html`. */ out: text.optional() };
+export type OptimizeOptions = Given<typeof shape>;
+export type SearchSettings = Settled<typeof searchOptions>;
+
+export interface Optimum {
+  /** The best points, by rising rate. */
+  curve: MeasuredPoint[];
+  /** The points with QP = QD, by rising rate. */
+  equal: MeasuredPoint[];
+  /** Percent of `curve` against `equal`; negative saves. */
+  bdRate: number | null;
+  bdPsnr: number | null;
+  /** Why a BD figure is missing. */
+  reason?: string;
+  /** The least-squares line through `curve`. */
+  model: Line | null;
+  /** Distinct (view, component, quantizer) encodes, cached or not. */
+  encodes: number;
+  /** Distinct pairs rendered, cached or not. */
+  evaluations: number;
+  /** Every pair that was measured. */
+  points: MeasuredPoint[];
+}
+
+export interface OptimizeResult extends Optimum {
+  format: 'mvdlab-result';
+  formatVersion: 1;
+  mvdlab: string;
+  sequence: SequenceSummary;
+  settings: ReturnType<typeof conditionsOf> & SearchSettings;
+  /** Repeats the run. */
+  command: string;
+  warnings: string[];
+}
+
+const SEARCHES = { fast: fastSearch, descent: descentSearch, grid: gridSearch };
+
+export async function findOptimum(lab: Lab, experiment: Experiment, settings: SearchSettings, label = experiment.sequence.name): Promise<Optimum> {
+  checkQuantizers(experiment, '--qp-range', ...settings.qpRange);
+  checkQuantizers(experiment, '--qd-range', ...settings.qdRange);
+  let [done, expected] = [0, 1];
+  const evaluator = new PointEvaluator(experiment, (count) => {
+    done = count;
+    lab.progress(label, done, Math.max(expected, done + 1));
+  });
+  const { curve, equal } = await SEARCHES[settings.strategy](evaluator.evaluate, {
+    ...settings,
+    get concurrency() {
+      return 2 * lab.engine.slots;
+    },
+    onExpected(count) {
+      expected = count;
+      lab.progress(label, done, Math.max(expected, done + 1));
+    },
+  });
+  lab.progress(label, done, done);
+  // Against a real camera, quality levels off and QP = QD may turn back; its best points are then the anchor.
+  const { overlap: _, ...deltas } = bjontegaard(paretoFront(equal), curve);
+  return { curve, equal, ...deltas, model: fitLine(curve), encodes: evaluator.encodes, evaluations: done, points: evaluator.points };
+}
+
+/** Finds the best QP/QD pairs for a sequence, and what they save over QP = QD. */
+export async function optimize(source: string, options: OptimizeOptions = {}): Promise<OptimizeResult> {
+  const settings = settle(shape, options);
+  return Lab.run(settings, async (lab) => {
+    const sequence = await lab.sequence(source, settings);
+    const outputs = new Outputs([...sequence.inputs, settings.codec]);
+    const { out } = settings;
+    const files = out ? ['result.json', 'points.csv', 'report.html'].map((name) => join(out, name)) : [];
+    for (const file of files) outputs.check(file);
+    const [experiment, checks] = await Promise.all([lab.experiment(sequence, settings), checkGeometry(lab.engine, sequence)]);
+    const warnings = checks.flatMap(({ warning }) => warning ?? []);
+    for (const warning of warnings) lab.notice(warning);
+
+    const summary = summarize(sequence, source);
+    const used = { ...conditionsOf(experiment, settings), ...pick(searchOptions, settings) };
+    const result: OptimizeResult = {
+      ...({ format: 'mvdlab-result', formatVersion: 1, mvdlab: VERSION } as const),
+      sequence: summary,
+      settings: used,
+      command: commandLine(['optimize', summary.source], used),
+      warnings,
+      ...(await findOptimum(lab, experiment, settings)),
+    };
+    if (!out) return result;
+
+    const shown = result.curve[(result.curve.length - 1) >> 1];
+    const report = await optimizeReport(result, shown, await renderedPreview(experiment, constantPlan(shown.qp, shown.qd)));
+    const contents = [`${JSON.stringify(result, null, 2)}\n`, toCsv(pointsTable(result)), report];
+    await outputs.commit(() => files.map((file, i) => outputs.write(file, contents[i])));
+    return result;
+  });
+}

@@ -1,0 +1,48 @@
+/** What a result says of how it came about. */
+import { BUILT_IN_SCENES } from '../sequence/locate.js';
+import { resolve } from 'node:path';
+import type { Experiment } from '../measure/experiment.js';
+import { codedViews, type Sequence } from '../sequence/sequence.js';
+import { flagOf } from './options.js';
+
+export interface SequenceSummary {
+  name: string;
+  /** A built-in scene's name, or an absolute path. */
+  source: string;
+  width: number;
+  height: number;
+  fps: number;
+  start: number;
+  frames: number;
+  /** The coded views, in order. */
+  views: string[];
+  /** What was done to the samples on the way in, such as a reduction to 8 bits. */
+  conversions: string[];
+}
+
+export function summarize(sequence: Sequence, source: string): SequenceSummary {
+  const { name, width, height, fps, start, frames, conversions } = sequence;
+  const views = codedViews(sequence).map(({ id }) => id);
+  return { name, source: BUILT_IN_SCENES.includes(source) ? source : resolve(source), width, height, fps, start, frames, views, conversions };
+}
+
+/** The options that decide an experiment's figures, with every default spelt out. */
+export function conditionsOf({ sequence, views, conditions }: Experiment, given: { codec: string; disparityScale?: number }) {
+  const { scheme, virtual, quality } = conditions;
+  const { start, frames } = sequence;
+  const scale = given.disparityScale === undefined ? {} : { disparityScale: given.disparityScale };
+  return { start, frames, views: views.map(({ id }) => id), ...scale, ...scheme, codec: given.codec, virtual, quality };
+}
+
+const shellWord = (word: string) => (/^[\w@+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+/** A command line, quoted for a POSIX shell, that repeats a run. */
+export function commandLine(command: string[], options: object): string {
+  const flags = Object.entries(options).flatMap(([option, value]) => {
+    if (value === undefined || value === false) return [];
+    if (value === true) return [flagOf(option)];
+    const word = Array.isArray(value) ? value.join(option.endsWith('Range') ? ':' : ',') : String(value);
+    return word.startsWith('-') ? [`${flagOf(option)}=${word}`] : [flagOf(option), word];
+  });
+  return ['mvd', ...command, ...flags].map(shellWord).join(' ');
+}

@@ -1,0 +1,85 @@
+/** Flags that several commands share. They only turn text into values; the API checks the values. */
+import { Option } from 'commander';
+import { parseDecimal } from '../media/text.js';
+
+const number = (text: string) => (text.includes(',') ? Number.NaN : parseDecimal(text));
+export const words = (text: string): string[] => text.split(',').map((word) => word.trim()).filter(Boolean);
+const numbers = (text: string) => text.replace(/[[\]]/g, '').trim().split(/[\s,]+/).map(number);
+const range = (text: string) => (text.includes(':') ? text.split(':') : [text, text]).map(number);
+
+function bytes(text: string): number {
+  const [, amount = '', unit = ''] = /^([\d.]+)\s*([kmgt]?)(?:i?b)?$/i.exec(text.trim()) ?? [];
+  return number(amount) * 1024 ** ' kmgt'.indexOf(unit.toLowerCase() || ' ');
+}
+
+function size(text: string): { width: number; height: number } | string {
+  const [, width, height] = /^(\d+)[x×](\d+)$/i.exec(text.trim()) ?? [];
+  return width ? { width: Number(width), height: Number(height) } : text;
+}
+
+const repeated = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), text];
+export const PARSERS = { number, words, numbers, range, bytes, size, repeated };
+
+export type Flag = [flags: string, description: string, parser?: keyof typeof PARSERS];
+
+export function optionsOf(group: string, flags: Flag[]): Option[] {
+  return flags.map(([names, description, parser]) => {
+    const option = new Option(names, description).helpGroup(`${group}:`);
+    return parser ? option.argParser<unknown>(PARSERS[parser]) : option;
+  });
+}
+
+export const SEQUENCE = 'a manifest, a folder with sequence.json, a Middlebury folder, demo or demo-arc';
+
+export const FRAMES: Flag[] = [
+  ['--frames <n>', 'use this many frames (default: all)', 'number'],
+  ['--start <n>', 'the first frame, counted from 0', 'number'],
+];
+
+export const SELECTION: Flag[] = [
+  ...FRAMES,
+  ['--views <ids>', 'the views to use with their depth, such as 1,5; others become captured references', 'words'],
+  ['--disparity-scale <n>', 'for a Middlebury folder: the stored value of one pixel of disparity', 'number'],
+];
+
+export const SCHEME: Flag[] = [
+  ['--codec <name>', 'avc (default), hevc, vvenc, vtm, hm, ffmpeg-avc, ffmpeg-hevc, or a description file'],
+  ['--preset <name>', 'ultrafast to placebo (default: medium for avc, fast for hevc)'],
+  ['--gop <n>', 'frames in a hierarchical-B group (default: 8)', 'number'],
+  ['--intra-period <n>', 'frames from one I picture to the next (default: 24)', 'number'],
+  ['--depth-scale <1|2>', '2 codes depth at half size', 'number'],
+  ['--inter-view <mode>', 'predict side views from the centre one: none (default), picture or warp'],
+  ['--dependent-scale <1|2>', "2 codes the side views' texture at half size", 'number'],
+  ['--reference-filter <name>', 'how their inter-view reference is halved: decimate or lowpass (default)'],
+  ['--down-taps <taps>', 'your own downsampling filter, such as 1,2,1', 'numbers'],
+  ['--up-taps <taps>', 'your own half-sample filter, such as -1,9,9,-1', 'numbers'],
+];
+
+export const MEASURE: Flag[] = [
+  ['--quality <measure>', 'what psnr means: all (default), synth or captured'],
+  ['--virtual <n>', 'rendered views in each gap (default: 3)', 'number'],
+];
+
+export const SEARCH: Flag[] = [
+  ['--strategy <name>', 'fast (default), descent or grid'],
+  ['--qp-range <low:high>', 'texture quantizers to search (default: 10:50)', 'range'],
+  ['--qd-range <low:high>', 'depth quantizers to search (default: 10:50)', 'range'],
+  ['--step <n>', 'the spacing of the grid (default: 1)', 'number'],
+];
+
+export const CACHE: Flag[] = [
+  ['--cache <dir>', 'the cache folder (default: $MVD_CACHE, or mvdlab in your cache folder)'],
+  ['--cache-limit <size>', 'the most that the cache may hold (default: 10G)', 'bytes'],
+];
+
+export const HOST: Flag[] = [
+  ['--threads <n>', 'worker threads (default: all cores)', 'number'],
+  ...CACHE,
+  ['--queue <url>', 'the Redis server through which tasks go to "mvd worker": redis://host:port'],
+  ['--queue-timeout <s>', 'how long to wait for Redis or a worker (default: 15)', 'number'],
+  ['--stall-timeout <s>', 'how long a task may show no progress (default: 600)', 'number'],
+];
+
+export const RUN: Flag[] = [...HOST, ['--no-cache', 'keep nothing after the run'], ['--no-simd', 'use the stock encoders; the bytes are the same']];
+
+export const EXPERIMENT = { Sequence: SELECTION, Coding: SCHEME, Measuring: MEASURE, Running: RUN };

@@ -1,0 +1,60 @@
+import { type Component, type Picture, type Size } from '../media/picture.js';
+import type { FrameHandler } from '../media/video.js';
+
+export const BUILT_IN_CODECS = ['avc', 'hevc'] as const;
+export type BuiltInCodec = (typeof BUILT_IN_CODECS)[number];
+export const isBuiltIn = (name: string): name is BuiltInCodec => BUILT_IN_CODECS.some((known) => known === name);
+
+export const PRESETS = ['ultrafast', 'superfast', 'veryfast', 'faster', 'fast', 'medium', 'slow', 'slower', 'veryslow', 'placebo'];
+export const DEFAULT_PRESET: Record<BuiltInCodec, string> = { avc: 'medium', hevc: 'fast' };
+export const MAX_QP = 51;
+
+/** Names an encoder in a task. It holds no command: each host resolves it among the codecs configured there. */
+export interface CodecId {
+  name: string;
+  /** The hash of the core, or of an external codec's description and programs. */
+  identity: string;
+  simd?: boolean;
+}
+
+/** What an encoder and its decoder must agree on for one run of pictures that starts with an IDR. */
+export interface StreamFormat extends Size {
+  component: Component;
+  frames: number;
+  fps: number;
+  preset: string;
+  /** The distance between P pictures. */
+  gop: number;
+}
+
+export interface EncodeJob extends StreamFormat {
+  qp: number;
+  /** Frames that are coded one QP coarser, for rate control. */
+  raised?: number[];
+  /** An inter-view reference, from which the first frame is predicted. */
+  reference?: Picture;
+}
+
+export interface Encoded {
+  stream: Uint8Array;
+  /** The CRC-32 of the coded reference, which is left out of `stream`. */
+  referenceChecksum?: number;
+}
+
+export interface DecodeJob extends StreamFormat {
+  stream: Uint8Array;
+  /** What it takes to make the left-out reference again. */
+  prediction?: { reference: Picture; qp: number; checksum: number };
+}
+
+export interface Codec {
+  /** `onFrame` gets exactly what a decoder would output, in any order. */
+  encode(job: EncodeJob, read: (index: number) => Picture, onFrame: FrameHandler): Promise<Encoded>;
+  decode(job: DecodeJob, onFrame: FrameHandler): Promise<void>;
+}
+
+/** Encoders take only certain sizes, so pictures are extended at the right and bottom, and cut back after decoding. */
+export function paddedSize({ width, height }: Size, multiple: number, minimum: number): Size {
+  const pad = (side: number) => Math.max(minimum, Math.ceil(side / multiple) * multiple);
+  return { width: pad(width), height: pad(height) };
+}

@@ -1,0 +1,94 @@
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { accessSync, constants, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { z } from 'zod';
+import { InputError } from '../../errors.js';
+import { anyCase, choice, readJson } from '../../media/json.js';
+import { quote } from '../../media/text.js';
+import { BUILT_IN_CODECS, isBuiltIn, MAX_QP } from '../codec.js';
+
+export const PLACEHOLDERS = ['input', 'stream', 'recon', 'width', 'height', 'frames', 'fps', 'roundedFps', 'qp', 'gop', 'bframes', 'preset', 'pixelFormat', 'chroma'] as const;
+export const PLACEHOLDER = /\{(\w+)\}/g;
+/** Safe as a part of a file name, and never mistaken for an option. */
+export const WORD = /^\w[\w.+-]{0,63}$/;
+
+const command = z.array(z.union([z.string(), z.number().transform(String)])).min(1);
+const word = z.string().regex(WORD, 'must be one word of letters, digits, dots and dashes');
+
+const schema = anyCase({
+  name: word.refine((name) => !isBuiltIn(name), 'is the name of a built-in codec'),
+  encode: command,
+  decode: command.optional(),
+  version: command.optional(),
+  preset: word.default('medium'),
+  depthFormat: choice(['yuv420p', 'gray']).default('yuv420p'),
+  sizeMultiple: z.int().min(2).max(256).multipleOf(2).default(8),
+  minimumSize: z.int().min(2).max(256).multipleOf(2).default(64),
+  maxQp: z.int().min(1).max(63).default(MAX_QP),
+  timeoutSeconds: z.number().positive().max(2_000_000).default(86_400),
+});
+
+/** A description whose programs were found on this host. */
+export type ExternalCodecConfig = z.infer<typeof schema> & { identity: string };
+
+const SHIPPED = fileURLToPath(new URL('../../../codecs/', import.meta.url));
+
+export function shippedCodecs(): string[] {
+  return readdirSync(SHIPPED).map((file) => file.replace(/\.json$/, ''));
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** A bare name is looked up on PATH; any other is relative to `folder`. */
+export function findProgram(name: string, folder = '.'): string | undefined {
+  const folders = isAbsolute(name) || /[\\/]/.test(name) ? [folder] : (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const endings = process.platform === 'win32' ? ['.exe', ''] : [''];
+  return folders.flatMap((place) => endings.map((ending) => resolve(place, name + ending))).find(isProgram);
+}
+
+function outputOf([program, ...args]: string[]): Promise<string> {
+  // Many encoders print their version and then end with an error, so the status is ignored.
+  return new Promise((done) => execFile(program, args, { timeout: 20_000 }, (_, stdout, stderr) => done(stdout + stderr)).stdin?.end());
+}
+
+/** `name` is a shipped description or a file. `needs` is the command that must be there to be run. */
+export async function loadExternalCodec(name: string, needs: 'encode' | 'decode' = 'encode'): Promise<ExternalCodecConfig> {
+  const path = shippedCodecs().includes(name) ? join(SHIPPED, `${name}.json`) : name;
+  if (!existsSync(path)) {
+    throw new InputError(`--codec ${quote(name)}: choose ${[...BUILT_IN_CODECS, ...shippedCodecs()].join(', ')}, or name a codec description file`);
+  }
+  const description = readJson(path, schema);
+  const folder = resolve(dirname(path));
+  const writesRecon = description.encode.some((arg) => arg.includes('{recon}'));
+  if (!description.decode && (needs === 'decode' || !writesRecon)) {
+    throw new InputError(`${path}: it needs a "decode" command${needs === 'encode' ? ', or an "encode" command that writes {recon}' : ''}`);
+  }
+  const required = needs === 'decode' ? ['decode'] : writesRecon ? ['encode'] : ['encode', 'decode'];
+  const hash = createHash('sha256').update(JSON.stringify(description));
+  const config = { ...description, identity: '' };
+  for (const key of ['encode', 'decode', 'version'] as const) {
+    const args = description[key]?.map((arg) => arg.replaceAll('{here}', () => folder));
+    if (!args) continue;
+    const unknown = description[key]?.flatMap((arg) => [...arg.matchAll(PLACEHOLDER)]).find(([, field]) => field !== 'here' && !PLACEHOLDERS.some((known) => known === field));
+    if (unknown) throw new InputError(`${path}: ${unknown[0]} is no placeholder; use {here} or ${PLACEHOLDERS.map((known) => `{${known}}`).join(', ')}`);
+    const program = findProgram(args[0], folder);
+    if (program) config[key] = [program, ...args.slice(1)];
+    if (!required.includes(key)) continue;
+    if (!program) throw new InputError(`${path}: the program ${quote(args[0])} was not found; install it, or give its full path in a copy of this file`);
+    // Configuration files decide the result as much as the program does.
+    for (const file of [program, ...args.slice(1).map((arg) => arg.replace(/^[-\w]+=/, ''))].filter((arg) => isAbsolute(arg) && existsSync(arg))) {
+      if (statSync(file).isFile()) hash.update(readFileSync(file));
+    }
+  }
+  if (config.version) hash.update(await outputOf(config.version));
+  return { ...config, identity: hash.digest('hex') };
+}

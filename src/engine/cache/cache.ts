@@ -1,0 +1,158 @@
+import { randomUUID } from 'node:crypto';
+import { futimesSync, linkSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { homedir, hostname } from 'node:os';
+import { join, resolve } from 'node:path';
+import { errorCode, fileError, onFile } from '../../errors.js';
+import { sum } from '../../numbers.js';
+import { Entry, EntryWriter } from './entry.js';
+
+/** In the order of eviction: the cheaper an entry is to make again for its size, the sooner it goes. */
+export const TIERS = ['decoded', 'input', 'result'] as const;
+export type Tier = (typeof TIERS)[number];
+
+export interface Address {
+  tier: Tier;
+  key: string;
+}
+
+export const DEFAULT_CACHE_LIMIT = 10 * 2 ** 30;
+const KEY = /^[0-9a-f]{64}$/;
+const ABANDONED_MS = 2 * 24 * 3600 * 1000;
+
+export function defaultCacheFolder(): string {
+  const { MVD_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  return MVD_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'mvdlab');
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) !== 'ESRCH';
+  }
+}
+
+const HOST = hostname().replace(/\W/g, '');
+
+/** A name for a folder of work in progress, from which a later run can tell whether its owner has died. */
+export const scratchName = (): string => `mvdlab-${HOST}-${process.pid}-${randomUUID()}`;
+
+export function removeAbandonedScratch(parent: string): void {
+  for (const name of readdirSync(parent)) {
+    const [, host, pid] = /^mvdlab-(\w*)-(\d+)-[0-9a-f-]{36}$/.exec(name) ?? [];
+    if (!pid) continue;
+    const age = Date.now() - (statSync(join(parent, name), { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    if (host === HOST ? isRunning(Number(pid)) : age < ABANDONED_MS) continue;
+    try {
+      rmSync(join(parent, name), { recursive: true, force: true });
+    } catch {
+      // It is another user's.
+    }
+  }
+}
+
+/** A content-addressed store. Any number of processes may share one, with no lock. */
+export class Cache {
+  readonly folder: string;
+  /** Everything of ours lies below here, so the folder may hold other things too. */
+  private readonly root: string;
+
+  constructor(folder: string) {
+    this.folder = resolve(folder);
+    this.root = join(this.folder, 'mvd-cache-1');
+    for (const name of [...TIERS, 'scratch']) onFile(folder, () => mkdirSync(join(this.root, name), { recursive: true }));
+  }
+
+  private pathOf({ tier, key }: Address): string {
+    return join(this.root, tier, key);
+  }
+
+  /** A new folder on the cache's file system. Its owner removes it; failing that, the next run does. */
+  makeScratch(): string {
+    const parent = join(this.root, 'scratch');
+    removeAbandonedScratch(parent);
+    const folder = join(parent, scratchName());
+    onFile(folder, () => mkdirSync(folder));
+    return folder;
+  }
+
+  /** The same for all who share this cache, wherever each has it mounted. */
+  identity(scratch: string): string {
+    const [path, draft] = [join(this.root, 'identity'), join(scratch, 'identity')];
+    onFile(draft, () => writeFileSync(draft, randomUUID()));
+    try {
+      linkSync(draft, path);
+    } catch (error) {
+      if (errorCode(error) !== 'EEXIST') onFile(path, () => writeFileSync(path, readFileSync(draft)));
+    }
+    rmSync(draft);
+    return readFileSync(path, 'utf8');
+  }
+
+  open<Result>(address: Address): Entry<Result> | undefined {
+    const path = this.pathOf(address);
+    let fd: number;
+    try {
+      fd = openSync(path, 'r');
+    } catch (error) {
+      if (errorCode(error) === 'ENOENT') return undefined;
+      throw fileError(error, path);
+    }
+    try {
+      futimesSync(fd, new Date(), new Date());
+    } catch {
+      // Another user's entry can be read, but not marked as used.
+    }
+    return Entry.read(fd, path, address.key);
+  }
+
+  create(scratch: string): EntryWriter {
+    return new EntryWriter(join(scratch, randomUUID()));
+  }
+
+  commit<Result>(writer: EntryWriter, address: Address, result: Result): Entry<Result> {
+    return writer.finish(this.pathOf(address), address.key, result);
+  }
+
+  /** Entries in the order of eviction. */
+  list(): { tier: Tier; path: string; bytes: number }[] {
+    return TIERS.flatMap((tier) =>
+      readdirSync(join(this.root, tier))
+        .filter((key) => KEY.test(key))
+        .flatMap((key) => {
+          const path = this.pathOf({ tier, key });
+          const stat = statSync(path, { throwIfNoEntry: false });
+          return stat ? [{ tier, path, bytes: stat.size, used: stat.mtimeMs }] : [];
+        })
+        .sort((a, b) => a.used - b.used),
+    );
+  }
+
+  /** Evicts until at most `target` bytes are left, if there are more than `limit`. Gives the bytes left. */
+  trim(limit: number, target = limit): number {
+    const entries = this.list();
+    let total = sum(entries.map(({ bytes }) => bytes));
+    if (total <= limit) return total;
+    for (const { path, bytes } of entries) {
+      if (total <= target) break;
+      onFile(path, () => rmSync(path, { force: true }));
+      total -= bytes;
+    }
+    return total;
+  }
+}
+
+/** Keeps a cache within its limit while a run adds to it, without listing it after every task. */
+export class CacheBudget {
+  private total?: number;
+
+  constructor(
+    private readonly cache: Cache,
+    private readonly limit: number,
+  ) {}
+
+  spend(bytes: number): void {
+    if (this.total !== undefined) this.total += bytes;
+    if (this.total === undefined || this.total > this.limit) this.total = this.cache.trim(this.limit, 0.9 * this.limit);
+  }
+}

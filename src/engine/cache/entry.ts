@@ -1,0 +1,98 @@
+/** One cache entry on disk: its parts, then an index in JSON, the index's length and the index's CRC-32. */
+import { closeSync, fstatSync, openSync, renameSync, rmSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { onFile } from '../../errors.js';
+import { readFully, writeFully } from '../../media/files.js';
+
+interface Index {
+  key: string;
+  result: unknown;
+  /** Offset, length and CRC-32 of each part. */
+  parts: [number, number, number][];
+}
+
+/** Thrown after a damaged entry has been removed, so that the task can simply be run again. */
+export class DamagedEntry extends Error {}
+
+export class Entry<Result = unknown> {
+  private constructor(
+    private readonly fd: number,
+    private readonly path: string,
+    private readonly index: Index,
+  ) {}
+
+  /** Takes over `fd`. Undefined if the index is damaged or belongs to another key. */
+  static read<Result>(fd: number, path: string, key: string): Entry<Result> | undefined {
+    const { size } = fstatSync(fd);
+    const tail = Buffer.alloc(8);
+    readFully(fd, tail, Math.max(0, size - 8));
+    const length = tail.readUInt32LE(0);
+    if (length > 0 && length <= Math.min(size - 8, 1 << 26)) {
+      const text = Buffer.alloc(length);
+      readFully(fd, text, size - 8 - length);
+      const index: Index | undefined = crc32(text) === tail.readUInt32LE(4) ? JSON.parse(text.toString()) : undefined;
+      if (index?.key === key) return new Entry(fd, path, index);
+    }
+    closeSync(fd);
+    return undefined;
+  }
+
+  get result(): Result {
+    return this.index.result as Result;
+  }
+
+  /** Reads a part, into `reuse` if that has its length. */
+  part(number: number, reuse?: Uint8Array): Uint8Array {
+    const [offset, length, checksum] = this.index.parts[number];
+    const bytes = reuse?.length === length ? reuse : Buffer.allocUnsafeSlow(length);
+    if (readFully(this.fd, bytes, offset) === length && crc32(bytes) === checksum) return bytes;
+    rmSync(this.path, { force: true });
+    throw new DamagedEntry(`${this.path} is damaged`);
+  }
+
+  close(): void {
+    closeSync(this.fd);
+  }
+}
+
+/** Writes under a temporary name. The rename at the end makes an entry appear whole or not at all. */
+export class EntryWriter {
+  private readonly fd: number;
+  private readonly parts: Index['parts'] = [];
+  private finished = false;
+  bytes = 0;
+
+  constructor(private readonly temporary: string) {
+    this.fd = onFile(temporary, () => openSync(temporary, 'wx+'));
+  }
+
+  private append(bytes: Uint8Array): void {
+    onFile(this.temporary, () => writeFully(this.fd, bytes));
+    this.bytes += bytes.length;
+  }
+
+  /** Parts may be put in any order. */
+  put(number: number, bytes: Uint8Array): void {
+    this.parts[number] = [this.bytes, bytes.length, crc32(bytes)];
+    this.append(bytes);
+  }
+
+  /** The entry stays readable through what is returned, even if it is evicted at once. */
+  finish<Result>(path: string, key: string, result: Result): Entry<Result> {
+    const text = Buffer.from(JSON.stringify({ key, result, parts: this.parts } satisfies Index));
+    const tail = Buffer.alloc(8);
+    tail.writeUInt32LE(text.length);
+    tail.writeUInt32LE(crc32(text), 4);
+    this.append(Buffer.concat([text, tail]));
+    onFile(path, () => renameSync(this.temporary, path));
+    this.finished = true;
+    return Entry.read(this.fd, path, key) as Entry<Result>;
+  }
+
+  abandon(): void {
+    if (this.finished) return;
+    this.finished = true;
+    closeSync(this.fd);
+    rmSync(this.temporary, { force: true });
+  }
+}

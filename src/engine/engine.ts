@@ -1,0 +1,147 @@
+import { rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate as breathe } from 'node:timers/promises';
+import type { ExternalCodecConfig } from '../codec/external/description.js';
+import { deferFailure } from '../concurrency.js';
+import { RunError } from '../errors.js';
+import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder, removeAbandonedScratch, scratchName } from './cache/cache.js';
+import { DamagedEntry, type Entry } from './cache/entry.js';
+import type { Executor } from './executor.js';
+import { Pool, type PoolOptions } from './pool.js';
+import { addressOf, inputsOf, keyOf } from './tasks/address.js';
+import type { ResultOf, Task } from './tasks/task.js';
+
+export interface EngineOptions {
+  /** Default: all cores. */
+  threads?: number;
+  /** The cache's folder, or false for one that lasts only as long as the run. */
+  cache?: string | false;
+  /** In bytes. Default: 10 GiB. */
+  cacheLimit?: number;
+  /** False for the stock encoders. */
+  simd?: boolean;
+  /** A `redis://` address. Tasks then go to the workers there. */
+  queue?: string;
+  /** Seconds to wait for Redis or for a worker before giving up. Default: 15. */
+  queueTimeout?: number;
+  /** Seconds without a sign of life after which a task counts as hung. Default: 600. */
+  stallTimeout?: number;
+  signal?: AbortSignal;
+  onNotice?: (message: string) => void;
+}
+
+export function poolOptions(options: EngineOptions, cache: Cache, scratch: string, codecs: ExternalCodecConfig[]): PoolOptions {
+  return {
+    threads: options.threads ?? availableParallelism(),
+    cache,
+    cacheLimit: options.cacheLimit ?? DEFAULT_CACHE_LIMIT,
+    scratch,
+    codecs,
+    simd: options.simd ?? true,
+    stallSeconds: options.stallTimeout ?? 600,
+    onNotice: options.onNotice ?? (() => {}),
+  };
+}
+
+/** Gets each task done once: from memory, from the cache, or else by the executor once its inputs are ready. */
+export class Engine {
+  readonly cache: Cache;
+  /** Encodes of one intra period that this engine really ran. */
+  encodesRun = 0;
+  /** The external codecs that local tasks may use. */
+  readonly codecs: ExternalCodecConfig[] = [];
+  private readonly scratch: string;
+  private readonly results = new Map<string, Promise<unknown>>();
+  private executor?: Executor;
+  private connecting?: Promise<Executor>;
+  private readonly ended = new AbortController();
+  private readonly waiting = new Set<(reason: unknown) => void>();
+  private readonly onAbort = () => this.stop(this.options.signal?.reason);
+
+  constructor(readonly options: EngineOptions = {}) {
+    options.signal?.throwIfAborted();
+    if (options.cache === false) removeAbandonedScratch(tmpdir());
+    this.cache = new Cache(options.cache === false ? join(tmpdir(), scratchName()) : (options.cache ?? defaultCacheFolder()));
+    this.scratch = this.cache.makeScratch();
+    options.signal?.addEventListener('abort', this.onAbort);
+  }
+
+  get slots(): number {
+    return this.executor?.slots ?? this.options.threads ?? availableParallelism();
+  }
+
+  private async connect(): Promise<Executor> {
+    const { queue } = this.options;
+    const settings = poolOptions(this.options, this.cache, this.scratch, this.codecs);
+    // BullMQ is loaded only when it is wanted.
+    const remote = queue && (await import('./queue/coordinator.js'));
+    this.executor = remote ? await remote.connectToQueue(queue, settings, this.options.queueTimeout, this.ended.signal) : new Pool(settings);
+    return this.executor;
+  }
+
+  private async execute(task: Task): Promise<unknown> {
+    this.ended.signal.throwIfAborted();
+    this.connecting ??= this.connect();
+    const running = this.connecting.then((executor) => executor.execute(task));
+    const outcome = await new Promise<Awaited<typeof running>>((resolve, reject) => {
+      this.waiting.add(reject);
+      running.then(resolve, reject).finally(() => this.waiting.delete(reject));
+    });
+    this.encodesRun += outcome.encodes;
+    return outcome.result;
+  }
+
+  private async resolve(task: Task): Promise<unknown> {
+    const entry = this.cache.open(addressOf(task));
+    entry?.close();
+    if (entry) return entry.result;
+    await Promise.all(inputsOf(task).map((input) => this.run(input)));
+    // An encode leaves its decoded pictures behind.
+    const byProduct = task.kind === 'decode' && this.cache.open(addressOf(task));
+    if (byProduct) byProduct.close();
+    return byProduct ? null : this.execute(task);
+  }
+
+  run<T extends Task>(task: T): Promise<ResultOf<T>> {
+    if (this.ended.signal.aborted) return Promise.reject(this.ended.signal.reason);
+    const key = keyOf(task);
+    const result = this.results.get(key) ?? deferFailure(this.resolve(task));
+    this.results.set(key, result);
+    // Pictures may be evicted, so that they exist is remembered only while they are being made.
+    if (addressOf(task).tier !== 'result') result.finally(() => this.results.delete(key)).catch(() => {});
+    return result as Promise<ResultOf<T>>;
+  }
+
+  /** Reads from a task's entry on this thread, making it again if it is gone or damaged. `use` may run again. */
+  async read<T extends Task, R>(task: T, use: (entry: Entry<ResultOf<T>>) => R): Promise<R> {
+    // Lets a signal through, however many pictures are read in a row.
+    await breathe();
+    await this.run(task);
+    for (let attempt = 0; attempt < 5; attempt++) {
+      const entry = this.cache.open<ResultOf<T>>(addressOf(task));
+      try {
+        if (entry) return use(entry);
+      } catch (error) {
+        if (!(error instanceof DamagedEntry)) throw error;
+      } finally {
+        entry?.close();
+      }
+      await this.execute(task);
+    }
+    throw new RunError(`${this.cache.folder}: entries are evicted before they can be read; raise --cache-limit`);
+  }
+
+  private stop(reason: unknown): void {
+    this.ended.abort(reason);
+    for (const reject of this.waiting) reject(reason);
+  }
+
+  async close(): Promise<void> {
+    this.options.signal?.removeEventListener('abort', this.onAbort);
+    this.stop(new RunError('the run has ended'));
+    await this.connecting?.then((executor) => executor.close(), () => {});
+    rmSync(this.options.cache === false ? this.cache.folder : this.scratch, { recursive: true, force: true, maxRetries: 3 });
+    if (this.options.cache !== false && this.executor) this.cache.trim(this.options.cacheLimit ?? DEFAULT_CACHE_LIMIT);
+  }
+}

@@ -1,0 +1,20 @@
+/** What passes between the pool and its threads. Pixels never do: they go through the cache. */
+import type { ExternalCodecConfig } from '../codec/external/description.js';
+import type { PlainError } from '../errors.js';
+import type { TaskOutcome } from './tasks/run.js';
+import type { Task } from './tasks/task.js';
+
+export interface ThreadRequest {
+  task: Task;
+  cacheFolder: string;
+  scratch: string;
+  core: WebAssembly.Module;
+  simd: boolean;
+  codecs: ExternalCodecConfig[];
+  /** Shared with the watchdog; see `VITALS`. */
+  vitals: Int32Array;
+}
+
+export const VITALS = { pulse: 0, thread: 1, childPid: 2, length: 3 } as const;
+
+export type ThreadReply = { outcome: TaskOutcome } | { error: PlainError };

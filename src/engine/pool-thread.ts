@@ -1,0 +1,49 @@
+/** The entry point of the pool's threads. */
+import { threadId } from 'node:worker_threads';
+import { type Codec, type CodecId, isBuiltIn } from '../codec/codec.js';
+import { Ffmpeg } from '../codec/core/ffmpeg.js';
+import { ExternalCodec } from '../codec/external/external-codec.js';
+import { WasmCodec } from '../codec/wasm-codec.js';
+import { flattenError, RunError } from '../errors.js';
+import { Cache } from './cache/cache.js';
+import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
+import { runTask } from './tasks/run.js';
+
+let vitals: Int32Array;
+let cache: Cache | undefined;
+/** By whether the core has the SIMD kernels. */
+const cores = new Map<boolean, Ffmpeg>();
+
+function pulse(): void {
+  Atomics.add(vitals, VITALS.pulse, 1);
+}
+
+export default async function run(request: ThreadRequest): Promise<ThreadReply> {
+  const { task, scratch, simd } = request;
+  vitals = request.vitals;
+  Atomics.store(vitals, VITALS.thread, threadId);
+
+  function ffmpeg(): Ffmpeg {
+    const core = cores.get(simd) ?? new Ffmpeg(request.core, pulse);
+    cores.set(simd, core);
+    return core;
+  }
+
+  function codec({ name, identity }: CodecId): Codec {
+    if (isBuiltIn(name)) return new WasmCodec(name, ffmpeg());
+    const config = request.codecs.find((known) => known.identity === identity);
+    if (!config) throw new RunError(`this host has no codec "${name}" with the same description and programs; start its worker with --codec`);
+    const watch = (pid: number) => {
+      Atomics.store(vitals, VITALS.childPid, pid);
+      pulse();
+    };
+    return new ExternalCodec(config, { scratchFolder: scratch, watch });
+  }
+
+  try {
+    cache ??= new Cache(request.cacheFolder);
+    return { outcome: await runTask(task, { cache, scratch, ffmpeg, codec, pulse }) };
+  } catch (error) {
+    return { error: flattenError(error) };
+  }
+}

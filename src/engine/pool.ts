@@ -1,0 +1,135 @@
+import { BroadcastChannel } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { compileCore } from '../codec/core/compile.js';
+import { CRASH_CHANNEL } from '../codec/core/files.js';
+import type { ExternalCodecConfig } from '../codec/external/description.js';
+import { errorMessage, reviveError, RunError } from '../errors.js';
+import { type Cache, CacheBudget } from './cache/cache.js';
+import type { Executor } from './executor.js';
+import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
+import { inputsOf } from './tasks/address.js';
+import type { TaskOutcome } from './tasks/run.js';
+import type { Task } from './tasks/task.js';
+
+export interface PoolOptions {
+  threads: number;
+  cache: Cache;
+  cacheLimit: number;
+  scratch: string;
+  /** The only external programs that this pool will run. */
+  codecs: ExternalCodecConfig[];
+  /** For tasks that do not say. */
+  simd: boolean;
+  /** A task that shows no sign of life for this long is taken to hang. */
+  stallSeconds: number;
+  onNotice(message: string): void;
+}
+
+/** Compiled once in a process, so that every thread and every run shares the optimized code. */
+const cores = new Map<boolean, ReturnType<typeof compileCore>>();
+
+function wantsSimd(task: Task): boolean | undefined {
+  if ('codec' in task) return task.codec.simd;
+  return inputsOf(task).map(wantsSimd).find((choice) => choice !== undefined);
+}
+
+/** Runs tasks on this machine's threads, and stops any that hangs. */
+export class Pool implements Executor {
+  readonly slots: number;
+  private piscina?: Piscina<ThreadRequest, ThreadReply>;
+  private readonly budget: CacheBudget;
+  private readonly running = new Map<Int32Array, (cause: Error) => void>();
+  private readonly crashes = new BroadcastChannel(CRASH_CHANNEL);
+  private closed = false;
+  private noticed = false;
+
+  constructor(private readonly options: PoolOptions) {
+    this.slots = options.threads;
+    this.budget = new CacheBudget(options.cache, options.cacheLimit);
+    this.crashes.unref();
+    this.crashes.onmessage = (message) => {
+      const { thread, cause } = (message as { data: { thread: number; cause: string } }).data;
+      for (const [vitals, stop] of this.running) {
+        if (Atomics.load(vitals, VITALS.thread) === thread) stop(new RunError(`the encoder crashed: ${cause}`));
+      }
+    };
+  }
+
+  private async core(simd: boolean): Promise<WebAssembly.Module> {
+    const compiling = cores.get(simd) ?? compileCore(simd);
+    cores.set(simd, compiling);
+    const { module, notice } = await compiling;
+    if (notice && !this.noticed) this.options.onNotice(notice);
+    this.noticed ||= Boolean(notice);
+    return module;
+  }
+
+  /** Counts ticks rather than time, so that a suspended machine does not look like a hang. */
+  private watch(vitals: Int32Array, task: Task, stop: (cause: Error) => void): NodeJS.Timeout {
+    const { stallSeconds } = this.options;
+    const tick = Math.min(1, stallSeconds / 2);
+    let [seen, silent] = [0, 0];
+    return setInterval(() => {
+      const pulse = Atomics.load(vitals, VITALS.pulse);
+      // A task that waits for a thread has not begun.
+      silent = pulse === seen && Atomics.load(vitals, VITALS.thread) ? silent + tick : 0;
+      seen = pulse;
+      if (silent < stallSeconds) return;
+      stop(new RunError(`a task (${task.kind}) made no progress for ${stallSeconds} s and was stopped; if it is only slow, raise --stall-timeout`));
+    }, 1000 * tick);
+  }
+
+  async execute(task: Task): Promise<TaskOutcome> {
+    const { cache, scratch, codecs, threads } = this.options;
+    if (this.closed) throw new RunError('the run has ended');
+    this.piscina ??= new Piscina({
+      filename: new URL('./pool-thread.js', import.meta.url).href,
+      minThreads: Math.min(threads, 2),
+      maxThreads: threads,
+      idleTimeout: 60_000,
+      // The core answers its own threads through the event loop, which a blocking wait for work would starve.
+      atomics: 'disabled',
+      execArgv: [],
+    });
+    const simd = wantsSimd(task) ?? this.options.simd;
+    const core = await this.core(simd);
+    if (this.closed) throw new RunError('the run has ended');
+
+    const vitals = new Int32Array(new SharedArrayBuffer(4 * VITALS.length));
+    const controller = new AbortController();
+    const stop = (cause: Error) => {
+      const pid = Atomics.load(vitals, VITALS.childPid);
+      controller.abort(cause);
+      try {
+        if (pid) process.kill(pid, 'SIGKILL');
+      } catch {
+        // It has ended by itself.
+      }
+    };
+    const watchdog = this.watch(vitals, task, stop);
+    this.running.set(vitals, stop);
+    let reply: ThreadReply;
+    try {
+      const request = { task, cacheFolder: cache.folder, scratch, core, simd, codecs, vitals };
+      reply = await this.piscina.run(request, { signal: controller.signal });
+    } catch (error) {
+      throw controller.signal.reason ?? new RunError(`a worker thread crashed in a task (${task.kind}): ${errorMessage(error)}`);
+    } finally {
+      clearInterval(watchdog);
+      this.running.delete(vitals);
+    }
+    if ('error' in reply) throw reviveError(reply.error);
+    this.budget.spend(reply.outcome.bytesWritten);
+    return reply.outcome;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.crashes.close();
+    const { piscina } = this;
+    // Piscina would start a new thread for each one that is stopped.
+    const destroyed = piscina?.destroy();
+    for (const stop of this.running.values()) stop(new RunError('the run has ended'));
+    await destroyed;
+  }
+}

@@ -1,0 +1,78 @@
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { type Job, Worker } from 'bullmq';
+import type { ExternalCodecConfig } from '../../codec/external/description.js';
+import { flattenError, RunError } from '../../errors.js';
+import { Cache, defaultCacheFolder } from '../cache/cache.js';
+import { type EngineOptions, poolOptions } from '../engine.js';
+import { Pool } from '../pool.js';
+import type { Task } from '../tasks/task.js';
+import {
+  briefly, callRoll, connect, describeAddress, type JobReply, leaveRoll, type Member, mismatch, newMember, PREFIX,
+  PRESENCE_INTERVAL_MS, queueName,
+} from './connection.js';
+
+/** A task whose worker has not renewed its lock for this long goes to another worker. */
+const LOCK_MS = 8000;
+
+/** Runs queued tasks on this host's threads until `options.signal` aborts. Gives the number of tasks done. */
+export async function serveQueue(url: string, options: EngineOptions, codecs: ExternalCodecConfig[]): Promise<number> {
+  const cache = new Cache(options.cache || defaultCacheFolder());
+  const patience = Math.ceil(options.queueTimeout ?? 15);
+  const redis = await connect(url, patience, options.signal);
+  const settings = poolOptions(options, cache, cache.makeScratch(), codecs);
+  const pool = new Pool(settings);
+  const self = newMember('worker', cache.identity(settings.scratch), pool.slots, codecs.map(({ identity }) => identity));
+  const lost = new AbortController();
+  const ended = AbortSignal.any([lost.signal, ...(options.signal ? [options.signal] : [])]);
+  const refusals = new Set<string>();
+  let roll: Member[] = [];
+  let [silent, done] = [0, 0];
+
+  async function attend(): Promise<void> {
+    if (++silent > patience) lost.abort(new RunError(`--queue ${describeAddress(url)}: the connection to Redis is lost`));
+    roll = await callRoll(redis, self);
+    silent = 0;
+    for (const reason of roll.map((member) => member.role === 'coordinator' && mismatch(self, member))) {
+      if (reason && !refusals.has(reason)) settings.onNotice(reason);
+      if (reason) refusals.add(reason);
+    }
+  }
+
+  async function work({ data }: Job<{ task: Task; owner: string }>): Promise<JobReply> {
+    const wanted = () => roll.some(({ id }) => id === data.owner);
+    if (!wanted()) await attend();
+    if (!wanted()) return { error: flattenError(new RunError('the coordinator lost touch with Redis; run again to go on from the cache')) };
+    try {
+      const outcome = await pool.execute(data.task);
+      done++;
+      return { outcome };
+    } catch (error) {
+      // A task that is cut short by our own end must stay unanswered, so that another worker takes it.
+      return ended.aborted ? new Promise(() => {}) : { error: flattenError(error) };
+    }
+  }
+
+  const workers = [undefined, ...self.codecs].map((codec) =>
+    new Worker(queueName(self, codec), work, {
+      connection: redis,
+      prefix: PREFIX,
+      concurrency: pool.slots,
+      lockDuration: LOCK_MS,
+      stalledInterval: LOCK_MS / 4,
+      maxStalledCount: 5,
+    }).on('error', () => {}),
+  );
+  const timer = setInterval(() => void attend().catch(() => {}), PRESENCE_INTERVAL_MS);
+  await briefly(attend());
+  settings.onNotice(`serving ${describeAddress(url)} with ${pool.slots} threads and the cache ${cache.folder}`);
+  if (!ended.aborted) await once(ended, 'abort');
+
+  clearInterval(timer);
+  await briefly(Promise.all([leaveRoll(redis, self), ...workers.map((worker) => worker.close(true))]));
+  await pool.close();
+  redis.disconnect();
+  rmSync(settings.scratch, { recursive: true, force: true });
+  lost.signal.throwIfAborted();
+  return done;
+}

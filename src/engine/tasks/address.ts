@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import { readWasm } from '../../kernels/wasm-files.js';
+import type { Address, Tier } from '../cache/cache.js';
+import type { Task } from './task.js';
+
+/** Raise this with any change to the TypeScript that alters what a task gives. Kernels count by their own hash. */
+const RESULTS_VERSION = 1;
+
+let version: string | undefined;
+
+export function resultsVersion(): string {
+  version ??= `${RESULTS_VERSION}-${createHash('sha256').update(readWasm('kernels')).digest('hex').slice(0, 16)}`;
+  return version;
+}
+
+const TIER: Record<Task['kind'], Tier> = {
+  probe: 'result',
+  ingest: 'result',
+  source: 'input',
+  encode: 'result',
+  stored: 'result',
+  decode: 'decoded',
+  render: 'input',
+  measure: 'result',
+};
+
+const isTask = (value: unknown): value is Task => Object.hasOwn(TIER, (value as Task | undefined)?.kind ?? '');
+const keys = new WeakMap<Task, string>();
+
+/** The hash of all that decides a task's result. Inputs count by their own keys. */
+export function keyOf(task: Task): string {
+  let key = keys.get(task);
+  if (!key) {
+    const content = task.kind === 'source' ? { ...task, origin: undefined } : { ...task };
+    const text = JSON.stringify(content, (_, value) => (value !== content && isTask(value) ? keyOf(value) : value));
+    key = createHash('sha256').update(resultsVersion()).update(text).digest('hex');
+    keys.set(task, key);
+  }
+  return key;
+}
+
+export const addressOf = (task: Task): Address => ({ tier: TIER[task.kind], key: keyOf(task) });
+
+/** The tasks that `task` reads directly. */
+export function inputsOf(task: Task): Task[] {
+  const collect = (value: unknown): Task[] => {
+    if (isTask(value)) return [value];
+    return typeof value === 'object' && value !== null ? Object.values(value).flatMap(collect) : [];
+  };
+  return task.kind === 'source' || task.kind === 'ingest' ? [] : Object.values(task).flatMap(collect);
+}

@@ -1,0 +1,72 @@
+import { RunError } from '../../errors.js';
+import type { Cache } from '../cache/cache.js';
+import { DamagedEntry, type Entry, type EntryWriter } from '../cache/entry.js';
+import { addressOf } from './address.js';
+import { decode, encode, stored } from './coding.js';
+import type { Handler, TaskContext } from './context.js';
+import { ingest, probe, source } from './input.js';
+import { measure, render } from './rendering.js';
+import type { ResultOf, Task } from './task.js';
+
+const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>> } = {
+  probe, ingest, source, encode, stored, decode, render, measure,
+};
+
+/** More than the entries that any one task reads, each of which may be damaged. */
+const ATTEMPTS = 24;
+
+export interface TaskOutcome {
+  result: unknown;
+  /** What was added to the cache. */
+  bytesWritten: number;
+  /** Encodes that really ran. */
+  encodes: number;
+}
+
+export type TaskHost = Pick<TaskContext, 'ffmpeg' | 'codec' | 'pulse'> & { cache: Cache; scratch: string };
+
+/** Makes sure that `task` has an entry in the cache, on the calling thread. */
+export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> {
+  const { cache } = host;
+  const outcome = { bytesWritten: 0, encodes: 0 };
+  const entries: Entry[] = [];
+  const writers: EntryWriter[] = [];
+
+  function commit<Result>(writer: EntryWriter, made: Task, result: Result): Entry<Result> {
+    const entry = cache.commit(writer, addressOf(made), result);
+    outcome.bytesWritten += writer.bytes;
+    return entry;
+  }
+
+  const context: TaskContext = {
+    ...host,
+    create() {
+      writers.push(cache.create(host.scratch));
+      return writers[writers.length - 1];
+    },
+    commit: (writer, made) => commit(writer, made, null).close(),
+    async open<T extends Task>(wanted: T) {
+      let entry = cache.open<ResultOf<T>>(addressOf(wanted));
+      if (!entry) {
+        const out = context.create();
+        entry = commit(out, wanted, await (HANDLERS[wanted.kind] as unknown as Handler<T>)(wanted, out, context));
+        if (wanted.kind === 'encode') outcome.encodes++;
+      }
+      entries.push(entry);
+      return entry;
+    },
+  };
+
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    try {
+      const { result } = await context.open(task);
+      return { result, ...outcome };
+    } catch (error) {
+      if (!(error instanceof DamagedEntry)) throw error;
+    } finally {
+      for (const entry of entries.splice(0)) entry.close();
+      for (const writer of writers.splice(0)) writer.abandon();
+    }
+  }
+  throw new RunError(`${cache.folder}: entries are damaged as soon as they are written; check the disk, or use another --cache`);
+}

@@ -1,0 +1,127 @@
+/**
+ * Tasks are plain data. Each names its inputs by the tasks that make them, so whoever runs it can also make again
+ * an input that was evicted or damaged.
+ */
+import type { CodecId } from '../../codec/codec.js';
+import type { SegmentFormat } from '../../coding/segment.js';
+import type { CameraTrack } from '../../geometry/camera.js';
+import type { FileRef } from '../../media/files.js';
+import type { Component, Size } from '../../media/picture.js';
+import type { VideoFacts } from '../../media/video.js';
+import type { Video } from '../../sequence/sequence.js';
+
+/** The shape of a run of pictures. In a cache entry, each plane of each frame is one part. */
+export interface Shape extends Size {
+  component: Component;
+  frames: number;
+}
+
+export interface ProbeTask {
+  kind: 'probe';
+  file: FileRef;
+  component: Component;
+}
+
+/** Reads `frames` frames once, and stores them as one `source` for each `period` of them. */
+export interface IngestTask {
+  kind: 'ingest';
+  video: Video;
+  start: number;
+  frames: number;
+  period: number;
+}
+
+/** Uncoded pictures, known by the hash of their samples. `origin` is no part of the key. */
+export interface SourceTask {
+  kind: 'source';
+  shape: Shape;
+  digest: string;
+  origin: { video: Video; start: number };
+}
+
+/** The base view's pictures from which a dependent view's first frame is predicted. */
+export interface Prediction {
+  base: DecodeTask;
+  warp?: { depth: DecodeTask; from: CameraTrack; to: CameraTrack };
+}
+
+export interface EncodeTask {
+  kind: 'encode';
+  codec: CodecId;
+  format: SegmentFormat;
+  prediction?: Prediction;
+  source: SourceTask;
+  qp: number;
+  raised?: number[];
+}
+
+/** A segment of a .mvd file. */
+export interface StoredTask {
+  kind: 'stored';
+  codec: CodecId;
+  format: SegmentFormat;
+  prediction?: Prediction;
+  file: FileRef;
+  offset: number;
+  length: number;
+  qp: number;
+  referenceChecksum?: number;
+}
+
+/** A segment's pictures at full size, then its first picture at the coded size. */
+export interface DecodeTask {
+  kind: 'decode';
+  segment: EncodeTask | StoredTask;
+}
+
+export type PicturesTask = SourceTask | DecodeTask;
+
+export interface ReferenceInput {
+  texture: PicturesTask;
+  depth: PicturesTask;
+  cameras: CameraTrack;
+}
+
+/** Renders every target in every frame. The parts are the planes of each target of each frame. */
+export interface RenderTask {
+  kind: 'render';
+  references: ReferenceInput[];
+  targets: CameraTrack[];
+  planes: 1 | 3;
+}
+
+/** Luma PSNR of rendered views: of `against.targets` against that rendering, and of `captured` against cameras. */
+export interface MeasureTask {
+  kind: 'measure';
+  references: ReferenceInput[];
+  against?: RenderTask;
+  captured: { cameras: CameraTrack; texture: SourceTask }[];
+}
+
+export type Task = ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask | DecodeTask | RenderTask | MeasureTask;
+
+export interface SegmentResult {
+  bytes: number;
+  referenceChecksum?: number;
+  /** Luma, at full size, for each frame. */
+  psnr: number[];
+}
+
+interface Results {
+  probe: VideoFacts;
+  ingest: { digests: string[] };
+  source: null;
+  /** The entry's one part is the stream. */
+  encode: SegmentResult;
+  stored: SegmentResult;
+  decode: null;
+  render: null;
+  /** For each target, the sum over frames. */
+  measure: { rendered: number[]; captured: number[] };
+}
+
+export type ResultOf<T extends Task> = Results[T['kind']];
+
+export function shapeOf(task: PicturesTask): Shape {
+  return task.kind === 'source' ? task.shape : task.segment.format;
+}

@@ -1,0 +1,51 @@
+import { byRate, type Pair, pairKey } from '../allocate/search.js';
+import { keyOf } from '../engine/tasks/address.js';
+import { InputError } from '../errors.js';
+import { COMPONENTS } from '../media/picture.js';
+import { sum } from '../numbers.js';
+import type { Experiment } from './experiment.js';
+import { constantPlan, type MeasuredPoint } from './measurement.js';
+
+/** An experiment as a search sees it, with a record of all that was asked of it. */
+export class PointEvaluator {
+  private readonly started = new Map<string, Promise<MeasuredPoint>>();
+  private readonly finished: MeasuredPoint[] = [];
+  private readonly streams = new Set<string>();
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly onPoint: (done: number) => void = () => {},
+  ) {
+    if (experiment.views.length < 2) {
+      throw new InputError(`${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views`);
+    }
+  }
+
+  readonly evaluate = (pair: Pair): Promise<MeasuredPoint> => {
+    const point = this.started.get(pairKey(pair)) ?? this.measure(pair);
+    this.started.set(pairKey(pair), point);
+    return point;
+  };
+
+  private async measure({ qp, qd }: Pair): Promise<MeasuredPoint> {
+    const plan = constantPlan(qp, qd);
+    // By key rather than by quantizer: with warped prediction, one QP makes a different stream for each QD.
+    for (const [view, segments] of this.experiment.segments(plan, 0).entries()) {
+      for (const component of COMPONENTS) this.streams.add(`${view}/${keyOf(segments[component])}`);
+    }
+    const { kbps, bytes, psnr, psnrCoded, psnrSynth, psnrCaptured, views } = await this.experiment.measure(plan);
+    const [textureKbps, depthKbps] = COMPONENTS.map((component) => sum(views.map((view) => view[component].kbps)));
+    const point = { qp, qd, kbps, psnr, psnrCoded, psnrSynth: psnrSynth as number, ...(psnrCaptured !== undefined && { psnrCaptured }), bytes, textureKbps, depthKbps };
+    this.onPoint(this.finished.push(point));
+    return point;
+  }
+
+  get points(): MeasuredPoint[] {
+    return byRate(this.finished);
+  }
+
+  /** Distinct (view, component, quantizer) encodes, cached or not. */
+  get encodes(): number {
+    return this.streams.size;
+  }
+}

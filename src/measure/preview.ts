@@ -1,0 +1,57 @@
+/** Pictures for reports. */
+import { decoded } from '../coding/structure.js';
+import type { ReferenceInput } from '../engine/tasks/task.js';
+import { planePsnr } from '../kernels/psnr.js';
+import { type Picture, reframe, reframePicture } from '../media/picture.js';
+import { count, leastBy } from '../numbers.js';
+import { sharedRenderer } from '../synthesis/renderer.js';
+import type { Experiment } from './experiment.js';
+import type { Plan } from './measurement.js';
+import { fetchPicture } from './sources.js';
+
+/** The first frame of one view, after coding and as it should be. */
+export interface Preview {
+  label: string;
+  picture: Picture;
+  reference: Picture;
+  referenceLabel: string;
+}
+
+/** The middle rendered view of the first gap, or the first captured one if those are what is measured. */
+export async function renderedPreview(experiment: Experiment, plan: Plan): Promise<Preview> {
+  const { engine, captured, virtual, conditions } = experiment;
+  const target = captured[captured.length >> 1] ?? virtual[(conditions.virtual - 1) >> 1];
+  const render = async (inputs: ReferenceInput[]) => {
+    const references = await Promise.all(
+      inputs.map(async ({ texture, depth, cameras }) => ({
+        texture: await fetchPicture(engine, texture),
+        depth: (await fetchPicture(engine, depth))[0],
+        camera: cameras[0].camera,
+      })),
+    );
+    return sharedRenderer(experiment.sequence).setReferences(references).render(target.cameras[0].camera);
+  };
+  return {
+    label: `view ${target.label}`,
+    picture: await render(experiment.references(target, 0, experiment.segments(plan, 0))),
+    reference: captured.length ? await fetchPicture(engine, experiment.source(target.view?.texture, 0)) : await render(experiment.references(target, 0)),
+    referenceLabel: captured.length ? 'as captured' : 'rendered from the uncoded input',
+  };
+}
+
+/** The last coded view, which is a dependent one whenever there are any. */
+export async function codedPreview(experiment: Experiment, plan: Plan): Promise<Preview> {
+  const view = experiment.views.length - 1;
+  const { texture } = experiment.segments(plan, 0)[view];
+  const [picture, reference] = await Promise.all([decoded(texture), texture.source].map((task) => fetchPicture(experiment.engine, task)));
+  return { label: `view ${experiment.views[view].id}`, picture, reference, referenceLabel: 'uncoded' };
+}
+
+/** Gives a function that cuts out the window in which `preview` is worst. */
+export function worstWindow({ picture, reference }: Preview): (picture: Picture) => Picture {
+  const size = { width: Math.min(192, picture[0].width), height: Math.min(144, picture[0].height) };
+  const offsets = (side: 'width' | 'height') => count(Math.floor((picture[0][side] - size[side]) / 48) + 1).map((i) => 48 * i);
+  const windows = offsets('height').flatMap((top) => offsets('width').map((left) => [left, top] as const));
+  const worst = leastBy(windows, (at) => planePsnr(reframe(picture[0], size, ...at), reframe(reference[0], size, ...at)));
+  return (whole) => reframePicture(whole, size, ...worst);
+}

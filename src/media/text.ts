@@ -1,0 +1,41 @@
+import { readFileSync } from 'node:fs';
+import { InputError, onFile } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { fileRef } from './files.js';
+
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Our files start with ASCII, so a zero byte gives away UTF-16 that has no mark.
+  if (bytes[0] && bytes[1] === 0) return 'utf-16le';
+  return bytes[0] === 0 && bytes[1] ? 'utf-16be' : 'utf-8';
+}
+
+/** Text as editors and spreadsheets save it, with its marks dropped and its line ends made `\n`. */
+export function decodeText(bytes: Uint8Array): string {
+  let text: string;
+  try {
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    text = new TextDecoder('windows-1252').decode(bytes);
+  }
+  return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n').replace(/\p{Cc}$/u, (last) => (last === '\n' ? last : ''));
+}
+
+export function readText(path: string): string {
+  if (fileRef(path).bytes > LIMITS.textBytes) {
+    throw new InputError(`${path}: larger than the limit of ${LIMITS.textBytes >> 20} MiB for a text file; is it the right file?`);
+  }
+  return decodeText(onFile(path, () => readFileSync(path)));
+}
+
+/** A decimal number with a point or a comma; NaN for anything else, the empty string included. */
+export function parseDecimal(text: string): number {
+  const plain = text.trim().replace('\u2212', '-').replace(',', '.');
+  return plain.length < 400 && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : Number.NaN;
+}
+
+/** A user's text, cut short and made safe to print in a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}

@@ -1,0 +1,72 @@
+import { InputError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { type FileReader, type FileRef, withReader } from './files.js';
+import { type Size, sizeText } from './picture.js';
+import { findPixelFormat, frameBytes, unpackFrame } from './pixel-format.js';
+import { quote } from './text.js';
+import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';
+
+const MAX_LINE = 1024;
+
+function readLine(reader: FileReader, position: number): string | undefined {
+  const bytes = reader.peek(position, MAX_LINE);
+  const end = bytes.indexOf(10);
+  return end < 0 ? undefined : bytes.toString('latin1', 0, end);
+}
+
+function readHeader(reader: FileReader): Omit<VideoFacts, 'frames'> & { firstFrame: number } {
+  const fail = (cause: string) => new InputError(`${reader.path}: ${cause}`);
+  const line = readLine(reader, 0);
+  if (!line?.startsWith('YUV4MPEG2 ')) throw fail('it does not start with a YUV4MPEG2 header; if it is raw video, name it .yuv');
+  const tags = new Map(line.trim().split(' ').slice(1).map((word) => [word[0], word.slice(1)]));
+  const [width, height] = ['W', 'H'].map((tag) => (/^\d+$/.test(tags.get(tag) ?? '') ? Number(tags.get(tag)) : 0));
+  if (![width, height].every((side) => side >= 1 && side <= LIMITS.side)) {
+    throw fail(`the Y4M header needs a width (W) and a height (H) from 1 to the limit of ${LIMITS.side}`);
+  }
+  const colour = tags.get('C') ?? '420';
+  const format = findPixelFormat(colour.replace(/jpeg|mpeg2|paldv/, '').replace(/^mono/, 'gray').replace(/^\d/, 'yuv$&'));
+  if (!format) throw fail(`the Y4M colour space ${quote(colour)} is not supported; use mono, 420, 422 or 444`);
+  const [frames, seconds] = (tags.get('F') ?? '').split(':').map(Number);
+  const fps = frames > 0 && seconds > 0 && Number.isFinite(frames / seconds) ? frames / seconds : undefined;
+  return { width, height, format, fps, firstFrame: line.length + 1 };
+}
+
+/** The position of each frame's samples. Frame headers may differ in length, so all are read. */
+function* framePositions(reader: FileReader, fileBytes: number): Generator<number> {
+  const header = readHeader(reader);
+  const bytes = frameBytes(header, header.format);
+  for (let at = header.firstFrame, index = 0; at < fileBytes; index++) {
+    const line = readLine(reader, at);
+    at += (line?.length ?? 0) + 1 + bytes;
+    if (!line?.startsWith('FRAME') || at > fileBytes) {
+      throw new InputError(`${reader.path}: frame ${index} is cut short, or the frames are not ${sizeText(header)} as the header says`);
+    }
+    yield at - bytes;
+  }
+}
+
+export function probeY4m(file: FileRef): Promise<VideoFacts> {
+  return withReader(file.path, (reader) => {
+    const { firstFrame: _, ...facts } = readHeader(reader);
+    let frames = 0;
+    for (const _position of framePositions(reader, file.bytes)) if (++frames > LIMITS.frames) break;
+    if (!frames) throw new InputError(`${file.path}: the file has a header but no frames`);
+    return { ...facts, frames };
+  });
+}
+
+export function readY4m(video: StoredVideo, start: number, count: number, onFrame: FrameHandler): Promise<void> {
+  const frame = new Uint8Array(frameBytes(video, video.format));
+  return withReader(video.files[0].path, (reader) => {
+    let index = -start;
+    for (const position of framePositions(reader, video.files[0].bytes)) {
+      if (index >= 0) onFrame(index, unpackFrame(reader.fill(frame, position), video, reader.path));
+      if (++index === count) return;
+    }
+  });
+}
+
+export function y4mHeader({ width, height }: Size, fps: number): string {
+  const seconds = [1, 1001, 1000].find((unit) => Math.abs(fps * unit - Math.round(fps * unit)) < 1e-6) ?? 1000;
+  return `YUV4MPEG2 W${width} H${height} F${Math.round(fps * seconds)}:${seconds} Ip A1:1 C420jpeg\n`;
+}

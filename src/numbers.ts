@@ -1,0 +1,17 @@
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+export const mean = (values: readonly number[]): number => sum(values) / values.length;
+export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
+export const count = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export const ascending = (a: number, b: number): number => a - b;
+export const distinct = (values: readonly number[]): number[] => [...new Set(values)].sort(ascending);
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted(ascending);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** The first item with the least cost. */
+export function leastBy<T>(items: readonly T[], cost: (item: T) => number): T {
+  const costs = items.map(cost);
+  return items[costs.reduce((best, value, i) => (value < costs[best] ? i : best), 0)];
+}

@@ -1,0 +1,43 @@
+import { InputError } from '../../errors.js';
+import { IDENTITY } from '../../geometry/matrix.js';
+import type { Size } from '../../media/picture.js';
+import { quote } from '../../media/text.js';
+import type { Line } from './lines.js';
+import type { CameraEntry, PartialCamera } from './types.js';
+
+/** A camera of a row of parallel cameras. */
+export function rowCamera(focal: number, position: number, cShift: number, { height }: Size): PartialCamera {
+  return {
+    focal: [focal, focal],
+    principalPoint: [cShift, (height - 1) / 2],
+    skew: 0,
+    rotation: IDENTITY,
+    position: [position, 0, 0],
+    depthAxis: 'camera',
+  };
+}
+
+/** Rows of `view firstFrame lastFrame focal position cShift zNear zFar`; HTM also allows rows without the frames. */
+export function parseHtm(lines: Line[], where: string): CameraEntry[] {
+  const entries = new Map<string, CameraEntry>();
+  // Whatever comes before the first row of numbers is a title or the names of the columns.
+  const first = lines.findIndex(({ values }) => values.filter(Number.isFinite).length > Math.max(2, values.length / 2));
+  const rows = lines.slice(Math.max(0, first));
+  for (const { number, words, values } of rows) {
+    const bad = words.find((_, i) => !Number.isFinite(values[i]));
+    if (bad !== undefined || (values.length !== 8 && values.length !== 6) || values.length !== rows[0].values.length) {
+      const cause = bad === undefined ? `there are ${values.length} numbers` : `${quote(bad)} is not a number`;
+      throw new InputError(`${where}, line ${number}: ${cause}; an HTM row is: view firstFrame lastFrame focal position cShift zNear zFar`);
+    }
+    const [firstFrame, lastFrame] = values.length === 8 ? values.slice(1, 3) : [0, Number.POSITIVE_INFINITY];
+    if (!Number.isInteger(firstFrame) || firstFrame < 0 || lastFrame < firstFrame) {
+      throw new InputError(`${where}, line ${number}: ${firstFrame} to ${lastFrame} is not a range of frames`);
+    }
+    const [focal, position, cShift, zNear, zFar] = values.slice(-5);
+    const name = String(values[0]);
+    const entry = entries.get(name) ?? { name, spans: [] };
+    entries.set(name, entry);
+    entry.spans.push({ firstFrame, lastFrame, camera: (size) => ({ ...rowCamera(focal, position, cShift, size), zNear, zFar }) });
+  }
+  return [...entries.values()];
+}

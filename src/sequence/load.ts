@@ -1,0 +1,142 @@
+import { basename, isAbsolute, join, resolve } from 'node:path';
+import { InputError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { type ContainerProbe, conversionsOf, openVideo } from '../media/open-video.js';
+import { COMPONENTS, type Component, type Size, sizeText } from '../media/picture.js';
+import { parsePixelFormat } from '../media/pixel-format.js';
+import { quote, readText } from '../media/text.js';
+import type { StoredVideo } from '../media/video.js';
+import { findCamera, parseCameras, requireCamera } from './cameras/camera-file.js';
+import { parseInline } from './cameras/inline.js';
+import { buildTrack } from './cameras/track.js';
+import type { CameraEntry } from './cameras/types.js';
+import { type LocatedManifest, locateManifest } from './locate.js';
+import type { Manifest, ManifestView } from './manifest.js';
+import { orderAlongRig } from './rig.js';
+import type { Sequence, Video, View } from './sequence.js';
+
+export interface Selection {
+  start: number;
+  frames?: number;
+  /** The views to code. Others with texture become captured references. */
+  views?: string[];
+  disparityScale?: number;
+}
+
+const inFolder = (folder: string, path: string) => (isAbsolute(path) ? path : join(folder, path));
+
+function selectViews({ manifest, where }: LocatedManifest, ids?: string[]): ManifestView[] {
+  const codable = manifest.views.filter(({ depth }) => depth).map(({ id }) => id);
+  if (!codable.length) throw new InputError(`${where}: no view has "depth", so there is nothing to code`);
+  const chosen = new Set(
+    (ids ?? codable).map((wanted) => {
+      const id = codable.find((known) => known.toLowerCase() === wanted.toLowerCase());
+      if (id === undefined) throw new InputError(`--views: ${where} has no view ${quote(wanted)} with depth; choose from ${codable.join(', ')}`);
+      return id;
+    }),
+  );
+  return manifest.views.map((view) => ({ ...view, depth: chosen.has(view.id) ? view.depth : undefined }));
+}
+
+async function openComponent(
+  { manifest, folder, where }: LocatedManifest, view: ManifestView, component: Component, camera: CameraEntry, probe: ContainerProbe,
+): Promise<StoredVideo | undefined> {
+  const path = view[component];
+  if (!path || manifest.scene) return undefined;
+  const format = view[`${component}Format`] ?? manifest[`${component}Format`];
+  const { width, height } = manifest;
+  const video = await openVideo(
+    {
+      path: inFolder(folder, path),
+      component,
+      size: width && height ? { width, height } : undefined,
+      format: format ? parsePixelFormat(format, `${where}: ${component}Format`) : undefined,
+      fallback: { size: camera.size, format: camera.formats?.[component] },
+      sizeOption: `"width" and "height" in ${where}`,
+    },
+    probe,
+  );
+  const zeroIsUnknown = component === 'depth' && (view.zeroIsUnknown ?? manifest.zeroIsUnknown ?? camera.zeroIsUnknown);
+  return zeroIsUnknown ? { ...video, zeroIsUnknown } : video;
+}
+
+function commonSize(videos: StoredVideo[], { manifest, where }: LocatedManifest): Size {
+  const { width, height } = videos[0] ?? manifest;
+  if (!width || !height) throw new InputError(`${where}: a scene needs "width" and "height"`);
+  const odd = videos.find((video) => video.width !== width || video.height !== height);
+  if (!odd) return { width, height };
+  throw new InputError(`${odd.files[0].path}: it is ${sizeText(odd)}, but ${videos[0].files[0].path} is ${sizeText(videos[0])}; all must have one size`);
+}
+
+/** Unequal lengths often mean a wrong pixel format, so they pass only where the manifest states its `frames`. */
+function framesInUse(videos: StoredVideo[], manifest: Manifest, { start, frames }: Selection): number {
+  const [shortest, longest] = [0, -1].map((at) => videos.toSorted((a, b) => a.frames - b.frames).at(at));
+  if (shortest && longest && shortest.frames < (manifest.frames ?? longest.frames)) {
+    const other = manifest.frames ? `the manifest says ${manifest.frames}` : `${longest.files[0].path} has ${longest.frames}`;
+    throw new InputError(
+      `${shortest.files[0].path}: it has ${shortest.frames} frames, but ${other}. A file is cut short or its pixel format is stated wrongly; if neither, set "frames" to ${shortest.frames} in the manifest`,
+    );
+  }
+  const length = manifest.frames ?? shortest?.frames ?? 1;
+  const available = manifest.scene ? LIMITS.frames : length;
+  if (start >= available) throw new InputError(`--start ${start}: the sequence has only ${available} frames, counted from 0`);
+  if (frames && start + frames > available) {
+    throw new InputError(`--frames ${frames}: the sequence has only ${available - start} frames${start ? ` from frame ${start} on` : ''}`);
+  }
+  return frames ?? (manifest.scene ? length : length - start);
+}
+
+/** Reads a sequence's description and checks all its files, without yet reading a picture. */
+export async function loadSequence(name: string, selection: Selection, probe: ContainerProbe): Promise<Sequence> {
+  const located = await locateManifest(name, selection.disparityScale);
+  const { manifest, folder, where } = located;
+  const cameraFile = typeof manifest.cameras === 'string' ? inFolder(folder, manifest.cameras) : undefined;
+  const entries = cameraFile ? parseCameras(readText(cameraFile), cameraFile, manifest.cameraFormat) : parseInline(manifest.cameras, where);
+  const listed = selectViews(located, selection.views);
+  const cameras = listed.map((view) => requireCamera(entries, view.camera ?? view.id, cameraFile ?? where));
+
+  const opened = await Promise.all(
+    listed.map((view, i) => Promise.all(COMPONENTS.map((component) => openComponent(located, view, component, cameras[i], probe)))),
+  );
+  const videos = opened.flat().filter((video) => video !== undefined);
+  const size = commonSize(videos, located);
+  const { start } = selection;
+  const frames = framesInUse(videos, manifest, selection);
+  const fps = manifest.fps ?? videos.find((video) => video.fps)?.fps ?? cameras[0].fps;
+  if (!fps) throw new InputError(`${where}: "fps" is missing, and a bitrate cannot be stated without it`);
+
+  const overridesOf = (view?: ManifestView) => ({
+    zNear: view?.zNear ?? manifest.zNear,
+    zFar: view?.zFar ?? manifest.zFar,
+    depthAxis: view?.depthAxis ?? manifest.depthAxis,
+  });
+  const first = listed.findIndex(({ depth }) => depth);
+  const mirrored = Number(overridesOf(listed[first]).zNear ?? cameras[first].spans[0].camera(size).zNear) < 0;
+  const track = (entry: CameraEntry, view?: ManifestView) =>
+    buildTrack(entry, { size, start, frames, where: cameraFile ?? where, overrides: overridesOf(view), mirrored, hasDepth: !!view?.depth });
+
+  const views = listed.map((view, i): View => {
+    const own = track(cameras[i], view);
+    const { scene } = manifest;
+    const [texture, depth] = COMPONENTS.map((component, k): Video | undefined =>
+      scene && view[component] ? { kind: 'scene', scene, camera: own[0].camera, component, ...size } : opened[i][k],
+    );
+    return { id: view.id, cameras: own, texture, depth };
+  });
+  // Files of views that are left out are inputs too, and as little to be overwritten.
+  const named = manifest.views.flatMap(({ texture, depth }) => [texture ?? [], depth ?? []].flat().map((path) => inFolder(folder, path)));
+  return {
+    name: manifest.name || basename(resolve(folder)),
+    ...size,
+    fps,
+    start,
+    frames,
+    views: orderAlongRig(views),
+    conversions: [...new Set(videos.flatMap(conversionsOf))],
+    inputs: [where, cameraFile ?? [], named, videos.flatMap(({ files }) => files.map(({ path }) => path))].flat(),
+    spareCamera(id) {
+      const entry = findCamera(entries, id);
+      return entry && track(requireCamera([entry], entry.name, cameraFile ?? where));
+    },
+  };
+}

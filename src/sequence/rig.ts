@@ -1,0 +1,97 @@
+/** The order of the views, and the cameras between them. */
+import { InputError } from '../errors.js';
+import { type CameraTrack, cameraAtFrame, cameraDistance, interpolateCamera } from '../geometry/camera.js';
+import { dot, subtract } from '../geometry/matrix.js';
+import { parseDecimal, quote } from '../media/text.js';
+import { count, distinct, leastBy, sum } from '../numbers.js';
+import { trailingNumber } from './cameras/camera-file.js';
+import { type CodedView, codedViews, isCoded, type Sequence, type View } from './sequence.js';
+
+const firstCamera = (view: { cameras: CameraTrack }) => view.cameras[0].camera;
+const apart = (a: { cameras: CameraTrack }, b: { cameras: CameraTrack }) => cameraDistance(firstCamera(a), firstCamera(b));
+
+/**
+ * Views listed in coding order (3, 1, 5) are sorted along the rig. The listed order stands unless sorting shortens
+ * the path from camera to camera, so rings and grids keep the order they were given.
+ */
+export function orderAlongRig(views: View[]): View[] {
+  const pairs = views.flatMap((a, i) => views.slice(i).map((b) => [a, b]));
+  const [from, to] = leastBy(pairs, ([a, b]) => -apart(a, b)).map((view) => firstCamera(view).position);
+  const along = (view: View) => dot(firstCamera(view).position, subtract(to, from));
+  const sorted = views.toSorted((a, b) => along(a) - along(b));
+  const path = (order: View[]) => sum(order.slice(1).map((view, i) => apart(view, order[i])));
+  return path(sorted) < 0.999 * path(views) ? sorted : views;
+}
+
+/** Each view's position: the number in its id, or its place in the rig if those numbers do not run one way. */
+function positionsOf(views: View[]): number[] {
+  const numbers = views.map(({ id }) => trailingNumber(id));
+  const steps = numbers.slice(1).map((number, i) => number - numbers[i]);
+  const ordered = numbers.every(Number.isFinite) && (steps.every((step) => step > 0) || steps.every((step) => step < 0));
+  return ordered ? numbers : views.map((_, i) => i + 1);
+}
+
+/** A view to render, and what from. */
+export interface Target {
+  label: string;
+  cameras: CameraTrack;
+  /** The coded views either side of it, or the nearest one if it lies outside them. */
+  references: CodedView[];
+  /** The view that has this very camera. */
+  view?: View;
+}
+
+function targetAtPosition(sequence: Sequence, position: number): Target | undefined {
+  const { views } = sequence;
+  const positions = positionsOf(views);
+  const before = positions.findIndex((here, i) => here === position || (here - position) * (positions[i + 1] - position) < 0);
+  if (before < 0) return undefined;
+  const exact = positions[before] === position;
+  const [left, right] = [views.slice(0, before + 1).findLast(isCoded), views.slice(exact ? before : before + 1).find(isCoded)];
+  const references = [...new Set([left, right])].filter((view) => view !== undefined);
+  if (exact) return { label: views[before].id, cameras: views[before].cameras, references, view: views[before] };
+  // Between the nearest two cameras of any kind, which follows an arc better than the coded ones alone.
+  const [a, b] = [views[before].cameras, views[before + 1].cameras];
+  const share = (position - positions[before]) / (positions[before + 1] - positions[before]);
+  const cameras = distinct([...a, ...b].map(({ firstFrame }) => firstFrame)).map((firstFrame) => ({
+    firstFrame,
+    camera: interpolateCamera(cameraAtFrame(a, firstFrame), cameraAtFrame(b, firstFrame), share),
+  }));
+  return { label: String(position), cameras, references };
+}
+
+/** `at` is a view's id, a position between two views such as 1.5, or the name of a camera in the camera file. */
+export function findTarget(sequence: Sequence, at: string): Target {
+  const positions = positionsOf(sequence.views);
+  const index = sequence.views.findIndex(({ id }) => id.toLowerCase() === at.trim().toLowerCase());
+  const target = targetAtPosition(sequence, index >= 0 ? positions[index] : parseDecimal(at));
+  if (target) return target;
+  const cameras = sequence.spareCamera(at);
+  if (cameras) {
+    const references = codedViews(sequence).sort((a, b) => apart(a, { cameras }) - apart(b, { cameras }));
+    return { label: at, cameras, references: references.slice(0, 2) };
+  }
+  const ids = sequence.views.map(({ id }) => id).join(', ');
+  throw new InputError(`--at ${quote(at)}: give a view's id (${ids}) or a position from ${Math.min(...positions)} to ${Math.max(...positions)}`);
+}
+
+/** `perGap` evenly spaced views between each two neighbouring coded views. */
+export function virtualTargets(sequence: Sequence, perGap: number): Target[] {
+  const positions = positionsOf(sequence.views).filter((_, i) => isCoded(sequence.views[i]));
+  return positions.slice(1).flatMap((end, gap) =>
+    count(perGap).flatMap((k) => targetAtPosition(sequence, positions[gap] + ((end - positions[gap]) * (k + 1)) / (perGap + 1)) ?? []),
+  );
+}
+
+/** The captured references between coded views; if there are none, those outside them. */
+export function capturedTargets(sequence: Sequence): Target[] {
+  const captured = sequence.views.filter((view) => view.texture && !isCoded(view)).map(({ id }) => findTarget(sequence, id));
+  const inner = captured.filter(({ references }) => references.length === 2);
+  return inner.length ? inner : captured;
+}
+
+/** The targets that share their references, and so can share work. */
+export function groupByReferences(targets: Target[]): Target[][] {
+  const key = (target: Target) => JSON.stringify(target.references.map(({ id }) => id));
+  return [...new Set(targets.map(key))].map((wanted) => targets.filter((target) => key(target) === wanted));
+}
