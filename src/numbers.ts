@@ -15,3 +15,8 @@ export function leastBy<T>(items: readonly T[], cost: (item: T) => number): T {
   const costs = items.map(cost);
   return items[costs.reduce((best, value, i) => (value < costs[best] ? i : best), 0)];
 }
+
+/** Null if any value is, since a mean over fewer sequences would not compare with its neighbours. */
+export function meanOfAll(values: readonly (number | null)[]): number | null {
+  return values.length && values.every((value) => value !== null) ? mean(values) : null;
+}

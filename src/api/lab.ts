@@ -2,6 +2,7 @@ import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, PRESETS } from '../cod
 import { coreHash } from '../codec/core/compile.js';
 import { loadExternalCodec, WORD } from '../codec/external/description.js';
 import type { Scheme } from '../coding/scheme.js';
+import { mapLimited } from '../concurrency.js';
 import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { normalizeTaps } from '../kernels/filters.js';
@@ -64,6 +65,12 @@ export class Lab {
     for (const path of sequence.inputs) this.inputs.push(path);
     for (const conversion of sequence.conversions) this.notice(`${sequence.name}: ${conversion}`);
     return sequence;
+  }
+
+  /** All are checked before any is worked on. */
+  async sequences(names: string[], selection: Selection): Promise<Sequence[]> {
+    if (!names.length) throw new InputError('give at least one sequence');
+    return mapLimited(names, 1, (name) => this.sequence(name, selection));
   }
 
   async codec(name: string, needs: 'encode' | 'decode' = 'encode'): Promise<{ id: CodecId; preset: string; maxQp: number }> {

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { descentSearch } from '../allocate/descent.js';
 import { fastSearch } from '../allocate/fast.js';
 import { gridSearch } from '../allocate/grid.js';
@@ -10,13 +9,11 @@ import type { Experiment } from '../measure/experiment.js';
 import { checkGeometry } from '../measure/geometry-check.js';
 import { constantPlan, type MeasuredPoint } from '../measure/measurement.js';
 import { renderedPreview } from '../measure/preview.js';
-import { Outputs } from '../media/output.js';
-import { toCsv } from '../report/csv.js';
-import { optimizeReport, pointsTable } from '../report/optimize-report.js';
-import { VERSION } from '../version.js';
+import { ReportFolder } from '../report/folder.js';
+import { optimizeSections, pointsTable } from '../report/optimize-report.js';
 import { checkQuantizers, Lab } from './lab.js';
 import { experimentOptions, type Given, pick, type Settled, searchOptions, settle, text } from './options.js';
-import { commandLine, conditionsOf, type SequenceSummary, summarize } from './record.js';
+import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
 const shape = { ...experimentOptions, ...searchOptions, /** A folder for `result.json`, `points.csv` and `report.html`. */ out: text.optional() };
 export type OptimizeOptions = Given<typeof shape>;
@@ -42,10 +39,7 @@ export interface Optimum {
   points: MeasuredPoint[];
 }
 
-export interface OptimizeResult extends Optimum {
-  format: 'mvdlab-result';
-  formatVersion: 1;
-  mvdlab: string;
+export interface OptimizeResult extends Optimum, Stamp {
   sequence: SequenceSummary;
   settings: ReturnType<typeof conditionsOf> & SearchSettings;
   /** Repeats the run. */
@@ -84,10 +78,7 @@ export async function optimize(source: string, options: OptimizeOptions = {}): P
   const settings = settle(shape, options);
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
-    const outputs = new Outputs([...sequence.inputs, settings.codec]);
-    const { out } = settings;
-    const files = out ? ['result.json', 'points.csv', 'report.html'].map((name) => join(out, name)) : [];
-    for (const file of files) outputs.check(file);
+    const folder = settings.out && new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec]);
     const [experiment, checks] = await Promise.all([lab.experiment(sequence, settings), checkGeometry(lab.engine, sequence)]);
     const warnings = checks.flatMap(({ warning }) => warning ?? []);
     for (const warning of warnings) lab.notice(warning);
@@ -95,19 +86,18 @@ export async function optimize(source: string, options: OptimizeOptions = {}): P
     const summary = summarize(sequence, source);
     const used = { ...conditionsOf(experiment, settings), ...pick(searchOptions, settings) };
     const result: OptimizeResult = {
-      ...({ format: 'mvdlab-result', formatVersion: 1, mvdlab: VERSION } as const),
+      ...stamp('optimize'),
       sequence: summary,
       settings: used,
       command: commandLine(['optimize', summary.source], used),
       warnings,
       ...(await findOptimum(lab, experiment, settings)),
     };
-    if (!out) return result;
+    if (!folder) return result;
 
     const shown = result.curve[(result.curve.length - 1) >> 1];
-    const report = await optimizeReport(result, shown, await renderedPreview(experiment, constantPlan(shown.qp, shown.qd)));
-    const contents = [`${JSON.stringify(result, null, 2)}\n`, toCsv(pointsTable(result)), report];
-    await outputs.commit(() => files.map((file, i) => outputs.write(file, contents[i])));
+    const preview = await renderedPreview(experiment, constantPlan(shown.qp, shown.qd));
+    await folder.write(result, pointsTable(result), `${sequence.name}: the best QP and QD`, optimizeSections(result, shown, preview));
     return result;
   });
 }

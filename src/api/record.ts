@@ -3,7 +3,17 @@ import { BUILT_IN_SCENES } from '../sequence/locate.js';
 import { resolve } from 'node:path';
 import type { Experiment } from '../measure/experiment.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
+import { VERSION } from '../version.js';
 import { flagOf } from './options.js';
+
+/** What a stored result begins with. */
+export interface Stamp {
+  format: string;
+  formatVersion: 1;
+  mvdlab: string;
+}
+
+export const stamp = (command: string): Stamp => ({ format: `mvdlab-${command}`, formatVersion: 1, mvdlab: VERSION });
 
 export interface SequenceSummary {
   name: string;
@@ -41,6 +51,7 @@ export function commandLine(command: string[], options: object): string {
   const flags = Object.entries(options).flatMap(([option, value]) => {
     if (value === undefined || value === false) return [];
     if (value === true) return [flagOf(option)];
+    if (option === 'scheme' || option === 'verify') return (value as string[]).flatMap((item) => [flagOf(option), item]);
     const word = Array.isArray(value) ? value.join(option.endsWith('Range') ? ':' : ',') : String(value);
     return word.startsWith('-') ? [`${flagOf(option)}=${word}`] : [flagOf(option), word];
   });

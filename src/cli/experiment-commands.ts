@@ -1,13 +1,31 @@
 import { join } from 'node:path';
+import { lineText } from '../analysis/line-fit.js';
+import { type BenchOptions, bench } from '../api/bench.js';
+import { type CompareOptions, compare } from '../api/compare.js';
+import { type FitOptions, type FitResult, fit } from '../api/fit.js';
+import { SCHEMES } from '../api/schemes.js';
+import { STUDY_NAMES, type StudyOptions, study } from '../api/study.js';
+import { benchText } from '../report/bench-text.js';
+import { compareNotes, compareTable } from '../report/compare-report.js';
 import { type OptimizeOptions, optimize } from '../api/optimize.js';
 import { curveTable, optimizeSummary } from '../report/optimize-report.js';
-import { toText } from '../report/table.js';
+import { tableOf, toText } from '../report/table.js';
 import { command, type Hooks } from './command.js';
-import { EXPERIMENT, SEARCH, SEQUENCE } from './flags.js';
+import { EXPERIMENT, SEARCH, SELECTION, SEQUENCE } from './flags.js';
 
 function announce<T>(result: T, out: string | undefined, hooks: Hooks): T {
   if (out) hooks.onNotice(`the report is ${join(out, 'report.html')}`);
   return result;
+}
+
+function fitText({ training, verification, ...line }: FitResult): string[] {
+  const trained = tableOf('Training', training, [['sequence', (row) => row.name], ['its own line', (row) => row.model && lineText(row.model)]]);
+  const verified = tableOf('Verification: BD-rate of the line (%)', verification, [
+    ['sequence', (row) => row.name],
+    ['against QP = QD', (row) => row.againstEqual.bdRate, 2],
+    ['against the optimum', (row) => row.againstOptimum.bdRate, 2],
+  ]);
+  return [toText(trained), lineText(line), verification.length ? toText(verified) : ''];
 }
 
 export const EXPERIMENT_COMMANDS = [
@@ -19,5 +37,81 @@ export const EXPERIMENT_COMMANDS = [
     examples: ['demo --out mvd-out', 'kendo/sequence.json --strategy descent --frames 17 --codec hevc', 'kendo/ --views 1,5 --quality captured'],
     run: async ([sequence], options: OptimizeOptions, hooks) => announce(await optimize(sequence, { ...options, ...hooks }), options.out, hooks),
     text: (result) => [toText(curveTable(result)), optimizeSummary(result).join('\n')],
+  }),
+  command({
+    name: 'compare',
+    description: 'BD-rate and BD-PSNR of coding schemes against an anchor',
+    operands: [['<sequences...>', SEQUENCE]],
+    flags: {
+      Options: [
+        ['--scheme <scheme>', `once for each: ${Object.keys(SCHEMES).join(', ')}, or NAME:option=value,…`, 'repeated'],
+        ['--anchor <scheme>', 'default: simulcast'],
+        ['--qps <list>', 'default: 26,31,36,41', 'numbers'],
+        ['--qd-model <model>', 'QD from each QP (default: QD = QP)'],
+        ['--optimized', 'take each scheme at its own optimized curve, not at --qps'],
+        ['--method <name>', 'pchip (default), cubic or akima'],
+        ['--out <dir>', 'a folder for result.json, compare.csv and report.html'],
+      ],
+      'With --optimized': SEARCH,
+      ...EXPERIMENT,
+    },
+    examples: [
+      'demo demo-arc --scheme picture --scheme warp --out mvd-out',
+      'kendo/ --anchor picture --scheme scheme1 --scheme scheme2 --depth-scale 2',
+      'kendo/ --scheme soft:dependent-scale=2,down-taps=1,2,1 --optimized',
+    ],
+    run: async (sequences, options: CompareOptions, hooks) => announce(await compare(sequences, { ...options, ...hooks }), options.out, hooks),
+    text: (result) => [toText(compareTable(result)), compareNotes(result).join('\n')],
+  }),
+  command({
+    name: 'fit',
+    description: 'fit one line QD = α·QP + β to several sequences, and verify it on others',
+    operands: [['<training...>', 'results of optimize (result.json or its folder), or sequences to optimize']],
+    flags: {
+      Options: [['--verify <input>', 'a result or sequence to test the line on; once for each', 'repeated'], ['-o, --output <file>', 'a file for --qd-model'], ...SEARCH],
+      ...EXPERIMENT,
+    },
+    examples: ['kendo-out balloons-out --verify street-out -o line.json', 'demo --verify demo-arc'],
+    run: (training, options: FitOptions, hooks) => fit(training, { ...options, ...hooks }),
+    text: fitText,
+  }),
+  command({
+    name: 'study',
+    description: "repeat a paper's experiment, and show our figures beside its own",
+    operands: [['<name>', `${STUDY_NAMES.join(', ')}; or 1 to ${STUDY_NAMES.length}`], ['<sequences...>', SEQUENCE]],
+    flags: {
+      Options: [
+        ['--out <dir>', 'a folder for result.json, study.csv and report.html'],
+        ['--verify <sequence>', 'linear-model: once for each sequence to verify on (default: the last quarter)', 'repeated'],
+        ['--codecs <list>', 'linear-model: default avc,hevc,mv-hevc', 'words'],
+        ['--bitrates <list>', 'rate-control: targets in kbit/s (default: those of QP = QD at 38, 33 and 28)', 'numbers'],
+        ['--one-shot', "rate-control: keep the paper's first estimate"],
+      ],
+      "Search (a study's defaults are its paper's conditions; see docs/studies.md)": SEARCH,
+      ...EXPERIMENT,
+    },
+    examples: ['mixed-resolution kendo/ balloons/ --out mvd-out', 'optimized-pairs demo --strategy fast', 'linear-model Art Aloe --verify Bowling2'],
+    run: async ([name, ...sequences], options: StudyOptions, hooks) => announce(await study(name, sequences, { ...options, ...hooks }), options.out, hooks),
+    text: ({ title, tables, notes }) => [title, ...tables.map(toText), notes.join('\n')],
+  }),
+  command({
+    name: 'bench',
+    description: 'time the kernels, the encoders, the renderer and the whole job beside their alternatives',
+    operands: [['[parts...]', 'kernels, encoders, renderer (the default three), job, scaling']],
+    flags: {
+      Options: [
+        ['--sequence <sequence>', 'default: demo; its first 17 frames unless --frames says'],
+        ['--repeats <n>', 'default: 5', 'number'],
+        ['--htm <path>', "HTM's TAppRenderer"],
+        ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
+        ['--ffmpeg <path>', 'native ffmpeg with x264 and x265 (default: from PATH)'],
+        ['--threads <n>', 'for job and scaling (default: all cores)', 'number'],
+        ...SEARCH.filter(([flag]) => flag.includes('range')),
+      ],
+      Sequence: SELECTION,
+    },
+    examples: ['', 'renderer --sequence kendo/ --htm ./TAppRenderer', 'job --sequence kendo/ --htm ./TAppRenderer --repeats 1'],
+    run: (parts, options: BenchOptions, hooks) => bench({ ...options, ...hooks, ...(parts.length > 0 && { parts: parts as BenchOptions['parts'] }) }),
+    text: benchText,
   }),
 ];

@@ -1,4 +1,4 @@
-import { type Component, type Picture, type Size } from '../media/picture.js';
+import type { Component, Picture, Size } from '../media/picture.js';
 import type { FrameHandler } from '../media/video.js';
 
 export const BUILT_IN_CODECS = ['avc', 'hevc'] as const;
@@ -27,29 +27,24 @@ export interface StreamFormat extends Size {
   gop: number;
 }
 
+/** Gives a frame's picture, which may be overwritten by the next one asked for. */
+export type PictureReader = (frame: number) => Picture;
+
 export interface EncodeJob extends StreamFormat {
   qp: number;
   /** Frames that are coded one QP coarser, for rate control. */
   raised?: number[];
-  /** An inter-view reference, from which the first frame is predicted. */
-  reference?: Picture;
+  /** Another view's decoded pictures, to predict from. */
+  references?: PictureReader;
 }
 
-export interface Encoded {
+export interface DecodeJob extends Omit<EncodeJob, 'raised'> {
   stream: Uint8Array;
-  /** The CRC-32 of the coded reference, which is left out of `stream`. */
-  referenceChecksum?: number;
-}
-
-export interface DecodeJob extends StreamFormat {
-  stream: Uint8Array;
-  /** What it takes to make the left-out reference again. */
-  prediction?: { reference: Picture; qp: number; checksum: number };
 }
 
 export interface Codec {
-  /** `onFrame` gets exactly what a decoder would output, in any order. */
-  encode(job: EncodeJob, read: (index: number) => Picture, onFrame: FrameHandler): Promise<Encoded>;
+  /** Gives the stream. `onFrame` gets exactly what a decoder would output, in any order. */
+  encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array>;
   decode(job: DecodeJob, onFrame: FrameHandler): Promise<void>;
 }
 

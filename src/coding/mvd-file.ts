@@ -5,7 +5,7 @@ import { LIMITS } from '../limits.js';
 import { type FileRef, fileRef, withReader } from '../media/files.js';
 import { COMPONENTS } from '../media/picture.js';
 import { type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
-import { isPredicted, type ViewSegments } from './structure.js';
+import type { ViewSegments } from './structure.js';
 
 export const FORMAT_VERSION = 1;
 const MAGIC = Buffer.from('MVD\x1a', 'latin1');
@@ -13,11 +13,11 @@ const MAGIC = Buffer.from('MVD\x1a', 'latin1');
 const LEAD_BYTES = 10;
 const CHECKSUM_BYTES = 4;
 
-/** A record's length and QP, and a predicted one's checksum of its reference. */
-const prefixBytes = (predicted: boolean) => (predicted ? 9 : 5);
+/** A record's length and QP. */
+const PREFIX_BYTES = 5;
 
 export const headerBytes = (header: MvdHeader): number => LEAD_BYTES + packHeader(header).length + CHECKSUM_BYTES;
-export const recordBytes = (streamBytes: number, predicted: boolean): number => prefixBytes(predicted) + streamBytes + CHECKSUM_BYTES;
+export const recordBytes = (streamBytes: number): number => PREFIX_BYTES + streamBytes + CHECKSUM_BYTES;
 
 export class MvdWriter {
   /** Runs over the whole file, so that records cannot be swapped unnoticed. */
@@ -41,11 +41,10 @@ export class MvdWriter {
     for (const part of [prefix, content, tail]) this.append(part);
   }
 
-  add(stream: Uint8Array, qp: number, referenceChecksum?: number): void {
-    const prefix = Buffer.alloc(prefixBytes(referenceChecksum !== undefined));
+  add(stream: Uint8Array, qp: number): void {
+    const prefix = Buffer.alloc(PREFIX_BYTES);
     prefix.writeUInt32BE(stream.length);
     prefix[4] = qp;
-    if (referenceChecksum !== undefined) prefix.writeUInt32BE(referenceChecksum, 5);
     this.writeChecked(prefix, stream);
   }
 }
@@ -54,7 +53,6 @@ export interface MvdRecord {
   offset: number;
   length: number;
   qp: number;
-  referenceChecksum?: number;
 }
 
 export interface MvdFile {
@@ -93,19 +91,18 @@ export function readMvdFile(path: string): Promise<MvdFile> {
     const header = unpackHeader(reader.read(LEAD_BYTES, headerLength), path);
     const coded = header.views.filter((view) => view.coded);
 
-    function nextRecord(predicted: boolean, what: string): MvdRecord {
-      const prefix = Buffer.concat([reader.peek(at, prefixBytes(predicted))], prefixBytes(predicted));
+    function nextRecord(what: string): MvdRecord {
+      const prefix = Buffer.concat([reader.peek(at, PREFIX_BYTES)], PREFIX_BYTES);
       const record = { offset: at + prefix.length, length: prefix.readUInt32BE(), qp: prefix[4] };
       skipChecked(prefix.length + record.length, what);
-      return predicted ? { ...record, referenceChecksum: prefix.readUInt32BE(5) } : record;
+      return record;
     }
 
     const records: MvdFile['records'] = [];
     for (let frame = 0; frame < header.frames; frame += header.scheme.intraPeriod) {
       records.push(
-        coded.map(({ id }, view) => {
-          const predicted = isPredicted(header.scheme, view, coded.length);
-          const [texture, depth] = COMPONENTS.map((component) => nextRecord(predicted, `the ${component} of view ${id} at frame ${frame}`));
+        coded.map(({ id }) => {
+          const [texture, depth] = COMPONENTS.map((component) => nextRecord(`the ${component} of view ${id} at frame ${frame}`));
           return { texture, depth };
         }),
       );

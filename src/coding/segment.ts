@@ -1,6 +1,6 @@
 /** A segment is one intra period of one component of one view. These are its pictures' ways in and out. */
 import type { StreamFormat } from '../codec/codec.js';
-import type { Camera } from '../geometry/camera.js';
+import { type Camera, depthScale, inverseDepth, projection, rayMatrix } from '../geometry/camera.js';
 import { downsample, downsampleDepth, upsample, upsampleDepth } from '../kernels/resample.js';
 import { halfSize, type Picture, type Plane, planeSizes } from '../media/picture.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
@@ -39,11 +39,20 @@ export function warpReference(picture: Picture, depth: Plane, from: Camera, to: 
   return sharedRenderer(depth).setReferences([{ texture, depth, camera: from }]).render(to);
 }
 
-/** Restates depth values in another camera's range. */
+/** Restates each depth value as the other camera would measure the same point. */
 function inDepthRangeOf(plane: Plane, from: Camera, to: Camera): Plane {
-  const levels = Uint8ClampedArray.from({ length: 256 }, (_, value) => {
-    const inverse = (value / 255) * (1 / from.zNear - 1 / from.zFar) + 1 / from.zFar;
-    return (255 * (inverse - 1 / to.zFar)) / (1 / to.zNear - 1 / to.zFar);
-  });
-  return { ...plane, data: plane.data.map((value) => levels[value]) };
+  const [px, py, p1, pw] = projection(from, to)[2];
+  const [sx, sy, s1] = depthScale(from);
+  const levels = Float64Array.from({ length: 256 }, (_, value) => inverseDepth(from, value));
+  // World depth is the same number from every viewpoint.
+  const world = to.depthAxis === 'world' ? rayMatrix(from)[2] : undefined;
+  const values = new Uint8ClampedArray(plane.data.length);
+  for (let y = 0, i = 0; y < plane.height; y++) {
+    for (let x = 0; x < plane.width; x++, i++) {
+      const own = levels[plane.data[i]] * (sx * x + sy * y + s1);
+      const other = own / (world ? world[0] * x + world[1] * y + world[2] + from.position[2] * own : px * x + py * y + p1 + pw * own);
+      values[i] = (255 * (other - 1 / to.zFar)) / (1 / to.zNear - 1 / to.zFar);
+    }
+  }
+  return { ...plane, data: new Uint8Array(values.buffer) };
 }

@@ -27,13 +27,13 @@ export function periodSegments<T extends EncodeTask | StoredTask>(
   make: (view: number, component: Component, format: SegmentFormat, prediction?: Prediction) => T,
 ): ViewSegments<T>[] {
   const baseIndex = baseViewIndex(rig.cameras.length);
-  const anchorCamera = (view: number) => sliceTrack(rig.cameras[view], period.start, 1);
+  const camerasOf = (view: number) => sliceTrack(rig.cameras[view], period.start, period.frames);
 
   function segmentsOf(view: number, base?: ViewSegments<T>): ViewSegments<T> {
     const segment = (component: Component) => {
       const format = segmentFormat(scheme, rig, component, view === baseIndex, period.frames);
       if (!base || scheme.interView === 'none') return make(view, component, format);
-      const warp = scheme.interView === 'warp' ? { depth: decoded(base.depth), from: anchorCamera(baseIndex), to: anchorCamera(view) } : undefined;
+      const warp = scheme.interView === 'warp' ? { depth: decoded(base.depth), from: camerasOf(baseIndex), to: camerasOf(view) } : undefined;
       return make(view, component, format, { base: decoded(base[component]), warp });
     };
     return { texture: segment('texture'), depth: segment('depth') };

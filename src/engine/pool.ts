@@ -90,7 +90,7 @@ export class Pool implements Executor {
       // The core answers its own threads through the event loop, which a blocking wait for work would starve.
       atomics: 'disabled',
       execArgv: [],
-    });
+    }).on('error', (error) => this.stopAll(new RunError(`a worker thread failed: ${errorMessage(error)}`)));
     const simd = wantsSimd(task) ?? this.options.simd;
     const core = await this.core(simd);
     if (this.closed) throw new RunError('the run has ended');
@@ -123,13 +123,17 @@ export class Pool implements Executor {
     return reply.outcome;
   }
 
+  private stopAll(cause: Error): void {
+    for (const stop of this.running.values()) stop(cause);
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     this.crashes.close();
     const { piscina } = this;
     // Piscina would start a new thread for each one that is stopped.
     const destroyed = piscina?.destroy();
-    for (const stop of this.running.values()) stop(new RunError('the run has ended'));
+    this.stopAll(new RunError('the run has ended'));
     await destroyed;
   }
 }

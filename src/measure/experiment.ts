@@ -100,7 +100,7 @@ export class Experiment {
 
   /** The bytes that each segment of one period takes in the file. */
   codePeriod(plan: Plan, period: number): Promise<Record<Component, number>[]> {
-    const bytesOf = async (task: EncodeTask) => recordBytes((await this.engine.run(task)).bytes, task.prediction !== undefined);
+    const bytesOf = async (task: EncodeTask) => recordBytes((await this.engine.run(task)).bytes);
     return Promise.all(
       this.segments(plan, period).map(async (segments) => {
         const [texture, depth] = await Promise.all(COMPONENTS.map((component) => bytesOf(segments[component])));
@@ -110,7 +110,7 @@ export class Experiment {
   }
 
   private summarize(tasks: EncodeTask[], results: SegmentResult[]): StreamResult {
-    const periodBytes = results.map(({ bytes }, i) => recordBytes(bytes, tasks[i].prediction !== undefined));
+    const periodBytes = results.map(({ bytes }) => recordBytes(bytes));
     const qp = sum(tasks.map((task) => task.qp * task.format.frames + (task.raised?.length ?? 0))) / this.sequence.frames;
     return { bytes: sum(periodBytes), kbps: this.kbps(sum(periodBytes)), psnr: mean(results.flatMap(({ psnr }) => psnr)), qp, periodBytes };
   }
@@ -186,8 +186,7 @@ export class Experiment {
     const writer = new MvdWriter(append, this.header);
     for (const period of this.periods.keys()) {
       for (const task of this.segments(plan, period).flatMap(({ texture, depth }) => [texture, depth])) {
-        const [stream, checksum] = await this.engine.read(task, (entry) => [entry.part(0), entry.result.referenceChecksum] as const);
-        writer.add(stream, task.qp, checksum);
+        writer.add(await this.engine.read(task, (entry) => entry.part(0)), task.qp);
       }
     }
   }

@@ -5,7 +5,7 @@ import type { MeasuredPoint, QualityMeasure } from '../measure/measurement.js';
 import { type Preview, worstWindow } from '../measure/preview.js';
 import { sizeText } from '../media/picture.js';
 import type { Chart } from './chart.js';
-import { toHtml } from './page.js';
+import type { Section } from './page.js';
 import { lineSeries, pairChart, pairSeries, rateChart, rateSeries } from './series.js';
 import { type Table, tableOf } from './table.js';
 
@@ -69,16 +69,16 @@ function charts({ points, curve, equal, model, settings }: OptimizeResult): Char
   ];
 }
 
-export function optimizeReport(result: OptimizeResult, shown: MeasuredPoint, preview: Preview): Promise<string> {
+export function optimizeSections(result: OptimizeResult, shown: MeasuredPoint, preview: Preview): Section[] {
   const pictures = [
     { caption: `${preview.label}, rendered from QP ${shown.qp} and QD ${shown.qd} (${shown.kbps.toFixed(0)} kbit/s)`, picture: preview.picture },
     { caption: `${preview.label}, ${preview.referenceLabel}`, picture: preview.reference },
   ];
   const crop = worstWindow(preview);
-  return toHtml(`${result.sequence.name}: the best QP and QD`, [
+  return [
     { paragraphs: optimizeSummary(result), warnings: result.warnings, charts: charts(result) },
     { heading: 'A rendered view beside its reference', pictures, crops: [pictures.map(({ caption, picture }) => ({ caption: `Where they differ most: ${caption}`, picture: crop(picture) }))] },
     { heading: 'The curve', tables: [curveTable(result)] },
     { heading: 'To repeat this run', code: result.command },
-  ]);
+  ];
 }

@@ -60,6 +60,23 @@ function outputOf([program, ...args]: string[]): Promise<string> {
   return new Promise((done) => execFile(program, args, { timeout: 20_000 }, (_, stdout, stderr) => done(stdout + stderr)).stdin?.end());
 }
 
+function checkPlaceholders(args: string[], path: string): void {
+  const known: readonly string[] = ['here', ...PLACEHOLDERS];
+  const unknown = args.flatMap((arg) => [...arg.matchAll(PLACEHOLDER)]).find(([, field]) => !known.includes(field));
+  if (unknown) throw new InputError(`${path}: ${unknown[0]} is no placeholder; use ${known.map((field) => `{${field}}`).join(', ')}`);
+}
+
+/** The program and the configuration files of a command: they decide the result as much as its arguments do. */
+function filesOf([program, ...args]: string[], folder: string, path: string): string[] {
+  if (!isAbsolute(program) || !isProgram(program)) {
+    throw new InputError(`${path}: the program ${quote(program)} was not found; put it on PATH, or give its path in a copy of this file`);
+  }
+  const named = args.map((arg) => arg.replace(/^[-\w]+=/, '')).filter((arg) => isAbsolute(arg) && !arg.includes('{'));
+  const missing = named.find((file) => file.startsWith(folder) && !existsSync(file));
+  if (missing) throw new InputError(`${path}: it needs the file ${missing}; copy the description into the folder that has it`);
+  return [program, ...named.filter((file) => existsSync(file) && statSync(file).isFile())];
+}
+
 /** `name` is a shipped description or a file. `needs` is the command that must be there to be run. */
 export async function loadExternalCodec(name: string, needs: 'encode' | 'decode' = 'encode'): Promise<ExternalCodecConfig> {
   const path = shippedCodecs().includes(name) ? join(SHIPPED, `${name}.json`) : name;
@@ -67,28 +84,20 @@ export async function loadExternalCodec(name: string, needs: 'encode' | 'decode'
     throw new InputError(`--codec ${quote(name)}: choose ${[...BUILT_IN_CODECS, ...shippedCodecs()].join(', ')}, or name a codec description file`);
   }
   const description = readJson(path, schema);
+  checkPlaceholders([...description.encode, ...(description.decode ?? [])], path);
   const folder = resolve(dirname(path));
-  const writesRecon = description.encode.some((arg) => arg.includes('{recon}'));
-  if (!description.decode && (needs === 'decode' || !writesRecon)) {
-    throw new InputError(`${path}: it needs a "decode" command${needs === 'encode' ? ', or an "encode" command that writes {recon}' : ''}`);
-  }
-  const required = needs === 'decode' ? ['decode'] : writesRecon ? ['encode'] : ['encode', 'decode'];
+  const located = (template: string[]) => {
+    const [program, ...args] = template.map((arg) => arg.replaceAll('{here}', () => folder));
+    return [findProgram(program, folder) ?? program, ...args];
+  };
+  const [encode, decode] = [located(description.encode), description.decode && located(description.decode)];
+  const writesRecon = encode.some((arg) => arg.includes('{recon}'));
+  const required = needs === 'decode' ? [decode] : writesRecon ? [encode] : [encode, decode];
   const hash = createHash('sha256').update(JSON.stringify(description));
-  const config = { ...description, identity: '' };
-  for (const key of ['encode', 'decode', 'version'] as const) {
-    const args = description[key]?.map((arg) => arg.replaceAll('{here}', () => folder));
-    if (!args) continue;
-    const unknown = description[key]?.flatMap((arg) => [...arg.matchAll(PLACEHOLDER)]).find(([, field]) => field !== 'here' && !PLACEHOLDERS.some((known) => known === field));
-    if (unknown) throw new InputError(`${path}: ${unknown[0]} is no placeholder; use {here} or ${PLACEHOLDERS.map((known) => `{${known}}`).join(', ')}`);
-    const program = findProgram(args[0], folder);
-    if (program) config[key] = [program, ...args.slice(1)];
-    if (!required.includes(key)) continue;
-    if (!program) throw new InputError(`${path}: the program ${quote(args[0])} was not found; install it, or give its full path in a copy of this file`);
-    // Configuration files decide the result as much as the program does.
-    for (const file of [program, ...args.slice(1).map((arg) => arg.replace(/^[-\w]+=/, ''))].filter((arg) => isAbsolute(arg) && existsSync(arg))) {
-      if (statSync(file).isFile()) hash.update(readFileSync(file));
-    }
+  for (const args of required) {
+    if (!args) throw new InputError(`${path}: it needs a "decode" command${needs === 'encode' ? ', or an "encode" command that writes {recon}' : ''}`);
+    for (const file of filesOf(args, folder, path)) hash.update(readFileSync(file));
   }
-  if (config.version) hash.update(await outputOf(config.version));
-  return { ...config, identity: hash.digest('hex') };
+  if (description.version) hash.update(await outputOf(located(description.version)));
+  return { ...description, encode, decode, identity: hash.digest('hex') };
 }

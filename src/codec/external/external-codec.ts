@@ -3,9 +3,9 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileS
 import { basename, join } from 'node:path';
 import { InputError, onFile, RunError } from '../../errors.js';
 import { withReader } from '../../media/files.js';
-import { type Component, type Picture, pictureBytes, planeSizes, reframePicture, splitPlanes, withChroma } from '../../media/picture.js';
+import { type Component, pictureBytes, planeSizes, reframePicture, splitPlanes, withChroma } from '../../media/picture.js';
 import type { FrameHandler } from '../../media/video.js';
-import { type Codec, type DecodeJob, type Encoded, type EncodeJob, paddedSize, type StreamFormat } from '../codec.js';
+import { type Codec, type DecodeJob, type EncodeJob, type PictureReader, paddedSize, type StreamFormat } from '../codec.js';
 import { type ExternalCodecConfig, PLACEHOLDER, type PLACEHOLDERS, WORD } from './description.js';
 
 /** What a running program needs of the thread that started it. */
@@ -86,7 +86,7 @@ export class ExternalCodec implements Codec {
     });
   }
 
-  encode(job: EncodeJob, read: (index: number) => Picture, onFrame: FrameHandler): Promise<Encoded> {
+  encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array> {
     return this.inScratch(async (folder) => {
       const { size, stored } = this.layout(job);
       const [input, stream] = [join(folder, 'input.yuv'), join(folder, 'stream.bin')];
@@ -99,7 +99,7 @@ export class ExternalCodec implements Codec {
       if (!this.sizeOf(stream)) throw new RunError(`${name} wrote nothing to {stream}; check its description`);
       if (decode && !encode.some((arg) => arg.includes('{recon}'))) await this.execute(decode, job, job.qp, folder);
       await this.readRecon(job, folder, onFrame);
-      return { stream: readFileSync(stream) };
+      return readFileSync(stream);
     });
   }
 

@@ -106,6 +106,10 @@ export class Cache {
     return Entry.read(fd, path, address.key);
   }
 
+  remove(address: Address): void {
+    rmSync(this.pathOf(address), { force: true });
+  }
+
   create(scratch: string): EntryWriter {
     return new EntryWriter(join(scratch, randomUUID()));
   }

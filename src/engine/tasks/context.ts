@@ -1,4 +1,4 @@
-import type { Codec, CodecId } from '../../codec/codec.js';
+import type { Codec, CodecId, PictureReader } from '../../codec/codec.js';
 import type { Ffmpeg } from '../../codec/core/ffmpeg.js';
 import { type Picture, planeSizes, type Size } from '../../media/picture.js';
 import type { Entry, EntryWriter } from '../cache/entry.js';
@@ -27,8 +27,8 @@ export function readPicture(entry: Entry, index: number, sizes: Size[], planes =
   return sizes.slice(0, planes).map((size, plane) => ({ ...size, data: entry.part(index * sizes.length + plane, reuse?.[plane]?.data) }));
 }
 
-/** Gives a reader of the first `planes` planes of each frame. Each picture is overwritten by the next. */
-export async function openPictures(task: PicturesTask, context: Pick<TaskContext, 'open'>, planes?: number): Promise<(frame: number) => Picture> {
+/** Gives a reader of the first `planes` planes of each frame. */
+export async function openPictures(task: PicturesTask, context: Pick<TaskContext, 'open'>, planes?: number): Promise<PictureReader> {
   const entry = await context.open(task);
   const shape = shapeOf(task);
   const sizes = planeSizes(shape, shape.component);

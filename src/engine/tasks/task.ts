@@ -39,7 +39,7 @@ export interface SourceTask {
   origin: { video: Video; start: number };
 }
 
-/** The base view's pictures from which a dependent view's first frame is predicted. */
+/** The base view's pictures from which a dependent view is predicted. */
 export interface Prediction {
   base: DecodeTask;
   warp?: { depth: DecodeTask; from: CameraTrack; to: CameraTrack };
@@ -65,10 +65,9 @@ export interface StoredTask {
   offset: number;
   length: number;
   qp: number;
-  referenceChecksum?: number;
 }
 
-/** A segment's pictures at full size, then its first picture at the coded size. */
+/** A segment's pictures at full size. */
 export interface DecodeTask {
   kind: 'decode';
   segment: EncodeTask | StoredTask;
@@ -102,7 +101,6 @@ export type Task = ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask
 
 export interface SegmentResult {
   bytes: number;
-  referenceChecksum?: number;
   /** Luma, at full size, for each frame. */
   psnr: number[];
 }
@@ -113,7 +111,7 @@ interface Results {
   source: null;
   /** The entry's one part is the stream. */
   encode: SegmentResult;
-  stored: SegmentResult;
+  stored: null;
   decode: null;
   render: null;
   /** For each target, the sum over frames. */

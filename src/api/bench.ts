@@ -1,0 +1,69 @@
+import { availableParallelism, cpus } from 'node:os';
+import { z } from 'zod';
+import { loadClip } from '../bench/clip.js';
+import { benchEncoders, type EncoderResult } from '../bench/encoders.js';
+import { benchJob, benchScaling, type JobResult, type ScalingResult } from '../bench/job.js';
+import { benchKernels, type KernelResult } from '../bench/kernels.js';
+import { requireProgram } from '../bench/peers.js';
+import { benchRenderer, type RendererResult } from '../bench/renderer.js';
+import { findProgram } from '../codec/external/description.js';
+import { Lab } from './lab.js';
+import { type Given, integer, oneOf, pick, runOptions, searchOptions, selectionOptions, settle, text } from './options.js';
+import { type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
+
+export const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling'] as const;
+/** The clip is held in memory. */
+const USUAL_FRAMES = 17;
+
+const shape = {
+  ...selectionOptions,
+  ...{ threads: runOptions.threads, signal: runOptions.signal, onProgress: runOptions.onProgress, onNotice: runOptions.onNotice },
+  ...{ qpRange: searchOptions.qpRange, qdRange: searchOptions.qdRange },
+  sequence: text.default('demo'),
+  parts: z.array(oneOf(BENCH_PARTS)).default(['kernels', 'encoders', 'renderer']),
+  repeats: integer(1, 1000).default(5),
+  /** The paths of peers. ffmpeg is also looked for on PATH. */
+  htm: text.optional(),
+  vsrs: text.optional(),
+  ffmpeg: text.optional(),
+};
+export type BenchOptions = Given<typeof shape>;
+
+export interface BenchResult extends Stamp {
+  machine: { cpu: string; threads: number; node: string };
+  sequence: SequenceSummary;
+  repeats: number;
+  kernels?: KernelResult[];
+  encoders?: EncoderResult[];
+  renderer?: RendererResult[];
+  job?: JobResult[];
+  scaling?: ScalingResult[];
+}
+
+/** Times our parts beside their alternatives, in one run. */
+export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
+  const settings = settle(shape, options);
+  const { parts, repeats, signal, qpRange, qdRange, threads = availableParallelism() } = settings;
+  const [htm, vsrs, given] = (['htm', 'vsrs', 'ffmpeg'] as const).map((peer) => settings[peer] && requireProgram(`--${peer}`, settings[peer]));
+  const ffmpeg = given ?? findProgram('ffmpeg');
+  return Lab.run({ ...settings, threads: 1, cache: false, simd: true }, async (lab) => {
+    const whole = await lab.sequence(settings.sequence, settings);
+    const selection = { ...pick(selectionOptions, settings), frames: settings.frames ?? Math.min(USUAL_FRAMES, whole.frames) };
+    const sequence = await lab.sequence(settings.sequence, selection);
+    const clip = await loadClip(lab.engine, sequence);
+    const context = { repeats, signal, scratch: lab.engine.cache.makeScratch(), progress: lab.progress.bind(lab) };
+    const job = { ...selection, qpRange, qdRange, threads };
+    if (parts.includes('job') && !(ffmpeg && htm)) lab.notice('the native procedure needs ffmpeg and --htm, so only ours is timed');
+    return {
+      ...stamp('bench'),
+      machine: { cpu: cpus()[0]?.model ?? 'unknown', threads, node: process.version },
+      sequence: summarize(sequence, settings.sequence),
+      repeats,
+      ...(parts.includes('kernels') && { kernels: await benchKernels(clip, context) }),
+      ...(parts.includes('encoders') && { encoders: await benchEncoders(lab.engine, sequence, ffmpeg, context) }),
+      ...(parts.includes('renderer') && { renderer: await benchRenderer(clip, { htm, vsrs }, context) }),
+      ...(parts.includes('job') && { job: await benchJob(settings.sequence, clip, job, { ffmpeg, htm }, context) }),
+      ...(parts.includes('scaling') && { scaling: await benchScaling(settings.sequence, job, context) }),
+    };
+  });
+}

@@ -1,0 +1,74 @@
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import { quote } from '../media/text.js';
+import { ReportFolder } from '../report/folder.js';
+import type { Table } from '../report/table.js';
+import { linearModel } from '../study/linear-model.js';
+import { mixedResolution } from '../study/mixed-resolution.js';
+import { depthResolution, optimizedPairs } from '../study/optimized-pairs.js';
+import { rateControl } from '../study/rate-control.js';
+import type { Study } from '../study/study.js';
+import { Lab } from './lab.js';
+import { experimentOptions, type Given, rateOptions, runOptions, searchOptions, settle, text } from './options.js';
+import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
+
+export const studyShape = {
+  ...experimentOptions,
+  ...searchOptions,
+  out: text.optional(),
+  /** `linear-model`: the verification set. Default: the last quarter of the sequences. */
+  verify: z.array(text).default([]),
+  /** `linear-model`: the codecs. `mv-hevc` is x265 with inter-view prediction. */
+  codecs: z.array(text).min(1).default(['avc', 'hevc', 'mv-hevc']),
+  /** `rate-control`: the targets in kbit/s. Default: those of QP = QD at 38, 33 and 28. */
+  bitrates: z.array(z.number('give rates in kbit/s, parted by commas').positive()).min(1).optional(),
+  oneShot: rateOptions.oneShot,
+};
+export type StudyOptions = Given<typeof studyShape>;
+
+const STUDIES: Record<string, Study> = {
+  'optimized-pairs': optimizedPairs,
+  'depth-resolution': depthResolution,
+  'linear-model': linearModel,
+  'rate-control': rateControl,
+  'mixed-resolution': mixedResolution,
+};
+export const STUDY_NAMES: readonly string[] = Object.keys(STUDIES);
+
+export interface StudyResult extends Stamp {
+  study: string;
+  title: string;
+  sequences: SequenceSummary[];
+  /** Ours beside the published figures. */
+  tables: Table[];
+  notes: string[];
+  /** The measured points behind the tables. */
+  data: unknown;
+  command: string;
+}
+
+/** Repeats one paper's experiment. `name` is one of `STUDY_NAMES`, or its number from 1 to 5. */
+export async function study(name: string, sources: string | string[], options: StudyOptions = {}): Promise<StudyResult> {
+  const chosen = STUDY_NAMES.includes(name) ? name : STUDY_NAMES[Number(name) - 1];
+  if (!chosen) throw new InputError(`study ${quote(String(name))}: choose ${STUDY_NAMES.join(', ')}, or a number from 1 to ${STUDY_NAMES.length}`);
+  const { title, conditions, run } = STUDIES[chosen];
+  const given = { ...conditions, ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
+  const settings = settle(studyShape, given);
+  const names = [sources].flat();
+  return Lab.run(settings, async (lab) => {
+    const sequences = await lab.sequences(names, settings);
+    const folder = settings.out && new ReportFolder(settings.out, 'study.csv', [...lab.inputs, settings.codec]);
+    const { tables, notes, charts, crops, data } = await run({ lab, sources: names, sequences, settings });
+    const summaries = sequences.map((sequence, i) => summarize(sequence, names[i]));
+    const deciding = Object.fromEntries(Object.entries(given).filter(([option]) => option !== 'out' && !(option in runOptions)));
+    const result: StudyResult = {
+      ...stamp('study'),
+      ...{ study: chosen, title, sequences: summaries, tables, data },
+      notes: [...notes, ...summaries.flatMap((own) => own.conversions.map((conversion) => `${own.name}: ${conversion}.`)).filter((note) => !notes.includes(note))],
+      command: commandLine(['study', chosen, ...summaries.map(({ source }) => source)], deciding),
+    };
+    const sections = [{ tables }, { paragraphs: result.notes, charts, crops }, { heading: 'To repeat this run', code: result.command }];
+    if (folder) await folder.write(result, tables[0], title, sections);
+    return result;
+  });
+}

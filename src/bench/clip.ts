@@ -1,0 +1,45 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Engine } from '../engine/engine.js';
+import { onFile } from '../errors.js';
+import type { Camera } from '../geometry/camera.js';
+import { fetchPicture, sourcesOf } from '../measure/sources.js';
+import { type Picture, reframePicture, type Size, withChroma } from '../media/picture.js';
+import { count } from '../numbers.js';
+import type { Sequence, Video } from '../sequence/sequence.js';
+
+export interface ClipView {
+  id: string;
+  /** Of the first frame. */
+  camera: Camera;
+  texture: Picture[];
+  depth?: Picture[];
+}
+
+/** A few frames of a sequence in memory. */
+export interface Clip extends Size {
+  name: string;
+  fps: number;
+  frames: number;
+  views: ClipView[];
+}
+
+/** Cropped from the top left to a multiple of 8, which the peers need. */
+export async function loadClip(engine: Engine, sequence: Sequence): Promise<Clip> {
+  const { name, fps, frames } = sequence;
+  const size = { width: sequence.width & ~7 || sequence.width, height: sequence.height & ~7 || sequence.height };
+  const load = async (video: Video) => {
+    const [source] = await sourcesOf(engine, video, sequence, frames);
+    return Promise.all(count(frames).map(async (frame) => reframePicture(await fetchPicture(engine, source, frame), size)));
+  };
+  const views = sequence.views.flatMap(({ id, cameras, texture, depth }) =>
+    texture ? [(async () => ({ id, camera: cameras[0].camera, texture: await load(texture), depth: depth && (await load(depth)) }))()] : [],
+  );
+  return { name, fps, frames, ...size, views: await Promise.all(views) };
+}
+
+/** Writes pictures as 4:2:0, and gives the file's name within `folder`. */
+export function writeYuv(folder: string, name: string, pictures: Picture[]): string {
+  onFile(folder, () => writeFileSync(join(folder, name), Buffer.concat(pictures.flatMap(withChroma).map(({ data }) => data))));
+  return name;
+}

@@ -1,0 +1,78 @@
+import { type Camera, interpolateCamera } from '../geometry/camera.js';
+import { planePsnr } from '../kernels/psnr.js';
+import { downsample, downsampleDepth, upsample, upsampleDepth } from '../kernels/resample.js';
+import { BACKENDS, type Backend, type Kernels, Workspace } from '../kernels/workspace.js';
+import { Renderer } from '../synthesis/renderer.js';
+import type { Clip } from './clip.js';
+import { type BenchContext, Reported, race, type Timing } from './timing.js';
+
+export interface KernelResult extends Partial<Record<Backend, Timing>> {
+  kernel: string;
+  /** Samples of the full-size plane that one call covers. */
+  samples: number;
+}
+
+/** Notes the first call of each kernel, so that it can be repeated alone on the memory it left. */
+class RecordingWorkspace extends Workspace {
+  readonly calls = new Map<keyof Kernels, number[]>();
+
+  override get kernels(): Kernels {
+    const record = (name: keyof Kernels) => (...args: number[]) => {
+      if (!this.calls.has(name)) this.calls.set(name, args);
+      return this.call(name, args);
+    };
+    return new Proxy({} as Kernels, { get: (_, name: keyof Kernels) => record(name) });
+  }
+
+  call(name: keyof Kernels, args: number[]): unknown {
+    return (super.kernels[name] as (...values: number[]) => unknown)(...args);
+  }
+}
+
+/** Operations that between them call every kernel, with the kernels that each is there for. */
+function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknown][] {
+  const coded = clip.views.flatMap(({ texture, depth, camera }) => (depth ? [{ texture: [texture[0][0]], depth: depth[0][0], camera }] : []));
+  const references = [coded[0], coded[1] ?? coded[0]];
+  const [{ texture: [luma], depth, camera }, second] = references;
+  const [smallLuma, smallDepth] = [downsample(luma), downsampleDepth(depth)];
+  const middle = interpolateCamera(camera, second.camera, 0.5);
+  // The rectified kernel is timed on any rig, by leaving the cameras' rotations out.
+  const inRow = (x: number): Camera => ({ ...camera, depthAxis: 'camera', rotation: [[1, 0, 0], [0, 1, 0], [0, 0, 1]], position: [x, 0, 0] });
+  const gap = Math.hypot(...camera.position.map((value, i) => value - second.camera.position[i])) || camera.zNear / 50;
+  const rectified = (workspace: Workspace) =>
+    new Renderer(clip, { workspace }).setReferences(references.map((reference, i) => ({ ...reference, camera: inRow(i * gap) }))).render(inRow(gap / 2));
+  return [
+    [['squaredError'], (space) => planePsnr(luma, second.texture[0], space)],
+    [['downsample'], (space) => downsample(luma, undefined, space)],
+    [['upsample'], (space) => upsample(smallLuma, luma, undefined, space)],
+    [['halveDepth'], (space) => downsampleDepth(depth, space)],
+    [['doubleDepth'], (space) => upsampleDepth(smallDepth, depth, space)],
+    [['quarterPhases', 'dilateDepth', 'warpRectified', 'soften', 'blend', 'fillHoles'], rectified],
+    [['projectDepth', 'fetchProjected'], (workspace) => new Renderer(clip, { workspace, general: true }).setReferences(references).render(coded[1] ? middle : inRow(gap))],
+  ];
+}
+
+/** Each kernel alone, on the clip's first frame, as SIMD wasm, scalar wasm and TypeScript. */
+export async function benchKernels(clip: Clip, context: BenchContext): Promise<KernelResult[]> {
+  const results: KernelResult[] = [];
+  for (const [kernels, work] of workloads(clip)) {
+    const spaces = BACKENDS.map((backend) => new RecordingWorkspace(backend));
+    for (const space of spaces) work(space);
+    for (const kernel of kernels) {
+      const contenders = spaces.map((space, i) => {
+        const again = (name: keyof Kernels) => space.call(name, space.calls.get(name) as number[]);
+        if (kernel !== 'fillHoles') return [BACKENDS[i], () => again(kernel)];
+        // It works in place, so its holes are made again, off the clock, before each call.
+        const refill = () => {
+          again('blend');
+          const start = performance.now();
+          again(kernel);
+          return new Reported((performance.now() - start) / 1000);
+        };
+        return [BACKENDS[i], refill];
+      });
+      results.push({ kernel, samples: clip.width * clip.height, ...(await race<Backend>(kernel, Object.fromEntries(contenders), context)) });
+    }
+  }
+  return results;
+}
