@@ -1,5 +1,9 @@
 /** `Promise.all` over `items`, with at most `limit` under way. Nothing new starts after a failure. */
-export async function mapLimited<T, R>(items: readonly T[], limit: number, work: (item: T) => Promise<R>): Promise<R[]> {
+export async function mapLimited<T, R>(
+  items: readonly T[],
+  limit: number,
+  work: (item: T) => Promise<R>,
+): Promise<R[]> {
   const results: R[] = [];
   let next = 0;
   const lane = async () => {
@@ -24,7 +28,11 @@ export function deferFailure<T>(promise: Promise<T>): Promise<T> {
 }
 
 /** Gives each item in order once `prepare` is done with it, while the next `ahead` are being prepared. */
-export async function* readAhead<T>(items: readonly T[], ahead: number, prepare: (item: T) => Promise<unknown>): AsyncGenerator<T> {
+export async function* readAhead<T>(
+  items: readonly T[],
+  ahead: number,
+  prepare: (item: T) => Promise<unknown>,
+): AsyncGenerator<T> {
   const started: Promise<unknown>[] = [];
   for (const [i, item] of items.entries()) {
     for (const next of items.slice(started.length, i + ahead + 1)) started.push(deferFailure(prepare(next)));

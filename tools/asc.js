@@ -22,6 +22,9 @@ for (const [name, entry, ...flags] of [
 ]) {
   // Warning 201 is about mixing addresses with 32-bit offsets, which matters only on wasm64.
   const options = ['-O3', '--runtime', 'stub', '--noAssert', '--importMemory', '--disableWarning', '201', ...flags];
-  const { error } = await asc.main([entry, '-o', `dist/wasm/${name}.wasm`, ...options], { readFile, stderr: process.stderr });
+  const { error } = await asc.main([entry, '-o', `dist/wasm/${name}.wasm`, ...options], {
+    readFile,
+    stderr: process.stderr,
+  });
   if (error) process.exit(1);
 }

@@ -16,7 +16,12 @@ function merit(from: Point, to: Point): number {
  * One step finer in `axis`. Coding noise can make a single step lose quality, and the walk would then never move
  * along that axis again, so such a step is lengthened until it gains.
  */
-async function stepAlong<P extends Point>(evaluate: Evaluator<P>, from: P, axis: 'qp' | 'qd', floor: number): Promise<P> {
+async function stepAlong<P extends Point>(
+  evaluate: Evaluator<P>,
+  from: P,
+  axis: 'qp' | 'qd',
+  floor: number,
+): Promise<P> {
   const at = (length: number) => evaluate({ qp: from.qp, qd: from.qd, [axis]: from[axis] - length });
   const first = await at(1);
   for (let length = 2; merit(from, first) <= 0 && length <= LOOK_AHEAD && from[axis] - length >= floor; length++) {
@@ -27,7 +32,14 @@ async function stepAlong<P extends Point>(evaluate: Evaluator<P>, from: P, axis:
 }
 
 function freeAxes({ qpRange, qdRange }: SearchSpace) {
-  return ([['qp', qpRange], ['qd', qdRange]] as const).filter(([, [low, high]]) => low < high).map(([axis, [floor]]) => ({ axis, floor }));
+  return (
+    [
+      ['qp', qpRange],
+      ['qd', qdRange],
+    ] as const
+  )
+    .filter(([, [low, high]]) => low < high)
+    .map(([axis, [floor]]) => ({ axis, floor }));
 }
 
 /** The papers' walk: from the coarsest pair, take the steeper of QP − 1 and QD − 1, until either reaches its floor. */
@@ -38,7 +50,8 @@ export const descentSearch: Search = async <P extends Point>(evaluate: Evaluator
   const equal: Promise<P>[] = [];
   // QP = QD runs a little ahead of the walk. That fills idle cores with encodes that the walk will soon need.
   const runAhead = (quantizer: number) => {
-    for (const q of waiting.splice(0, waiting.filter((value) => value >= quantizer).length)) equal.push(deferFailure(evaluate({ qp: q, qd: q })));
+    for (const q of waiting.splice(0, waiting.filter((value) => value >= quantizer).length))
+      equal.push(deferFailure(evaluate({ qp: q, qd: q })));
   };
 
   const start = deferFailure(evaluate({ qp: space.qpRange[1], qd: space.qdRange[1] }));

@@ -1,8 +1,20 @@
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { envelope } from '../analysis/envelope.js';
 import { pchip } from '../analysis/interpolation.js';
-import { count, distinct, leastBy, mean } from '../numbers.js';
-import { byRate, commonRange, type Evaluator, equalPairs, type Pair, type Point, pairKey, type Range, type Search, type SearchSpace, steps } from './search.js';
+import { clamp, count, distinct, leastBy, mean, median } from '../numbers.js';
+import {
+  byRate,
+  commonRange,
+  type Evaluator,
+  equalPairs,
+  type Pair,
+  type Point,
+  pairKey,
+  type Range,
+  type Search,
+  type SearchSpace,
+  steps,
+} from './search.js';
 import { fitSurface } from './surface.js';
 
 /** The first probes are about this far apart. */
@@ -12,24 +24,32 @@ const WORTHWHILE = 0.0002;
 /** A new pair of known quantizers is rendered but not encoded, at about this share of an encode's cost. */
 const EVALUATION_COST = 0.35;
 /** Points measured side by side between two fits. Fixed, so that the result does not depend on the cores. */
-const BATCH = 4;
-const MAX_QUANTIZERS = 26;
-const MAX_EVALUATIONS = 32;
+const BATCH = 3;
+const MAX_QUANTIZERS = 27;
+const MAX_EVALUATIONS = 38;
+/** The model's error in log rate, until it has been seen. */
+const FIRST_ROUGHNESS = 0.003;
+/** How many times the model's usual error an untried pair of quantizers is hoped to gain. */
+const OPTIMISM = 1.5;
 
-function rungs([low, high]: Range): number[] {
+function rungs([low, high]: Range, weak: readonly number[] = []): number[] {
   if (high < low) return [];
   const gaps = Math.min(high - low, Math.max(3, Math.round((high - low) / RUNG_SPACING)));
-  return count(gaps + 1).map((i) => Math.round(low + ((high - low) * i) / (gaps || 1)));
+  const sound = (q: number) =>
+    q === low || q === high ? q : ([q, q + 1, q - 1].find((near) => !weak.includes(near)) ?? q);
+  return distinct(count(gaps + 1).map((i) => sound(Math.round(low + ((high - low) * i) / (gaps || 1)))));
 }
 
 /** QP = QD on a ladder, and each rung of QP with the QD above it: one encode a rung, and slopes in both directions. */
 function firstProbes(space: SearchSpace): Pair[] {
   const common = commonRange(space);
-  const ladder = (range: Range) => distinct([...rungs(common), ...range, ...rungs(range).filter((q) => q < common[0] - 3 || q > common[1] + 3)]);
+  const shared = rungs(common, space.weakQuantizers);
+  const ladder = (range: Range) =>
+    distinct([...shared, ...range, ...rungs(range).filter((q) => q < common[0] - 3 || q > common[1] + 3)]);
   const [qps, qds] = [ladder(space.qpRange), ladder(space.qdRange)];
   const nearest = (values: number[], to: number) => leastBy(values, (value) => Math.abs(value - to));
   return [
-    ...equalPairs(rungs(common)),
+    ...equalPairs(shared),
     ...[0, 1].map((end) => ({ qp: space.qpRange[end], qd: space.qdRange[end] })),
     ...qps.map((qp) => ({ qp, qd: qds.find((qd) => qd > qp) ?? nearest(qds, qp) })),
     ...qds.map((qd) => ({ qp: nearest(qps, qd), qd })),
@@ -38,7 +58,11 @@ function firstProbes(space: SearchSpace): Pair[] {
 
 /** How far the interpolated envelope of some points lies from `goal`, as a mean of |Δ log rate|. */
 function distanceFrom(goal: RatePoint[]): (points: RatePoint[]) => number {
-  const interpolate = (points: RatePoint[]) => pchip(points.map(({ psnr }) => psnr), points.map(({ kbps }) => Math.log(kbps)));
+  const interpolate = (points: RatePoint[]) =>
+    pchip(
+      points.map(({ psnr }) => psnr),
+      points.map(({ kbps }) => Math.log(kbps)),
+    );
   const [low, high] = [goal[0].psnr, goal[goal.length - 1].psnr];
   const levels = count(64).map((i) => low + ((i + 0.5) / 64) * (high - low));
   const wanted = levels.map(interpolate(goal).at);
@@ -52,18 +76,38 @@ function distanceFrom(goal: RatePoint[]): (points: RatePoint[]) => number {
   };
 }
 
-const quantizersOf = (pairs: Pair[]) => new Set(pairs.map(({ qp }) => qp)).size + new Set(pairs.map(({ qd }) => qd)).size;
+const quantizersOf = (pairs: Pair[]) =>
+  new Set(pairs.map(({ qp }) => qp)).size + new Set(pairs.map(({ qd }) => qd)).size;
 
-/** The pairs that, by the model, do most for the curve at the least cost. */
-function nextProbes(measured: Point[], space: SearchSpace): Pair[] {
-  const predict = fitSurface(measured, space);
-  const surface = steps(space.qpRange).flatMap((qp) => steps(space.qdRange).map((qd) => ({ qp, qd, ...predict({ qp, qd }) })));
+/**
+ * The pairs that, by the model, do most for the curve at the least cost. Where the surface is rough, the envelope
+ * runs through lucky quantizers, so untried ones are credited according to `roughness` (in log rate).
+ */
+function nextProbes(
+  measured: Point[],
+  predict: (pair: Pair) => RatePoint,
+  roughness: number,
+  space: SearchSpace,
+): Pair[] {
+  const known = new Map(measured.map((point) => [pairKey(point), point]));
+  const [qps, qds] = (['qp', 'qd'] as const).map((axis) => new Set(measured.map((point) => point[axis])));
+  const estimate = (pair: Pair) => {
+    const { kbps, psnr } = known.get(pairKey(pair)) ?? predict(pair);
+    const untried = Number(!qps.has(pair.qp)) + Number(!qds.has(pair.qd));
+    return { ...pair, psnr, kbps: kbps * Math.exp(-OPTIMISM * roughness * Math.sqrt(untried / 2)) };
+  };
+  const candidates = (range: Range, tried: Set<number>) =>
+    steps(range).filter((q) => tried.has(q) || !space.weakQuantizers?.includes(q));
+  const surface = candidates(space.qpRange, qps).flatMap((qp) =>
+    candidates(space.qdRange, qds).map((qd) => estimate({ qp, qd })),
+  );
   const goal = envelope(surface);
   if (goal.length < 2) return [];
   const distance = distanceFrom(goal);
-  const done = new Set(measured.map(pairKey));
-  const planned = surface.filter((pair) => done.has(pairKey(pair)));
-  const nearGoal = surface.filter(({ qp, qd }) => goal.some((best) => Math.abs(best.qp - qp) + Math.abs(best.qd - qd) <= 2));
+  const planned = surface.filter((pair) => known.has(pairKey(pair)));
+  const nearGoal = surface.filter(({ qp, qd }) =>
+    goal.some((best) => Math.abs(best.qp - qp) + Math.abs(best.qd - qd) <= 3),
+  );
   const chosen: Pair[] = [];
   while (chosen.length < BATCH && planned.length < MAX_EVALUATIONS) {
     const [now, quantizers] = [distance(planned), quantizersOf(planned)];
@@ -71,7 +115,10 @@ function nextProbes(measured: Point[], space: SearchSpace): Pair[] {
       .filter((pair) => !planned.includes(pair))
       .map((pair) => ({ pair, encodes: quantizersOf([...planned, pair]) - quantizers }))
       .filter(({ encodes }) => !encodes || quantizers + encodes <= MAX_QUANTIZERS)
-      .map(({ pair, encodes }) => ({ pair, worth: (now - distance([...planned, pair])) / (encodes + EVALUATION_COST) }));
+      .map(({ pair, encodes }) => ({
+        pair,
+        worth: (now - distance([...planned, pair])) / (encodes + EVALUATION_COST),
+      }));
     const best = offers.length ? leastBy(offers, ({ worth }) => -worth) : undefined;
     if (!best || !(best.worth > WORTHWHILE)) break;
     planned.push(best.pair);
@@ -80,14 +127,27 @@ function nextProbes(measured: Point[], space: SearchSpace): Pair[] {
   return chosen;
 }
 
+/** How much more rate than foreseen a point needs for its quality, in log rate. */
+function surprise(point: Point, predict: (pair: Pair) => RatePoint): number {
+  const [here, finer] = [predict(point), predict({ qp: point.qp - 1, qd: point.qd - 1 })];
+  const ratePerDb = clamp(Math.log(finer.kbps / here.kbps) / (finer.psnr - here.psnr) || 0, 0, 1);
+  return Math.log(point.kbps / here.kbps) - ratePerDb * (point.psnr - here.psnr);
+}
+
 /** Probes a few quantizers, models the surface, and measures only where the envelope should lie. */
 export const fastSearch: Search = async <P extends Point>(evaluate: Evaluator<P>, space: SearchSpace) => {
   const measured: P[] = [];
+  const surprises: number[] = [];
+  let predict: ((pair: Pair) => RatePoint) | undefined;
   let probes = [...new Map(firstProbes(space).map((pair) => [pairKey(pair), pair])).values()];
   while (probes.length) {
-    space.onExpected?.(Math.max(measured.length + probes.length, Math.min(2 * probes.length + measured.length, MAX_EVALUATIONS)));
-    measured.push(...(await Promise.all(probes.map((pair) => evaluate(pair)))));
-    probes = nextProbes(measured, space);
+    space.onExpected?.(Math.min(measured.length + 2 * probes.length, Math.max(MAX_EVALUATIONS, probes.length)));
+    for (const point of await Promise.all(probes.map((pair) => evaluate(pair)))) {
+      measured.push(point);
+      if (predict) surprises.push(Math.abs(surprise(point, predict)));
+    }
+    predict = fitSurface(measured, space);
+    probes = nextProbes(measured, predict, surprises.length ? median(surprises) : FIRST_ROUGHNESS, space);
   }
   return { curve: envelope(measured), equal: byRate(measured.filter(({ qp, qd }) => qp === qd)) };
 };

@@ -21,7 +21,10 @@ export const QD_MODELS = {
 
 const line = { alpha: numeric(z.number()), beta: numeric(z.number()) };
 /** A file from `fit`, or the `result.json` of `optimize`. */
-const modelFile = z.union([anyCase(line), anyCase({ model: anyCase(line) }).transform(({ model }) => model)], 'it needs the numbers "alpha" and "beta"');
+const modelFile = z.union(
+  [anyCase(line), anyCase({ model: anyCase(line) }).transform(({ model }) => model)],
+  'it needs the numbers "alpha" and "beta"',
+);
 
 const fold = (name: string) => name.toLowerCase().replace(/[^a-z0-9]/g, '');
 
@@ -33,7 +36,9 @@ export function resolveQdModel(model: string | Line): Line {
   const numbers = model.split(model.includes(';') ? ';' : ',').map(parseDecimal);
   if (numbers.length === 2 && numbers.every(Number.isFinite)) return { alpha: numbers[0], beta: numbers[1] };
   if (existsSync(model)) return readJson(model, modelFile);
-  throw new InputError(`--qd-model ${quote(model)}: give a pair such as 1.1,3.4, a file from "mvd fit", or one of ${Object.keys(QD_MODELS).join(', ')}`);
+  throw new InputError(
+    `--qd-model ${quote(model)}: give a pair such as 1.1,3.4, a file from "mvd fit", or one of ${Object.keys(QD_MODELS).join(', ')}`,
+  );
 }
 
 /** Rounded, and kept at 1 or more: 0 would make x264 lossless. */

@@ -22,6 +22,8 @@ export interface SearchSpace {
   qdRange: Range;
   /** The grid's spacing. */
   step?: number;
+  /** Quantizers at which the encoder is known to do worse than at their neighbours. `fast` passes them by. */
+  weakQuantizers?: readonly number[];
   /** How many evaluations are worth having under way. It never changes the result. */
   concurrency?: number;
   /** Told how many evaluations the search expects to make in all, whenever that changes. */
@@ -38,11 +40,14 @@ export interface SearchResult<P extends Point = Point> {
 export type Search = <P extends Point>(evaluate: Evaluator<P>, space: SearchSpace) => Promise<SearchResult<P>>;
 
 export const pairKey = ({ qp, qd }: Pair): string => `${qp}/${qd}`;
-export const byRate = <P extends Point>(points: P[]): P[] => points.toSorted((a, b) => a.kbps - b.kbps || b.qp - a.qp || b.qd - a.qd);
+export const byRate = <P extends Point>(points: P[]): P[] =>
+  points.toSorted((a, b) => a.kbps - b.kbps || b.qp - a.qp || b.qd - a.qd);
 
 /** From the top of a range down in `step`s, with both ends. */
 export function steps([low, high]: Range, step = 1): number[] {
-  return high < low ? [] : distinct([low, ...count(Math.floor((high - low) / step) + 1).map((i) => high - i * step)]).reverse();
+  return high < low
+    ? []
+    : distinct([low, ...count(Math.floor((high - low) / step) + 1).map((i) => high - i * step)]).reverse();
 }
 
 /** Where QP = QD is possible. The low end is above the high end if it is nowhere. */

@@ -8,10 +8,12 @@ type Predictor = (pair: Pair) => number;
 
 const KNOT_SPACING = 4;
 /** The weight of a kink in a term, against the misfit of a point. */
-const STIFFNESS = 0.05;
+const STIFFNESS = 0.3;
 /** Quantizer steps over which what the terms leave unexplained is taken to persist. */
 const CORRELATION_LENGTH = 10;
-const NOISE_SHARE = 0.01;
+/** What one quantizer, and what one pair, does by its own luck, against that smooth part. */
+const QUANTIZER_LUCK = 0.1;
+const PAIR_LUCK = 0.01;
 
 /** A quadratic B-spline's weights on its knots. */
 function basis(value: number, [low, high]: [number, number]): number[] {
@@ -38,14 +40,23 @@ function fitTwoTerms(points: Pair[], y: number[], space: SearchSpace): Predictor
   );
   const evaluate = ([first, second]: number[][], knots: number[]) => {
     const [a, b] = [Math.exp(dot(first, knots)), Math.exp(dot(second, knots, sizes[0]))];
-    return { value: Math.log(a + b), gradient: [...first.map((w) => (w * a) / (a + b)), ...second.map((w) => (w * b) / (a + b))] };
+    return {
+      value: Math.log(a + b),
+      gradient: [...first.map((w) => (w * a) / (a + b)), ...second.map((w) => (w * b) / (a + b))],
+    };
   };
-  const residuals = (knots: number[]) => [...known.map((b, i) => y[i] - evaluate(b, knots).value), ...kinks.map((row) => -dot(row, knots))];
+  const residuals = (knots: number[]) => [
+    ...known.map((b, i) => y[i] - evaluate(b, knots).value),
+    ...kinks.map((row) => -dot(row, knots)),
+  ];
   const cost = (knots: number[]) => sum(residuals(knots).map((r) => r * r));
 
   // Levenberg-Marquardt, from two equal terms that follow the overall trend.
-  const trend = (y[0] - y[y.length - 1]) / (points[0].qp + points[0].qd - points[y.length - 1].qp - points[y.length - 1].qd || 1);
-  let knots = sizes.flatMap((size) => count(size).map((i) => mean(y) - Math.LN2 + 2 * trend * KNOT_SPACING * (i - (size - 1) / 2)));
+  const trend =
+    (y[0] - y[y.length - 1]) / (points[0].qp + points[0].qd - points[y.length - 1].qp - points[y.length - 1].qd || 1);
+  let knots = sizes.flatMap((size) =>
+    count(size).map((i) => mean(y) - Math.LN2 + 2 * trend * KNOT_SPACING * (i - (size - 1) / 2)),
+  );
   for (let round = 0, damping = 0.01; round < 40; round++) {
     const jacobian = new Matrix([...known.map((b) => evaluate(b, knots).gradient), ...kinks]);
     const normal = jacobian.transpose().mmul(jacobian).add(Matrix.eye(unknowns).mul(damping));
@@ -60,16 +71,27 @@ function fitTwoTerms(points: Pair[], y: number[], space: SearchSpace): Predictor
 
 /** Adds what `model` misses, by kriging. This carries any dependence of one component on the other's quantizer. */
 function withResiduals(model: Predictor, points: Pair[], y: number[]): Predictor {
-  const kernel = (a: Pair, b: Pair) => Math.exp(-((a.qp - b.qp) ** 2 + (a.qd - b.qd) ** 2) / (2 * CORRELATION_LENGTH ** 2));
-  const covariance = new Matrix(points.map((a) => points.map((b) => kernel(a, b) + (a === b ? NOISE_SHARE : 0))));
+  const kernel = (a: Pair, b: Pair) =>
+    Math.exp(-((a.qp - b.qp) ** 2 + (a.qd - b.qd) ** 2) / (2 * CORRELATION_LENGTH ** 2)) +
+    QUANTIZER_LUCK * (Number(a.qp === b.qp) + Number(a.qd === b.qd));
+  const covariance = new Matrix(points.map((a) => points.map((b) => kernel(a, b) + (a === b ? PAIR_LUCK : 0))));
   const weights = solve(covariance, Matrix.columnVector(points.map((point, i) => y[i] - model(point)))).to1DArray();
-  return (pair) => model(pair) + dot(points.map((point) => kernel(point, pair)), weights);
+  return (pair) =>
+    model(pair) +
+    dot(
+      points.map((point) => kernel(point, pair)),
+      weights,
+    );
 }
 
 /** The share of the coded views in `psnr`, if it is one mixture of `psnrCoded` and `psnrSynth` throughout; else 0. */
 function codedShare(points: Point[]): number {
   const gaps = points.map(({ psnrCoded, psnrSynth }) => psnrCoded - psnrSynth);
-  const share = dot(points.map(({ psnr, psnrSynth }) => psnr - psnrSynth), gaps) / dot(gaps, gaps);
+  const share =
+    dot(
+      points.map(({ psnr, psnrSynth }) => psnr - psnrSynth),
+      gaps,
+    ) / dot(gaps, gaps);
   const fits = points.every(({ psnr, psnrSynth }, i) => Math.abs(psnrSynth + share * gaps[i] - psnr) < 0.005);
   return fits && share > 0 && share < 1 ? share : 0;
 }
@@ -86,5 +108,8 @@ export function fitSurface(measured: Point[], space: SearchSpace): (pair: Pair) 
   const logRate = fit(({ kbps }) => Math.log(kbps));
   const renderedError = fit(({ psnr, psnrSynth }) => -NEPER * (share ? psnrSynth : psnr));
   const codedError = share ? fit(({ psnrCoded }) => -NEPER * psnrCoded) : () => 0;
-  return (pair) => ({ kbps: Math.exp(logRate(pair)), psnr: -(share * codedError(pair) + (1 - share) * renderedError(pair)) / NEPER });
+  return (pair) => ({
+    kbps: Math.exp(logRate(pair)),
+    psnr: -(share * codedError(pair) + (1 - share) * renderedError(pair)) / NEPER,
+  });
 }

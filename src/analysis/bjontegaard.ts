@@ -30,15 +30,25 @@ function ordered(points: readonly RatePoint[]): RatePoint[] {
 
 function faultOf(points: RatePoint[], name: string, method: BdMethod): string | undefined {
   const needed = method === 'cubic' ? 4 : 2;
-  if (points.length < needed) return `the ${name} curve has ${points.length} of the ${needed} points that ${method} needs`;
-  const turn = points.findIndex((point, i) => i > 0 && !(point.kbps > points[i - 1].kbps && point.psnr > points[i - 1].psnr));
+  if (points.length < needed)
+    return `the ${name} curve has ${points.length} of the ${needed} points that ${method} needs`;
+  const turn = points.findIndex(
+    (point, i) => i > 0 && !(point.kbps > points[i - 1].kbps && point.psnr > points[i - 1].psnr),
+  );
   if (turn < 0) return undefined;
-  const [a, b] = [points[turn - 1], points[turn]].map(({ kbps, psnr }) => `${+psnr.toFixed(3)} dB at ${+kbps.toFixed(2)} kbit/s`);
+  const [a, b] = [points[turn - 1], points[turn]].map(
+    ({ kbps, psnr }) => `${+psnr.toFixed(3)} dB at ${+kbps.toFixed(2)} kbit/s`,
+  );
   return `the ${name} curve is not monotonic: ${a} is followed by ${b}`;
 }
 
 /** The mean of test minus anchor over the x that both cover. */
-function meanGap(curves: RatePoint[][], x: (point: RatePoint) => number, y: (point: RatePoint) => number, method: BdMethod) {
+function meanGap(
+  curves: RatePoint[][],
+  x: (point: RatePoint) => number,
+  y: (point: RatePoint) => number,
+  method: BdMethod,
+) {
   const [starts, ends] = [curves.map((points) => x(points[0])), curves.map((points) => x(points[points.length - 1]))];
   const [from, to] = [Math.max(...starts), Math.min(...ends)];
   if (from >= to) return undefined;
@@ -47,7 +57,11 @@ function meanGap(curves: RatePoint[][], x: (point: RatePoint) => number, y: (poi
 }
 
 /** Bjøntegaard deltas over log rate, for any number of points in any order. */
-export function bjontegaard(anchor: readonly RatePoint[], test: readonly RatePoint[], method: BdMethod = 'pchip'): BdResult {
+export function bjontegaard(
+  anchor: readonly RatePoint[],
+  test: readonly RatePoint[],
+  method: BdMethod = 'pchip',
+): BdResult {
   if (!BD_METHODS.includes(method)) throw new InputError(`--method: choose ${BD_METHODS.join(', ')}`);
   if (![...anchor, ...test].every(({ kbps, psnr }) => kbps > 0 && Number.isFinite(kbps + psnr))) {
     throw new InputError('each point of a curve needs a positive kbps and a finite psnr');

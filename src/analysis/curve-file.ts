@@ -32,9 +32,16 @@ function readCells(text: string, where: string): { pairs: Cell[][]; delimiter: s
       const filled = row.findLastIndex((cell) => cell.trim()) + 1;
       if (i <= header || !filled || row[0].startsWith('#') || row.join() === rows[header].join()) return [];
       if (filled > rows[header].length) {
-        throw new InputError(`${where}, line ${i + 1}: it has more cells than the header; put numbers that hold a comma in quotes`);
+        throw new InputError(
+          `${where}, line ${i + 1}: it has more cells than the header; put numbers that hold a comma in quotes`,
+        );
       }
-      return [[{ text: row[kbps] ?? '', line: i + 1, column: 'kbps' }, { text: row[psnr] ?? '', line: i + 1, column: 'psnr' }]];
+      return [
+        [
+          { text: row[kbps] ?? '', line: i + 1, column: 'kbps' },
+          { text: row[psnr] ?? '', line: i + 1, column: 'psnr' },
+        ],
+      ];
     });
     return { pairs, delimiter };
   }
@@ -50,20 +57,28 @@ function decimalMark(cells: Cell[], delimiter: string, where: string): string {
   if (certain) return certain.text.replace(/[^.,]/g, '').slice(-1);
   const doubtful = marked.find(({ text }) => text.includes(',') || delimiter === ';');
   if (!doubtful) return '.';
-  throw new InputError(`${where}, line ${doubtful.line}: ${quote(doubtful.text)} may be a fraction or thousands; write rates without grouping`);
+  throw new InputError(
+    `${where}, line ${doubtful.line}: ${quote(doubtful.text)} may be a fraction or thousands; write rates without grouping`,
+  );
 }
 
 export function parseCurve(text: string, where: string): RatePoint[] {
   const { pairs, delimiter } = readCells(text, where);
   if (!pairs.length) throw new InputError(`${where}: there are no points below the header`);
-  for (const cell of pairs.flat()) cell.text = cell.text.trim().replace(/^'/, '').replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, '');
+  for (const cell of pairs.flat())
+    cell.text = cell.text
+      .trim()
+      .replace(/^'/, '')
+      .replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, '');
   const mark = decimalMark(pairs.flat(), delimiter, where);
   const numberIn = ({ text, line, column }: Cell) => {
     const [whole, ...fraction] = text.split(mark);
     const grouped = column === 'kbps' && GROUPED.test(whole);
     const value = parseDecimal([grouped ? whole.replace(/[.,]/g, '') : whole, ...fraction].join('.'));
     if (Number.isFinite(value) && (column === 'psnr' || value > 0)) return value;
-    throw new InputError(`${where}, line ${line}: ${column} is ${quote(text)}, which is not a ${column === 'kbps' ? 'positive ' : ''}number`);
+    throw new InputError(
+      `${where}, line ${line}: ${column} is ${quote(text)}, which is not a ${column === 'kbps' ? 'positive ' : ''}number`,
+    );
   };
   return pairs.map(([kbps, psnr]) => ({ kbps: numberIn(kbps), psnr: numberIn(psnr) }));
 }

@@ -14,7 +14,8 @@ export function envelope<T extends RatePoint>(points: readonly T[]): T[] {
   const slope = (a: T, b: T) => (b.psnr - a.psnr) / (b.kbps - a.kbps);
   const hull: T[] = [];
   for (const point of paretoFront(points)) {
-    while (hull.length > 1 && slope(hull[hull.length - 2], hull[hull.length - 1]) < slope(hull[hull.length - 1], point)) hull.pop();
+    while (hull.length > 1 && slope(hull[hull.length - 2], hull[hull.length - 1]) < slope(hull[hull.length - 1], point))
+      hull.pop();
     hull.push(point);
   }
   return hull;

@@ -11,7 +11,12 @@ const secants = (x: number[], y: number[]) => x.slice(1).map((next, i) => (y[i +
 
 /** Coefficients from the constant upwards. */
 const polynomial = (c: number[], t: number) => c.reduceRight((value, coefficient) => value * t + coefficient, 0);
-const antiderivative = (c: number[], t: number) => t * polynomial(c.map((coefficient, i) => coefficient / (i + 1)), t);
+const antiderivative = (c: number[], t: number) =>
+  t *
+  polynomial(
+    c.map((coefficient, i) => coefficient / (i + 1)),
+    t,
+  );
 
 function hermite(x: number[], y: number[], slopes: number[]): Curve {
   const pieces = secants(x, y).map((secant, i) => {
@@ -21,7 +26,10 @@ function hermite(x: number[], y: number[], slopes: number[]): Curve {
   });
   return {
     at(value) {
-      const i = Math.max(0, pieces.findLastIndex((_, k) => x[k] <= value));
+      const i = Math.max(
+        0,
+        pieces.findLastIndex((_, k) => x[k] <= value),
+      );
       return polynomial(pieces[i], value - x[i]);
     },
     integral: (from, to) =>
@@ -42,7 +50,9 @@ export function pchip(x: number[], y: number[]): Curve {
   const end = (outer: number, inner: number) => {
     const slope = ((2 * h[outer] + h[inner]) * m[outer] - h[outer] * m[inner]) / (h[outer] + h[inner]);
     if (Math.sign(slope) !== Math.sign(m[outer])) return 0;
-    return Math.sign(m[outer]) !== Math.sign(m[inner]) && Math.abs(slope) > 3 * Math.abs(m[outer]) ? 3 * m[outer] : slope;
+    return Math.sign(m[outer]) !== Math.sign(m[inner]) && Math.abs(slope) > 3 * Math.abs(m[outer])
+      ? 3 * m[outer]
+      : slope;
   };
   const inner = m.slice(1).map((after, i) => {
     const [first, second] = [2 * h[i + 1] + h[i], h[i + 1] + 2 * h[i]];
@@ -72,7 +82,10 @@ export function cubic(x: number[], y: number[]): Curve {
   // Fitting on [-1, 1] keeps the powers well conditioned.
   const [centre, radius] = [(x[0] + x[x.length - 1]) / 2, (x[x.length - 1] - x[0]) / 2];
   const scaled = (value: number) => (value - centre) / radius;
-  const c = solve(new Matrix(x.map((value) => count(4).map((power) => scaled(value) ** power))), Matrix.columnVector(y)).to1DArray();
+  const c = solve(
+    new Matrix(x.map((value) => count(4).map((power) => scaled(value) ** power))),
+    Matrix.columnVector(y),
+  ).to1DArray();
   return {
     at: (value) => polynomial(c, scaled(value)),
     integral: (from, to) => radius * (antiderivative(c, scaled(to)) - antiderivative(c, scaled(from))),

@@ -32,4 +32,5 @@ export function fitCurves(curves: { curve: Pair[]; qpRange: Range; qdRange: Rang
   );
 }
 
-export const lineText = ({ alpha, beta }: Line): string => `QD = ${alpha.toFixed(3)}·QP ${beta < 0 ? '−' : '+'} ${Math.abs(beta).toFixed(2)}`;
+export const lineText = ({ alpha, beta }: Line): string =>
+  `QD = ${alpha.toFixed(3)}·QP ${beta < 0 ? '−' : '+'} ${Math.abs(beta).toFixed(2)}`;

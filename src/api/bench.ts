@@ -8,7 +8,17 @@ import { requireProgram } from '../bench/peers.js';
 import { benchRenderer, type RendererResult } from '../bench/renderer.js';
 import { findProgram } from '../codec/external/description.js';
 import { Lab } from './lab.js';
-import { type Given, integer, oneOf, pick, runOptions, searchOptions, selectionOptions, settle, text } from './options.js';
+import {
+  type Given,
+  integer,
+  oneOf,
+  pick,
+  runOptions,
+  searchOptions,
+  selectionOptions,
+  settle,
+  text,
+} from './options.js';
 import { type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
 export const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling'] as const;
@@ -17,7 +27,12 @@ const USUAL_FRAMES = 17;
 
 const shape = {
   ...selectionOptions,
-  ...{ threads: runOptions.threads, signal: runOptions.signal, onProgress: runOptions.onProgress, onNotice: runOptions.onNotice },
+  ...{
+    threads: runOptions.threads,
+    signal: runOptions.signal,
+    onProgress: runOptions.onProgress,
+    onNotice: runOptions.onNotice,
+  },
   ...{ qpRange: searchOptions.qpRange, qdRange: searchOptions.qdRange },
   sequence: text.default('demo'),
   parts: z.array(oneOf(BENCH_PARTS)).default(['kernels', 'encoders', 'renderer']),
@@ -44,16 +59,22 @@ export interface BenchResult extends Stamp {
 export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
   const settings = settle(shape, options);
   const { parts, repeats, signal, qpRange, qdRange, threads = availableParallelism() } = settings;
-  const [htm, vsrs, given] = (['htm', 'vsrs', 'ffmpeg'] as const).map((peer) => settings[peer] && requireProgram(`--${peer}`, settings[peer]));
+  const [htm, vsrs, given] = (['htm', 'vsrs', 'ffmpeg'] as const).map(
+    (peer) => settings[peer] && requireProgram(`--${peer}`, settings[peer]),
+  );
   const ffmpeg = given ?? findProgram('ffmpeg');
   return Lab.run({ ...settings, threads: 1, cache: false, simd: true }, async (lab) => {
     const whole = await lab.sequence(settings.sequence, settings);
-    const selection = { ...pick(selectionOptions, settings), frames: settings.frames ?? Math.min(USUAL_FRAMES, whole.frames) };
+    const selection = {
+      ...pick(selectionOptions, settings),
+      frames: settings.frames ?? Math.min(USUAL_FRAMES, whole.frames),
+    };
     const sequence = await lab.sequence(settings.sequence, selection);
     const clip = await loadClip(lab.engine, sequence);
     const context = { repeats, signal, scratch: lab.engine.cache.makeScratch(), progress: lab.progress.bind(lab) };
     const job = { ...selection, qpRange, qdRange, threads };
-    if (parts.includes('job') && !(ffmpeg && htm)) lab.notice('the native procedure needs ffmpeg and --htm, so only ours is timed');
+    if (parts.includes('job') && !(ffmpeg && htm))
+      lab.notice('the native procedure needs ffmpeg and --htm, so only ours is timed');
     return {
       ...stamp('bench'),
       machine: { cpu: cpus()[0]?.model ?? 'unknown', threads, node: process.version },

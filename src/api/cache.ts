@@ -3,7 +3,11 @@ import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder, TIERS, type Tier } from
 import { sum } from '../numbers.js';
 import { type Given, runOptions, settle, text } from './options.js';
 
-const shape = { cache: text.optional(), cacheLimit: runOptions.cacheLimit, action: z.enum(['info', 'trim', 'clear']).default('info') };
+const shape = {
+  cache: text.optional(),
+  cacheLimit: runOptions.cacheLimit,
+  action: z.enum(['info', 'trim', 'clear']).default('info'),
+};
 export type CacheOptions = Given<typeof shape>;
 
 export interface CacheInfo {
@@ -16,10 +20,19 @@ export interface CacheInfo {
 
 /** Says what the cache holds, after trimming it to its limit or clearing it if `action` asks for that. */
 export function cache(options: CacheOptions = {}): CacheInfo {
-  const { action, cacheLimit: limit = DEFAULT_CACHE_LIMIT, cache: folder = defaultCacheFolder() } = settle(shape, options);
+  const {
+    action,
+    cacheLimit: limit = DEFAULT_CACHE_LIMIT,
+    cache: folder = defaultCacheFolder(),
+  } = settle(shape, options);
   const store = new Cache(folder);
   if (action !== 'info') store.trim(action === 'clear' ? -1 : limit);
   const entries = store.list();
   const totals = (some: typeof entries) => ({ entries: some.length, bytes: sum(some.map(({ bytes }) => bytes)) });
-  return { folder: store.folder, limit, ...totals(entries), tiers: TIERS.map((tier) => ({ tier, ...totals(entries.filter((entry) => entry.tier === tier)) })) };
+  return {
+    folder: store.folder,
+    limit,
+    ...totals(entries),
+    tiers: TIERS.map((tier) => ({ tier, ...totals(entries.filter((entry) => entry.tier === tier)) })),
+  };
 }

@@ -16,15 +16,32 @@ import type { Sequence } from '../sequence/sequence.js';
 import { checkQuantizers, Lab } from './lab.js';
 import { findOptimum } from './optimize.js';
 import {
-  bdMethod, experimentOptions, type Given, measureOptions, pick, qdModel, quantizer, type Settled, schemeOptions, searchOptions, selectionOptions, settle, text,
+  bdMethod,
+  experimentOptions,
+  type Given,
+  measureOptions,
+  pick,
+  qdModel,
+  quantizer,
+  type Settled,
+  schemeOptions,
+  searchOptions,
+  selectionOptions,
+  settle,
+  text,
 } from './options.js';
 import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 import { type NamedScheme, settleScheme } from './schemes.js';
 
-const scheme = z.union([text, z.custom<NamedScheme>((value) => typeof (value as NamedScheme | null)?.name === 'string')], 'give a name');
+const scheme = z.union(
+  [text, z.custom<NamedScheme>((value) => typeof (value as NamedScheme | null)?.name === 'string')],
+  'give a name',
+);
 const comparison = {
   /** The schemes to test: known names, `NAME:option=value,…`, or objects. */
-  scheme: z.array(scheme, 'name at least one scheme, as in --scheme picture').min(1, 'name at least one scheme, as in --scheme picture'),
+  scheme: z
+    .array(scheme, 'name at least one scheme, as in --scheme picture')
+    .min(1, 'name at least one scheme, as in --scheme picture'),
   anchor: scheme.default('simulcast'),
   qps: z.array(quantizer).min(2, 'give at least two, such as 26,31,36,41').default([26, 31, 36, 41]),
   /** QD from each of `qps`. Default: QD = QP. */
@@ -54,10 +71,23 @@ export interface CompareResult extends Stamp {
   command: string;
 }
 
-const QUALITY: Deltas<'psnrCoded' | 'psnrSynth' | 'psnr'> = { coded: 'psnrCoded', rendered: 'psnrSynth', overall: 'psnr' };
-const mapDeltas = <T>(make: (kind: keyof Deltas) => T): Deltas<T> => ({ coded: make('coded'), rendered: make('rendered'), overall: make('overall') });
+const QUALITY: Deltas<'psnrCoded' | 'psnrSynth' | 'psnr'> = {
+  coded: 'psnrCoded',
+  rendered: 'psnrSynth',
+  overall: 'psnr',
+};
+const mapDeltas = <T>(make: (kind: keyof Deltas) => T): Deltas<T> => ({
+  coded: make('coded'),
+  rendered: make('rendered'),
+  overall: make('overall'),
+});
 
-export async function measurePairs(lab: Lab, experiment: Experiment, pairs: Pair[], label: string): Promise<MeasuredPoint[]> {
+export async function measurePairs(
+  lab: Lab,
+  experiment: Experiment,
+  pairs: Pair[],
+  label: string,
+): Promise<MeasuredPoint[]> {
   const evaluator = new PointEvaluator(experiment, (done) => lab.progress(label, done, pairs.length));
   await Promise.all(pairs.map(evaluator.evaluate));
   return byRate(evaluator.points);
@@ -70,13 +100,23 @@ async function previewsOf(experiments: Experiment[], curves: ComparedSequence['c
   for (const [i, { scheme: name, points }] of curves.entries()) {
     const point = leastBy(points, (candidate) => Math.abs(Math.log(candidate.kbps / kbps)));
     const plan = constantPlan(point.qp, point.qd);
-    previews.push({ name, point, coded: await codedPreview(experiments[i], plan), rendered: await renderedPreview(experiments[i], plan) });
+    previews.push({
+      name,
+      point,
+      coded: await codedPreview(experiments[i], plan),
+      rendered: await renderedPreview(experiments[i], plan),
+    });
   }
   return previews;
 }
 
 /** The work of `compare`, for the studies too. */
-export async function runComparison(lab: Lab, sources: string[], sequences: Sequence[], settings: Settled<typeof compareShape>) {
+export async function runComparison(
+  lab: Lab,
+  sources: string[],
+  sequences: Sequence[],
+  settings: Settled<typeof compareShape>,
+) {
   const common = pick(schemeOptions, settings);
   const tests = settings.scheme.map((spec) => settleScheme(spec, common));
   const anchor = tests.find(({ name }) => name === settings.anchor) ?? settleScheme(settings.anchor, common);
@@ -89,13 +129,17 @@ export async function runComparison(lab: Lab, sources: string[], sequences: Sequ
   const compared: ComparedSequence[] = [];
   const previews: SchemePreviews[][] = [];
   for (const [i, sequence] of sequences.entries()) {
-    const experiments = await Promise.all(schemes.map((own) => lab.experiment(sequence, { ...settings, ...own.settings })));
+    const experiments = await Promise.all(
+      schemes.map((own) => lab.experiment(sequence, { ...settings, ...own.settings })),
+    );
     const curves: ComparedSequence['curves'] = [];
     for (const [k, experiment] of experiments.entries()) {
       const label = `${sequence.name}, ${schemes[k].name}`;
       checkQuantizers(experiment, '--qps', ...settings.qps);
       const pairs = settings.qps.map((qp) => ({ qp, qd: qdFromModel(line, qp, experiment.conditions.maxQp) }));
-      const points = settings.optimized ? (await findOptimum(lab, experiment, settings, label)).curve : await measurePairs(lab, experiment, pairs, label);
+      const points = settings.optimized
+        ? (await findOptimum(lab, experiment, settings, label)).curve
+        : await measurePairs(lab, experiment, pairs, label);
       curves.push({ scheme: schemes[k].name, points });
     }
     const judged = (points: MeasuredPoint[], kind: keyof Deltas) => {
@@ -116,8 +160,14 @@ export async function runComparison(lab: Lab, sources: string[], sequences: Sequ
     ...{ ...pick(selectionOptions, settings), ...common, ...pick(measureOptions, settings), method },
     ...(optimized ? { optimized, ...pick(searchOptions, settings) } : { qps, qdModel: `${line.alpha},${line.beta}` }),
   };
-  const spec = ({ name, settings: own }: typeof anchor) => `${name}:${Object.entries(own).map(([key, value]) => `${key}=${value}`).join()}`;
-  const given = (wanted: typeof anchor) => [settings.anchor, ...settings.scheme].findLast((item) => typeof item === 'string' && settleScheme(item, common).name === wanted.name) ?? spec(wanted);
+  const spec = ({ name, settings: own }: typeof anchor) =>
+    `${name}:${Object.entries(own)
+      .map(([key, value]) => `${key}=${value}`)
+      .join()}`;
+  const given = (wanted: typeof anchor) =>
+    [settings.anchor, ...settings.scheme].findLast(
+      (item) => typeof item === 'string' && settleScheme(item, common).name === wanted.name,
+    ) ?? spec(wanted);
   const result: CompareResult = {
     ...stamp('compare'),
     anchor: anchor.name,
@@ -131,7 +181,11 @@ export async function runComparison(lab: Lab, sources: string[], sequences: Sequ
       })),
     })),
     settings: used,
-    command: commandLine(['compare', ...compared.map(({ source }) => source)], { anchor: given(anchor), scheme: schemes.slice(1).map(given), ...used }),
+    command: commandLine(['compare', ...compared.map(({ source }) => source)], {
+      anchor: given(anchor),
+      scheme: schemes.slice(1).map(given),
+      ...used,
+    }),
   };
   return { result, previews };
 }
@@ -144,7 +198,13 @@ export async function compare(sources: string | string[], options: CompareOption
     const sequences = await lab.sequences(names, settings);
     const folder = settings.out && new ReportFolder(settings.out, 'compare.csv', [...lab.inputs, settings.codec]);
     const { result, previews } = await runComparison(lab, names, sequences, settings);
-    if (folder) await folder.write(result, compareTable(result), `Schemes against ${result.anchor}`, compareSections(result, previews));
+    if (folder)
+      await folder.write(
+        result,
+        compareTable(result),
+        `Schemes against ${result.anchor}`,
+        compareSections(result, previews),
+      );
     return result;
   });
 }

@@ -37,24 +37,34 @@ export interface DecodeResult {
 
 /** An id comes from the file, so anything that could mean a folder or trouble a file system is escaped. */
 function fileName(component: Component, id: string): string {
-  const escaped = id.replace(/[^\p{L}\p{N}._+-]/gu, (character) => [...Buffer.from(character)].map((byte) => `~${byte.toString(16).padStart(2, '0')}`).join(''));
+  const escaped = id.replace(/[^\p{L}\p{N}._+-]/gu, (character) =>
+    [...Buffer.from(character)].map((byte) => `~${byte.toString(16).padStart(2, '0')}`).join(''),
+  );
   return `${component}_${escaped}.yuv`;
 }
 
 function manifestOf({ header: { name, width, height, fps, frames, views } }: MvdFile): object {
   return {
     ...{ name, width, height, fps, frames, textureFormat: 'yuv420p', depthFormat: 'yuv420p' },
-    cameras: views.flatMap(({ id, cameras }) => cameras.map(({ firstFrame, camera }) => ({ id, firstFrame, ...camera }))),
-    views: views.map(({ id, coded }) => (coded ? { id, texture: fileName('texture', id), depth: fileName('depth', id) } : { id })),
+    cameras: views.flatMap(({ id, cameras }) =>
+      cameras.map(({ firstFrame, camera }) => ({ id, firstFrame, ...camera })),
+    ),
+    views: views.map(({ id, coded }) =>
+      coded ? { id, texture: fileName('texture', id), depth: fileName('depth', id) } : { id },
+    ),
   };
 }
 
 /** A file only names its codec. What is run comes from the user or from our own descriptions. */
 async function codecOf(lab: Lab, { file, header: { scheme } }: MvdFile, given?: string) {
   const known = isBuiltIn(scheme.codec) || shippedCodecs().includes(scheme.codec);
-  if (!given && !known) throw new InputError(`${file.path}: it was made with the external codec ${quote(scheme.codec)}; give its description with --codec`);
+  if (!given && !known)
+    throw new InputError(
+      `${file.path}: it was made with the external codec ${quote(scheme.codec)}; give its description with --codec`,
+    );
   const { id } = await lab.codec(given ?? scheme.codec, 'decode');
-  if (id.name !== scheme.codec) throw new InputError(`--codec: ${file.path} was made with ${quote(scheme.codec)}, not with ${quote(id.name)}`);
+  if (id.name !== scheme.codec)
+    throw new InputError(`--codec: ${file.path} was made with ${quote(scheme.codec)}, not with ${quote(id.name)}`);
   return id;
 }
 
@@ -70,7 +80,12 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
     const rig = { ...header, cameras: views.map(({ cameras }) => cameras) };
     const tasks = periodsOf(header.frames, header.scheme.intraPeriod).map((period, i) =>
       periodSegments<StoredTask>(header.scheme, rig, period, (view, component, format, prediction) => ({
-        kind: 'stored', codec, format, prediction, file, ...records[i][view][component],
+        kind: 'stored',
+        codec,
+        format,
+        prediction,
+        file,
+        ...records[i][view][component],
       })).flatMap(({ texture, depth }) => [decoded(texture), decoded(depth)]),
     );
     const files = views.flatMap(({ id }) => COMPONENTS.map((component) => join(settings.out, fileName(component, id))));
@@ -79,18 +94,32 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
       outputs.write(manifest, `${JSON.stringify(manifestOf(mvd), null, 2)}\n`);
       const writers = files.map((name) => videoWriter(outputs, name, header, header.fps));
       let done = 0;
-      for await (const period of readAhead(tasks, Math.ceil(lab.engine.slots / files.length), (all) => Promise.all(all.map((task) => lab.engine.run(task))))) {
+      for await (const period of readAhead(tasks, Math.ceil(lab.engine.slots / files.length), (all) =>
+        Promise.all(all.map((task) => lab.engine.run(task))),
+      )) {
         for (const [i, task] of period.entries()) {
-          for (let frame = 0; frame < task.segment.format.frames; frame++) await writers[i](await fetchPicture(lab.engine, task, frame));
+          for (let frame = 0; frame < task.segment.format.frames; frame++)
+            await writers[i](await fetchPicture(lab.engine, task, frame));
         }
         lab.progress(header.name, ++done, tasks.length);
       }
     });
-    return { manifest, files, width: header.width, height: header.height, frames: header.frames, views: views.map(({ id }) => id) };
+    return {
+      manifest,
+      files,
+      width: header.width,
+      height: header.height,
+      frames: header.frames,
+      views: views.map(({ id }) => id),
+    };
   });
 }
 
-const extractShape = { output: text, /** Default: the base view. */ view: text.optional(), component: oneOf(['texture', 'depth']).default('texture') };
+const extractShape = {
+  output: text,
+  /** Default: the base view. */ view: text.optional(),
+  component: oneOf(['texture', 'depth']).default('texture'),
+};
 export type ExtractOptions = Given<typeof extractShape>;
 
 export interface ExtractResult {
@@ -109,7 +138,10 @@ export async function extract(path: string, options: ExtractOptions): Promise<Ex
   const base = ids[baseViewIndex(ids.length)];
   const view = ids.indexOf(wanted ?? base);
   if (view < 0) throw new InputError(`--view: ${path} has the views ${ids.join(', ')}`);
-  if (isPredicted(header.scheme, view, ids.length)) throw new InputError(`--view ${ids[view]}: it is predicted from view ${base}, and no other decoder plays it; use "mvd decode"`);
+  if (isPredicted(header.scheme, view, ids.length))
+    throw new InputError(
+      `--view ${ids[view]}: it is predicted from view ${base}, and no other decoder plays it; use "mvd decode"`,
+    );
   let bytes = 0;
   await new Outputs([path]).commit((outputs) =>
     withReader(path, (reader) => {

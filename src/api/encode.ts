@@ -9,7 +9,16 @@ import { Outputs } from '../media/output.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { count, mean } from '../numbers.js';
 import { checkQuantizers, Lab } from './lab.js';
-import { experimentOptions, type Given, qdModel, quantizer, rateOptions, type Settled, settle, text } from './options.js';
+import {
+  experimentOptions,
+  type Given,
+  qdModel,
+  quantizer,
+  rateOptions,
+  type Settled,
+  settle,
+  text,
+} from './options.js';
 import { conditionsOf, type SequenceSummary, summarize } from './record.js';
 
 const shape = {
@@ -56,7 +65,8 @@ export interface EncodeResult extends Measurement {
 
 function checkChoice({ qp, qd, qdModel, bitrate, rateControl, allocation, oneShot }: Settled<typeof shape>): void {
   if (bitrate !== undefined) {
-    if ((qp ?? qd ?? qdModel) !== undefined) throw new InputError('--bitrate chooses the quantizers itself; drop --qp, --qd and --qd-model');
+    if ((qp ?? qd ?? qdModel) !== undefined)
+      throw new InputError('--bitrate chooses the quantizers itself; drop --qp, --qd and --qd-model');
   } else if (rateControl || allocation || oneShot) {
     throw new InputError('--rate-control, --allocation and --one-shot need --bitrate');
   } else if (qp === undefined) {
@@ -66,9 +76,14 @@ function checkChoice({ qp, qd, qdModel, bitrate, rateControl, allocation, oneSho
   }
 }
 
-export async function encodeAtRate(experiment: Experiment, settings: RateControlSettings): Promise<{ plan: Plan; measurement: Measurement; report: RateControlReport }> {
+export async function encodeAtRate(
+  experiment: Experiment,
+  settings: RateControlSettings,
+): Promise<{ plan: Plan; measurement: Measurement; report: RateControlReport }> {
   if (settings.rateControl === 'frame' && !isBuiltIn(experiment.conditions.codec.name)) {
-    throw new InputError('--rate-control frame needs --codec avc or hevc, since an external codec takes one QP a run; use --rate-control cq');
+    throw new InputError(
+      '--rate-control frame needs --codec avc or hevc, since an external codec takes one QP a run; use --rate-control cq',
+    );
   }
   const { plan, estimate, targets } = await controlRate(experiment, settings);
   const measurement = await experiment.measure(plan);
@@ -79,9 +94,24 @@ export async function encodeAtRate(experiment: Experiment, settings: RateControl
       const { qp: base, raised } = plan(view, component, period);
       return count(frames).map((frame) => base + Number(raised?.includes(frame) ?? false));
     });
-    return { view: experiment.views[view].id, component, targetKbps: targets[i], kbps, psnr, qp, frameQps, k, rho, tau };
+    return {
+      view: experiment.views[view].id,
+      component,
+      targetKbps: targets[i],
+      kbps,
+      psnr,
+      qp,
+      frameQps,
+      k,
+      rho,
+      tau,
+    };
   });
-  return { plan, measurement, report: { ...settings, error: 100 * (measurement.kbps / settings.bitrate - 1), parameters, streams } };
+  return {
+    plan,
+    measurement,
+    report: { ...settings, error: 100 * (measurement.kbps / settings.bitrate - 1), parameters, streams },
+  };
 }
 
 /** Codes a sequence at given quantizers or at a bitrate, and measures the result. */
@@ -92,7 +122,11 @@ export async function encode(source: string, options: EncodeOptions): Promise<En
   const line = settings.qdModel === undefined ? undefined : resolveQdModel(settings.qdModel);
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
-    const outputs = new Outputs([...sequence.inputs, settings.codec, ...(typeof settings.qdModel === 'string' ? [settings.qdModel] : [])]);
+    const outputs = new Outputs([
+      ...sequence.inputs,
+      settings.codec,
+      ...(typeof settings.qdModel === 'string' ? [settings.qdModel] : []),
+    ]);
     if (output) outputs.check(output);
     const experiment = await lab.experiment(sequence, settings);
     const qd = line ? qdFromModel(line, qp, experiment.conditions.maxQp) : (settings.qd ?? 0);
@@ -101,9 +135,17 @@ export async function encode(source: string, options: EncodeOptions): Promise<En
 
     const rateControl = settings.rateControl ?? (isBuiltIn(settings.codec) ? 'frame' : 'cq');
     const segments = 2 * experiment.views.length * experiment.periods.length;
-    const controlled = bitrate === undefined ? undefined : await lab.counting(sequence.name, encodeAtRate(experiment, { bitrate, rateControl, allocation, oneShot }), 7 * segments);
+    const controlled =
+      bitrate === undefined
+        ? undefined
+        : await lab.counting(
+            sequence.name,
+            encodeAtRate(experiment, { bitrate, rateControl, allocation, oneShot }),
+            7 * segments,
+          );
     const plan = controlled?.plan ?? constantPlan(qp, qd);
-    const measurement = controlled?.measurement ?? (await lab.counting(sequence.name, experiment.measure(plan), segments));
+    const measurement =
+      controlled?.measurement ?? (await lab.counting(sequence.name, experiment.measure(plan), segments));
     if (output) await outputs.commit(() => experiment.write(plan, outputs.open(output)));
     const [meanQp, meanQd] = COMPONENTS.map((component) => mean(measurement.views.map((view) => view[component].qp)));
     return {

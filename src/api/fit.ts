@@ -40,22 +40,45 @@ export interface FitResult extends Line, Stamp {
   verification: Verification[];
 }
 
-export const lineOf = (results: StoredResult[]): Line | null => fitCurves(results.map(({ curve, settings }) => ({ curve, ...settings })));
+export const lineOf = (results: StoredResult[]): Line | null =>
+  fitCurves(results.map(({ curve, settings }) => ({ curve, ...settings })));
 
 /** Optimizes a sequence, and gives what a stored result would. */
-export async function optimumOf(lab: Lab, source: string, settings: StoredResult['settings'], label?: string): Promise<StoredResult> {
+export async function optimumOf(
+  lab: Lab,
+  source: string,
+  settings: StoredResult['settings'],
+  label?: string,
+): Promise<StoredResult> {
   const sequence = await lab.sequence(source, settings);
-  const optimum = await findOptimum(lab, await lab.experiment(sequence, settings), settings, label && `${sequence.name}, ${label}`);
+  const optimum = await findOptimum(
+    lab,
+    await lab.experiment(sequence, settings),
+    settings,
+    label && `${sequence.name}, ${label}`,
+  );
   return { sequence: { name: sequence.name, source }, settings, ...optimum };
 }
 
 /** Measures the line at the QPs of the result's QP = QD curve, under the result's own settings. */
-export async function verifyLine(lab: Lab, line: Line, { sequence, settings, curve, equal }: StoredResult): Promise<Verification> {
+export async function verifyLine(
+  lab: Lab,
+  line: Line,
+  { sequence, settings, curve, equal }: StoredResult,
+): Promise<Verification> {
   const experiment = await lab.experiment(await lab.sequence(sequence.source, settings), settings);
-  const pairs = distinct((equal.length > 1 ? equal : curve).map(({ qp }) => qp)).map((qp) => ({ qp, qd: qdFromModel(line, qp, experiment.conditions.maxQp) }));
+  const pairs = distinct((equal.length > 1 ? equal : curve).map(({ qp }) => qp)).map((qp) => ({
+    qp,
+    qd: qdFromModel(line, qp, experiment.conditions.maxQp),
+  }));
   const points = await measurePairs(lab, experiment, pairs, `${sequence.name}, the line`);
   const own = paretoFront(points);
-  return { name: sequence.name, points, againstEqual: bjontegaard(paretoFront(equal), own), againstOptimum: bjontegaard(curve, own) };
+  return {
+    name: sequence.name,
+    points,
+    againstEqual: bjontegaard(paretoFront(equal), own),
+    againstOptimum: bjontegaard(curve, own),
+  };
 }
 
 const LINE_DEPENDS_ON = ['codec', 'depthScale', 'interView', 'dependentScale', 'quality'] as const;
@@ -68,7 +91,13 @@ export async function fit(training: string | string[], options: FitOptions = {})
   return Lab.run(settings, async (lab) => {
     const stored = new Map([...names, ...settings.verify].map((name) => [name, readStoredResult(name)]));
     // A sequence beside stored results is optimized as they were, as far as the options do not say otherwise.
-    const { views: _views, frames: _frames, start: _start, disparityScale: _scale, ...inherited } = [...stored.values()].find(Boolean)?.settings ?? {};
+    const {
+      views: _views,
+      frames: _frames,
+      start: _start,
+      disparityScale: _scale,
+      ...inherited
+    } = [...stored.values()].find(Boolean)?.settings ?? {};
     const usable = settle(shape, { ...inherited, ...options });
     for (const [name, result] of stored) if (!result) await lab.sequence(name, usable);
     const outputs = new Outputs([...lab.inputs, ...[...stored.values()].flatMap((result) => result?.path ?? [])]);
@@ -77,7 +106,8 @@ export async function fit(training: string | string[], options: FitOptions = {})
     const resultOf = async (name: string) => stored.get(name) ?? optimumOf(lab, name, storedSettings(usable));
     const [trained, held] = [await mapLimited(names, 1, resultOf), await mapLimited(settings.verify, 1, resultOf)];
     for (const option of LINE_DEPENDS_ON) {
-      if (new Set([...trained, ...held].map((result) => result.settings[option])).size > 1) lab.notice(`the results differ in ${option}, and one line is fitted to all`);
+      if (new Set([...trained, ...held].map((result) => result.settings[option])).size > 1)
+        lab.notice(`the results differ in ${option}, and one line is fitted to all`);
     }
     const line = lineOf(trained);
     if (!line) throw new InputError('the training curves have only one QP; widen --qp-range');

@@ -44,22 +44,34 @@ export interface FileInfo extends Basics {
 async function fileInfo(path: string): Promise<FileInfo> {
   const { file, version, header, records } = await readMvdFile(path);
   const { views, ...rest } = header;
-  const streams = views.filter(({ coded }) => coded).map(({ id }, view) => {
-    const [texture, depth] = COMPONENTS.map((component) => {
-      const own = records.map((period) => period[view][component]);
-      return { bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) };
+  const streams = views
+    .filter(({ coded }) => coded)
+    .map(({ id }, view) => {
+      const [texture, depth] = COMPONENTS.map((component) => {
+        const own = records.map((period) => period[view][component]);
+        return { bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) };
+      });
+      return { id, texture, depth };
     });
-    return { id, texture, depth };
-  });
-  return { kind: 'mvd', formatVersion: version, ...rest, bytes: file.bytes, kbps: (8 * file.bytes * header.fps) / header.frames / 1000, views: streams };
+  return {
+    kind: 'mvd',
+    formatVersion: version,
+    ...rest,
+    bytes: file.bytes,
+    kbps: (8 * file.bytes * header.fps) / header.frames / 1000,
+    views: streams,
+  };
 }
 
-const describe = (video?: Video) => video && (video.kind === 'scene' ? 'rendered scene' : `${video.kind}, ${video.rgb ? 'rgb' : formatName(video.format)}`);
+const describe = (video?: Video) =>
+  video &&
+  (video.kind === 'scene' ? 'rendered scene' : `${video.kind}, ${video.rgb ? 'rgb' : formatName(video.format)}`);
 
 /** Describes a .mvd file, or describes a sequence and checks that its cameras fit its depth. */
 export async function info(source: string, options: InfoOptions = {}): Promise<SequenceInfo | FileInfo> {
   const settings = settle(shape, options);
-  if (/\.mvd$/i.test(source) || (statSync(source, { throwIfNoEntry: false })?.isFile() && (await isMvdFile(source)))) return fileInfo(source);
+  if (/\.mvd$/i.test(source) || (statSync(source, { throwIfNoEntry: false })?.isFile() && (await isMvdFile(source))))
+    return fileInfo(source);
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
     const { name, width, height, fps, frames, views, conversions } = sequence;

@@ -24,7 +24,8 @@ export class Lab {
   private readonly noticed = new Set<string>();
 
   private constructor(readonly settings: RunSettings) {
-    if (settings.queue && settings.cache === false) throw new InputError('--queue needs a --cache folder that the workers share; drop --no-cache');
+    if (settings.queue && settings.cache === false)
+      throw new InputError('--queue needs a --cache folder that the workers share; drop --no-cache');
     this.engine = new Engine(settings);
   }
 
@@ -73,8 +74,16 @@ export class Lab {
     return mapLimited(names, 1, (name) => this.sequence(name, selection));
   }
 
-  async codec(name: string, needs: 'encode' | 'decode' = 'encode'): Promise<{ id: CodecId; preset: string; maxQp: number }> {
-    if (isBuiltIn(name)) return { id: { name, identity: coreHash(), simd: this.settings.simd }, preset: DEFAULT_PRESET[name], maxQp: MAX_QP };
+  async codec(
+    name: string,
+    needs: 'encode' | 'decode' = 'encode',
+  ): Promise<{ id: CodecId; preset: string; maxQp: number }> {
+    if (isBuiltIn(name))
+      return {
+        id: { name, identity: coreHash(), simd: this.settings.simd },
+        preset: DEFAULT_PRESET[name],
+        maxQp: MAX_QP,
+      };
     const config = await loadExternalCodec(name, needs);
     this.engine.codecs.push(config);
     this.inputs.push(name);
@@ -82,14 +91,39 @@ export class Lab {
   }
 
   async experiment(sequence: Sequence, settings: CodingSettings): Promise<Experiment> {
-    const { gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps, virtual, quality } = settings;
+    const {
+      gop,
+      intraPeriod,
+      depthScale,
+      interView,
+      dependentScale,
+      referenceFilter,
+      downTaps,
+      upTaps,
+      virtual,
+      quality,
+    } = settings;
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
     const preset = settings.preset ?? usual;
     if (isBuiltIn(id.name) ? !PRESETS.includes(preset) : !WORD.test(preset)) {
-      throw new InputError(`--preset ${quote(preset)}: ${isBuiltIn(id.name) ? `choose ${PRESETS.join(', ')}` : 'give one word'}`);
+      throw new InputError(
+        `--preset ${quote(preset)}: ${isBuiltIn(id.name) ? `choose ${PRESETS.join(', ')}` : 'give one word'}`,
+      );
     }
-    if (interView !== 'none' && !isBuiltIn(id.name)) throw new InputError(`--inter-view ${interView} needs --codec avc or hevc; an external codec codes each view alone`);
-    const scheme: Scheme = { codec: id.name, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
+    if (interView !== 'none' && !isBuiltIn(id.name))
+      throw new InputError(
+        `--inter-view ${interView} needs --codec avc or hevc; an external codec codes each view alone`,
+      );
+    const scheme: Scheme = {
+      codec: id.name,
+      preset,
+      gop,
+      intraPeriod,
+      depthScale,
+      interView,
+      dependentScale,
+      referenceFilter,
+    };
     // Settings that have no effect are left at their defaults, so that they do not change the file's size.
     if (dependentScale === 1 || interView === 'none') scheme.referenceFilter = 'lowpass';
     const [down, up] = [downTaps && normalizeTaps(downTaps, 'down'), upTaps && normalizeTaps(upTaps, 'up')];

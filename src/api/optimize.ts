@@ -4,6 +4,7 @@ import { gridSearch } from '../allocate/grid.js';
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { paretoFront } from '../analysis/envelope.js';
 import { fitLine, type Line } from '../analysis/line-fit.js';
+import { X264_WEAK_QPS } from '../codec/codec.js';
 import { PointEvaluator } from '../measure/evaluator.js';
 import type { Experiment } from '../measure/experiment.js';
 import { checkGeometry } from '../measure/geometry-check.js';
@@ -15,7 +16,11 @@ import { checkQuantizers, Lab } from './lab.js';
 import { experimentOptions, type Given, pick, type Settled, searchOptions, settle, text } from './options.js';
 import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
-const shape = { ...experimentOptions, ...searchOptions, /** A folder for `result.json`, `points.csv` and `report.html`. */ out: text.optional() };
+const shape = {
+  ...experimentOptions,
+  ...searchOptions,
+  /** A folder for `result.json`, `points.csv` and `report.html`. */ out: text.optional(),
+};
 export type OptimizeOptions = Given<typeof shape>;
 export type SearchSettings = Settled<typeof searchOptions>;
 
@@ -49,7 +54,12 @@ export interface OptimizeResult extends Optimum, Stamp {
 
 const SEARCHES = { fast: fastSearch, descent: descentSearch, grid: gridSearch };
 
-export async function findOptimum(lab: Lab, experiment: Experiment, settings: SearchSettings, label = experiment.sequence.name): Promise<Optimum> {
+export async function findOptimum(
+  lab: Lab,
+  experiment: Experiment,
+  settings: SearchSettings,
+  label = experiment.sequence.name,
+): Promise<Optimum> {
   checkQuantizers(experiment, '--qp-range', ...settings.qpRange);
   checkQuantizers(experiment, '--qd-range', ...settings.qdRange);
   let [done, expected] = [0, 1];
@@ -59,6 +69,7 @@ export async function findOptimum(lab: Lab, experiment: Experiment, settings: Se
   });
   const { curve, equal } = await SEARCHES[settings.strategy](evaluator.evaluate, {
     ...settings,
+    weakQuantizers: experiment.conditions.codec.name === 'avc' ? X264_WEAK_QPS : [],
     get concurrency() {
       return 2 * lab.engine.slots;
     },
@@ -70,7 +81,15 @@ export async function findOptimum(lab: Lab, experiment: Experiment, settings: Se
   lab.progress(label, done, done);
   // Against a real camera, quality levels off and QP = QD may turn back; its best points are then the anchor.
   const { overlap: _, ...deltas } = bjontegaard(paretoFront(equal), curve);
-  return { curve, equal, ...deltas, model: fitLine(curve), encodes: evaluator.encodes, evaluations: done, points: evaluator.points };
+  return {
+    curve,
+    equal,
+    ...deltas,
+    model: fitLine(curve),
+    encodes: evaluator.encodes,
+    evaluations: done,
+    points: evaluator.points,
+  };
 }
 
 /** Finds the best QP/QD pairs for a sequence, and what they save over QP = QD. */
@@ -79,7 +98,10 @@ export async function optimize(source: string, options: OptimizeOptions = {}): P
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
     const folder = settings.out && new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec]);
-    const [experiment, checks] = await Promise.all([lab.experiment(sequence, settings), checkGeometry(lab.engine, sequence)]);
+    const [experiment, checks] = await Promise.all([
+      lab.experiment(sequence, settings),
+      checkGeometry(lab.engine, sequence),
+    ]);
     const warnings = checks.flatMap(({ warning }) => warning ?? []);
     for (const warning of warnings) lab.notice(warning);
 
@@ -97,7 +119,12 @@ export async function optimize(source: string, options: OptimizeOptions = {}): P
 
     const shown = result.curve[(result.curve.length - 1) >> 1];
     const preview = await renderedPreview(experiment, constantPlan(shown.qp, shown.qd));
-    await folder.write(result, pointsTable(result), `${sequence.name}: the best QP and QD`, optimizeSections(result, shown, preview));
+    await folder.write(
+      result,
+      pointsTable(result),
+      `${sequence.name}: the best QP and QD`,
+      optimizeSections(result, shown, preview),
+    );
     return result;
   });
 }

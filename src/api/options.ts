@@ -1,7 +1,7 @@
 /** The options of the API. Each has the name of its flag, in camel case, and errors name the flag. */
 import { z } from 'zod';
-import { ALLOCATIONS } from '../allocate/rate-control/model.js';
 import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
+import { ALLOCATIONS } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
 import { INTER_VIEW_MODES, REFERENCE_FILTERS } from '../coding/scheme.js';
 import { LIMITS } from '../limits.js';
@@ -20,15 +20,25 @@ export function integer(low: number, high: number) {
   return z.int(rule).min(low, rule).max(high, rule);
 }
 
-export const oneOf = <const T extends readonly [string, ...string[]]>(choices: T) => z.enum(choices, `choose ${choices.join(', ')}`);
+export const oneOf = <const T extends readonly [string, ...string[]]>(choices: T) =>
+  z.enum(choices, `choose ${choices.join(', ')}`);
 const positive = z.number('give a number above 0').positive('give a number above 0');
 const scale = z.literal([1, 2], 'choose 1 or 2');
-const callback = <T>() => z.custom<(value: T) => void>((value) => typeof value === 'function', 'give a function').optional();
+const callback = <T>() =>
+  z.custom<(value: T) => void>((value) => typeof value === 'function', 'give a function').optional();
 export const text = z.string('give a name').min(1, 'give a name');
 /** Up to 63 passes here, for VVC; each codec then checks its own limit. */
-export const quantizer = z.int('give a whole number from 0 to 51').min(0, 'give a whole number from 0 to 51').max(63, 'give a whole number from 0 to 51');
-const range = z.tuple([quantizer, quantizer], 'give LOW:HIGH, such as 10:50').refine(([low, high]) => low <= high, 'give the lower end first, as in 10:50');
-export const qdModel = z.union([text, z.object({ alpha: z.number(), beta: z.number() })], 'give a name, a pair or a file');
+export const quantizer = z
+  .int('give a whole number from 0 to 51')
+  .min(0, 'give a whole number from 0 to 51')
+  .max(63, 'give a whole number from 0 to 51');
+const range = z
+  .tuple([quantizer, quantizer], 'give LOW:HIGH, such as 10:50')
+  .refine(([low, high]) => low <= high, 'give the lower end first, as in 10:50');
+export const qdModel = z.union(
+  [text, z.object({ alpha: z.number(), beta: z.number() })],
+  'give a name, a pair or a file',
+);
 
 export const runOptions = {
   /** Default: all cores. */
@@ -52,7 +62,10 @@ export const selectionOptions = {
   frames: integer(1, LIMITS.frames).optional(),
   start: integer(0, LIMITS.frames).default(0),
   /** The ids of the views to code. */
-  views: z.array(z.union([text, z.number().transform(String)])).min(1, 'give at least one view').optional(),
+  views: z
+    .array(z.union([text, z.number().transform(String)]))
+    .min(1, 'give at least one view')
+    .optional(),
   /** For a Middlebury folder: the stored value of one pixel of disparity. */
   disparityScale: positive.optional(),
 };
@@ -104,14 +117,21 @@ export const experimentOptions = { ...runOptions, ...selectionOptions, ...scheme
 export type Given<Shape extends z.ZodRawShape> = z.input<z.ZodObject<Shape>>;
 export type Settled<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
-export const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** Unknown options are refused: a misspelt one would otherwise give a plausible figure for the wrong settings. */
 export function settle<Shape extends z.ZodRawShape>(shape: Shape, options: unknown, context = ''): Settled<Shape> {
-  return validate(z.strictObject(shape), options, (field) => context + (field ? flagOf(field.replace(/[.[].*/, '')) : 'options'));
+  return validate(
+    z.strictObject(shape),
+    options,
+    (field) => context + (field ? flagOf(field.replace(/[.[].*/, '')) : 'options'),
+  );
 }
 
 /** The options of `from` that `shape` has. */
 export function pick<Shape extends z.ZodRawShape>(shape: Shape, from: Settled<Shape>): Settled<Shape> {
-  return Object.fromEntries(Object.entries(from).filter(([key, value]) => key in shape && value !== undefined)) as Settled<Shape>;
+  return Object.fromEntries(
+    Object.entries(from).filter(([key, value]) => key in shape && value !== undefined),
+  ) as Settled<Shape>;
 }

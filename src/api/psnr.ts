@@ -65,19 +65,27 @@ export async function psnr(first: string, second: string, options: PsnrOptions =
   const { size, start, pixelFormat } = settings;
   const format = pixelFormat ? parsePixelFormat(pixelFormat, '--pixel-format') : undefined;
   return Lab.run({ ...settings, cache: settings.cache ?? false }, async (lab) => {
-    const open = (path: string, other?: StoredVideo) => openVideo({ path, component: 'texture', size, format, fallback: { size: other }, sizeOption: '--size' }, lab.probe);
+    const open = (path: string, other?: StoredVideo) =>
+      openVideo(
+        { path, component: 'texture', size, format, fallback: { size: other }, sizeOption: '--size' },
+        lab.probe,
+      );
     // A raw file takes its size from the other file, if that one has it.
     const swapped = /\.yuv$/i.test(first) && !size && !hintsFromName(first).size;
     const known = await open(swapped ? second : first);
     const other = await open(swapped ? first : second, known);
     const [a, b] = swapped ? [other, known] : [known, other];
-    if (a.width !== b.width || a.height !== b.height) throw new InputError(`${first} is ${sizeText(a)}, but ${second} is ${sizeText(b)}`);
+    if (a.width !== b.width || a.height !== b.height)
+      throw new InputError(`${first} is ${sizeText(a)}, but ${second} is ${sizeText(b)}`);
     const available = Math.min(a.frames, b.frames) - start;
     if (a.frames !== b.frames && !settings.frames) {
-      throw new InputError(`${first} has ${a.frames} frames, but ${second} has ${b.frames}; check --size, or compare the first with --frames ${available}`);
+      throw new InputError(
+        `${first} has ${a.frames} frames, but ${second} has ${b.frames}; check --size, or compare the first with --frames ${available}`,
+      );
     }
     const frames = settings.frames ?? available;
-    if (frames > available || frames < 1) throw new InputError(`--frames and --start: the files have only ${available + start} frames in common`);
+    if (frames > available || frames < 1)
+      throw new InputError(`--frames and --start: the files have only ${available + start} frames in common`);
 
     const others = picturesOf(lab, b, start, frames);
     const values: number[][] = [[], [], []];

@@ -1,7 +1,8 @@
 /** What a result says of how it came about. */
-import { BUILT_IN_SCENES } from '../sequence/locate.js';
+
 import { resolve } from 'node:path';
 import type { Experiment } from '../measure/experiment.js';
+import { BUILT_IN_SCENES } from '../sequence/locate.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import { VERSION } from '../version.js';
 import { flagOf } from './options.js';
@@ -33,11 +34,24 @@ export interface SequenceSummary {
 export function summarize(sequence: Sequence, source: string): SequenceSummary {
   const { name, width, height, fps, start, frames, conversions } = sequence;
   const views = codedViews(sequence).map(({ id }) => id);
-  return { name, source: BUILT_IN_SCENES.includes(source) ? source : resolve(source), width, height, fps, start, frames, views, conversions };
+  return {
+    name,
+    source: BUILT_IN_SCENES.includes(source) ? source : resolve(source),
+    width,
+    height,
+    fps,
+    start,
+    frames,
+    views,
+    conversions,
+  };
 }
 
 /** The options that decide an experiment's figures, with every default spelt out. */
-export function conditionsOf({ sequence, views, conditions }: Experiment, given: { codec: string; disparityScale?: number }) {
+export function conditionsOf(
+  { sequence, views, conditions }: Experiment,
+  given: { codec: string; disparityScale?: number },
+) {
   const { scheme, virtual, quality } = conditions;
   const { start, frames } = sequence;
   const scale = given.disparityScale === undefined ? {} : { disparityScale: given.disparityScale };
@@ -51,7 +65,8 @@ export function commandLine(command: string[], options: object): string {
   const flags = Object.entries(options).flatMap(([option, value]) => {
     if (value === undefined || value === false) return [];
     if (value === true) return [flagOf(option)];
-    if (option === 'scheme' || option === 'verify') return (value as string[]).flatMap((item) => [flagOf(option), item]);
+    if (option === 'scheme' || option === 'verify')
+      return (value as string[]).flatMap((item) => [flagOf(option), item]);
     const word = Array.isArray(value) ? value.join(option.endsWith('Range') ? ':' : ',') : String(value);
     return word.startsWith('-') ? [`${flagOf(option)}=${word}`] : [flagOf(option), word];
   });

@@ -31,17 +31,26 @@ function parseScheme(spec: string): NamedScheme {
   const name = spec.slice(0, split).trim();
   const known = Object.hasOwn(SCHEMES, name) ? SCHEMES[name as keyof typeof SCHEMES] : undefined;
   if (!name || (split === undefined && !known)) {
-    throw new InputError(`--scheme ${quote(spec)}: choose ${Object.keys(SCHEMES).join(', ')}, or define one as in mine:inter-view=warp,depth-scale=2`);
+    throw new InputError(
+      `--scheme ${quote(spec)}: choose ${Object.keys(SCHEMES).join(', ')}, or define one as in mine:inter-view=warp,depth-scale=2`,
+    );
   }
   // A comma starts a new option only before a name and "=", so taps keep theirs.
   const changes = (split === undefined ? [] : spec.slice(split + 1).split(/,(?=\s*[\w-]+=)/)).map((pair) => {
-    const key = pair.slice(0, pair.indexOf('=')).trim().replace(/^--/, '').replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
+    const key = pair
+      .slice(0, pair.indexOf('='))
+      .trim()
+      .replace(/^--/, '')
+      .replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
     return [key, parseValue(key, pair.slice(pair.indexOf('=') + 1).trim())];
   });
   return { ...known, ...Object.fromEntries(changes), name };
 }
 
-export function settleScheme(scheme: string | NamedScheme, common: SchemeChanges): { name: string; settings: Settled<typeof schemeOptions> } {
+export function settleScheme(
+  scheme: string | NamedScheme,
+  common: SchemeChanges,
+): { name: string; settings: Settled<typeof schemeOptions> } {
   const { name, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
   return { name, settings: settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `) };
 }

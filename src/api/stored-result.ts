@@ -18,7 +18,8 @@ const schema = z.object({
 });
 
 /** The options that a result stores, out of all those of a run. */
-export const storedSettings = (options: StoredResult['settings']): StoredResult['settings'] => schema.shape.settings.parse(options);
+export const storedSettings = (options: StoredResult['settings']): StoredResult['settings'] =>
+  schema.shape.settings.parse(options);
 
 export type StoredResult = z.infer<typeof schema> & { path?: string };
 
@@ -31,6 +32,7 @@ export function readStoredResult(name: string): StoredResult | undefined {
   if (typeof json?.format !== 'string' || !json.format.startsWith('mvdlab-')) return undefined;
   const { format, formatVersion } = stamp('optimize');
   if (json.format !== format) throw new InputError(`${path}: this is not a result of "mvd optimize"`);
-  if (json.formatVersion !== formatVersion) throw new InputError(`${path}: it has format version ${json.formatVersion}; upgrade mvdlab`);
+  if (json.formatVersion !== formatVersion)
+    throw new InputError(`${path}: it has format version ${json.formatVersion}; upgrade mvdlab`);
   return { ...validateIn(schema, json, path), path };
 }

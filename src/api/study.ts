@@ -48,11 +48,21 @@ export interface StudyResult extends Stamp {
 }
 
 /** Repeats one paper's experiment. `name` is one of `STUDY_NAMES`, or its number from 1 to 5. */
-export async function study(name: string, sources: string | string[], options: StudyOptions = {}): Promise<StudyResult> {
+export async function study(
+  name: string,
+  sources: string | string[],
+  options: StudyOptions = {},
+): Promise<StudyResult> {
   const chosen = STUDY_NAMES.includes(name) ? name : STUDY_NAMES[Number(name) - 1];
-  if (!chosen) throw new InputError(`study ${quote(String(name))}: choose ${STUDY_NAMES.join(', ')}, or a number from 1 to ${STUDY_NAMES.length}`);
+  if (!chosen)
+    throw new InputError(
+      `study ${quote(String(name))}: choose ${STUDY_NAMES.join(', ')}, or a number from 1 to ${STUDY_NAMES.length}`,
+    );
   const { title, conditions, run } = STUDIES[chosen];
-  const given = { ...conditions, ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
+  const given = {
+    ...conditions,
+    ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+  };
   const settings = settle(studyShape, given);
   const names = [sources].flat();
   return Lab.run(settings, async (lab) => {
@@ -60,14 +70,25 @@ export async function study(name: string, sources: string | string[], options: S
     const folder = settings.out && new ReportFolder(settings.out, 'study.csv', [...lab.inputs, settings.codec]);
     const { tables, notes, charts, crops, data } = await run({ lab, sources: names, sequences, settings });
     const summaries = sequences.map((sequence, i) => summarize(sequence, names[i]));
-    const deciding = Object.fromEntries(Object.entries(given).filter(([option]) => option !== 'out' && !(option in runOptions)));
+    const deciding = Object.fromEntries(
+      Object.entries(given).filter(([option]) => option !== 'out' && !(option in runOptions)),
+    );
     const result: StudyResult = {
       ...stamp('study'),
       ...{ study: chosen, title, sequences: summaries, tables, data },
-      notes: [...notes, ...summaries.flatMap((own) => own.conversions.map((conversion) => `${own.name}: ${conversion}.`)).filter((note) => !notes.includes(note))],
+      notes: [
+        ...notes,
+        ...summaries
+          .flatMap((own) => own.conversions.map((conversion) => `${own.name}: ${conversion}.`))
+          .filter((note) => !notes.includes(note)),
+      ],
       command: commandLine(['study', chosen, ...summaries.map(({ source }) => source)], deciding),
     };
-    const sections = [{ tables }, { paragraphs: result.notes, charts, crops }, { heading: 'To repeat this run', code: result.command }];
+    const sections = [
+      { tables },
+      { paragraphs: result.notes, charts, crops },
+      { heading: 'To repeat this run', code: result.command },
+    ];
     if (folder) await folder.write(result, tables[0], title, sections);
     return result;
   });

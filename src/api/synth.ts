@@ -44,22 +44,34 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
     const { width, height, frames, conversions } = sequence;
     const target = findTarget(sequence, settings.at);
     const from = target.references.map(({ id }) => id);
-    if (target.view?.depth) lab.notice(`view ${target.label} is itself a reference, so it is copied; leave it out of --views to render it`);
+    if (target.view?.depth)
+      lab.notice(`view ${target.label} is itself a reference, so it is copied; leave it out of --views to render it`);
     await new Outputs(lab.inputs).commit(async (outputs) => {
       const write = videoWriter(outputs, output, sequence, sequence.fps);
       const inputs = await Promise.all(
-        target.references.map((view) => Promise.all(COMPONENTS.map((component) => sourcesOf(lab.engine, view[component], sequence, FRAMES_PER_TASK)))),
+        target.references.map((view) =>
+          Promise.all(COMPONENTS.map((component) => sourcesOf(lab.engine, view[component], sequence, FRAMES_PER_TASK))),
+        ),
       );
       const runs = periodsOf(frames, FRAMES_PER_TASK).map((period, i) => {
         const references = inputs.map(([texture, depth], k) => ({
-          texture: texture[i], depth: depth[i], cameras: sliceTrack(target.references[k].cameras, period.start, period.frames),
+          texture: texture[i],
+          depth: depth[i],
+          cameras: sliceTrack(target.references[k].cameras, period.start, period.frames),
         }));
-        const task: RenderTask = { kind: 'render', references, targets: [sliceTrack(target.cameras, period.start, period.frames)], planes: 3 };
+        const task: RenderTask = {
+          kind: 'render',
+          references,
+          targets: [sliceTrack(target.cameras, period.start, period.frames)],
+          planes: 3,
+        };
         return { period, task };
       });
       for await (const { period, task } of readAhead(runs, lab.engine.slots, (run) => lab.engine.run(run.task))) {
         for (let frame = 0; frame < period.frames; frame++) {
-          await write(await lab.engine.read(task, (entry) => readPicture(entry, frame, planeSizes(sequence, 'texture'))));
+          await write(
+            await lab.engine.read(task, (entry) => readPicture(entry, frame, planeSizes(sequence, 'texture'))),
+          );
         }
         lab.progress(sequence.name, period.start + period.frames, frames);
       }

@@ -15,7 +15,9 @@ export type WorkerOptions = Given<typeof shape>;
 /** Runs tasks from a queue until `signal` aborts. */
 export async function worker(options: WorkerOptions): Promise<{ tasks: number }> {
   const settings = settle(shape, options);
-  const codecs = await Promise.all(settings.codec.filter((name) => !isBuiltIn(name)).map((name) => loadExternalCodec(name)));
+  const codecs = await Promise.all(
+    settings.codec.filter((name) => !isBuiltIn(name)).map((name) => loadExternalCodec(name)),
+  );
   const { serveQueue } = await import('../engine/queue/worker.js');
   return { tasks: await serveQueue(settings.queue, settings, codecs) };
 }

@@ -30,16 +30,29 @@ export async function loadClip(engine: Engine, sequence: Sequence): Promise<Clip
   const size = { width: sequence.width & ~7 || sequence.width, height: sequence.height & ~7 || sequence.height };
   const load = async (video: Video) => {
     const [source] = await sourcesOf(engine, video, sequence, frames);
-    return Promise.all(count(frames).map(async (frame) => reframePicture(await fetchPicture(engine, source, frame), size)));
+    return Promise.all(
+      count(frames).map(async (frame) => reframePicture(await fetchPicture(engine, source, frame), size)),
+    );
   };
   const views = sequence.views.flatMap(({ id, cameras, texture, depth }) =>
-    texture ? [(async () => ({ id, camera: cameras[0].camera, texture: await load(texture), depth: depth && (await load(depth)) }))()] : [],
+    texture
+      ? [
+          (async () => ({
+            id,
+            camera: cameras[0].camera,
+            texture: await load(texture),
+            depth: depth && (await load(depth)),
+          }))(),
+        ]
+      : [],
   );
   return { name, fps, frames, ...size, views: await Promise.all(views) };
 }
 
 /** Writes pictures as 4:2:0, and gives the file's name within `folder`. */
 export function writeYuv(folder: string, name: string, pictures: Picture[]): string {
-  onFile(folder, () => writeFileSync(join(folder, name), Buffer.concat(pictures.flatMap(withChroma).map(({ data }) => data))));
+  onFile(folder, () =>
+    writeFileSync(join(folder, name), Buffer.concat(pictures.flatMap(withChroma).map(({ data }) => data))),
+  );
   return name;
 }

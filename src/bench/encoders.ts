@@ -25,31 +25,74 @@ const QP = 30;
 
 /** The arguments that make native ffmpeg run the same encode, with the file names in the scratch folder. */
 export function nativeEncode(codec: BuiltInCodec, run: Run, input: string, output: string, recon?: string): string[] {
-  const source = ['-v', 'error', '-nostdin', '-y', '-f', 'rawvideo', '-pix_fmt', 'yuv420p', '-s', `${run.width}x${run.height}`, '-i', input];
-  return [...source, ...encoderArguments(codec, { ...run, component: 'texture' }, recon), '-f', codec === 'avc' ? 'h264' : 'hevc', output];
+  const source = [
+    '-v',
+    'error',
+    '-nostdin',
+    '-y',
+    '-f',
+    'rawvideo',
+    '-pix_fmt',
+    'yuv420p',
+    '-s',
+    `${run.width}x${run.height}`,
+    '-i',
+    input,
+  ];
+  return [
+    ...source,
+    ...encoderArguments(codec, { ...run, component: 'texture' }, recon),
+    '-f',
+    codec === 'avc' ? 'h264' : 'hevc',
+    output,
+  ];
 }
 
 /**
  * One view's texture on one thread. Ours is the whole task, with its reconstruction, its PSNR and its writes to the
  * cache; the native time is the encode alone.
  */
-export async function benchEncoders(engine: Engine, sequence: Sequence, ffmpeg: string | undefined, context: BenchContext): Promise<EncoderResult[]> {
+export async function benchEncoders(
+  engine: Engine,
+  sequence: Sequence,
+  ffmpeg: string | undefined,
+  context: BenchContext,
+): Promise<EncoderResult[]> {
   const views = codedViews(sequence);
   const { width, height, frames, fps } = sequence;
   const [source] = await sourcesOf(engine, views[views.length >> 1].texture, sequence, frames);
-  const input = writeYuv(context.scratch, 'texture.yuv', await Promise.all(count(frames).map((frame) => fetchPicture(engine, source, frame))));
+  const input = writeYuv(
+    context.scratch,
+    'texture.yuv',
+    await Promise.all(count(frames).map((frame) => fetchPicture(engine, source, frame))),
+  );
   const results: EncoderResult[] = [];
   for (const codec of BUILT_IN_CODECS) {
     const preset = DEFAULT_PRESET[codec];
     const format = { width, height, component: 'texture', frames, fps, preset, gop: 8, scale: 1 } as const;
     const digests = new Set<string>();
     const ours = (simd: boolean) => async () => {
-      const task: EncodeTask = { kind: 'encode', codec: { name: codec, identity: coreHash(), simd }, format, source, qp: QP };
+      const task: EncodeTask = {
+        kind: 'encode',
+        codec: { name: codec, identity: coreHash(), simd },
+        format,
+        source,
+        qp: QP,
+      };
       engine.cache.remove(addressOf(task));
       digests.add(await engine.read(task, (entry) => createHash('sha256').update(entry.part(0)).digest('hex')));
     };
     const even = width % 2 === 0 && height % 2 === 0;
-    const native = ffmpeg && even ? () => runProgram(ffmpeg, nativeEncode(codec, { ...format, qp: QP, lead: 0 }, input, 'stream'), context.scratch, context.signal) : undefined;
+    const native =
+      ffmpeg && even
+        ? () =>
+            runProgram(
+              ffmpeg,
+              nativeEncode(codec, { ...format, qp: QP, lead: 0 }, input, 'stream'),
+              context.scratch,
+              context.signal,
+            )
+        : undefined;
     const timings = await race(`${codec} encoder`, { stock: ours(false), simd: ours(true), native }, context);
     results.push({ codec, preset, qp: QP, frames, identical: digests.size === 1, ...timings });
   }

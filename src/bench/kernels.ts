@@ -12,15 +12,17 @@ export interface KernelResult extends Partial<Record<Backend, Timing>> {
   samples: number;
 }
 
-/** Notes the first call of each kernel, so that it can be repeated alone on the memory it left. */
+/** Keeps the arguments of each kernel's last call and the memory as it found it, so that it can be repeated alone. */
 class RecordingWorkspace extends Workspace {
-  readonly calls = new Map<keyof Kernels, number[]>();
+  readonly calls = new Map<keyof Kernels, { args: number[]; memory: Uint8Array }>();
 
   override get kernels(): Kernels {
-    const record = (name: keyof Kernels) => (...args: number[]) => {
-      if (!this.calls.has(name)) this.calls.set(name, args);
-      return this.call(name, args);
-    };
+    const record =
+      (name: keyof Kernels) =>
+      (...args: number[]) => {
+        this.calls.set(name, { args, memory: this.bytes.slice() });
+        return this.call(name, args);
+      };
     return new Proxy({} as Kernels, { get: (_, name: keyof Kernels) => record(name) });
   }
 
@@ -31,16 +33,36 @@ class RecordingWorkspace extends Workspace {
 
 /** Operations that between them call every kernel, with the kernels that each is there for. */
 function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknown][] {
-  const coded = clip.views.flatMap(({ texture, depth, camera }) => (depth ? [{ texture: [texture[0][0]], depth: depth[0][0], camera }] : []));
+  const coded = clip.views.flatMap(({ texture, depth, camera }) =>
+    depth ? [{ texture: [texture[0][0]], depth: depth[0][0], camera }] : [],
+  );
   const references = [coded[0], coded[1] ?? coded[0]];
-  const [{ texture: [luma], depth, camera }, second] = references;
+  const [
+    {
+      texture: [luma],
+      depth,
+      camera,
+    },
+    second,
+  ] = references;
   const [smallLuma, smallDepth] = [downsample(luma), downsampleDepth(depth)];
   const middle = interpolateCamera(camera, second.camera, 0.5);
   // The rectified kernel is timed on any rig, by leaving the cameras' rotations out.
-  const inRow = (x: number): Camera => ({ ...camera, depthAxis: 'camera', rotation: [[1, 0, 0], [0, 1, 0], [0, 0, 1]], position: [x, 0, 0] });
+  const inRow = (x: number): Camera => ({
+    ...camera,
+    depthAxis: 'camera',
+    rotation: [
+      [1, 0, 0],
+      [0, 1, 0],
+      [0, 0, 1],
+    ],
+    position: [x, 0, 0],
+  });
   const gap = Math.hypot(...camera.position.map((value, i) => value - second.camera.position[i])) || camera.zNear / 50;
   const rectified = (workspace: Workspace) =>
-    new Renderer(clip, { workspace }).setReferences(references.map((reference, i) => ({ ...reference, camera: inRow(i * gap) }))).render(inRow(gap / 2));
+    new Renderer(clip, { workspace })
+      .setReferences(references.map((reference, i) => ({ ...reference, camera: inRow(i * gap) })))
+      .render(inRow(gap / 2));
   return [
     [['squaredError'], (space) => planePsnr(luma, second.texture[0], space)],
     [['downsample'], (space) => downsample(luma, undefined, space)],
@@ -48,7 +70,13 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
     [['halveDepth'], (space) => downsampleDepth(depth, space)],
     [['doubleDepth'], (space) => upsampleDepth(smallDepth, depth, space)],
     [['quarterPhases', 'dilateDepth', 'warpRectified', 'soften', 'blend', 'fillHoles'], rectified],
-    [['projectDepth', 'fetchProjected'], (workspace) => new Renderer(clip, { workspace, general: true }).setReferences(references).render(coded[1] ? middle : inRow(gap))],
+    [
+      ['projectDepth', 'fetchProjected'],
+      (workspace) =>
+        new Renderer(clip, { workspace, general: true })
+          .setReferences(references)
+          .render(coded[1] ? middle : inRow(gap)),
+    ],
   ];
 }
 
@@ -60,18 +88,23 @@ export async function benchKernels(clip: Clip, context: BenchContext): Promise<K
     for (const space of spaces) work(space);
     for (const kernel of kernels) {
       const contenders = spaces.map((space, i) => {
-        const again = (name: keyof Kernels) => space.call(name, space.calls.get(name) as number[]);
-        if (kernel !== 'fillHoles') return [BACKENDS[i], () => again(kernel)];
-        // It works in place, so its holes are made again, off the clock, before each call.
+        const { args, memory } = space.calls.get(kernel) as { args: number[]; memory: Uint8Array };
+        space.bytes.set(memory);
+        if (kernel !== 'fillHoles') return [BACKENDS[i], () => space.call(kernel, args)];
+        // It works in place, so its holes are put back, off the clock, before each call.
         const refill = () => {
-          again('blend');
+          space.bytes.set(memory);
           const start = performance.now();
-          again(kernel);
+          space.call(kernel, args);
           return new Reported((performance.now() - start) / 1000);
         };
         return [BACKENDS[i], refill];
       });
-      results.push({ kernel, samples: clip.width * clip.height, ...(await race<Backend>(kernel, Object.fromEntries(contenders), context)) });
+      results.push({
+        kernel,
+        samples: clip.width * clip.height,
+        ...(await race<Backend>(kernel, Object.fromEntries(contenders), context)),
+      });
     }
   }
   return results;

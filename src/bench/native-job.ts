@@ -42,14 +42,25 @@ function memoized<Key, Value>(name: (key: Key) => string, make: (key: Key) => Va
 }
 
 /** It is given every saving that ours has: each stream is coded once, never decoded, and all cores are kept busy. */
-export function nativeDescent(clip: Clip, programs: { ffmpeg: string; htm: string }, space: SearchSpace, threads: number, context: BenchContext): Promise<SearchResult> {
+export function nativeDescent(
+  clip: Clip,
+  programs: { ffmpeg: string; htm: string },
+  space: SearchSpace,
+  threads: number,
+  context: BenchContext,
+): Promise<SearchResult> {
   const { scratch, signal } = context;
   const views = clip.views.flatMap((view) => (view.depth ? [{ ...view, depth: view.depth }] : []));
   const gaps = views.slice(1).map((_, i) => [i, i + 1]);
-  if (!gaps.every(([a, b]) => isRectified(views[a].camera, views[b].camera))) throw new InputError(`${clip.name}: the HTM renderer needs rectified cameras`);
+  if (!gaps.every(([a, b]) => isRectified(views[a].camera, views[b].camera)))
+    throw new InputError(`${clip.name}: the HTM renderer needs rectified cameras`);
   const limited = limiter(threads);
-  const inputs = views.map((view, i) => ({ texture: writeYuv(scratch, `texture${i}.yuv`, view.texture), depth: writeYuv(scratch, `depth${i}.yuv`, view.depth) }));
-  const psnrOf = (video: Uint8Array, truth: Uint8Array) => mean(count(clip.frames).map((frame) => planePsnr(lumaOf(video, clip, frame), lumaOf(truth, clip, frame))));
+  const inputs = views.map((view, i) => ({
+    texture: writeYuv(scratch, `texture${i}.yuv`, view.texture),
+    depth: writeYuv(scratch, `depth${i}.yuv`, view.depth),
+  }));
+  const psnrOf = (video: Uint8Array, truth: Uint8Array) =>
+    mean(count(clip.frames).map((frame) => planePsnr(lumaOf(video, clip, frame), lumaOf(truth, clip, frame))));
   const read = (name: string) => readFileSync(join(scratch, name));
 
   const encode = memoized(
@@ -58,20 +69,34 @@ export function nativeDescent(clip: Clip, programs: { ffmpeg: string; htm: strin
       limited(async () => {
         const [stream, recon] = ['264', 'yuv'].map((ending) => `${component}${view}-${qp}.${ending}`);
         const run = { ...clip, component, preset: DEFAULT_PRESET.avc, gop: 8, qp, lead: 0 };
-        await runProgram(programs.ffmpeg, nativeEncode('avc', run, inputs[view][component], stream, recon), scratch, signal);
+        await runProgram(
+          programs.ffmpeg,
+          nativeEncode('avc', run, inputs[view][component], stream, recon),
+          scratch,
+          signal,
+        );
         const bytes = joinNalUnits(splitNalUnits('avc', read(stream)).filter(({ kind }) => kind !== 'sei')).length;
         return { recon, bytes, psnr: component === 'texture' ? psnrOf(read(recon), read(inputs[view].texture)) : 0 };
       }),
   );
   const render = (gap: number[], files: Record<Component, string>[]) => {
     const references = gap.map((view) => ({ ...files[view], camera: views[view].camera }));
-    const targets = [0.25, 0.5, 0.75].map((share) => interpolateCamera(references[0].camera, references[1].camera, share));
+    const targets = [0.25, 0.5, 0.75].map((share) =>
+      interpolateCamera(references[0].camera, references[1].camera, share),
+    );
     return limited(() => renderWithHtm(programs.htm, { ...clip, references, targets }, context));
   };
-  const truths = memoized((gap: number[]) => gap.join(), (gap) => render(gap, inputs));
+  const truths = memoized(
+    (gap: number[]) => gap.join(),
+    (gap) => render(gap, inputs),
+  );
 
   const evaluate = memoized(pairKey, async ({ qp, qd }: Pair): Promise<Point> => {
-    const coded = await Promise.all(views.map((_, view) => Promise.all(COMPONENTS.map((component) => encode([view, component, component === 'texture' ? qp : qd])))));
+    const coded = await Promise.all(
+      views.map((_, view) =>
+        Promise.all(COMPONENTS.map((component) => encode([view, component, component === 'texture' ? qp : qd]))),
+      ),
+    );
     const files = coded.map(([texture, depth]) => ({ texture: texture.recon, depth: depth.recon }));
     const byGap = gaps.map(async (gap) => {
       const [videos, truth] = await Promise.all([render(gap, files), truths(gap)]);
@@ -79,7 +104,14 @@ export function nativeDescent(clip: Clip, programs: { ffmpeg: string; htm: strin
     });
     const [ofCoded, ofRendered] = [coded.map(([texture]) => texture.psnr), (await Promise.all(byGap)).flat()];
     const kbps = (8 * sum(coded.flat().map(({ bytes }) => bytes)) * clip.fps) / clip.frames / 1000;
-    return { qp, qd, kbps, psnr: mean([...ofCoded, ...ofRendered]), psnrCoded: mean(ofCoded), psnrSynth: mean(ofRendered) };
+    return {
+      qp,
+      qd,
+      kbps,
+      psnr: mean([...ofCoded, ...ofRendered]),
+      psnrCoded: mean(ofCoded),
+      psnrSynth: mean(ofRendered),
+    };
   });
   return descentSearch(evaluate, { ...space, concurrency: 2 * threads });
 }

@@ -20,7 +20,9 @@ export async function runProgram(program: string, args: string[], folder: string
     await promisify(execFile)(program, args, { cwd: folder, signal, maxBuffer: 1 << 26 });
   } catch (error) {
     signal?.throwIfAborted();
-    throw new RunError(`${basename(program)} failed: ${errorMessage(error).trim().split('\n').slice(-2).join('; ').slice(-300)}`);
+    throw new RunError(
+      `${basename(program)} failed: ${errorMessage(error).trim().split('\n').slice(-2).join('; ').slice(-300)}`,
+    );
   }
 }
 
@@ -34,12 +36,19 @@ export interface PeerJob extends Size {
 /** Gives one 4:2:0 video for each target. */
 export type PeerRenderer = (program: string, job: PeerJob, context: BenchContext) => Promise<Buffer[]>;
 
-async function withConfiguration(program: string, flags: string[], files: Record<string, string>, context: BenchContext): Promise<Buffer[]> {
+async function withConfiguration(
+  program: string,
+  flags: string[],
+  files: Record<string, string>,
+  context: BenchContext,
+): Promise<Buffer[]> {
   const folder = mkdtempSync(join(context.scratch, 'peer-'));
   try {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), `${text}\n`);
     await runProgram(program, [...flags, 'run.cfg'], folder, context.signal);
-    const outputs = readdirSync(folder).filter((name) => name.startsWith('view')).sort();
+    const outputs = readdirSync(folder)
+      .filter((name) => name.startsWith('view'))
+      .sort();
     if (!outputs.length) throw new RunError(`${basename(program)} wrote no view; is it the right program?`);
     return outputs.map((name) => readFileSync(join(folder, name)));
   } finally {
@@ -48,36 +57,86 @@ async function withConfiguration(program: string, flags: string[], files: Record
 }
 
 const settingsText = (settings: Record<string, string | number>, separator: string) =>
-  Object.entries(settings).map(([key, value]) => `${key}${separator}${value}`).join('\n');
+  Object.entries(settings)
+    .map(([key, value]) => `${key}${separator}${value}`)
+    .join('\n');
 
 /** HTM's TAppRenderer, with `SimEnhance` off, which is its best setting. Rectified cameras only. */
 export const renderWithHtm: PeerRenderer = (program, { width, height, frames, references, targets }, context) => {
   const [first, second] = references.map(({ camera }) => camera);
   const along = (camera: Camera) => baseline(first, camera)[0];
-  const rows = references.map(({ camera }, i) => [i + 1, 0, frames - 1, camera.focal[0], along(camera), camera.principalPoint[0], camera.zNear, camera.zFar].join(' '));
+  const rows = references.map(({ camera }, i) =>
+    [i + 1, 0, frames - 1, camera.focal[0], along(camera), camera.principalPoint[0], camera.zNear, camera.zFar].join(
+      ' ',
+    ),
+  );
   const settings = {
     ...{ FramesToBeRendered: frames, SourceWidth: width, SourceHeight: height, BaseViewCameraNumbers: '1 2' },
-    ...Object.fromEntries(references.flatMap(({ texture, depth }, i) => [[`VideoInputFile_${i}`, join('..', texture)], [`DepthInputFile_${i}`, join('..', depth)]])),
+    ...Object.fromEntries(
+      references.flatMap(({ texture, depth }, i) => [
+        [`VideoInputFile_${i}`, join('..', texture)],
+        [`DepthInputFile_${i}`, join('..', depth)],
+      ]),
+    ),
     SynthViewCameraNumbers: targets.map((target) => (along(target) / along(second)).toFixed(5)).join(' '),
-    ...{ SynthOutputFileBaseName: 'view_$.yuv', ContOutputFileNumbering: 1, CameraParameterFile: 'cameras.cfg', SimEnhance: 0 },
+    ...{
+      SynthOutputFileBaseName: 'view_$.yuv',
+      ContOutputFileNumbering: 1,
+      CameraParameterFile: 'cameras.cfg',
+      SimEnhance: 0,
+    },
   };
-  return withConfiguration(program, ['-c'], { 'run.cfg': settingsText(settings, ' : '), 'cameras.cfg': rows.join('\n') }, context);
+  return withConfiguration(
+    program,
+    ['-c'],
+    { 'run.cfg': settingsText(settings, ' : '), 'cameras.cfg': rows.join('\n') },
+    context,
+  );
 };
 
 /** VSRS 4 in general mode at quarter-sample precision, built for 8-bit depth. One target. */
 export const renderWithVsrs: PeerRenderer = (program, { width, height, frames, references, targets }, context) => {
   const describe = (name: string, camera: Camera) =>
-    [name, ...intrinsics(camera).map((row) => row.join(' ')), '0', '0', ...camera.rotation.map((row, i) => [...row, camera.position[i]].join(' ')), ''].join('\n');
+    [
+      name,
+      ...intrinsics(camera).map((row) => row.join(' ')),
+      '0',
+      '0',
+      ...camera.rotation.map((row, i) => [...row, camera.position[i]].join(' ')),
+      '',
+    ].join('\n');
   const sides = ['Left', 'Right'].flatMap((side, i) => {
     const { texture, depth, camera } = references[i];
-    const own = { NearestDepthValue: camera.zNear, FarthestDepthValue: camera.zFar, CameraName: side, ViewImageName: join('..', texture), DepthMapName: join('..', depth) };
+    const own = {
+      NearestDepthValue: camera.zNear,
+      FarthestDepthValue: camera.zFar,
+      CameraName: side,
+      ViewImageName: join('..', texture),
+      DepthMapName: join('..', depth),
+    };
     return Object.entries(own).map(([key, value]) => [side + key, value]);
   });
   const settings = {
-    ...{ DepthType: 0, SourceWidth: width, SourceHeight: height, StartFrame: 0, TotalNumberOfFrames: frames, ...Object.fromEntries(sides) },
+    ...{
+      DepthType: 0,
+      SourceWidth: width,
+      SourceHeight: height,
+      StartFrame: 0,
+      TotalNumberOfFrames: frames,
+      ...Object.fromEntries(sides),
+    },
     ...{ CameraParameterFile: 'cameras.txt', VirtualCameraName: 'Virtual', OutputVirtualViewImageName: 'view.yuv' },
     ...{ ColorSpace: 0, Precision: 4, Filter: 1, BoundaryNoiseRemoval: 0, SynthesisMode: 0, ViewBlending: 0 },
   };
-  const cameras = [describe('Left', references[0].camera), describe('Virtual', targets[0]), describe('Right', references[1].camera)];
-  return withConfiguration(program, [], { 'run.cfg': settingsText(settings, ' '), 'cameras.txt': cameras.join('\n') }, context);
+  const cameras = [
+    describe('Left', references[0].camera),
+    describe('Virtual', targets[0]),
+    describe('Right', references[1].camera),
+  ];
+  return withConfiguration(
+    program,
+    [],
+    { 'run.cfg': settingsText(settings, ' '), 'cameras.txt': cameras.join('\n') },
+    context,
+  );
 };

@@ -39,9 +39,14 @@ export class Reported {
  * treats them alike. Unless `warmUp` is off, a first round is thrown away.
  */
 export async function race<Name extends string>(
-  label: string, contenders: Partial<Record<Name, Contender>>, context: BenchContext, { warmUp = true, atLeastSeconds = 0.05 } = {},
+  label: string,
+  contenders: Partial<Record<Name, Contender>>,
+  context: BenchContext,
+  { warmUp = true, atLeastSeconds = 0.05 } = {},
 ): Promise<Partial<Record<Name, Timing>>> {
-  const entries = (Object.entries(contenders) as [Name, Contender | undefined][]).flatMap(([name, run]) => (run ? [{ name, run, samples: [] as number[] }] : []));
+  const entries = (Object.entries(contenders) as [Name, Contender | undefined][]).flatMap(([name, run]) =>
+    run ? [{ name, run, samples: [] as number[] }] : [],
+  );
   for (let round = warmUp ? -1 : 0; round < context.repeats; round++) {
     context.progress(label, Math.max(0, round), context.repeats);
     for (const { run, samples } of entries) {
@@ -51,9 +56,15 @@ export async function race<Name extends string>(
       if (round >= 0) samples.push(seconds);
     }
   }
-  const timing = (samples: number[]): Timing => ({ seconds: median(samples), spread: (50 * (Math.max(...samples) - Math.min(...samples))) / median(samples) });
-  return Object.fromEntries(entries.map(({ name, samples }) => [name, timing(samples)])) as Partial<Record<Name, Timing>>;
+  const timing = (samples: number[]): Timing => ({
+    seconds: median(samples),
+    spread: (50 * (Math.max(...samples) - Math.min(...samples))) / median(samples),
+  });
+  return Object.fromEntries(entries.map(({ name, samples }) => [name, timing(samples)])) as Partial<
+    Record<Name, Timing>
+  >;
 }
 
 /** How many times as fast `fast` is as `slow`. */
-export const speedUp = (fast?: Timing, slow?: Timing): number | null => (fast && slow ? slow.seconds / fast.seconds : null);
+export const speedUp = (fast?: Timing, slow?: Timing): number | null =>
+  fast && slow ? slow.seconds / fast.seconds : null;

@@ -1,4 +1,4 @@
-import { decode, type DecodeOptions, type ExtractOptions, extract } from '../api/decode.js';
+import { type DecodeOptions, decode, type ExtractOptions, extract } from '../api/decode.js';
 import { type EncodeOptions, encode } from '../api/encode.js';
 import { type SynthOptions, synth } from '../api/synth.js';
 import { InputError } from '../errors.js';
@@ -17,7 +17,10 @@ export const CODING_COMMANDS = [
         ['-o, --output <file>', 'the .mvd file to write'],
         ['--qp <n>', 'the texture quantizer, 0 to 51', 'number'],
         ['--qd <n>', 'the depth quantizer, 0 to 51', 'number'],
-        ['--qd-model <model>', 'QD from QP: a name such as x264-full or global, an alpha,beta pair, or a file from "mvd fit"'],
+        [
+          '--qd-model <model>',
+          'QD from QP: a name such as x264-full or global, an alpha,beta pair, or a file from "mvd fit"',
+        ],
         ['--bitrate <kbps>', 'the rate of the whole file, in kbit/s', 'number'],
         ['--rate-control <mode>', 'frame (default): QP changes between frames; cq: one quantizer for each stream'],
         ['--allocation <split>', 'rdo (default): by fitted models; fixed: equal views, texture to depth 4:1'],
@@ -25,7 +28,11 @@ export const CODING_COMMANDS = [
       ],
       ...EXPERIMENT,
     },
-    examples: ['demo --qp 30 --qd 36 -o demo.mvd', 'kendo/ --qp 30 --qd-model x264-full --inter-view picture -o kendo.mvd', 'kendo/ --bitrate 3000 -o kendo.mvd'],
+    examples: [
+      'demo --qp 30 --qd 36 -o demo.mvd',
+      'kendo/ --qp 30 --qd-model x264-full --inter-view picture -o kendo.mvd',
+      'kendo/ --bitrate 3000 -o kendo.mvd',
+    ],
     run([sequence], options: EncodeOptions, hooks) {
       if (!options.output) throw new InputError('-o, --output: name the .mvd file to write');
       return encode(sequence, { ...options, ...hooks });
@@ -36,21 +43,35 @@ export const CODING_COMMANDS = [
     name: 'decode',
     description: 'decode a .mvd file into YUV files and a manifest',
     operands: [['<file>', 'a .mvd file']],
-    flags: { Options: [['--out <dir>', 'the folder to write into'], ['--codec <file>', 'the description of your own external codec, if one made the file']], Running: RUN },
+    flags: {
+      Options: [
+        ['--out <dir>', 'the folder to write into'],
+        ['--codec <file>', 'the description of your own external codec, if one made the file'],
+      ],
+      Running: RUN,
+    },
     examples: ['demo.mvd --out decoded'],
     run: ([file], options: DecodeOptions, hooks) => decode(file, { ...options, ...hooks }),
-    text: (result) => [`Decoded ${result.frames} frames of ${sizeText(result)} for views ${result.views.join(', ')}: ${result.manifest}`],
+    text: (result) => [
+      `Decoded ${result.frames} frames of ${sizeText(result)} for views ${result.views.join(', ')}: ${result.manifest}`,
+    ],
   }),
   command({
     name: 'extract',
     description: 'copy one stream out of a .mvd file, for any other decoder to play',
     operands: [['<file>', 'a .mvd file']],
     flags: {
-      Options: [['-o, --output <file>', 'the stream to write'], ['--view <id>', 'default: the base view'], ['--component <name>', 'texture (default) or depth']],
+      Options: [
+        ['-o, --output <file>', 'the stream to write'],
+        ['--view <id>', 'default: the base view'],
+        ['--component <name>', 'texture (default) or depth'],
+      ],
     },
     examples: ['demo.mvd -o base.264', 'demo.mvd --view 1 --component depth -o depth1.264'],
     run: ([file], options: ExtractOptions) => extract(file, options),
-    text: ({ component, view, codec, bytes, output }) => [`Wrote the ${component} of view ${view} (${codec}, ${bytes} bytes): ${output}`],
+    text: ({ component, view, codec, bytes, output }) => [
+      `Wrote the ${component} of view ${view} (${codec}, ${bytes} bytes): ${output}`,
+    ],
   }),
   command({
     name: 'synth',
@@ -66,6 +87,8 @@ export const CODING_COMMANDS = [
     },
     examples: ['demo --at 1.5 -o view.png', 'kendo/ --views 1,5 --at 3 -o view3.y4m'],
     run: ([sequence], options: SynthOptions, hooks) => synth(sequence, { ...options, ...hooks }),
-    text: ({ frames, at, from, output }) => [`Rendered ${frames} frame${frames > 1 ? 's' : ''} of view ${at} from ${from.join(' and ')}: ${output}`],
+    text: ({ frames, at, from, output }) => [
+      `Rendered ${frames} frame${frames > 1 ? 's' : ''} of view ${at} from ${from.join(' and ')}: ${output}`,
+    ],
   }),
 ];

@@ -30,18 +30,30 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
     const sub = program.command(spec.name).description(spec.description);
     for (const [name, description] of spec.operands) sub.argument(name, description);
     const { Options: own = [], ...groups } = spec.flags;
-    const output: Flag[] = [['--json', 'print one JSON document'], ['-q, --quiet', 'show no progress']];
+    const output: Flag[] = [
+      ['--json', 'print one JSON document'],
+      ['-q, --quiet', 'show no progress'],
+    ];
     for (const [group, flags] of Object.entries({ Options: [...own, ...output], ...groups })) {
       for (const option of optionsOf(group, flags)) sub.addOption(option);
     }
-    sub.addHelpText('after', `\nExamples:\n${spec.examples.map((example) => `  mvd ${spec.name} ${example}`.trimEnd()).join('\n')}`);
+    sub.addHelpText(
+      'after',
+      `\nExamples:\n${spec.examples.map((example) => `  mvd ${spec.name} ${example}`.trimEnd()).join('\n')}`,
+    );
     sub.action(async () => {
       const { json, quiet, ...options } = sub.opts();
       const display = new ProgressDisplay(Boolean(quiet));
       try {
-        const result = await spec.run(sub.args, options as never, { signal, onProgress: display.update, onNotice: display.notice });
+        const result = await spec.run(sub.args, options as never, {
+          signal,
+          onProgress: display.update,
+          onNotice: display.notice,
+        });
         display.close();
-        process.stdout.write(`${json ? JSON.stringify(result, null, 2) : printable(spec.text(result).filter(Boolean).join('\n\n'))}\n`);
+        process.stdout.write(
+          `${json ? JSON.stringify(result, null, 2) : printable(spec.text(result).filter(Boolean).join('\n\n'))}\n`,
+        );
       } finally {
         display.close();
       }

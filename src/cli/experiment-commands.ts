@@ -3,11 +3,11 @@ import { lineText } from '../analysis/line-fit.js';
 import { type BenchOptions, bench } from '../api/bench.js';
 import { type CompareOptions, compare } from '../api/compare.js';
 import { type FitOptions, type FitResult, fit } from '../api/fit.js';
+import { type OptimizeOptions, optimize } from '../api/optimize.js';
 import { SCHEMES } from '../api/schemes.js';
 import { STUDY_NAMES, type StudyOptions, study } from '../api/study.js';
 import { benchText } from '../report/bench-text.js';
 import { compareNotes, compareTable } from '../report/compare-report.js';
-import { type OptimizeOptions, optimize } from '../api/optimize.js';
 import { curveTable, optimizeSummary } from '../report/optimize-report.js';
 import { tableOf, toText } from '../report/table.js';
 import { command, type Hooks } from './command.js';
@@ -19,7 +19,10 @@ function announce<T>(result: T, out: string | undefined, hooks: Hooks): T {
 }
 
 function fitText({ training, verification, ...line }: FitResult): string[] {
-  const trained = tableOf('Training', training, [['sequence', (row) => row.name], ['its own line', (row) => row.model && lineText(row.model)]]);
+  const trained = tableOf('Training', training, [
+    ['sequence', (row) => row.name],
+    ['its own line', (row) => row.model && lineText(row.model)],
+  ]);
   const verified = tableOf('Verification: BD-rate of the line (%)', verification, [
     ['sequence', (row) => row.name],
     ['against QP = QD', (row) => row.againstEqual.bdRate, 2],
@@ -33,9 +36,17 @@ export const EXPERIMENT_COMMANDS = [
     name: 'optimize',
     description: 'find the best QP/QD pairs for a sequence, and what they save over QP = QD',
     operands: [['<sequence>', SEQUENCE]],
-    flags: { Options: [...SEARCH, ['--out <dir>', 'a folder for result.json, points.csv and report.html']], ...EXPERIMENT },
-    examples: ['demo --out mvd-out', 'kendo/sequence.json --strategy descent --frames 17 --codec hevc', 'kendo/ --views 1,5 --quality captured'],
-    run: async ([sequence], options: OptimizeOptions, hooks) => announce(await optimize(sequence, { ...options, ...hooks }), options.out, hooks),
+    flags: {
+      Options: [...SEARCH, ['--out <dir>', 'a folder for result.json, points.csv and report.html']],
+      ...EXPERIMENT,
+    },
+    examples: [
+      'demo --out mvd-out',
+      'kendo/sequence.json --strategy descent --frames 17 --codec hevc',
+      'kendo/ --views 1,5 --quality captured',
+    ],
+    run: async ([sequence], options: OptimizeOptions, hooks) =>
+      announce(await optimize(sequence, { ...options, ...hooks }), options.out, hooks),
     text: (result) => [toText(curveTable(result)), optimizeSummary(result).join('\n')],
   }),
   command({
@@ -60,7 +71,8 @@ export const EXPERIMENT_COMMANDS = [
       'kendo/ --anchor picture --scheme scheme1 --scheme scheme2 --depth-scale 2',
       'kendo/ --scheme soft:dependent-scale=2,down-taps=1,2,1 --optimized',
     ],
-    run: async (sequences, options: CompareOptions, hooks) => announce(await compare(sequences, { ...options, ...hooks }), options.out, hooks),
+    run: async (sequences, options: CompareOptions, hooks) =>
+      announce(await compare(sequences, { ...options, ...hooks }), options.out, hooks),
     text: (result) => [toText(compareTable(result)), compareNotes(result).join('\n')],
   }),
   command({
@@ -68,7 +80,11 @@ export const EXPERIMENT_COMMANDS = [
     description: 'fit one line QD = α·QP + β to several sequences, and verify it on others',
     operands: [['<training...>', 'results of optimize (result.json or its folder), or sequences to optimize']],
     flags: {
-      Options: [['--verify <input>', 'a result or sequence to test the line on; once for each', 'repeated'], ['-o, --output <file>', 'a file for --qd-model'], ...SEARCH],
+      Options: [
+        ['--verify <input>', 'a result or sequence to test the line on; once for each', 'repeated'],
+        ['-o, --output <file>', 'a file for --qd-model'],
+        ...SEARCH,
+      ],
       ...EXPERIMENT,
     },
     examples: ['kendo-out balloons-out --verify street-out -o line.json', 'demo --verify demo-arc'],
@@ -78,20 +94,36 @@ export const EXPERIMENT_COMMANDS = [
   command({
     name: 'study',
     description: "repeat a paper's experiment, and show our figures beside its own",
-    operands: [['<name>', `${STUDY_NAMES.join(', ')}; or 1 to ${STUDY_NAMES.length}`], ['<sequences...>', SEQUENCE]],
+    operands: [
+      ['<name>', `${STUDY_NAMES.join(', ')}; or 1 to ${STUDY_NAMES.length}`],
+      ['<sequences...>', SEQUENCE],
+    ],
     flags: {
       Options: [
         ['--out <dir>', 'a folder for result.json, study.csv and report.html'],
-        ['--verify <sequence>', 'linear-model: once for each sequence to verify on (default: the last quarter)', 'repeated'],
+        [
+          '--verify <sequence>',
+          'linear-model: once for each sequence to verify on (default: the last quarter)',
+          'repeated',
+        ],
         ['--codecs <list>', 'linear-model: default avc,hevc,mv-hevc', 'words'],
-        ['--bitrates <list>', 'rate-control: targets in kbit/s (default: those of QP = QD at 38, 33 and 28)', 'numbers'],
+        [
+          '--bitrates <list>',
+          'rate-control: targets in kbit/s (default: those of QP = QD at 38, 33 and 28)',
+          'numbers',
+        ],
         ['--one-shot', "rate-control: keep the paper's first estimate"],
       ],
       "Search (a study's defaults are its paper's conditions; see docs/studies.md)": SEARCH,
       ...EXPERIMENT,
     },
-    examples: ['mixed-resolution kendo/ balloons/ --out mvd-out', 'optimized-pairs demo --strategy fast', 'linear-model Art Aloe --verify Bowling2'],
-    run: async ([name, ...sequences], options: StudyOptions, hooks) => announce(await study(name, sequences, { ...options, ...hooks }), options.out, hooks),
+    examples: [
+      'mixed-resolution kendo/ balloons/ --out mvd-out',
+      'optimized-pairs demo --strategy fast',
+      'linear-model Art Aloe --verify Bowling2',
+    ],
+    run: async ([name, ...sequences], options: StudyOptions, hooks) =>
+      announce(await study(name, sequences, { ...options, ...hooks }), options.out, hooks),
     text: ({ title, tables, notes }) => [title, ...tables.map(toText), notes.join('\n')],
   }),
   command({
@@ -110,8 +142,13 @@ export const EXPERIMENT_COMMANDS = [
       ],
       Sequence: SELECTION,
     },
-    examples: ['', 'renderer --sequence kendo/ --htm ./TAppRenderer', 'job --sequence kendo/ --htm ./TAppRenderer --repeats 1'],
-    run: (parts, options: BenchOptions, hooks) => bench({ ...options, ...hooks, ...(parts.length > 0 && { parts: parts as BenchOptions['parts'] }) }),
+    examples: [
+      '',
+      'renderer --sequence kendo/ --htm ./TAppRenderer',
+      'job --sequence kendo/ --htm ./TAppRenderer --repeats 1',
+    ],
+    run: (parts, options: BenchOptions, hooks) =>
+      bench({ ...options, ...hooks, ...(parts.length > 0 && { parts: parts as BenchOptions['parts'] }) }),
     text: benchText,
   }),
 ];

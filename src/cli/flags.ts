@@ -3,8 +3,17 @@ import { Option } from 'commander';
 import { parseDecimal } from '../media/text.js';
 
 const number = (text: string) => (text.includes(',') ? Number.NaN : parseDecimal(text));
-export const words = (text: string): string[] => text.split(',').map((word) => word.trim()).filter(Boolean);
-const numbers = (text: string) => text.replace(/[[\]]/g, '').trim().split(/[\s,]+/).map(number);
+export const words = (text: string): string[] =>
+  text
+    .split(',')
+    .map((word) => word.trim())
+    .filter(Boolean);
+const numbers = (text: string) =>
+  text
+    .replace(/[[\]]/g, '')
+    .trim()
+    .split(/[\s,]+/)
+    .map(number);
 const range = (text: string) => (text.includes(':') ? text.split(':') : [text, text]).map(number);
 
 function bytes(text: string): number {
@@ -80,6 +89,10 @@ export const HOST: Flag[] = [
   ['--stall-timeout <s>', 'how long a task may show no progress (default: 600)', 'number'],
 ];
 
-export const RUN: Flag[] = [...HOST, ['--no-cache', 'keep nothing after the run'], ['--no-simd', 'use the stock encoders; the bytes are the same']];
+export const RUN: Flag[] = [
+  ...HOST,
+  ['--no-cache', 'keep nothing after the run'],
+  ['--no-simd', 'use the stock encoders; the bytes are the same'],
+];
 
 export const EXPERIMENT = { Sequence: SELECTION, Coding: SCHEME, Measuring: MEASURE, Running: RUN };

@@ -11,7 +11,10 @@ import { TOOL_COMMANDS } from './tool-commands.js';
 const GRACE_MS = 4000;
 
 const interrupt = new AbortController();
-for (const [name, status] of [['SIGINT', 130], ['SIGTERM', 143]] as const) {
+for (const [name, status] of [
+  ['SIGINT', 130],
+  ['SIGTERM', 143],
+] as const) {
   process.on(name, () => {
     process.exitCode = status;
     interrupt.abort();
@@ -40,10 +43,13 @@ function report(thrown: unknown): void {
 }
 
 const program = new Command('mvd')
-  .description('Choose quantizers, resolutions and bit splits for multiview video plus depth, judged by rendered views.')
+  .description(
+    'Choose quantizers, resolutions and bit splits for multiview video plus depth, judged by rendered views.',
+  )
   .version(VERSION)
   .exitOverride()
   .showHelpAfterError('(add --help for the options and examples)')
   .addHelpText('after', '\nTo begin:\n  mvd optimize demo --out mvd-out\n  mvd optimize --help');
-for (const register of [...EXPERIMENT_COMMANDS, ...CODING_COMMANDS, ...TOOL_COMMANDS]) register(program, interrupt.signal);
+for (const register of [...EXPERIMENT_COMMANDS, ...CODING_COMMANDS, ...TOOL_COMMANDS])
+  register(program, interrupt.signal);
 await program.parseAsync().catch(report);

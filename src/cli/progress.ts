@@ -24,7 +24,10 @@ export class ProgressDisplay {
     const { stage } = this;
     // What comes straight from the cache says nothing of the pace of the rest.
     if (now - stage.began < 300) stage.instant = done;
-    const left = done > stage.instant ? `about ${duration((((now - stage.began) / 1000) * (total - done)) / (done - stage.instant))} left` : 'estimating the time left';
+    const left =
+      done > stage.instant
+        ? `about ${duration((((now - stage.began) / 1000) * (total - done)) / (done - stage.instant))} left`
+        : 'estimating the time left';
     const text = `${printable(label)}: ${done}/${total}, ${done < total ? left : 'done'}`;
     if (!process.stderr.isTTY) {
       if (now - stage.logged < LOG_INTERVAL_MS && done < total) return;
@@ -34,7 +37,13 @@ export class ProgressDisplay {
       this.bar.setTotal(total);
       this.bar.update(done, { text });
     } else {
-      this.bar = new SingleBar({ format: '{bar} {text}', barsize: 20, barCompleteChar: '█', barIncompleteChar: '░', clearOnComplete: true });
+      this.bar = new SingleBar({
+        format: '{bar} {text}',
+        barsize: 20,
+        barCompleteChar: '█',
+        barIncompleteChar: '░',
+        clearOnComplete: true,
+      });
       this.bar.start(total, done, { text });
     }
   };

@@ -10,7 +10,8 @@ import { tableOf, toText } from '../report/table.js';
 import { command } from './command.js';
 import { CACHE, FRAMES, HOST, RUN, SELECTION, SEQUENCE } from './flags.js';
 
-const shown = (value: number | null, unit: string, digits: number) => (value === null ? 'none' : `${value.toFixed(digits)} ${unit}`);
+const shown = (value: number | null, unit: string, digits: number) =>
+  value === null ? 'none' : `${value.toFixed(digits)} ${unit}`;
 
 export const TOOL_COMMANDS = [
   command({
@@ -25,19 +26,31 @@ export const TOOL_COMMANDS = [
   command({
     name: 'psnr',
     description: 'the PSNR between two videos or images, as the mean over frames',
-    operands: [['<a>', 'raw YUV, Y4M, a video file, or images'], ['<b>', 'the same']],
+    operands: [
+      ['<a>', 'raw YUV, Y4M, a video file, or images'],
+      ['<b>', 'the same'],
+    ],
     flags: {
-      Options: [['--size <WxH>', 'the size of raw files, unless their names give it', 'size'], ['--pixel-format <name>', 'the format of raw files (default: yuv420p)'], ...FRAMES],
+      Options: [
+        ['--size <WxH>', 'the size of raw files, unless their names give it', 'size'],
+        ['--pixel-format <name>', 'the format of raw files (default: yuv420p)'],
+        ...FRAMES,
+      ],
       Running: RUN,
     },
     examples: ['a.y4m b.y4m', 'a.yuv b.yuv --size 1024x768'],
     run: ([a, b], options: PsnrOptions, hooks) => psnr(a, b, { ...options, ...hooks, onProgress: undefined }),
-    text: ({ psnrY, psnrU, psnrV, frames }) => [`Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)} over ${frames} frame${frames > 1 ? 's' : ''}`],
+    text: ({ psnrY, psnrU, psnrV, frames }) => [
+      `Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)} over ${frames} frame${frames > 1 ? 's' : ''}`,
+    ],
   }),
   command({
     name: 'bdrate',
     description: 'BD-rate and BD-PSNR of one curve against another',
-    operands: [['<anchor>', 'a CSV file with the columns kbps and psnr'], ['<test>', 'the same']],
+    operands: [
+      ['<anchor>', 'a CSV file with the columns kbps and psnr'],
+      ['<test>', 'the same'],
+    ],
     flags: { Options: [['--method <name>', 'pchip (default), cubic or akima']] },
     examples: ['anchor.csv test.csv', 'anchor.csv test.csv --method cubic --json'],
     run: ([anchor, test], { method }: { method?: BdMethod }) => bjontegaard(readCurve(anchor), readCurve(test), method),
@@ -53,18 +66,30 @@ export const TOOL_COMMANDS = [
     flags: { Options: CACHE },
     examples: ['', 'trim --cache-limit 2G', 'clear'],
     run([action = 'info'], options: CacheOptions) {
-      if (action !== 'info' && action !== 'trim' && action !== 'clear') throw new InputError(`cache ${action}: choose info, trim or clear`);
+      if (action !== 'info' && action !== 'trim' && action !== 'clear')
+        throw new InputError(`cache ${action}: choose info, trim or clear`);
       return cache({ ...options, action });
     },
     text: ({ folder, limit, bytes, tiers }) => [
-      toText(tableOf(`${folder}: ${(bytes / 2 ** 20).toFixed(1)} of ${(limit / 2 ** 20).toFixed(0)} MiB`, tiers, [['tier', (row) => row.tier], ['entries', (row) => row.entries], ['MiB', (row) => row.bytes / 2 ** 20, 1]])),
+      toText(
+        tableOf(`${folder}: ${(bytes / 2 ** 20).toFixed(1)} of ${(limit / 2 ** 20).toFixed(0)} MiB`, tiers, [
+          ['tier', (row) => row.tier],
+          ['entries', (row) => row.entries],
+          ['MiB', (row) => row.bytes / 2 ** 20, 1],
+        ]),
+      ),
     ],
   }),
   command({
     name: 'worker',
     description: 'run tasks from a Redis queue until stopped',
     operands: [],
-    flags: { Options: [...HOST, ['--codec <name>', 'an external codec that this host may run; give it once for each', 'repeated']] },
+    flags: {
+      Options: [
+        ...HOST,
+        ['--codec <name>', 'an external codec that this host may run; give it once for each', 'repeated'],
+      ],
+    },
     examples: ['--queue redis://head:6379 --cache /shared/mvd-cache'],
     run: (_, options: WorkerOptions, hooks) => worker({ ...options, ...hooks }),
     text: ({ tasks }) => [`Ran ${tasks} tasks.`],

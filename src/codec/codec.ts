@@ -5,9 +5,26 @@ export const BUILT_IN_CODECS = ['avc', 'hevc'] as const;
 export type BuiltInCodec = (typeof BUILT_IN_CODECS)[number];
 export const isBuiltIn = (name: string): name is BuiltInCodec => BUILT_IN_CODECS.some((known) => known === name);
 
-export const PRESETS = ['ultrafast', 'superfast', 'veryfast', 'faster', 'fast', 'medium', 'slow', 'slower', 'veryslow', 'placebo'];
+export const PRESETS = [
+  'ultrafast',
+  'superfast',
+  'veryfast',
+  'faster',
+  'fast',
+  'medium',
+  'slow',
+  'slower',
+  'veryslow',
+  'placebo',
+];
 export const DEFAULT_PRESET: Record<BuiltInCodec, string> = { avc: 'medium', hevc: 'fast' };
 export const MAX_QP = 51;
+
+/**
+ * x264's step sizes, Lagrange multipliers and chroma QPs are rounded apart from each other, and at these QPs they
+ * suit luma worst: on every sequence tried, it needs about 1 % more rate there than the curve through their neighbours.
+ */
+export const X264_WEAK_QPS: readonly number[] = [16, 19, 22, 25, 33, 35, 37, 40, 42, 44, 46, 47];
 
 /** Names an encoder in a task. It holds no command: each host resolves it among the codecs configured there. */
 export interface CodecId {

@@ -20,7 +20,10 @@ export function splitNalUnits(codec: BuiltInCodec, stream: Uint8Array): NalUnit[
   const codes: number[] = [];
   for (let at = bytes.indexOf(START_CODE); at >= 0; at = bytes.indexOf(START_CODE, at + 3)) codes.push(at);
   const starts = codes.map((at) => (bytes[at - 1] === 0 ? at - 1 : at));
-  return codes.map((at, i) => ({ bytes: bytes.subarray(starts[i], starts[i + 1]), kind: kindOf(codec, bytes[at + 3]) }));
+  return codes.map((at, i) => ({
+    bytes: bytes.subarray(starts[i], starts[i + 1]),
+    kind: kindOf(codec, bytes[at + 3]),
+  }));
 }
 
 export const joinNalUnits = (units: NalUnit[]): Buffer => Buffer.concat(units.map(({ bytes }) => bytes));

@@ -1,7 +1,14 @@
 import { InputError, RunError } from '../errors.js';
 import { pictureBytes, planeSizes, reframePicture, type Size, splitPlanes } from '../media/picture.js';
 import type { FrameHandler } from '../media/video.js';
-import { type BuiltInCodec, type Codec, type DecodeJob, type EncodeJob, type PictureReader, paddedSize } from './codec.js';
+import {
+  type BuiltInCodec,
+  type Codec,
+  type DecodeJob,
+  type EncodeJob,
+  type PictureReader,
+  paddedSize,
+} from './codec.js';
 import type { Ffmpeg } from './core/ffmpeg.js';
 import { FrameSink, frameSource, inputFile, OutputFile } from './core/virtual-file.js';
 import { encoderArguments, type Run } from './encoder-options.js';
@@ -9,8 +16,8 @@ import { decodePredicted, encodePredicted, type RunCoder } from './inter-view.js
 import { countPictures, joinNalUnits, type NalUnit, splitNalUnits } from './nal.js';
 
 const MUXER = { avc: 'h264', hevc: 'hevc' };
-/** x265 wants at least one coding tree unit. */
-const SMALLEST = { avc: 16, hevc: 64 };
+/** With a single row or column of coding tree units, x265 reads memory that it never wrote, and is not deterministic. */
+const SMALLEST = { avc: 16, hevc: 72 };
 const ONE_THREAD = ['-filter_threads', '1', '-threads', '1'];
 
 /** x264 or x265 in ffmpeg.wasm. */
@@ -26,7 +33,9 @@ export class WasmCodec implements Codec, RunCoder {
   }
 
   decode(job: DecodeJob, onFrame: FrameHandler): Promise<void> {
-    return job.references ? decodePredicted(this, job, job.references, onFrame) : this.decodeRun({ ...job, lead: 0 }, job.stream, onFrame);
+    return job.references
+      ? decodePredicted(this, job, job.references, onFrame)
+      : this.decodeRun({ ...job, lead: 0 }, job.stream, onFrame);
   }
 
   private padded(size: Size): Size {
@@ -46,7 +55,9 @@ export class WasmCodec implements Codec, RunCoder {
   async encodeRun(run: Run, read: PictureReader, onFrame?: FrameHandler): Promise<NalUnit[]> {
     const padded = this.padded(run);
     const pictures = run.lead + run.frames;
-    const raw = frameSource(pictureBytes(padded, run.component), pictures, (i) => reframePicture(read(i), padded).map(({ data }) => data));
+    const raw = frameSource(pictureBytes(padded, run.component), pictures, (i) =>
+      reframePicture(read(i), padded).map(({ data }) => data),
+    );
     const recon = onFrame && this.name === 'avc' ? this.sink(run, onFrame) : undefined;
     const out = new OutputFile();
     const args = [
@@ -57,7 +68,9 @@ export class WasmCodec implements Codec, RunCoder {
     await this.ffmpeg.run(`encoding ${run.component} at QP ${run.qp}`, args, { in: raw, out, ...(recon && { recon }) });
     const units = splitNalUnits(this.name, out.bytes).filter(({ kind }) => kind !== 'sei');
     if (countPictures(units) !== pictures || (recon && recon.frames !== pictures)) {
-      throw new RunError(`the ${this.name} encoder gave ${countPictures(units)} of ${pictures} pictures, so its result is not used`);
+      throw new RunError(
+        `the ${this.name} encoder gave ${countPictures(units)} of ${pictures} pictures, so its result is not used`,
+      );
     }
     if (onFrame && !recon) {
       await this.decodeRun(run, joinNalUnits(units), onFrame).catch((error) => {
@@ -80,7 +93,9 @@ export class WasmCodec implements Codec, RunCoder {
     ];
     const { status, log } = await this.ffmpeg.exec(args, { in: inputFile([stream]), out });
     if (status !== 0 || log.length || out.size !== pictures * pictureBytes(padded, run.component)) {
-      throw new InputError(`a ${run.component} stream does not decode to ${run.frames} pictures of its stated size${log.length ? ` (${log[0]})` : ''}`);
+      throw new InputError(
+        `a ${run.component} stream does not decode to ${run.frames} pictures of its stated size${log.length ? ` (${log[0]})` : ''}`,
+      );
     }
   }
 }

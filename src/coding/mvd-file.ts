@@ -68,25 +68,35 @@ export function readMvdFile(path: string): Promise<MvdFile> {
   const file = fileRef(path);
   return withReader(path, (reader) => {
     const lead = reader.peek(0, LEAD_BYTES);
-    if (lead.length < LEAD_BYTES || !lead.subarray(0, 4).equals(MAGIC)) throw new InputError(`${path}: this is not a .mvd file; make one with "mvd encode"`);
+    if (lead.length < LEAD_BYTES || !lead.subarray(0, 4).equals(MAGIC))
+      throw new InputError(`${path}: this is not a .mvd file; make one with "mvd encode"`);
     const version = lead.readUInt16BE(4);
     if (version !== FORMAT_VERSION) {
-      throw new InputError(`${path}: it has format version ${version}, and this mvdlab reads version ${FORMAT_VERSION}; upgrade mvdlab`);
+      throw new InputError(
+        `${path}: it has format version ${version}, and this mvdlab reads version ${FORMAT_VERSION}; upgrade mvdlab`,
+      );
     }
 
     let [at, checksum] = [0, 0];
     function skipChecked(bytes: number, what: string): void {
       const end = at + bytes;
-      if (end + CHECKSUM_BYTES > file.bytes) throw new InputError(`${path}: the file is cut short or damaged in ${what}; copy or encode it again`);
-      for (; at < end; at = Math.min(end, at + (1 << 20))) checksum = crc32(reader.read(at, Math.min(end - at, 1 << 20)), checksum);
+      if (end + CHECKSUM_BYTES > file.bytes)
+        throw new InputError(`${path}: the file is cut short or damaged in ${what}; copy or encode it again`);
+      for (; at < end; at = Math.min(end, at + (1 << 20)))
+        checksum = crc32(reader.read(at, Math.min(end - at, 1 << 20)), checksum);
       if (reader.read(at, CHECKSUM_BYTES).readUInt32BE() !== checksum) {
-        throw new InputError(`${path}: the file is damaged (the checksum of ${what} does not match); copy or encode it again`);
+        throw new InputError(
+          `${path}: the file is damaged (the checksum of ${what} does not match); copy or encode it again`,
+        );
       }
       at += CHECKSUM_BYTES;
     }
 
     const headerLength = lead.readUInt32BE(6);
-    if (headerLength > LIMITS.textBytes) throw new InputError(`${path}: the file is damaged (its header is over the limit of ${LIMITS.textBytes >> 20} MiB)`);
+    if (headerLength > LIMITS.textBytes)
+      throw new InputError(
+        `${path}: the file is damaged (its header is over the limit of ${LIMITS.textBytes >> 20} MiB)`,
+      );
     skipChecked(LEAD_BYTES + headerLength, 'the header');
     const header = unpackHeader(reader.read(LEAD_BYTES, headerLength), path);
     const coded = header.views.filter((view) => view.coded);
@@ -102,14 +112,18 @@ export function readMvdFile(path: string): Promise<MvdFile> {
     for (let frame = 0; frame < header.frames; frame += header.scheme.intraPeriod) {
       records.push(
         coded.map(({ id }) => {
-          const [texture, depth] = COMPONENTS.map((component) => nextRecord(`the ${component} of view ${id} at frame ${frame}`));
+          const [texture, depth] = COMPONENTS.map((component) =>
+            nextRecord(`the ${component} of view ${id} at frame ${frame}`),
+          );
           return { texture, depth };
         }),
       );
     }
-    if (at < file.bytes) throw new InputError(`${path}: the file is damaged (${file.bytes - at} bytes follow its last stream)`);
+    if (at < file.bytes)
+      throw new InputError(`${path}: the file is damaged (${file.bytes - at} bytes follow its last stream)`);
     return { file, version, header, records };
   });
 }
 
-export const isMvdFile = (path: string): Promise<boolean> => withReader(path, (reader) => reader.peek(0, MAGIC.length).equals(MAGIC));
+export const isMvdFile = (path: string): Promise<boolean> =>
+  withReader(path, (reader) => reader.peek(0, MAGIC.length).equals(MAGIC));

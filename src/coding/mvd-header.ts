@@ -46,44 +46,76 @@ function unpackCamera(values: number[]): CameraTrack[number] {
 }
 
 export function packHeader({ name, width, height, fps, frames, scheme, views }: MvdHeader): Buffer {
-  const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } = scheme;
+  const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } =
+    scheme;
   const coding = [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter];
   const packed = views.map(({ id, coded, cameras }) => [id, Number(coded), cameras.map(packCamera)]);
-  return Buffer.from(JSON.stringify({ name, video: [width, height, fps, frames], coding, downTaps, upTaps, views: packed }));
+  return Buffer.from(
+    JSON.stringify({ name, video: [width, height, fps, frames], coding, downTaps, upTaps, views: packed }),
+  );
 }
 
 const upTo = (most: number) => z.int().min(1).max(most, `is over the limit of ${most}`);
 const scale = z.literal([1, 2]);
 const word = z.string().regex(WORD);
 const taps = z.array(z.number()).max(64).optional();
-const packedCamera = z.array(z.number()).refine(({ length }) => length === 10 || length === 21, 'a camera has 10 or 21 numbers');
+const packedCamera = z
+  .array(z.number())
+  .refine(({ length }) => length === 10 || length === 21, 'a camera has 10 or 21 numbers');
 
 const schema = z.object({
   name: z.string().max(256),
   video: z.tuple([upTo(LIMITS.side), upTo(LIMITS.side), z.number().min(0.001).max(1e6), upTo(LIMITS.frames)]),
-  coding: z.tuple([word, word, upTo(16), upTo(LIMITS.intraPeriod), scale, z.enum(INTER_VIEW_MODES), scale, z.enum(REFERENCE_FILTERS)]),
+  coding: z.tuple([
+    word,
+    word,
+    upTo(16),
+    upTo(LIMITS.intraPeriod),
+    scale,
+    z.enum(INTER_VIEW_MODES),
+    scale,
+    z.enum(REFERENCE_FILTERS),
+  ]),
   downTaps: taps,
   upTaps: taps,
   views: z.array(z.tuple([identifier, z.literal([0, 1]), z.array(packedCamera).min(1)])).max(LIMITS.views),
 });
 
 export function unpackHeader(bytes: Buffer, where: string): MvdHeader {
-  const { name, video, coding, downTaps, upTaps, views } = validateIn(schema, parseJson(bytes.toString(), where), where);
+  const { name, video, coding, downTaps, upTaps, views } = validateIn(
+    schema,
+    parseJson(bytes.toString(), where),
+    where,
+  );
   const [width, height, fps, frames] = video;
   const [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
   const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
   if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
   if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
-  const header = { name, width, height, fps, frames, scheme, views: views.map(([id, coded, cameras]) => ({ id, coded: coded === 1, cameras: cameras.map(unpackCamera) })) };
+  const header = {
+    name,
+    width,
+    height,
+    fps,
+    frames,
+    scheme,
+    views: views.map(([id, coded, cameras]) => ({ id, coded: coded === 1, cameras: cameras.map(unpackCamera) })),
+  };
 
   const fail = (cause: string) => new InputError(`${where}: its header is not valid (${cause})`);
-  if (isBuiltIn(codec) ? !PRESETS.includes(preset) : interView !== 'none') throw fail('the codec does not have its settings');
+  if (isBuiltIn(codec) ? !PRESETS.includes(preset) : interView !== 'none')
+    throw fail('the codec does not have its settings');
   if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');
   if (new Set(views.map(([id]) => id.toLowerCase())).size < views.length) throw fail('two views have one id');
   for (const { id, cameras } of header.views) {
     const fault = cameras.map(({ camera }) => cameraFault(camera)).find(Boolean);
     if (fault) throw fail(`camera ${quote(id)} ${fault}`);
-    if (!cameras.every(({ firstFrame }, i) => Number.isInteger(firstFrame) && (i ? firstFrame > cameras[i - 1].firstFrame : firstFrame === 0))) {
+    if (
+      !cameras.every(
+        ({ firstFrame }, i) =>
+          Number.isInteger(firstFrame) && (i ? firstFrame > cameras[i - 1].firstFrame : firstFrame === 0),
+      )
+    ) {
       throw fail(`the frames of camera ${quote(id)} are out of order`);
     }
   }

@@ -26,14 +26,23 @@ export interface Period {
 }
 
 export function periodsOf(frames: number, intraPeriod: number): Period[] {
-  return count(Math.ceil(frames / intraPeriod)).map((i) => ({ start: i * intraPeriod, frames: Math.min(intraPeriod, frames - i * intraPeriod) }));
+  return count(Math.ceil(frames / intraPeriod)).map((i) => ({
+    start: i * intraPeriod,
+    frames: Math.min(intraPeriod, frames - i * intraPeriod),
+  }));
 }
 
 /** The centre view is the base: coded at full size, and from nothing but itself. */
 export const baseViewIndex = (views: number): number => (views - 1) >> 1;
 
 /** Holds only what matters to a segment, so that schemes share whichever segments they can in the cache. */
-export function segmentFormat(scheme: Scheme, video: Size & { fps: number }, component: Component, isBase: boolean, frames: number): SegmentFormat {
+export function segmentFormat(
+  scheme: Scheme,
+  video: Size & { fps: number },
+  component: Component,
+  isBase: boolean,
+  frames: number,
+): SegmentFormat {
   const scale = component === 'depth' ? scheme.depthScale : isBase ? 1 : scheme.dependentScale;
   const { width, height, fps } = video;
   const format = { width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale };

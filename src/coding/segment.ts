@@ -26,7 +26,9 @@ export function reduce(picture: Picture, { scale, component, downTaps }: Segment
 export function enlarge(picture: Picture, format: SegmentFormat): Picture {
   if (format.scale === 1) return picture;
   const sizes = planeSizes(format, format.component);
-  return picture.map((plane, i) => (format.component === 'depth' ? upsampleDepth(plane, sizes[i]) : upsample(plane, sizes[i], format.upTaps)));
+  return picture.map((plane, i) =>
+    format.component === 'depth' ? upsampleDepth(plane, sizes[i]) : upsample(plane, sizes[i], format.upTaps),
+  );
 }
 
 export function reduceReference(picture: Picture, format: SegmentFormat): Picture {
@@ -36,7 +38,9 @@ export function reduceReference(picture: Picture, format: SegmentFormat): Pictur
 /** The base view's picture, of texture or of depth, as the dependent view's camera would see it. */
 export function warpReference(picture: Picture, depth: Plane, from: Camera, to: Camera): Picture {
   const texture = picture.length === 1 ? [inDepthRangeOf(picture[0], from, to)] : picture;
-  return sharedRenderer(depth).setReferences([{ texture, depth, camera: from }]).render(to);
+  return sharedRenderer(depth)
+    .setReferences([{ texture, depth, camera: from }])
+    .render(to);
 }
 
 /** Restates each depth value as the other camera would measure the same point. */
@@ -50,7 +54,9 @@ function inDepthRangeOf(plane: Plane, from: Camera, to: Camera): Plane {
   for (let y = 0, i = 0; y < plane.height; y++) {
     for (let x = 0; x < plane.width; x++, i++) {
       const own = levels[plane.data[i]] * (sx * x + sy * y + s1);
-      const other = own / (world ? world[0] * x + world[1] * y + world[2] + from.position[2] * own : px * x + py * y + p1 + pw * own);
+      const other =
+        own /
+        (world ? world[0] * x + world[1] * y + world[2] + from.position[2] * own : px * x + py * y + p1 + pw * own);
       values[i] = (255 * (other - 1 / to.zFar)) / (1 / to.zNear - 1 / to.zFar);
     }
   }

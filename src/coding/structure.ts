@@ -33,7 +33,10 @@ export function periodSegments<T extends EncodeTask | StoredTask>(
     const segment = (component: Component) => {
       const format = segmentFormat(scheme, rig, component, view === baseIndex, period.frames);
       if (!base || scheme.interView === 'none') return make(view, component, format);
-      const warp = scheme.interView === 'warp' ? { depth: decoded(base.depth), from: camerasOf(baseIndex), to: camerasOf(view) } : undefined;
+      const warp =
+        scheme.interView === 'warp'
+          ? { depth: decoded(base.depth), from: camerasOf(baseIndex), to: camerasOf(view) }
+          : undefined;
       return make(view, component, format, { base: decoded(base[component]), warp });
     };
     return { texture: segment('texture'), depth: segment('depth') };

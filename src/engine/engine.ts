@@ -31,7 +31,12 @@ export interface EngineOptions {
   onNotice?: (message: string) => void;
 }
 
-export function poolOptions(options: EngineOptions, cache: Cache, scratch: string, codecs: ExternalCodecConfig[]): PoolOptions {
+export function poolOptions(
+  options: EngineOptions,
+  cache: Cache,
+  scratch: string,
+  codecs: ExternalCodecConfig[],
+): PoolOptions {
   return {
     threads: options.threads ?? availableParallelism(),
     cache,
@@ -62,7 +67,9 @@ export class Engine {
   constructor(readonly options: EngineOptions = {}) {
     options.signal?.throwIfAborted();
     if (options.cache === false) removeAbandonedScratch(tmpdir());
-    this.cache = new Cache(options.cache === false ? join(tmpdir(), scratchName()) : (options.cache ?? defaultCacheFolder()));
+    this.cache = new Cache(
+      options.cache === false ? join(tmpdir(), scratchName()) : (options.cache ?? defaultCacheFolder()),
+    );
     this.scratch = this.cache.makeScratch();
     options.signal?.addEventListener('abort', this.onAbort);
   }
@@ -76,7 +83,9 @@ export class Engine {
     const settings = poolOptions(this.options, this.cache, this.scratch, this.codecs);
     // BullMQ is loaded only when it is wanted.
     const remote = queue && (await import('./queue/coordinator.js'));
-    this.executor = remote ? await remote.connectToQueue(queue, settings, this.options.queueTimeout, this.ended.signal) : new Pool(settings);
+    this.executor = remote
+      ? await remote.connectToQueue(queue, settings, this.options.queueTimeout, this.ended.signal)
+      : new Pool(settings);
     return this.executor;
   }
 
@@ -140,8 +149,15 @@ export class Engine {
   async close(): Promise<void> {
     this.options.signal?.removeEventListener('abort', this.onAbort);
     this.stop(new RunError('the run has ended'));
-    await this.connecting?.then((executor) => executor.close(), () => {});
-    rmSync(this.options.cache === false ? this.cache.folder : this.scratch, { recursive: true, force: true, maxRetries: 3 });
+    await this.connecting?.then(
+      (executor) => executor.close(),
+      () => {},
+    );
+    rmSync(this.options.cache === false ? this.cache.folder : this.scratch, {
+      recursive: true,
+      force: true,
+      maxRetries: 3,
+    });
     if (this.options.cache !== false && this.executor) this.cache.trim(this.options.cacheLimit ?? DEFAULT_CACHE_LIMIT);
   }
 }

@@ -32,7 +32,10 @@ export default async function run(request: ThreadRequest): Promise<ThreadReply> 
   function codec({ name, identity }: CodecId): Codec {
     if (isBuiltIn(name)) return new WasmCodec(name, ffmpeg());
     const config = request.codecs.find((known) => known.identity === identity);
-    if (!config) throw new RunError(`this host has no codec "${name}" with the same description and programs; start its worker with --codec`);
+    if (!config)
+      throw new RunError(
+        `this host has no codec "${name}" with the same description and programs; start its worker with --codec`,
+      );
     const watch = (pid: number) => {
       Atomics.store(vitals, VITALS.childPid, pid);
       pulse();

@@ -3,7 +3,7 @@ import { Piscina } from 'piscina';
 import { compileCore } from '../codec/core/compile.js';
 import { CRASH_CHANNEL } from '../codec/core/files.js';
 import type { ExternalCodecConfig } from '../codec/external/description.js';
-import { errorMessage, reviveError, RunError } from '../errors.js';
+import { errorMessage, RunError, reviveError } from '../errors.js';
 import { type Cache, CacheBudget } from './cache/cache.js';
 import type { Executor } from './executor.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
@@ -30,7 +30,9 @@ const cores = new Map<boolean, ReturnType<typeof compileCore>>();
 
 function wantsSimd(task: Task): boolean | undefined {
   if ('codec' in task) return task.codec.simd;
-  return inputsOf(task).map(wantsSimd).find((choice) => choice !== undefined);
+  return inputsOf(task)
+    .map(wantsSimd)
+    .find((choice) => choice !== undefined);
 }
 
 /** Runs tasks on this machine's threads, and stops any that hangs. */
@@ -75,7 +77,11 @@ export class Pool implements Executor {
       silent = pulse === seen && Atomics.load(vitals, VITALS.thread) ? silent + tick : 0;
       seen = pulse;
       if (silent < stallSeconds) return;
-      stop(new RunError(`a task (${task.kind}) made no progress for ${stallSeconds} s and was stopped; if it is only slow, raise --stall-timeout`));
+      stop(
+        new RunError(
+          `a task (${task.kind}) made no progress for ${stallSeconds} s and was stopped; if it is only slow, raise --stall-timeout`,
+        ),
+      );
     }, 1000 * tick);
   }
 
@@ -113,7 +119,10 @@ export class Pool implements Executor {
       const request = { task, cacheFolder: cache.folder, scratch, core, simd, codecs, vitals };
       reply = await this.piscina.run(request, { signal: controller.signal });
     } catch (error) {
-      throw controller.signal.reason ?? new RunError(`a worker thread crashed in a task (${task.kind}): ${errorMessage(error)}`);
+      throw (
+        controller.signal.reason ??
+        new RunError(`a worker thread crashed in a task (${task.kind}): ${errorMessage(error)}`)
+      );
     } finally {
       clearInterval(watchdog);
       this.running.delete(vitals);

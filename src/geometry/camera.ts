@@ -1,5 +1,17 @@
 import {
-  apply, cross, dot, invert, length, lerp, type Matrix, matrixGap, multiply, scale, subtract, unit, type Vector,
+  apply,
+  cross,
+  dot,
+  invert,
+  length,
+  lerp,
+  type Matrix,
+  matrixGap,
+  multiply,
+  scale,
+  subtract,
+  unit,
+  type Vector,
 } from './matrix.js';
 
 /**
@@ -117,7 +129,10 @@ export function interpolateCamera(a: Camera, b: Camera, t: number): Camera {
   return {
     ...a,
     focal: [between(a.focal[0], b.focal[0]), between(a.focal[1], b.focal[1])],
-    principalPoint: [between(a.principalPoint[0], b.principalPoint[0]), between(a.principalPoint[1], b.principalPoint[1])],
+    principalPoint: [
+      between(a.principalPoint[0], b.principalPoint[0]),
+      between(a.principalPoint[1], b.principalPoint[1]),
+    ],
     skew: between(a.skew, b.skew),
     rotation,
     position: lerp(a.position, b.position, t),

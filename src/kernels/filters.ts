@@ -15,12 +15,18 @@ const MAX_GAIN = 2.8;
  * Checks a user's taps, and makes them integers that sum to a power of two (at most 1024). A downsampling filter
  * is centred on tap ⌊(n − 1) / 2⌋, and an upsampling filter midway between its two middle taps.
  */
-export function normalizeTaps(taps: readonly number[], direction: 'down' | 'up', label = `--${direction}-taps`): number[] {
+export function normalizeTaps(
+  taps: readonly number[],
+  direction: 'down' | 'up',
+  label = `--${direction}-taps`,
+): number[] {
   const fail = (rule: string) => new InputError(`${label} ${taps.join(',')}: ${rule}`);
   const whole = sum(taps);
-  if (!taps.length || taps.length > MAX_TAPS || !taps.every(Number.isFinite)) throw fail(`give 1 to ${MAX_TAPS} numbers`);
+  if (!taps.length || taps.length > MAX_TAPS || !taps.every(Number.isFinite))
+    throw fail(`give 1 to ${MAX_TAPS} numbers`);
   if (!(whole > 0)) throw fail('the taps must have a positive sum');
-  if (sum(taps.map(Math.abs)) > MAX_GAIN * whole) throw fail(`the taps' magnitudes may add up to ${MAX_GAIN} times their sum at most`);
+  if (sum(taps.map(Math.abs)) > MAX_GAIN * whole)
+    throw fail(`the taps' magnitudes may add up to ${MAX_GAIN} times their sum at most`);
   if (direction === 'up' && taps.length % 2) throw fail('a half-sample filter has an even number of taps');
   const middle = (taps.length - 1) >> 1;
   const offset = sum(taps.map((tap, i) => tap * i)) / whole - middle - (direction === 'up' ? 0.5 : 0);

@@ -17,7 +17,9 @@ export class PointEvaluator {
     private readonly onPoint: (done: number) => void = () => {},
   ) {
     if (experiment.views.length < 2) {
-      throw new InputError(`${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views`);
+      throw new InputError(
+        `${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views`,
+      );
     }
   }
 
@@ -35,7 +37,18 @@ export class PointEvaluator {
     }
     const { kbps, bytes, psnr, psnrCoded, psnrSynth, psnrCaptured, views } = await this.experiment.measure(plan);
     const [textureKbps, depthKbps] = COMPONENTS.map((component) => sum(views.map((view) => view[component].kbps)));
-    const point = { qp, qd, kbps, psnr, psnrCoded, psnrSynth: psnrSynth as number, ...(psnrCaptured !== undefined && { psnrCaptured }), bytes, textureKbps, depthKbps };
+    const point = {
+      qp,
+      qd,
+      kbps,
+      psnr,
+      psnrCoded,
+      psnrSynth: psnrSynth as number,
+      ...(psnrCaptured !== undefined && { psnrCaptured }),
+      bytes,
+      textureKbps,
+      depthKbps,
+    };
     this.onPoint(this.finished.push(point));
     return point;
   }

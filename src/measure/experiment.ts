@@ -5,7 +5,14 @@ import { type Period, periodsOf, type Scheme } from '../coding/scheme.js';
 import { decoded, periodSegments, type ViewSegments } from '../coding/structure.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
-import type { EncodeTask, MeasureTask, PicturesTask, ReferenceInput, SegmentResult, SourceTask } from '../engine/tasks/task.js';
+import type {
+  EncodeTask,
+  MeasureTask,
+  PicturesTask,
+  ReferenceInput,
+  SegmentResult,
+  SourceTask,
+} from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import { sliceTrack } from '../geometry/camera.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
@@ -30,7 +37,10 @@ function targetsToCapture(sequence: Sequence): Target[] {
   const targets = capturedTargets(sequence);
   if (targets.length) return targets;
   const ids = codedViews(sequence).map(({ id }) => id);
-  const fix = ids.length > 2 ? `leave one out, as with --views ${ids[0]},${ids.at(-1)}` : 'add a view without "depth" to the manifest';
+  const fix =
+    ids.length > 2
+      ? `leave one out, as with --views ${ids[0]},${ids.at(-1)}`
+      : 'add a view without "depth" to the manifest';
   throw new InputError(`--quality captured: ${sequence.name} has no captured view that is not coded; ${fix}`);
 }
 
@@ -55,24 +65,44 @@ export class Experiment {
     this.periods = periodsOf(frames, scheme.intraPeriod);
     this.virtual = virtualTargets(sequence, virtual);
     this.captured = quality === 'captured' ? targetsToCapture(sequence) : [];
-    if (quality === 'synth' && !this.virtual.length) throw new InputError('--quality synth needs two coded views to render between; add one to --views');
+    if (quality === 'synth' && !this.virtual.length)
+      throw new InputError('--quality synth needs two coded views to render between; add one to --views');
     // Cameras between the coded ones go along, so that a decoder renders the very views that were measured.
     const spanned = views.slice(views.findIndex(isCoded), views.findLastIndex(isCoded) + 1);
-    this.header = { name, width, height, fps, frames, scheme, views: spanned.map((view) => ({ id: view.id, coded: isCoded(view), cameras: view.cameras })) };
+    this.header = {
+      name,
+      width,
+      height,
+      fps,
+      frames,
+      scheme,
+      views: spanned.map((view) => ({ id: view.id, coded: isCoded(view), cameras: view.cameras })),
+    };
     this.headerBytes = headerBytes(this.header);
   }
 
   static async open(engine: Engine, sequence: Sequence, conditions: Conditions): Promise<Experiment> {
     const experiment = new Experiment(engine, sequence, conditions);
-    const videos = [...experiment.views.flatMap(({ texture, depth }) => [texture, depth]), ...experiment.captured.flatMap(({ view }) => view?.texture ?? [])];
-    await Promise.all(videos.map(async (video) => experiment.sources.set(video, await sourcesOf(engine, video, sequence, conditions.scheme.intraPeriod))));
+    const videos = [
+      ...experiment.views.flatMap(({ texture, depth }) => [texture, depth]),
+      ...experiment.captured.flatMap(({ view }) => view?.texture ?? []),
+    ];
+    await Promise.all(
+      videos.map(async (video) =>
+        experiment.sources.set(video, await sourcesOf(engine, video, sequence, conditions.scheme.intraPeriod)),
+      ),
+    );
     return experiment;
   }
 
   /** The same conditions on the first frames alone. */
   shortened(frames: number): Promise<Experiment> {
     const views = this.sequence.views.map((view) => ({ ...view, cameras: sliceTrack(view.cameras, 0, frames) }));
-    return Experiment.open(this.engine, { ...this.sequence, frames: Math.min(frames, this.sequence.frames), views }, this.conditions);
+    return Experiment.open(
+      this.engine,
+      { ...this.sequence, frames: Math.min(frames, this.sequence.frames), views },
+      this.conditions,
+    );
   }
 
   kbps(bytes: number): number {
@@ -111,11 +141,23 @@ export class Experiment {
 
   private summarize(tasks: EncodeTask[], results: SegmentResult[]): StreamResult {
     const periodBytes = results.map(({ bytes }) => recordBytes(bytes));
-    const qp = sum(tasks.map((task) => task.qp * task.format.frames + (task.raised?.length ?? 0))) / this.sequence.frames;
-    return { bytes: sum(periodBytes), kbps: this.kbps(sum(periodBytes)), psnr: mean(results.flatMap(({ psnr }) => psnr)), qp, periodBytes };
+    const qp =
+      sum(tasks.map((task) => task.qp * task.format.frames + (task.raised?.length ?? 0))) / this.sequence.frames;
+    return {
+      bytes: sum(periodBytes),
+      kbps: this.kbps(sum(periodBytes)),
+      psnr: mean(results.flatMap(({ psnr }) => psnr)),
+      qp,
+      periodBytes,
+    };
   }
 
-  async codeStream(plan: Plan, view: number, component: Component, periods = this.periods.map((_, i) => this.segments(plan, i))): Promise<StreamResult> {
+  async codeStream(
+    plan: Plan,
+    view: number,
+    component: Component,
+    periods = this.periods.map((_, i) => this.segments(plan, i)),
+  ): Promise<StreamResult> {
     const tasks = periods.map((segments) => segments[view][component]);
     return this.summarize(tasks, await Promise.all(tasks.map((task) => this.engine.run(task))));
   }
@@ -123,7 +165,9 @@ export class Experiment {
   async code(plan: Plan, periods = this.periods.map((_, i) => this.segments(plan, i))): Promise<Coded> {
     const views = await Promise.all(
       this.views.map(async ({ id }, view) => {
-        const [texture, depth] = await Promise.all(COMPONENTS.map((component) => this.codeStream(plan, view, component, periods)));
+        const [texture, depth] = await Promise.all(
+          COMPONENTS.map((component) => this.codeStream(plan, view, component, periods)),
+        );
         return { id, texture, depth };
       }),
     );
@@ -137,7 +181,11 @@ export class Experiment {
     return references.map((view) => {
       const pictures = (component: Component): PicturesTask =>
         segments ? decoded(segments[this.views.indexOf(view)][component]) : this.source(view[component], period);
-      return { texture: pictures('texture'), depth: pictures('depth'), cameras: sliceTrack(view.cameras, start, frames) };
+      return {
+        texture: pictures('texture'),
+        depth: pictures('depth'),
+        cameras: sliceTrack(view.cameras, start, frames),
+      };
     });
   }
 
@@ -146,12 +194,24 @@ export class Experiment {
     const { start, frames } = this.periods[period];
     const camerasOf = (target: Target) => sliceTrack(target.cameras, start, frames);
     const groups = groupByReferences([...this.virtual, ...this.captured]).map(async (group) => {
-      const [virtual, captured] = [this.virtual, this.captured].map((list) => group.filter((target) => list.includes(target)));
+      const [virtual, captured] = [this.virtual, this.captured].map((list) =>
+        group.filter((target) => list.includes(target)),
+      );
       const task: MeasureTask = {
         kind: 'measure',
         references: this.references(group[0], period, segments),
-        against: virtual.length ? { kind: 'render', references: this.references(group[0], period), targets: virtual.map(camerasOf), planes: 1 } : undefined,
-        captured: captured.map((target) => ({ cameras: camerasOf(target), texture: this.source(target.view?.texture, period) })),
+        against: virtual.length
+          ? {
+              kind: 'render',
+              references: this.references(group[0], period),
+              targets: virtual.map(camerasOf),
+              planes: 1,
+            }
+          : undefined,
+        captured: captured.map((target) => ({
+          cameras: camerasOf(target),
+          texture: this.source(target.view?.texture, period),
+        })),
       };
       const sums = await this.engine.run(task);
       return [...virtual, ...captured].map((target, i) => [target, [...sums.rendered, ...sums.captured][i]] as const);
@@ -169,10 +229,14 @@ export class Experiment {
       psnr: sum(sums.map((byTarget) => byTarget.get(target) as number)) / this.sequence.frames,
     });
     const [rendered, captured] = [this.virtual.map(resultOf), this.captured.map(resultOf)];
-    const [ofCoded, ofRendered, ofCaptured] = [coded.views.map(({ texture }) => texture), rendered, captured].map((list) => list.map(({ psnr }) => psnr));
+    const [ofCoded, ofRendered, ofCaptured] = [coded.views.map(({ texture }) => texture), rendered, captured].map(
+      (list) => list.map(({ psnr }) => psnr),
+    );
     return {
       ...coded,
-      psnr: mean({ all: [...ofCoded, ...ofRendered], synth: ofRendered, captured: ofCaptured }[this.conditions.quality]),
+      psnr: mean(
+        { all: [...ofCoded, ...ofRendered], synth: ofRendered, captured: ofCaptured }[this.conditions.quality],
+      ),
       psnrCoded: mean(ofCoded),
       psnrSynth: rendered.length ? mean(ofRendered) : null,
       ...(captured.length > 0 && { psnrCaptured: mean(ofCaptured) }),

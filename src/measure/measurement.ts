@@ -13,7 +13,9 @@ export interface Quantizer {
 /** Every segment's quantizer, by the index of its coded view and of its intra period. */
 export type Plan = (view: number, component: Component, period: number) => Quantizer;
 
-export const constantPlan = (qp: number, qd: number): Plan => (_, component) => ({ qp: component === 'texture' ? qp : qd });
+export const constantPlan =
+  (qp: number, qd: number): Plan =>
+  (_, component) => ({ qp: component === 'texture' ? qp : qd });
 
 /** One component of one view, over the whole sequence. */
 export interface StreamResult {

@@ -34,7 +34,9 @@ export async function renderedPreview(experiment: Experiment, plan: Plan): Promi
   return {
     label: `view ${target.label}`,
     picture: await render(experiment.references(target, 0, experiment.segments(plan, 0))),
-    reference: captured.length ? await fetchPicture(engine, experiment.source(target.view?.texture, 0)) : await render(experiment.references(target, 0)),
+    reference: captured.length
+      ? await fetchPicture(engine, experiment.source(target.view?.texture, 0))
+      : await render(experiment.references(target, 0)),
     referenceLabel: captured.length ? 'as captured' : 'rendered from the uncoded input',
   };
 }
@@ -43,15 +45,20 @@ export async function renderedPreview(experiment: Experiment, plan: Plan): Promi
 export async function codedPreview(experiment: Experiment, plan: Plan): Promise<Preview> {
   const view = experiment.views.length - 1;
   const { texture } = experiment.segments(plan, 0)[view];
-  const [picture, reference] = await Promise.all([decoded(texture), texture.source].map((task) => fetchPicture(experiment.engine, task)));
+  const [picture, reference] = await Promise.all(
+    [decoded(texture), texture.source].map((task) => fetchPicture(experiment.engine, task)),
+  );
   return { label: `view ${experiment.views[view].id}`, picture, reference, referenceLabel: 'uncoded' };
 }
 
 /** Gives a function that cuts out the window in which `preview` is worst. */
 export function worstWindow({ picture, reference }: Preview): (picture: Picture) => Picture {
   const size = { width: Math.min(192, picture[0].width), height: Math.min(144, picture[0].height) };
-  const offsets = (side: 'width' | 'height') => count(Math.floor((picture[0][side] - size[side]) / 48) + 1).map((i) => 48 * i);
+  const offsets = (side: 'width' | 'height') =>
+    count(Math.floor((picture[0][side] - size[side]) / 48) + 1).map((i) => 48 * i);
   const windows = offsets('height').flatMap((top) => offsets('width').map((left) => [left, top] as const));
-  const worst = leastBy(windows, (at) => planePsnr(reframe(picture[0], size, ...at), reframe(reference[0], size, ...at)));
+  const worst = leastBy(windows, (at) =>
+    planePsnr(reframe(picture[0], size, ...at), reframe(reference[0], size, ...at)),
+  );
   return (whole) => reframePicture(whole, size, ...worst);
 }

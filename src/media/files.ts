@@ -16,9 +16,14 @@ const SETTLED_MS = 2000;
 export function fileRef(name: string): FileRef {
   const path = resolve(name);
   const stat = onFile(name, () => statSync(path, { bigint: true }));
-  if (!stat.isFile()) throw new InputError(`${name}: ${stat.isDirectory() ? 'it is a folder' : 'it is not a regular file'}; name a file`);
+  if (!stat.isFile())
+    throw new InputError(`${name}: ${stat.isDirectory() ? 'it is a folder' : 'it is not a regular file'}; name a file`);
   const fresh = Math.abs(Date.now() - Number(stat.ctimeMs)) < SETTLED_MS;
-  return { path, bytes: Number(stat.size), stamp: fresh ? randomUUID() : `${stat.ino}:${stat.mtimeNs}:${stat.ctimeNs}` };
+  return {
+    path,
+    bytes: Number(stat.size),
+    stamp: fresh ? randomUUID() : `${stat.ino}:${stat.mtimeNs}:${stat.ctimeNs}`,
+  };
 }
 
 /** Reads until `into` is full or the file ends, and gives the number of bytes read. */

@@ -39,8 +39,11 @@ export function numberedFiles(pattern: string): string[] {
   if (!found.length) throw new InputError(`${pattern}: no file matches this pattern`);
   const odd = found.findIndex(({ number }, i) => number !== found[0].number + i);
   if (odd < 0) return found.map(({ path }) => path);
-  if (found[odd].number === found[odd - 1].number) throw new InputError(`${found[odd].path}: two images have this number`);
-  throw new InputError(`${numberedName(pattern, found[0].number + odd)}: this image is missing from the numbered sequence`);
+  if (found[odd].number === found[odd - 1].number)
+    throw new InputError(`${found[odd].path}: two images have this number`);
+  throw new InputError(
+    `${numberedName(pattern, found[0].number + odd)}: this image is missing from the numbered sequence`,
+  );
 }
 
 async function openImage(path: string) {
@@ -51,11 +54,18 @@ async function openImage(path: string) {
     throw new InputError(`${path}: it cannot be read as an image (${errorMessage(error).split('\n')[0]})`);
   };
   const { width, height, depth } = await image.metadata().catch(fail);
-  if (Math.max(width, height) > LIMITS.side) throw new InputError(`${path}: ${sizeText({ width, height })} is over the limit of ${LIMITS.side} a side`);
-  if (depth !== 'uchar' && depth !== 'ushort') throw new InputError(`${path}: its samples are of type ${depth}; save it with 8 or 16 bits`);
+  if (Math.max(width, height) > LIMITS.side)
+    throw new InputError(`${path}: ${sizeText({ width, height })} is over the limit of ${LIMITS.side} a side`);
+  if (depth !== 'uchar' && depth !== 'ushort')
+    throw new InputError(`${path}: its samples are of type ${depth}; save it with 8 or 16 bits`);
   const deep = depth === 'ushort';
   const rgb = async () => {
-    const bytes = await image.removeAlpha().toColourspace(deep ? 'rgb16' : 'srgb').raw({ depth }).toBuffer().catch(fail);
+    const bytes = await image
+      .removeAlpha()
+      .toColourspace(deep ? 'rgb16' : 'srgb')
+      .raw({ depth })
+      .toBuffer()
+      .catch(fail);
     return deep ? new Uint16Array(Uint8Array.from(bytes).buffer) : bytes;
   };
   return { width, height, bits: deep ? 16 : 8, rgb };
@@ -72,27 +82,39 @@ function greyLevels(rgb: Uint8Array | Uint16Array, path: string): Uint8Array {
   for (let i = 0; i < grey.length; i++) {
     grey[i] = rgb[3 * i];
     if (rgb[3 * i + 1] !== grey[i] || rgb[3 * i + 2] !== grey[i]) {
-      throw new InputError(`${path}: a depth image must be grey, and this one has colours; are texture and depth swapped?`);
+      throw new InputError(
+        `${path}: a depth image must be grey, and this one has colours; are texture and depth swapped?`,
+      );
     }
   }
   return new Uint8Array(grey.buffer);
 }
 
-export async function readImages(video: StoredVideo, start: number, count: number, onFrame: FrameHandler): Promise<void> {
+export async function readImages(
+  video: StoredVideo,
+  start: number,
+  count: number,
+  onFrame: FrameHandler,
+): Promise<void> {
   for (const [i, { path }] of video.files.slice(start, start + count).entries()) {
     const image = await openImage(path);
     if (image.width !== video.width || image.height !== video.height || image.bits > 8 !== video.format.bits > 8) {
       const first = `${sizeText(video)} with ${video.format.bits} bits`;
-      throw new InputError(`${path}: it is ${sizeText(image)} with ${image.bits} bits, but the first image is ${first}`);
+      throw new InputError(
+        `${path}: it is ${sizeText(image)} with ${image.bits} bits, but the first image is ${first}`,
+      );
     }
     const rgb = await image.rgb();
     if (video.component === 'depth') onFrame(i, unpackFrame(greyLevels(rgb, path), video, path));
-    else onFrame(i, unpackFrame(rgbToYuv(rgb, 2 ** image.bits - 1), { ...video, format: { chroma: 444, bits: 8 } }, path));
+    else
+      onFrame(i, unpackFrame(rgbToYuv(rgb, 2 ** image.bits - 1), { ...video, format: { chroma: 444, bits: 8 } }, path));
   }
 }
 
 export async function encodePng(picture: Picture): Promise<Buffer> {
   const sharp = await loadSharp();
   const { width, height } = picture[0];
-  return sharp(pictureToRgb(withChroma(picture)), { raw: { width, height, channels: 3 } }).png().toBuffer();
+  return sharp(pictureToRgb(withChroma(picture)), { raw: { width, height, channels: 3 } })
+    .png()
+    .toBuffer();
 }

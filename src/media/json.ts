@@ -25,7 +25,9 @@ export function parseJson(text: string, where: string): unknown {
   const value = parse(text, errors, { allowTrailingComma: true });
   if (!errors.length) return value;
   const line = text.slice(0, errors[0].offset).split('\n').length;
-  const cause = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, ' $&').toLowerCase();
+  const cause = printParseErrorCode(errors[0].error)
+    .replace(/\B[A-Z]/g, ' $&')
+    .toLowerCase();
   const hint = /escape|unicode/.test(cause) ? '; write paths with / or \\\\' : '';
   throw new InputError(`${where}, line ${line}: not valid JSON (${cause})${hint}`);
 }

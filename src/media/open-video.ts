@@ -37,7 +37,10 @@ function checkSize(path: string, size: Size): void {
 function probeRaw(file: FileRef, request: VideoRequest): VideoFacts {
   const named = hintsFromName(file.path);
   const size = request.size ?? named.size ?? request.fallback?.size;
-  if (!size) throw new InputError(`${request.path}: raw video does not carry its size; give ${request.sizeOption}, or put it in the name (_1024x768)`);
+  if (!size)
+    throw new InputError(
+      `${request.path}: raw video does not carry its size; give ${request.sizeOption}, or put it in the name (_1024x768)`,
+    );
   checkSize(request.path, size);
   const format = request.format ?? named.format ?? request.fallback?.format ?? YUV420;
   return { width: size.width, height: size.height, format, frames: countRawFrames(file, size, format) };
@@ -58,15 +61,32 @@ export async function openVideo(request: VideoRequest, probeContainer: Container
   if (size && (size.width !== facts.width || size.height !== facts.height)) {
     throw new InputError(`${path}: it is ${sizeText(facts)}, not ${sizeText(size)}; correct ${request.sizeOption}`);
   }
-  if (facts.frames > LIMITS.frames) throw new InputError(`${path}: it has more than the limit of ${LIMITS.frames} frames; check its size`);
+  if (facts.frames > LIMITS.frames)
+    throw new InputError(`${path}: it has more than the limit of ${LIMITS.frames} frames; check its size`);
   // An image has room for 16 bits, and cannot say that its depth uses only 10 or 12.
   const bits = kind === 'images' && component === 'depth' && facts.format.bits > 8 ? request.format?.bits : undefined;
-  return { kind, files, component, ...facts, format: { ...facts.format, bits: bits && bits > 8 ? bits : facts.format.bits } };
+  return {
+    kind,
+    files,
+    component,
+    ...facts,
+    format: { ...facts.format, bits: bits && bits > 8 ? bits : facts.format.bits },
+  };
 }
 
 /** Reads any kind but a container, which needs ffmpeg and so a pool thread. */
-export function readUncompressed(video: StoredVideo, start: number, count: number, onFrame: FrameHandler): Promise<void> {
-  return (video.kind === 'images' ? readImages : video.kind === 'y4m' ? readY4m : readRaw)(video, start, count, onFrame);
+export function readUncompressed(
+  video: StoredVideo,
+  start: number,
+  count: number,
+  onFrame: FrameHandler,
+): Promise<void> {
+  return (video.kind === 'images' ? readImages : video.kind === 'y4m' ? readY4m : readRaw)(
+    video,
+    start,
+    count,
+    onFrame,
+  );
 }
 
 export function conversionsOf(video: StoredVideo): string[] {

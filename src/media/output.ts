@@ -1,5 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync, type Stats, statSync } from 'node:fs';
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, onFile } from '../errors.js';
 import { writeFully } from './files.js';
@@ -26,7 +36,8 @@ export class Outputs {
   /** Fails now for a path that could not be written later. Gives the file that a link stands for. */
   check(path: string): string {
     const existing = statOf(path);
-    if (existing && !existing.isFile()) throw new InputError(`${path}: it is not a regular file; choose another name for the output`);
+    if (existing && !existing.isFile())
+      throw new InputError(`${path}: it is not a regular file; choose another name for the output`);
     if (existing && this.inputs.has(Outputs.identity(path))) {
       throw new InputError(`${path}: it is an input of this command and would be overwritten; choose another output`);
     }
@@ -37,7 +48,8 @@ export class Outputs {
   /** Gives a function that appends to the file. */
   open(name: string): (bytes: Uint8Array | string) => void {
     const file = this.start(name);
-    return (bytes) => onFile(name, () => writeFully(file.fd as number, typeof bytes === 'string' ? Buffer.from(bytes) : bytes));
+    return (bytes) =>
+      onFile(name, () => writeFully(file.fd as number, typeof bytes === 'string' ? Buffer.from(bytes) : bytes));
   }
 
   write(name: string, content: Uint8Array | string): void {

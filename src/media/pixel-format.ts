@@ -20,7 +20,9 @@ export function findPixelFormat(name: string): PixelFormat | undefined {
 export function parsePixelFormat(name: string, where: string): PixelFormat {
   const format = findPixelFormat(name);
   if (format) return format;
-  throw new InputError(`${where}: ${quote(name)} is no known pixel format; use one like yuv420p, yuv444p10le or gray16le`);
+  throw new InputError(
+    `${where}: ${quote(name)} is no known pixel format; use one like yuv420p, yuv444p10le or gray16le`,
+  );
 }
 
 export function formatName({ chroma, bits }: PixelFormat): string {
@@ -29,12 +31,18 @@ export function formatName({ chroma, bits }: PixelFormat): string {
 
 function storedSizes(size: Size, { chroma }: PixelFormat): Size[] {
   const half = halfSize(size);
-  const colour = { width: chroma === 444 ? size.width : half.width, height: chroma === 420 ? half.height : size.height };
+  const colour = {
+    width: chroma === 444 ? size.width : half.width,
+    height: chroma === 420 ? half.height : size.height,
+  };
   return chroma === 400 ? [size] : [size, colour, colour];
 }
 
 export function frameBytes(size: Size, format: PixelFormat): number {
-  return storedSizes(size, format).reduce((total, { width, height }) => total + width * height, 0) * (format.bits > 8 ? 2 : 1);
+  return (
+    storedSizes(size, format).reduce((total, { width, height }) => total + width * height, 0) *
+    (format.bits > 8 ? 2 : 1)
+  );
 }
 
 /** How stored samples become a component's pictures. */
@@ -68,7 +76,9 @@ function toEightBits(values: Uint16Array, { format, component }: SampleLayout, w
   const bytes = new Uint8Array(values.length);
   for (let i = 0; i < values.length; i++) {
     if (values[i] > top) {
-      throw new InputError(`${where}: a sample is ${values[i]}, too large for ${format.bits} bits; check the pixel format`);
+      throw new InputError(
+        `${where}: a sample is ${values[i]}, too large for ${format.bits} bits; check the pixel format`,
+      );
     }
     bytes[i] = Math.min(255, Math.floor(values[i] * factor + 0.5));
   }
@@ -85,7 +95,8 @@ function averageDown(plane: Plane, size: Size): Plane {
       const left = wide ? 2 * x : x;
       const right = wide ? Math.min(left + 1, plane.width - 1) : x;
       const { data } = plane;
-      result.data[y * size.width + x] = (data[top + left] + data[top + right] + data[bottom + left] + data[bottom + right] + 2) >> 2;
+      result.data[y * size.width + x] =
+        (data[top + left] + data[top + right] + data[bottom + left] + data[bottom + right] + 2) >> 2;
     }
   }
   return result;

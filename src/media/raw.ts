@@ -36,6 +36,7 @@ export function countRawFrames(file: FileRef, size: Size, format: PixelFormat): 
 export function readRaw(video: StoredVideo, start: number, count: number, onFrame: FrameHandler): Promise<void> {
   const frame = new Uint8Array(frameBytes(video, video.format));
   return withReader(video.files[0].path, (reader) => {
-    for (let i = 0; i < count; i++) onFrame(i, unpackFrame(reader.fill(frame, (start + i) * frame.length), video, reader.path));
+    for (let i = 0; i < count; i++)
+      onFrame(i, unpackFrame(reader.fill(frame, (start + i) * frame.length), video, reader.path));
   });
 }

@@ -19,12 +19,17 @@ export function decodeText(bytes: Uint8Array): string {
   } catch {
     text = new TextDecoder('windows-1252').decode(bytes);
   }
-  return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n').replace(/\p{Cc}$/u, (last) => (last === '\n' ? last : ''));
+  return text
+    .replace(/^\uFEFF+/, '')
+    .replace(/\r\n?/g, '\n')
+    .replace(/\p{Cc}$/u, (last) => (last === '\n' ? last : ''));
 }
 
 export function readText(path: string): string {
   if (fileRef(path).bytes > LIMITS.textBytes) {
-    throw new InputError(`${path}: larger than the limit of ${LIMITS.textBytes >> 20} MiB for a text file; is it the right file?`);
+    throw new InputError(
+      `${path}: larger than the limit of ${LIMITS.textBytes >> 20} MiB for a text file; is it the right file?`,
+    );
   }
   return decodeText(onFile(path, () => readFileSync(path)));
 }

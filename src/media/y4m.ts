@@ -17,14 +17,26 @@ function readLine(reader: FileReader, position: number): string | undefined {
 function readHeader(reader: FileReader): Omit<VideoFacts, 'frames'> & { firstFrame: number } {
   const fail = (cause: string) => new InputError(`${reader.path}: ${cause}`);
   const line = readLine(reader, 0);
-  if (!line?.startsWith('YUV4MPEG2 ')) throw fail('it does not start with a YUV4MPEG2 header; if it is raw video, name it .yuv');
-  const tags = new Map(line.trim().split(' ').slice(1).map((word) => [word[0], word.slice(1)]));
+  if (!line?.startsWith('YUV4MPEG2 '))
+    throw fail('it does not start with a YUV4MPEG2 header; if it is raw video, name it .yuv');
+  const tags = new Map(
+    line
+      .trim()
+      .split(' ')
+      .slice(1)
+      .map((word) => [word[0], word.slice(1)]),
+  );
   const [width, height] = ['W', 'H'].map((tag) => (/^\d+$/.test(tags.get(tag) ?? '') ? Number(tags.get(tag)) : 0));
   if (![width, height].every((side) => side >= 1 && side <= LIMITS.side)) {
     throw fail(`the Y4M header needs a width (W) and a height (H) from 1 to the limit of ${LIMITS.side}`);
   }
   const colour = tags.get('C') ?? '420';
-  const format = findPixelFormat(colour.replace(/jpeg|mpeg2|paldv/, '').replace(/^mono/, 'gray').replace(/^\d/, 'yuv$&'));
+  const format = findPixelFormat(
+    colour
+      .replace(/jpeg|mpeg2|paldv/, '')
+      .replace(/^mono/, 'gray')
+      .replace(/^\d/, 'yuv$&'),
+  );
   if (!format) throw fail(`the Y4M colour space ${quote(colour)} is not supported; use mono, 420, 422 or 444`);
   const [frames, seconds] = (tags.get('F') ?? '').split(':').map(Number);
   const fps = frames > 0 && seconds > 0 && Number.isFinite(frames / seconds) ? frames / seconds : undefined;
@@ -39,7 +51,9 @@ function* framePositions(reader: FileReader, fileBytes: number): Generator<numbe
     const line = readLine(reader, at);
     at += (line?.length ?? 0) + 1 + bytes;
     if (!line?.startsWith('FRAME') || at > fileBytes) {
-      throw new InputError(`${reader.path}: frame ${index} is cut short, or the frames are not ${sizeText(header)} as the header says`);
+      throw new InputError(
+        `${reader.path}: frame ${index} is cut short, or the frames are not ${sizeText(header)} as the header says`,
+      );
     }
     yield at - bytes;
   }

@@ -9,7 +9,8 @@ import { type Table, tableOf, toText } from './table.js';
 
 const withSpread = (value: number, { spread }: Timing) => `${Number(value.toPrecision(3))} ±${spread.toFixed(0)}%`;
 const seconds = (time?: Timing, unit = 1) => time && withSpread(time.seconds * unit, time);
-const throughput = (row: KernelResult, backend: Backend) => row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
+const throughput = (row: KernelResult, backend: Backend) =>
+  row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
 
 function tables({ kernels, encoders, renderer, job, scaling }: BenchResult): (Table | undefined)[] {
   const rendererTime = (name: RendererName) => renderer?.find((row) => row.renderer === name)?.time;

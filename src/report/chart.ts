@@ -29,8 +29,14 @@ const CLOUD = '#a3a9b0';
 const FRAME = { width: 560, height: 380, marginLeft: 52, marginBottom: 46, marginTop: 28, style: { fontSize: '12px' } };
 
 export function legendOf(chart: Chart): { name: string; colour: string }[] {
-  const coloured = 'bars' in chart ? [...new Set(chart.bars.map(({ series }) => series))] : chart.series.filter(({ style }) => style !== 'cloud').map(({ name }) => name);
-  const clouds = 'bars' in chart ? [] : chart.series.filter(({ style }) => style === 'cloud').map(({ name }) => ({ name, colour: CLOUD }));
+  const coloured =
+    'bars' in chart
+      ? [...new Set(chart.bars.map(({ series }) => series))]
+      : chart.series.filter(({ style }) => style !== 'cloud').map(({ name }) => name);
+  const clouds =
+    'bars' in chart
+      ? []
+      : chart.series.filter(({ style }) => style === 'cloud').map(({ name }) => ({ name, colour: CLOUD }));
   return [...coloured.map((name, i) => ({ name, colour: COLOURS[i % COLOURS.length] })), ...clouds];
 }
 
@@ -45,18 +51,39 @@ export async function drawChart(chart: Chart): Promise<string> {
     const groups = [...new Set(chart.bars.map(({ group }) => group))];
     const labelled = groups.filter((_, i) => i % Math.ceil(groups.length / 12) === 0);
     const axis = { label: chart.x ?? null, domain: groups };
-    const bar = { y: 'value', fill: ({ series }: { series: string }) => colourOf(series), title: (d: BarChart['bars'][number]) => `${d.group}, ${d.series}: ${d.value.toFixed(2)}` };
+    const bar = {
+      y: 'value',
+      fill: ({ series }: { series: string }) => colourOf(series),
+      title: (d: BarChart['bars'][number]) => `${d.group}, ${d.series}: ${d.value.toFixed(2)}`,
+    };
     const layout = chart.stacked
-      ? { x: { ...axis, type: 'band' as const, ticks: labelled }, marks: [Plot.barY(chart.bars, { ...bar, x: 'group' })] }
-      : { fx: { ...axis, axis: 'bottom' as const }, x: { axis: null, domain: legendOf(chart).map(({ name }) => name) }, marks: [Plot.barY(chart.bars, { ...bar, fx: 'group', x: 'series' }), Plot.ruleY([0])] };
+      ? {
+          x: { ...axis, type: 'band' as const, ticks: labelled },
+          marks: [Plot.barY(chart.bars, { ...bar, x: 'group' })],
+        }
+      : {
+          fx: { ...axis, axis: 'bottom' as const },
+          x: { axis: null, domain: legendOf(chart).map(({ name }) => name) },
+          marks: [Plot.barY(chart.bars, { ...bar, fx: 'group', x: 'series' }), Plot.ruleY([0])],
+        };
     return Plot.plot({ ...common, ...layout, color: { type: 'identity' } }).outerHTML;
   }
 
   const marks = chart.series.flatMap(({ name, style, points }) => {
     const colour = colourOf(name);
-    const line = Plot.line(points, { x: 'x', y: 'y', stroke: colour, strokeWidth: 1.6, strokeDasharray: style === 'dashed' ? '5 4' : undefined });
+    const line = Plot.line(points, {
+      x: 'x',
+      y: 'y',
+      stroke: colour,
+      strokeWidth: 1.6,
+      strokeDasharray: style === 'dashed' ? '5 4' : undefined,
+    });
     const dots = Plot.dot(points, { x: 'x', y: 'y', fill: colour, r: style === 'cloud' ? 2 : 2.8, title: 'note' });
     return style === 'cloud' ? [dots] : style === 'curve' ? [line, dots] : [line];
   });
-  return Plot.plot({ ...common, x: { label: chart.x, grid: true, type: chart.logX ? 'log' : 'linear', inset: 6 }, marks }).outerHTML;
+  return Plot.plot({
+    ...common,
+    x: { label: chart.x, grid: true, type: chart.logX ? 'log' : 'linear', inset: 6 },
+    marks,
+  }).outerHTML;
 }

@@ -22,10 +22,12 @@ export function compareTable({ sequences, average, anchor }: CompareResult): Tab
   return tableOf(`Against ${anchor}; a negative BD-rate saves`, rows, [
     ['scheme', (row) => row.scheme],
     ['sequence', (row) => row.sequence],
-    ...(['coded', 'rendered', 'overall'] satisfies (keyof Deltas)[]).flatMap((kind): [string, (row: Row) => number | null, number][] => [
-      [`${kind} BD-rate %`, (row) => row[kind].bdRate, 2],
-      [`${kind} BD-PSNR`, (row) => row[kind].bdPsnr, 3],
-    ]),
+    ...(['coded', 'rendered', 'overall'] satisfies (keyof Deltas)[]).flatMap(
+      (kind): [string, (row: Row) => number | null, number][] => [
+        [`${kind} BD-rate %`, (row) => row[kind].bdRate, 2],
+        [`${kind} BD-PSNR`, (row) => row[kind].bdPsnr, 3],
+      ],
+    ),
   ]);
 }
 
@@ -33,14 +35,22 @@ export function compareTable({ sequences, average, anchor }: CompareResult): Tab
 export function compareNotes({ sequences }: CompareResult): string[] {
   return sequences.flatMap(({ name, deltas, conversions }) => [
     ...conversions.map((conversion) => `${name}: ${conversion}.`),
-    ...deltas.flatMap(({ scheme, ...kinds }) => Object.entries(kinds).flatMap(([kind, { reason }]) => (reason ? `${name}, ${scheme}, ${kind}: ${reason}.` : []))),
+    ...deltas.flatMap(({ scheme, ...kinds }) =>
+      Object.entries(kinds).flatMap(([kind, { reason }]) => (reason ? `${name}, ${scheme}, ${kind}: ${reason}.` : [])),
+    ),
   ]);
 }
 
 export function comparedCharts({ name, curves }: ComparedSequence): Chart[] {
   return [
-    rateChart(`${name}: coded views`, curves.map(({ scheme, points }) => rateSeries(scheme, points, 'curve', (point) => point.psnrCoded))),
-    rateChart(`${name}: rendered views`, curves.map(({ scheme, points }) => rateSeries(scheme, points, 'curve', (point) => point.psnrSynth))),
+    rateChart(
+      `${name}: coded views`,
+      curves.map(({ scheme, points }) => rateSeries(scheme, points, 'curve', (point) => point.psnrCoded)),
+    ),
+    rateChart(
+      `${name}: rendered views`,
+      curves.map(({ scheme, points }) => rateSeries(scheme, points, 'curve', (point) => point.psnrSynth)),
+    ),
   ];
 }
 
@@ -51,7 +61,10 @@ export function comparedCrops(previews: SchemePreviews[]): Section['crops'] {
     const crop = worstWindow(last);
     return [
       { caption: `${last.label}, ${last.referenceLabel}`, picture: crop(last.reference) },
-      ...previews.map(({ name, point, ...own }) => ({ caption: `${name}: QP ${point.qp}, QD ${point.qd}, ${point.kbps.toFixed(0)} kbit/s`, picture: crop(own[kind].picture) })),
+      ...previews.map(({ name, point, ...own }) => ({
+        caption: `${name}: QP ${point.qp}, QD ${point.qd}, ${point.kbps.toFixed(0)} kbit/s`,
+        picture: crop(own[kind].picture),
+      })),
     ];
   });
 }
@@ -59,7 +72,11 @@ export function comparedCrops(previews: SchemePreviews[]): Section['crops'] {
 export function compareSections(result: CompareResult, previews: SchemePreviews[][]): Section[] {
   return [
     { tables: [compareTable(result)], warnings: compareNotes(result) },
-    ...result.sequences.map((sequence, i) => ({ heading: sequence.name, charts: comparedCharts(sequence), crops: comparedCrops(previews[i]) })),
+    ...result.sequences.map((sequence, i) => ({
+      heading: sequence.name,
+      charts: comparedCharts(sequence),
+      crops: comparedCrops(previews[i]),
+    })),
     { heading: 'To repeat this run', code: result.command },
   ];
 }

@@ -1,22 +1,38 @@
 import type { EncodeResult, RateControlReport } from '../api/encode.js';
 import { tableOf, toText } from './table.js';
 
-function rateControlText({ bitrate, rateControl, allocation, error, streams, parameters }: RateControlReport): string[] {
+function rateControlText({
+  bitrate,
+  rateControl,
+  allocation,
+  error,
+  streams,
+  parameters,
+}: RateControlReport): string[] {
   const { alpha, beta, gamma, texture, depth, probes } = parameters;
-  const table = tableOf(`Target ${bitrate} kbit/s, missed by ${error.toFixed(2)} % (${rateControl}, ${allocation})`, streams, [
-    ['view', (stream) => stream.view],
-    ['stream', (stream) => stream.component],
-    ['target', (stream) => stream.targetKbps, 1],
-    ['kbit/s', (stream) => stream.kbps, 1],
-    ['mean Q', (stream) => stream.qp, 2],
-    ['least', (stream) => stream.frameQps.reduce((a, b) => Math.min(a, b))],
-    ['most', (stream) => stream.frameQps.reduce((a, b) => Math.max(a, b))],
-    ['PSNR', (stream) => stream.psnr, 2],
-    ['k', (stream) => stream.k, 3],
-    ['ρ', (stream) => stream.rho, 0],
-  ]);
-  const fitted = Object.entries({ α: alpha, β: beta, γ: gamma, 'τ texture': texture.tau, 'τ depth': depth.tau }).map(([name, value]) => `${name} ${value.toFixed(3)}`);
-  return [toText(table), `Fitted at QP ${probes.texture.join(' and ')}, QD ${probes.depth.join(' and ')}: ${fitted.join(', ')}`];
+  const table = tableOf(
+    `Target ${bitrate} kbit/s, missed by ${error.toFixed(2)} % (${rateControl}, ${allocation})`,
+    streams,
+    [
+      ['view', (stream) => stream.view],
+      ['stream', (stream) => stream.component],
+      ['target', (stream) => stream.targetKbps, 1],
+      ['kbit/s', (stream) => stream.kbps, 1],
+      ['mean Q', (stream) => stream.qp, 2],
+      ['least', (stream) => stream.frameQps.reduce((a, b) => Math.min(a, b))],
+      ['most', (stream) => stream.frameQps.reduce((a, b) => Math.max(a, b))],
+      ['PSNR', (stream) => stream.psnr, 2],
+      ['k', (stream) => stream.k, 3],
+      ['ρ', (stream) => stream.rho, 0],
+    ],
+  );
+  const fitted = Object.entries({ α: alpha, β: beta, γ: gamma, 'τ texture': texture.tau, 'τ depth': depth.tau }).map(
+    ([name, value]) => `${name} ${value.toFixed(3)}`,
+  );
+  return [
+    toText(table),
+    `Fitted at QP ${probes.texture.join(' and ')}, QD ${probes.depth.join(' and ')}: ${fitted.join(', ')}`,
+  ];
 }
 
 export function encodeText(result: EncodeResult): string[] {
@@ -28,7 +44,9 @@ export function encodeText(result: EncodeResult): string[] {
     ['depth kbit/s', (view) => view.depth.kbps, 1],
     ['PSNR', (view) => view.depth.psnr, 2],
   ]);
-  const parts = Object.entries({ coded: psnrCoded, rendered: psnrSynth, captured: psnrCaptured }).flatMap(([name, value]) => (typeof value === 'number' ? `${name} ${value.toFixed(2)}` : []));
+  const parts = Object.entries({ coded: psnrCoded, rendered: psnrSynth, captured: psnrCaptured }).flatMap(
+    ([name, value]) => (typeof value === 'number' ? `${name} ${value.toFixed(2)}` : []),
+  );
   return [
     ...(rateControl ? rateControlText(rateControl) : [toText(streams)]),
     `QP ${+qp.toFixed(2)}, QD ${+qd.toFixed(2)}: ${bytes} bytes, ${kbps.toFixed(1)} kbit/s, ${psnr.toFixed(2)} dB (${settings.quality}; ${parts.join(', ')})`,

@@ -11,7 +11,9 @@ function fileText({ scheme, views, bytes, kbps, formatVersion }: FileInfo): stri
     ['depth bytes', (view) => view.depth.bytes],
     ['QD', (view) => distinct(view.depth.qps).join(', ')],
   ]);
-  const settings = Object.entries(scheme).map(([name, value]) => `${name} ${value}`).join(', ');
+  const settings = Object.entries(scheme)
+    .map(([name, value]) => `${name} ${value}`)
+    .join(', ');
   return [`Format ${formatVersion}, ${bytes} bytes, ${kbps.toFixed(1)} kbit/s\n${settings}`, toText(table)];
 }
 
@@ -23,7 +25,11 @@ function sequenceText({ views, rectified, checks, warnings }: SequenceInfo): str
     ['texture', (view) => view.texture],
     ['depth', (view) => view.depth],
     ['position', (view) => view.camera.position.map(short).join(' ')],
-    ['depth range', (view) => view.depth && `${short(view.camera.zNear)} to ${view.camera.zFar >= 1e20 ? '∞' : short(view.camera.zFar)}`],
+    [
+      'depth range',
+      (view) =>
+        view.depth && `${short(view.camera.zNear)} to ${view.camera.zFar >= 1e20 ? '∞' : short(view.camera.zFar)}`,
+    ],
   ]);
   const warps = tableOf('Each coded view against its neighbour, first frame (dB)', checks, [
     ['from', (check) => check.from],
@@ -31,7 +37,12 @@ function sequenceText({ views, rectified, checks, warnings }: SequenceInfo): str
     ['warped', (check) => check.psnr, 2],
     ['unwarped', (check) => check.psnrUnwarped, 2],
   ]);
-  return [toText(table), ...(checks.length ? [toText(warps), warnings.map((warning) => `Warning: ${warning}.`).join('\n') || 'Cameras and depth fit.'] : [])];
+  return [
+    toText(table),
+    ...(checks.length
+      ? [toText(warps), warnings.map((warning) => `Warning: ${warning}.`).join('\n') || 'Cameras and depth fit.']
+      : []),
+  ];
 }
 
 export function infoText(info: SequenceInfo | FileInfo): string[] {

@@ -18,7 +18,9 @@ const MEASURES: Record<QualityMeasure, string> = {
 /** The rows of `points.csv`. */
 export function pointsTable({ points, curve }: OptimizeResult): Table {
   const best = new Set(curve.map(pairKey));
-  const keys = (['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth', 'psnrCaptured', 'bytes', 'textureKbps', 'depthKbps'] as const).filter((key) => key in points[0]);
+  const keys = (
+    ['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth', 'psnrCaptured', 'bytes', 'textureKbps', 'depthKbps'] as const
+  ).filter((key) => key in points[0]);
   return tableOf(undefined, points, [
     ...keys.map((key): [string, (point: MeasuredPoint) => number | undefined] => [key, (point) => point[key]]),
     ['onCurve', (point) => Number(best.has(pairKey(point)))],
@@ -37,7 +39,16 @@ export function curveTable({ curve }: OptimizeResult): Table {
   ]);
 }
 
-export function optimizeSummary({ sequence, settings, bdRate, bdPsnr, reason, model, encodes, evaluations }: OptimizeResult): string[] {
+export function optimizeSummary({
+  sequence,
+  settings,
+  bdRate,
+  bdPsnr,
+  reason,
+  model,
+  encodes,
+  evaluations,
+}: OptimizeResult): string[] {
   const gain = bdPsnr === null ? '' : ` (BD-PSNR ${bdPsnr.toFixed(2)} dB)`;
   return [
     `${sequence.name}: ${sizeText(sequence)}, ${sequence.frames} frame${sequence.frames > 1 ? 's' : ''}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. PSNR is ${MEASURES[settings.quality]}.`,
@@ -50,11 +61,21 @@ export function optimizeSummary({ sequence, settings, bdRate, bdPsnr, reason, mo
 
 function charts({ points, curve, equal, model, settings }: OptimizeResult): Chart[] {
   const shares = curve.flatMap((point) => {
-    const share = (series: string, kbps: number) => ({ group: `${point.qp}/${point.qd}`, series, value: (100 * kbps) / point.kbps });
-    return [share('texture', point.textureKbps), share('depth', point.depthKbps), share('header', point.kbps - point.textureKbps - point.depthKbps)];
+    const share = (series: string, kbps: number) => ({
+      group: `${point.qp}/${point.qd}`,
+      series,
+      value: (100 * kbps) / point.kbps,
+    });
+    return [
+      share('texture', point.textureKbps),
+      share('depth', point.depthKbps),
+      share('header', point.kbps - point.textureKbps - point.depthKbps),
+    ];
   });
   const rate = (quality?: (point: { psnr: number; psnrSynth: number }) => number) => [
-    rateSeries('all measured pairs', points, 'cloud', quality), rateSeries('optimized', curve, 'curve', quality), rateSeries('QP = QD', equal, 'curve', quality),
+    rateSeries('all measured pairs', points, 'cloud', quality),
+    rateSeries('optimized', curve, 'curve', quality),
+    rateSeries('QP = QD', equal, 'curve', quality),
   ];
   return [
     rateChart('Rate and quality', rate()),
@@ -64,20 +85,41 @@ function charts({ points, curve, equal, model, settings }: OptimizeResult): Char
       lineSeries('QP = QD', { alpha: 1, beta: 0 }, settings.qpRange, 'dashed'),
       ...(model ? [lineSeries(lineText(model), model, settings.qpRange)] : []),
     ]),
-    { title: 'The split of bits along the curve', x: 'QP/QD, by rising rate', y: 'Share of the file (%)', stacked: true, bars: shares },
-    rateChart('The same pairs, by rendered views alone', rate((point) => point.psnrSynth)),
+    {
+      title: 'The split of bits along the curve',
+      x: 'QP/QD, by rising rate',
+      y: 'Share of the file (%)',
+      stacked: true,
+      bars: shares,
+    },
+    rateChart(
+      'The same pairs, by rendered views alone',
+      rate((point) => point.psnrSynth),
+    ),
   ];
 }
 
 export function optimizeSections(result: OptimizeResult, shown: MeasuredPoint, preview: Preview): Section[] {
   const pictures = [
-    { caption: `${preview.label}, rendered from QP ${shown.qp} and QD ${shown.qd} (${shown.kbps.toFixed(0)} kbit/s)`, picture: preview.picture },
+    {
+      caption: `${preview.label}, rendered from QP ${shown.qp} and QD ${shown.qd} (${shown.kbps.toFixed(0)} kbit/s)`,
+      picture: preview.picture,
+    },
     { caption: `${preview.label}, ${preview.referenceLabel}`, picture: preview.reference },
   ];
   const crop = worstWindow(preview);
   return [
     { paragraphs: optimizeSummary(result), warnings: result.warnings, charts: charts(result) },
-    { heading: 'A rendered view beside its reference', pictures, crops: [pictures.map(({ caption, picture }) => ({ caption: `Where they differ most: ${caption}`, picture: crop(picture) }))] },
+    {
+      heading: 'A rendered view beside its reference',
+      pictures,
+      crops: [
+        pictures.map(({ caption, picture }) => ({
+          caption: `Where they differ most: ${caption}`,
+          picture: crop(picture),
+        })),
+      ],
+    },
     { heading: 'The curve', tables: [curveTable(result)] },
     { heading: 'To repeat this run', code: result.command },
   ];

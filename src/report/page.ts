@@ -18,7 +18,8 @@ export interface Section {
 }
 
 const escapeHtml = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-const element = (name: string, text?: string, attributes = '') => (text ? `<${name}${attributes}>${escapeHtml(text)}</${name}>` : '');
+const element = (name: string, text?: string, attributes = '') =>
+  text ? `<${name}${attributes}>${escapeHtml(text)}</${name}>` : '';
 
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff; max-width: 1180px; margin: 2rem auto; padding: 0 1rem; }
@@ -36,13 +37,24 @@ pre { background: #f3f5f7; padding: .8rem; white-space: pre-wrap; overflow-wrap:
 
 function tableHtml(table: Table): string {
   const classes = table.columns.map((_, i) => (isNumeric(table, i) ? ' class="number"' : ''));
-  const row = (tag: string, cells: string[]) => `<tr>${cells.map((text, i) => element(tag, text || ' ', classes[i])).join('')}</tr>`;
-  const body = table.rows.map((cells) => row('td', cells.map((cell, i) => cellText(cell, table.columns[i]))));
-  return `<div class="scroll"><table>${element('caption', table.title)}${row('th', table.columns.map(({ title }) => title))}${body.join('\n')}</table></div>`;
+  const row = (tag: string, cells: string[]) =>
+    `<tr>${cells.map((text, i) => element(tag, text || ' ', classes[i])).join('')}</tr>`;
+  const body = table.rows.map((cells) =>
+    row(
+      'td',
+      cells.map((cell, i) => cellText(cell, table.columns[i])),
+    ),
+  );
+  return `<div class="scroll"><table>${element('caption', table.title)}${row(
+    'th',
+    table.columns.map(({ title }) => title),
+  )}${body.join('\n')}</table></div>`;
 }
 
 async function chartHtml(chart: Chart): Promise<string> {
-  const legend = legendOf(chart).map(({ name, colour }) => `<span><i style="background:${colour}"></i>${escapeHtml(name)}</span>`);
+  const legend = legendOf(chart).map(
+    ({ name, colour }) => `<span><i style="background:${colour}"></i>${escapeHtml(name)}</span>`,
+  );
   return `<figure>${element('figcaption', chart.title)}<div class="legend">${legend.join('')}</div>${await drawChart(chart)}</figure>`;
 }
 

@@ -4,19 +4,48 @@ import type { Line } from '../analysis/line-fit.js';
 import { clamp, count } from '../numbers.js';
 import type { LineChart, Series } from './chart.js';
 
-export function rateSeries(name: string, points: Point[], style: Series['style'] = 'curve', quality = (point: Point) => point.psnr): Series {
-  const note = (point: Point) => `QP ${point.qp}, QD ${point.qd}: ${point.kbps.toFixed(1)} kbit/s, ${quality(point).toFixed(2)} dB`;
+export function rateSeries(
+  name: string,
+  points: Point[],
+  style: Series['style'] = 'curve',
+  quality = (point: Point) => point.psnr,
+): Series {
+  const note = (point: Point) =>
+    `QP ${point.qp}, QD ${point.qd}: ${point.kbps.toFixed(1)} kbit/s, ${quality(point).toFixed(2)} dB`;
   return { name, style, points: points.map((point) => ({ x: point.kbps, y: quality(point), note: note(point) })) };
 }
 
-export const rateChart = (title: string, series: Series[]): LineChart => ({ title, x: 'Rate (kbit/s)', y: 'PSNR (dB)', logX: true, series });
+export const rateChart = (title: string, series: Series[]): LineChart => ({
+  title,
+  x: 'Rate (kbit/s)',
+  y: 'PSNR (dB)',
+  logX: true,
+  series,
+});
 
 export function pairSeries(name: string, pairs: Pair[], style: Series['style'] = 'curve'): Series {
   return { name, style, points: pairs.map(({ qp, qd }) => ({ x: qp, y: qd, note: `QP ${qp}, QD ${qd}` })) };
 }
 
-export function lineSeries(name: string, { alpha, beta }: Line, [low, high]: number[], style: Series['style'] = 'line'): Series {
-  return { name, style, points: count(high - low + 1).map((i) => ({ x: low + i, y: clamp(alpha * (low + i) + beta, 0, Math.max(51, high)) })) };
+export function lineSeries(
+  name: string,
+  { alpha, beta }: Line,
+  [low, high]: number[],
+  style: Series['style'] = 'line',
+): Series {
+  return {
+    name,
+    style,
+    points: count(high - low + 1).map((i) => ({
+      x: low + i,
+      y: clamp(alpha * (low + i) + beta, 0, Math.max(51, high)),
+    })),
+  };
 }
 
-export const pairChart = (title: string, series: Series[]): LineChart => ({ title, x: 'QP (texture)', y: 'QD (depth)', series });
+export const pairChart = (title: string, series: Series[]): LineChart => ({
+  title,
+  x: 'QP (texture)',
+  y: 'QD (depth)',
+  series,
+});

@@ -14,7 +14,11 @@ export interface Table {
 }
 
 /** Builds a table from a heading, a way to get the value and a number of decimals for each column. */
-export function tableOf<T>(title: string | undefined, items: readonly T[], columns: [string, (item: T) => Cell | undefined, number?][]): Table {
+export function tableOf<T>(
+  title: string | undefined,
+  items: readonly T[],
+  columns: [string, (item: T) => Cell | undefined, number?][],
+): Table {
   return {
     title,
     columns: columns.map(([heading, , digits]) => ({ title: heading, digits })),
@@ -24,17 +28,28 @@ export function tableOf<T>(title: string | undefined, items: readonly T[], colum
 
 export function cellText(cell: Cell, { digits }: Column): string {
   if (cell === null) return '–';
-  return typeof cell === 'number' && digits !== undefined ? cell.toFixed(digits).replace(/^-(?=[0.]*$)/, '') : String(cell);
+  return typeof cell === 'number' && digits !== undefined
+    ? cell.toFixed(digits).replace(/^-(?=[0.]*$)/, '')
+    : String(cell);
 }
 
-export const isNumeric = ({ rows }: Table, column: number): boolean => rows.every((row) => typeof row[column] !== 'string');
+export const isNumeric = ({ rows }: Table, column: number): boolean =>
+  rows.every((row) => typeof row[column] !== 'string');
 
 /** Control characters in a user's names must not reach the terminal. */
 export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '?');
 
 export function toText(table: Table): string {
-  const lines = [table.columns.map(({ title }) => title), ...table.rows.map((row) => row.map((cell, i) => cellText(cell, table.columns[i])))];
+  const lines = [
+    table.columns.map(({ title }) => title),
+    ...table.rows.map((row) => row.map((cell, i) => cellText(cell, table.columns[i]))),
+  ];
   const widths = table.columns.map((_, i) => Math.max(...lines.map((line) => line[i].length)));
-  const aligned = lines.map((line) => line.map((text, i) => (isNumeric(table, i) ? text.padStart(widths[i]) : text.padEnd(widths[i]))).join('  ').trimEnd());
+  const aligned = lines.map((line) =>
+    line
+      .map((text, i) => (isNumeric(table, i) ? text.padStart(widths[i]) : text.padEnd(widths[i])))
+      .join('  ')
+      .trimEnd(),
+  );
   return [table.title ?? [], aligned].flat().join('\n');
 }

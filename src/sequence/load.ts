@@ -31,7 +31,10 @@ function selectViews({ manifest, where }: LocatedManifest, ids?: string[]): Mani
   const chosen = new Set(
     (ids ?? codable).map((wanted) => {
       const id = codable.find((known) => known.toLowerCase() === wanted.toLowerCase());
-      if (id === undefined) throw new InputError(`--views: ${where} has no view ${quote(wanted)} with depth; choose from ${codable.join(', ')}`);
+      if (id === undefined)
+        throw new InputError(
+          `--views: ${where} has no view ${quote(wanted)} with depth; choose from ${codable.join(', ')}`,
+        );
       return id;
     }),
   );
@@ -39,7 +42,11 @@ function selectViews({ manifest, where }: LocatedManifest, ids?: string[]): Mani
 }
 
 async function openComponent(
-  { manifest, folder, where }: LocatedManifest, view: ManifestView, component: Component, camera: CameraEntry, probe: ContainerProbe,
+  { manifest, folder, where }: LocatedManifest,
+  view: ManifestView,
+  component: Component,
+  camera: CameraEntry,
+  probe: ContainerProbe,
 ): Promise<StoredVideo | undefined> {
   const path = view[component];
   if (!path || manifest.scene) return undefined;
@@ -65,23 +72,30 @@ function commonSize(videos: StoredVideo[], { manifest, where }: LocatedManifest)
   if (!width || !height) throw new InputError(`${where}: a scene needs "width" and "height"`);
   const odd = videos.find((video) => video.width !== width || video.height !== height);
   if (!odd) return { width, height };
-  throw new InputError(`${odd.files[0].path}: it is ${sizeText(odd)}, but ${videos[0].files[0].path} is ${sizeText(videos[0])}; all must have one size`);
+  throw new InputError(
+    `${odd.files[0].path}: it is ${sizeText(odd)}, but ${videos[0].files[0].path} is ${sizeText(videos[0])}; all must have one size`,
+  );
 }
 
 /** Unequal lengths often mean a wrong pixel format, so they pass only where the manifest states its `frames`. */
 function framesInUse(videos: StoredVideo[], manifest: Manifest, { start, frames }: Selection): number {
   const [shortest, longest] = [0, -1].map((at) => videos.toSorted((a, b) => a.frames - b.frames).at(at));
   if (shortest && longest && shortest.frames < (manifest.frames ?? longest.frames)) {
-    const other = manifest.frames ? `the manifest says ${manifest.frames}` : `${longest.files[0].path} has ${longest.frames}`;
+    const other = manifest.frames
+      ? `the manifest says ${manifest.frames}`
+      : `${longest.files[0].path} has ${longest.frames}`;
     throw new InputError(
       `${shortest.files[0].path}: it has ${shortest.frames} frames, but ${other}. A file is cut short or its pixel format is stated wrongly; if neither, set "frames" to ${shortest.frames} in the manifest`,
     );
   }
   const length = manifest.frames ?? shortest?.frames ?? 1;
   const available = manifest.scene ? LIMITS.frames : length;
-  if (start >= available) throw new InputError(`--start ${start}: the sequence has only ${available} frames, counted from 0`);
+  if (start >= available)
+    throw new InputError(`--start ${start}: the sequence has only ${available} frames, counted from 0`);
   if (frames && start + frames > available) {
-    throw new InputError(`--frames ${frames}: the sequence has only ${available - start} frames${start ? ` from frame ${start} on` : ''}`);
+    throw new InputError(
+      `--frames ${frames}: the sequence has only ${available - start} frames${start ? ` from frame ${start} on` : ''}`,
+    );
   }
   return frames ?? (manifest.scene ? length : length - start);
 }
@@ -91,12 +105,16 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
   const located = await locateManifest(name, selection.disparityScale);
   const { manifest, folder, where } = located;
   const cameraFile = typeof manifest.cameras === 'string' ? inFolder(folder, manifest.cameras) : undefined;
-  const entries = cameraFile ? parseCameras(readText(cameraFile), cameraFile, manifest.cameraFormat) : parseInline(manifest.cameras, where);
+  const entries = cameraFile
+    ? parseCameras(readText(cameraFile), cameraFile, manifest.cameraFormat)
+    : parseInline(manifest.cameras, where);
   const listed = selectViews(located, selection.views);
   const cameras = listed.map((view) => requireCamera(entries, view.camera ?? view.id, cameraFile ?? where));
 
   const opened = await Promise.all(
-    listed.map((view, i) => Promise.all(COMPONENTS.map((component) => openComponent(located, view, component, cameras[i], probe)))),
+    listed.map((view, i) =>
+      Promise.all(COMPONENTS.map((component) => openComponent(located, view, component, cameras[i], probe))),
+    ),
   );
   const videos = opened.flat().filter((video) => video !== undefined);
   const size = commonSize(videos, located);
@@ -113,7 +131,15 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
   const first = listed.findIndex(({ depth }) => depth);
   const mirrored = Number(overridesOf(listed[first]).zNear ?? cameras[first].spans[0].camera(size).zNear) < 0;
   const track = (entry: CameraEntry, view?: ManifestView) =>
-    buildTrack(entry, { size, start, frames, where: cameraFile ?? where, overrides: overridesOf(view), mirrored, hasDepth: !!view?.depth });
+    buildTrack(entry, {
+      size,
+      start,
+      frames,
+      where: cameraFile ?? where,
+      overrides: overridesOf(view),
+      mirrored,
+      hasDepth: !!view?.depth,
+    });
 
   const views = listed.map((view, i): View => {
     const own = track(cameras[i], view);
@@ -124,7 +150,9 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
     return { id: view.id, cameras: own, texture, depth };
   });
   // Files of views that are left out are inputs too, and as little to be overwritten.
-  const named = manifest.views.flatMap(({ texture, depth }) => [texture ?? [], depth ?? []].flat().map((path) => inFolder(folder, path)));
+  const named = manifest.views.flatMap(({ texture, depth }) =>
+    [texture ?? [], depth ?? []].flat().map((path) => inFolder(folder, path)),
+  );
   return {
     name: manifest.name || basename(resolve(folder)),
     ...size,

@@ -19,7 +19,9 @@ export interface LocatedManifest {
 
 function readManifest(path: string): LocatedManifest {
   if (/\.(mvd|yuv|y4m|mkv|mp4|png)$/i.test(path)) {
-    const fix = /mvd$/i.test(path) ? 'run "mvd decode" on it first' : 'list the views in a manifest (see docs/sequences.md)';
+    const fix = /mvd$/i.test(path)
+      ? 'run "mvd decode" on it first'
+      : 'list the views in a manifest (see docs/sequences.md)';
     throw new InputError(`${path}: this is not a sequence; ${fix}`);
   }
   return { manifest: checkManifest(parseJson(readText(path), path), path), folder: dirname(path), where: path };
@@ -27,13 +29,19 @@ function readManifest(path: string): LocatedManifest {
 
 /** `name` is a built-in scene, a manifest, a folder with a `sequence.json`, or a Middlebury folder. */
 export async function locateManifest(name: string, disparityScale?: number): Promise<LocatedManifest> {
-  if (BUILT_IN_SCENES.includes(name)) return readManifest(fileURLToPath(new URL(`../../sequences/${name}.json`, import.meta.url)));
+  if (BUILT_IN_SCENES.includes(name))
+    return readManifest(fileURLToPath(new URL(`../../sequences/${name}.json`, import.meta.url)));
   if (!existsSync(name)) {
-    throw new InputError(`${name}: no such file or folder; give a manifest, a sequence's folder, or one of ${BUILT_IN_SCENES.join(', ')}`);
+    throw new InputError(
+      `${name}: no such file or folder; give a manifest, a sequence's folder, or one of ${BUILT_IN_SCENES.join(', ')}`,
+    );
   }
   if (!onFile(name, () => statSync(name)).isDirectory()) return readManifest(name);
   if (existsSync(join(name, 'sequence.json'))) return readManifest(join(name, 'sequence.json'));
   const manifest = await middleburyManifest(name, disparityScale);
-  if (!manifest) throw new InputError(`${name}: the folder has no sequence.json, and no Middlebury images (view1.png, disp1.png, …)`);
+  if (!manifest)
+    throw new InputError(
+      `${name}: the folder has no sequence.json, and no Middlebury images (view1.png, disp1.png, …)`,
+    );
   return { manifest: checkManifest(manifest, name), folder: name, where: name };
 }

@@ -9,7 +9,11 @@ import { sceneSchema } from './scene/description.js';
 
 const side = numeric(z.int().min(1).max(LIMITS.side, `must be at most the limit of ${LIMITS.side}`));
 /** Manifests written on Windows work everywhere. */
-const path = z.string().trim().min(1).transform((name) => name.replaceAll('\\', '/'));
+const path = z
+  .string()
+  .trim()
+  .min(1)
+  .transform((name) => name.replaceAll('\\', '/'));
 
 /** These may stand at the top, for all views, or in a view. */
 const perView = {
@@ -21,7 +25,13 @@ const perView = {
   zeroIsUnknown: z.boolean().optional(),
 };
 
-const view = anyCase({ id: identifier, texture: path.optional(), depth: path.optional(), camera: identifier.optional(), ...perView });
+const view = anyCase({
+  id: identifier,
+  texture: path.optional(),
+  depth: path.optional(),
+  camera: identifier.optional(),
+  ...perView,
+});
 
 const schema = anyCase({
   name: z.preprocess((name) => (typeof name === 'number' ? String(name) : name), z.string().trim().max(256)).optional(),
@@ -29,13 +39,19 @@ const schema = anyCase({
   height: side.optional(),
   fps: numeric(z.number().min(0.01).max(1000)).optional(),
   frames: numeric(z.int().min(1).max(LIMITS.frames)).optional(),
-  cameras: z.union([path, z.array(z.unknown()), z.record(z.string(), z.unknown())], 'must name a camera file or list the cameras'),
+  cameras: z.union(
+    [path, z.array(z.unknown()), z.record(z.string(), z.unknown())],
+    'must name a camera file or list the cameras',
+  ),
   cameraFormat: choice(CAMERA_FORMATS).optional(),
   ...perView,
   views: z.preprocess(
     // Cut before the views are checked one by one, so that an endless list is refused at once.
     (views) => (Array.isArray(views) ? views.slice(0, LIMITS.views + 1) : views),
-    z.array(view).min(1, 'must list at least one view').max(LIMITS.views, `must list at most the limit of ${LIMITS.views} views`),
+    z
+      .array(view)
+      .min(1, 'must list at least one view')
+      .max(LIMITS.views, `must list at most the limit of ${LIMITS.views} views`),
   ),
   scene: sceneSchema.optional(),
 });
@@ -45,7 +61,8 @@ export type ManifestView = Manifest['views'][number];
 
 export function checkManifest(json: unknown, where: string): Manifest {
   const manifest = validateIn(schema, json, where);
-  if ((manifest.width === undefined) !== (manifest.height === undefined)) throw new InputError(`${where}: give both "width" and "height", or neither`);
+  if ((manifest.width === undefined) !== (manifest.height === undefined))
+    throw new InputError(`${where}: give both "width" and "height", or neither`);
   const seen = new Set<string>();
   for (const { id, texture, depth } of manifest.views) {
     // Ids become file names, and some file systems ignore letter case.

@@ -23,13 +23,20 @@ export async function middleburyManifest(folder: string, disparityScale?: number
     return match ? [{ name, prefix: match[1].toLowerCase(), number: Number(match[2]) }] : [];
   });
   files.sort((a, b) => a.number - b.number);
-  const [depths, textures] = [true, false].map((wanted) => files.filter(({ prefix }) => (prefix === 'disp') === wanted));
+  const [depths, textures] = [true, false].map((wanted) =>
+    files.filter(({ prefix }) => (prefix === 'disp') === wanted),
+  );
   if (!textures.length && !depths.length) return undefined;
   if (depths.length !== 2) {
-    throw new InputError(`${folder}: a Middlebury folder needs two disparity images, such as disp1.png and disp5.png, and this one has ${depths.length}`);
+    throw new InputError(
+      `${folder}: a Middlebury folder needs two disparity images, such as disp1.png and disp5.png, and this one has ${depths.length}`,
+    );
   }
   const orphan = depths.find(({ number }) => !textures.some((texture) => texture.number === number));
-  if (orphan) throw new InputError(`${join(folder, orphan.name)}: its view, view${orphan.number}.png or im${orphan.number}.png, is missing`);
+  if (orphan)
+    throw new InputError(
+      `${join(folder, orphan.name)}: its view, view${orphan.number}.png or im${orphan.number}.png, is missing`,
+    );
   const facts = await probeImages([fileRef(join(folder, depths[0].name))], 'depth');
   const scale = disparityScale ?? (facts.format.bits === 8 ? publishedScale(textures[0].prefix, facts) : undefined);
   if (!scale) {
@@ -42,7 +49,17 @@ export async function middleburyManifest(folder: string, disparityScale?: number
     name: basename(resolve(folder)),
     fps: 1,
     zeroIsUnknown: true,
-    cameras: textures.map(({ number }) => ({ id: number, focal: FOCAL, position: number, zNear, zFar: INFINITELY_FAR })),
-    views: textures.map(({ name, number }) => ({ id: number, texture: name, depth: depths.find((depth) => depth.number === number)?.name })),
+    cameras: textures.map(({ number }) => ({
+      id: number,
+      focal: FOCAL,
+      position: number,
+      zNear,
+      zFar: INFINITELY_FAR,
+    })),
+    views: textures.map(({ name, number }) => ({
+      id: number,
+      texture: name,
+      depth: depths.find((depth) => depth.number === number)?.name,
+    })),
   };
 }

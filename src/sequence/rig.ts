@@ -8,7 +8,8 @@ import { trailingNumber } from './cameras/camera-file.js';
 import { type CodedView, codedViews, isCoded, type Sequence, type View } from './sequence.js';
 
 const firstCamera = (view: { cameras: CameraTrack }) => view.cameras[0].camera;
-const apart = (a: { cameras: CameraTrack }, b: { cameras: CameraTrack }) => cameraDistance(firstCamera(a), firstCamera(b));
+const apart = (a: { cameras: CameraTrack }, b: { cameras: CameraTrack }) =>
+  cameraDistance(firstCamera(a), firstCamera(b));
 
 /**
  * Views listed in coding order (3, 1, 5) are sorted along the rig. The listed order stands unless sorting shortens
@@ -27,7 +28,8 @@ export function orderAlongRig(views: View[]): View[] {
 function positionsOf(views: View[]): number[] {
   const numbers = views.map(({ id }) => trailingNumber(id));
   const steps = numbers.slice(1).map((number, i) => number - numbers[i]);
-  const ordered = numbers.every(Number.isFinite) && (steps.every((step) => step > 0) || steps.every((step) => step < 0));
+  const ordered =
+    numbers.every(Number.isFinite) && (steps.every((step) => step > 0) || steps.every((step) => step < 0));
   return ordered ? numbers : views.map((_, i) => i + 1);
 }
 
@@ -44,10 +46,15 @@ export interface Target {
 function targetAtPosition(sequence: Sequence, position: number): Target | undefined {
   const { views } = sequence;
   const positions = positionsOf(views);
-  const before = positions.findIndex((here, i) => here === position || (here - position) * (positions[i + 1] - position) < 0);
+  const before = positions.findIndex(
+    (here, i) => here === position || (here - position) * (positions[i + 1] - position) < 0,
+  );
   if (before < 0) return undefined;
   const exact = positions[before] === position;
-  const [left, right] = [views.slice(0, before + 1).findLast(isCoded), views.slice(exact ? before : before + 1).find(isCoded)];
+  const [left, right] = [
+    views.slice(0, before + 1).findLast(isCoded),
+    views.slice(exact ? before : before + 1).find(isCoded),
+  ];
   const references = [...new Set([left, right])].filter((view) => view !== undefined);
   if (exact) return { label: views[before].id, cameras: views[before].cameras, references, view: views[before] };
   // Between the nearest two cameras of any kind, which follows an arc better than the coded ones alone.
@@ -72,20 +79,28 @@ export function findTarget(sequence: Sequence, at: string): Target {
     return { label: at, cameras, references: references.slice(0, 2) };
   }
   const ids = sequence.views.map(({ id }) => id).join(', ');
-  throw new InputError(`--at ${quote(at)}: give a view's id (${ids}) or a position from ${Math.min(...positions)} to ${Math.max(...positions)}`);
+  throw new InputError(
+    `--at ${quote(at)}: give a view's id (${ids}) or a position from ${Math.min(...positions)} to ${Math.max(...positions)}`,
+  );
 }
 
 /** `perGap` evenly spaced views between each two neighbouring coded views. */
 export function virtualTargets(sequence: Sequence, perGap: number): Target[] {
   const positions = positionsOf(sequence.views).filter((_, i) => isCoded(sequence.views[i]));
-  return positions.slice(1).flatMap((end, gap) =>
-    count(perGap).flatMap((k) => targetAtPosition(sequence, positions[gap] + ((end - positions[gap]) * (k + 1)) / (perGap + 1)) ?? []),
-  );
+  return positions
+    .slice(1)
+    .flatMap((end, gap) =>
+      count(perGap).flatMap(
+        (k) => targetAtPosition(sequence, positions[gap] + ((end - positions[gap]) * (k + 1)) / (perGap + 1)) ?? [],
+      ),
+    );
 }
 
 /** The captured references between coded views; if there are none, those outside them. */
 export function capturedTargets(sequence: Sequence): Target[] {
-  const captured = sequence.views.filter((view) => view.texture && !isCoded(view)).map(({ id }) => findTarget(sequence, id));
+  const captured = sequence.views
+    .filter((view) => view.texture && !isCoded(view))
+    .map(({ id }) => findTarget(sequence, id));
   const inner = captured.filter(({ references }) => references.length === 2);
   return inner.length ? inner : captured;
 }

@@ -14,8 +14,10 @@ import { LINEAR_MODEL } from './published.js';
 import { besideChart, type Study } from './study.js';
 
 /** Our counterpart of MV-HEVC. Any other name is a codec. */
-const changesFor = (codec: string): SchemeChanges => (codec === 'mv-hevc' ? { codec: 'hevc', interView: 'picture' } : { codec });
-const paperName = (codec: string) => (({ hevc: 'hevc', 'mv-hevc': 'mv-hevc', vvenc: 'vvc', vtm: 'vvc', hm: 'hevc' }) as const)[codec];
+const changesFor = (codec: string): SchemeChanges =>
+  codec === 'mv-hevc' ? { codec: 'hevc', interView: 'picture' } : { codec };
+const paperName = (codec: string) =>
+  (({ hevc: 'hevc', 'mv-hevc': 'mv-hevc', vvenc: 'vvc', vtm: 'vvc', hm: 'hevc' }) as const)[codec];
 
 /** Without a captured view of its own, a sequence's outer views are coded and the inner ones judge. */
 function viewsToCode(sequence: Sequence): string[] {
@@ -32,7 +34,10 @@ export const linearModel: Study = {
   async run({ lab, sources, sequences, settings }) {
     const given = [...sources, ...settings.verify];
     const all = [...sequences, ...(settings.verify.length ? await lab.sequences(settings.verify, settings) : [])];
-    if (all.length < 2) throw new InputError('this study needs a sequence to train on and another to verify on; give two, or add --verify');
+    if (all.length < 2)
+      throw new InputError(
+        'this study needs a sequence to train on and another to verify on; give two, or add --verify',
+      );
     // As in the paper, a quarter of the sequences is held back unless the user chooses which.
     const trainCount = settings.verify.length ? sources.length : all.length - Math.ceil(all.length / 4);
     const byCodec = await mapLimited(settings.codecs, 1, async (codec) => {
@@ -48,11 +53,22 @@ export const linearModel: Study = {
     };
     const global = fitted(byCodec.flatMap(({ training }) => training));
     const lines = [
-      ...byCodec.map(({ codec, training }) => ({ name: codec, line: fitted(training), paper: QD_MODELS[paperName(codec) as 'hevc'] as Line | undefined })),
+      ...byCodec.map(({ codec, training }) => ({
+        name: codec,
+        line: fitted(training),
+        paper: QD_MODELS[paperName(codec) as 'hevc'] as Line | undefined,
+      })),
       { name: 'global', line: global, paper: QD_MODELS.global },
     ];
 
-    const cases = byCodec.flatMap(({ codec, held }, k) => (['own', 'global', 'published'] as const).map((model) => ({ codec, held, model, line: { own: lines[k].line, global, published: lines[k].paper ?? QD_MODELS.global }[model] })));
+    const cases = byCodec.flatMap(({ codec, held }, k) =>
+      (['own', 'global', 'published'] as const).map((model) => ({
+        codec,
+        held,
+        model,
+        line: { own: lines[k].line, global, published: lines[k].paper ?? QD_MODELS.global }[model],
+      })),
+    );
     const rows = await mapLimited(cases, 1, async ({ codec, held, model, line }) => {
       const checks = await mapLimited(held, 1, (result) => verifyLine(lab, line, result));
       const paper = model === 'published' ? undefined : LINEAR_MODEL[paperName(codec) as 'hevc'];
@@ -89,8 +105,20 @@ export const linearModel: Study = {
         'The paper prints its deltas with anchor and test swapped. They are turned round here, and averaged over its two verification sequences.',
       ],
       charts: [
-        pairChart('The fitted lines', lines.flatMap(({ name, line, paper }) => [lineSeries(name, line, settings.qpRange), ...(paper ? [lineSeries(`paper, ${name}`, paper, settings.qpRange, 'dashed')] : [])])),
-        besideChart("Each codec's own line against QP = QD", 'BD-rate (%)', rows.filter(({ model }) => model === 'own').map((row) => ({ group: row.codec, values: { ours: row.equal, paper: row.paperEqual } }))),
+        pairChart(
+          'The fitted lines',
+          lines.flatMap(({ name, line, paper }) => [
+            lineSeries(name, line, settings.qpRange),
+            ...(paper ? [lineSeries(`paper, ${name}`, paper, settings.qpRange, 'dashed')] : []),
+          ]),
+        ),
+        besideChart(
+          "Each codec's own line against QP = QD",
+          'BD-rate (%)',
+          rows
+            .filter(({ model }) => model === 'own')
+            .map((row) => ({ group: row.codec, values: { ours: row.equal, paper: row.paperEqual } })),
+        ),
       ],
     };
   },

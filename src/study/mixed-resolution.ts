@@ -1,6 +1,6 @@
 import { compareShape, runComparison } from '../api/compare.js';
 import { experimentOptions, pick, settle } from '../api/options.js';
-import { compareNotes, comparedCharts, comparedCrops } from '../report/compare-report.js';
+import { comparedCharts, comparedCrops, compareNotes } from '../report/compare-report.js';
 import { tableOf } from '../report/table.js';
 import { forSequence, MIXED_RESOLUTION } from './published.js';
 import { besideChart, type Study } from './study.js';
@@ -11,10 +11,18 @@ export const mixedResolution: Study = {
   title: 'Mixed-resolution texture, schemes 1 and 2',
   conditions: { depthScale: 2 },
   async run({ lab, sources, sequences, settings }) {
-    const own = settle(compareShape, { ...pick(experimentOptions, settings), out: settings.out, anchor: 'picture', scheme: [...SCHEMES] });
+    const own = settle(compareShape, {
+      ...pick(experimentOptions, settings),
+      out: settings.out,
+      anchor: 'picture',
+      scheme: [...SCHEMES],
+    });
     const { result, previews } = await runComparison(lab, sources, sequences, own);
     const rows = SCHEMES.flatMap((scheme, k) =>
-      [...result.sequences.map(({ name, deltas }) => ({ name, ...deltas[k] })), { name: 'average', ...result.average[k] }].map((row) => ({
+      [
+        ...result.sequences.map(({ name, deltas }) => ({ name, ...deltas[k] })),
+        { name: 'average', ...result.average[k] },
+      ].map((row) => ({
         ...row,
         paperCoded: forSequence(MIXED_RESOLUTION[scheme].coded, row.name),
         paperRendered: forSequence(MIXED_RESOLUTION[scheme].rendered, row.name),
@@ -37,10 +45,21 @@ export const mixedResolution: Study = {
       notes: ["QP = QD at 26, 31, 36 and 41. The paper's average is over seven sequences.", ...compareNotes(result)],
       charts: [
         ...SCHEMES.map((scheme) =>
-          besideChart(scheme, 'BD-rate (%)', rows.filter((row) => row.scheme === scheme).map((row) => ({
-            group: row.name,
-            values: { 'ours, coded': row.coded.bdRate, 'paper, coded': row.paperCoded, 'ours, rendered': row.rendered.bdRate, 'paper, rendered': row.paperRendered },
-          }))),
+          besideChart(
+            scheme,
+            'BD-rate (%)',
+            rows
+              .filter((row) => row.scheme === scheme)
+              .map((row) => ({
+                group: row.name,
+                values: {
+                  'ours, coded': row.coded.bdRate,
+                  'paper, coded': row.paperCoded,
+                  'ours, rendered': row.rendered.bdRate,
+                  'paper, rendered': row.paperRendered,
+                },
+              })),
+          ),
         ),
         ...result.sequences.flatMap(comparedCharts),
       ],

@@ -13,7 +13,11 @@ const DEPTH = { 1: 'full', 2: 'half' };
 /** MVC+D predicts across views, and the papers walk by steepest descent. */
 const conditions = { interView: 'picture', strategy: 'descent' } as const;
 
-async function optimizeBoth({ lab, sequences, settings }: StudyContext): Promise<{ name: string; optima: Optimum[] }[]> {
+async function optimizeBoth({
+  lab,
+  sequences,
+  settings,
+}: StudyContext): Promise<{ name: string; optima: Optimum[] }[]> {
   const all = [];
   for (const sequence of sequences) {
     const optima = [];
@@ -27,7 +31,8 @@ async function optimizeBoth({ lab, sequences, settings }: StudyContext): Promise
 }
 
 /** The papers' tables judge by rendered views, although their walk is steered by all views. */
-const rendered = (points: Optimum['curve']) => paretoFront(points.map(({ kbps, psnrSynth }) => ({ kbps, psnr: psnrSynth })));
+const rendered = (points: Optimum['curve']) =>
+  paretoFront(points.map(({ kbps, psnrSynth }) => ({ kbps, psnr: psnrSynth })));
 
 export const optimizedPairs: Study = {
   title: 'Optimized pairs against QP = QD',
@@ -37,14 +42,29 @@ export const optimizedPairs: Study = {
     const rows = SCALES.flatMap((scale, k) => {
       const own = data.map(({ name, optima }) => {
         const { bdRate, model, encodes, evaluations, equal, curve } = optima[k];
-        const figures = { bdRate, rendered: bjontegaard(rendered(equal), rendered(curve)).bdRate, alpha: model?.alpha ?? null, beta: model?.beta ?? null, encodes, evaluations };
+        const figures = {
+          bdRate,
+          rendered: bjontegaard(rendered(equal), rendered(curve)).bdRate,
+          alpha: model?.alpha ?? null,
+          beta: model?.beta ?? null,
+          encodes,
+          evaluations,
+        };
         return { name, scale, ...figures };
       });
       const average = (key: Exclude<keyof (typeof own)[number], 'name'>) => meanOfAll(own.map((row) => row[key]));
-      const averages = { bdRate: average('bdRate'), rendered: average('rendered'), alpha: average('alpha'), beta: average('beta'), encodes: average('encodes'), evaluations: average('evaluations') };
+      const averages = {
+        bdRate: average('bdRate'),
+        rendered: average('rendered'),
+        alpha: average('alpha'),
+        beta: average('beta'),
+        encodes: average('encodes'),
+        evaluations: average('evaluations'),
+      };
       return [...own, { name: 'average', scale, ...averages }];
     });
-    const paper = (row: (typeof rows)[number], figure: keyof (typeof OPTIMIZED)[1]) => forSequence(OPTIMIZED[row.scale][figure], row.name);
+    const paper = (row: (typeof rows)[number], figure: keyof (typeof OPTIMIZED)[1]) =>
+      forSequence(OPTIMIZED[row.scale][figure], row.name);
     const { qpRange } = context.settings;
     return {
       data,
@@ -63,16 +83,36 @@ export const optimizedPairs: Study = {
           ['evaluations', (row) => row.evaluations, 0],
         ]),
       ],
-      notes: ["The paper's figures are for MVC+D, and its average is over seven sequences. It counts 2 × 41 encodes a view, against 41² pairs for the grid."],
+      notes: [
+        "The paper's figures are for MVC+D, and its average is over seven sequences. It counts 2 × 41 encodes a view, against 41² pairs for the grid.",
+      ],
       charts: [
         ...SCALES.map((scale) =>
-          besideChart(`Saving at ${DEPTH[scale]} depth resolution`, 'BD-rate (%)', rows.filter((row) => row.scale === scale).map((row) => ({ group: row.name, values: { ours: row.bdRate, 'ours, rendered views': row.rendered, paper: paper(row, 'bdRate') } }))),
+          besideChart(
+            `Saving at ${DEPTH[scale]} depth resolution`,
+            'BD-rate (%)',
+            rows
+              .filter((row) => row.scale === scale)
+              .map((row) => ({
+                group: row.name,
+                values: { ours: row.bdRate, 'ours, rendered views': row.rendered, paper: paper(row, 'bdRate') },
+              })),
+          ),
         ),
         ...data.map(({ name, optima }) =>
-          pairChart(`${name}: the best pairs`, SCALES.flatMap((scale, k) => {
-            const [alpha, beta] = (['alpha', 'beta'] as const).map((key) => forSequence(OPTIMIZED[scale][key], name) ?? (forSequence(OPTIMIZED[scale][key], 'average') as number));
-            return [pairSeries(`ours, ${DEPTH[scale]}`, optima[k].curve), lineSeries(`paper, ${DEPTH[scale]}`, { alpha, beta }, qpRange, 'dashed')];
-          })),
+          pairChart(
+            `${name}: the best pairs`,
+            SCALES.flatMap((scale, k) => {
+              const [alpha, beta] = (['alpha', 'beta'] as const).map(
+                (key) =>
+                  forSequence(OPTIMIZED[scale][key], name) ?? (forSequence(OPTIMIZED[scale][key], 'average') as number),
+              );
+              return [
+                pairSeries(`ours, ${DEPTH[scale]}`, optima[k].curve),
+                lineSeries(`paper, ${DEPTH[scale]}`, { alpha, beta }, qpRange, 'dashed'),
+              ];
+            }),
+          ),
         ),
       ],
     };
@@ -85,11 +125,16 @@ export const depthResolution: Study = {
   async run(context) {
     const data = await optimizeBoth(context);
     const own = data.map(({ name, optima: [full, half] }) => {
-      const [pchip, cubic] = (['pchip', 'cubic'] as const).map((method) => bjontegaard(rendered(full.curve), rendered(half.curve), method).bdRate);
+      const [pchip, cubic] = (['pchip', 'cubic'] as const).map(
+        (method) => bjontegaard(rendered(full.curve), rendered(half.curve), method).bdRate,
+      );
       return { name, pchip, cubic, overall: bjontegaard(full.curve, half.curve).bdRate };
     });
     const average = (key: 'pchip' | 'cubic' | 'overall') => meanOfAll(own.map((row) => row[key]));
-    const rows = [...own, { name: 'average', pchip: average('pchip'), cubic: average('cubic'), overall: average('overall') }];
+    const rows = [
+      ...own,
+      { name: 'average', pchip: average('pchip'), cubic: average('cubic'), overall: average('overall') },
+    ];
     return {
       data,
       tables: [
@@ -104,8 +149,22 @@ export const depthResolution: Study = {
       ],
       notes: ["The paper's figures are for MVC+D, and its average is over seven sequences."],
       charts: [
-        besideChart('Half against full depth resolution', 'BD-rate (%)', rows.map((row) => ({ group: row.name, values: { ours: row.pchip, paper: forSequence(HALF_DEPTH.pchip, row.name) } }))),
-        ...data.map(({ name, optima }) => rateChart(`${name}: rendered views`, SCALES.map((scale, k) => rateSeries(`${DEPTH[scale]} depth`, optima[k].curve, 'curve', (point) => point.psnrSynth)))),
+        besideChart(
+          'Half against full depth resolution',
+          'BD-rate (%)',
+          rows.map((row) => ({
+            group: row.name,
+            values: { ours: row.pchip, paper: forSequence(HALF_DEPTH.pchip, row.name) },
+          })),
+        ),
+        ...data.map(({ name, optima }) =>
+          rateChart(
+            `${name}: rendered views`,
+            SCALES.map((scale, k) =>
+              rateSeries(`${DEPTH[scale]} depth`, optima[k].curve, 'curve', (point) => point.psnrSynth),
+            ),
+          ),
+        ),
       ],
     };
   },

@@ -33,9 +33,19 @@ export const HALF_DEPTH = {
  * line, and the rate that the optimum needs less; these are its numbers as printed.
  */
 export const LINEAR_MODEL = {
-  hevc: { equal: [15.89, 17.81], optimum: [-26.7, -54.03], globalEqual: [10.71, 16.03], globalOptimum: [-31.86, -55.96] },
+  hevc: {
+    equal: [15.89, 17.81],
+    optimum: [-26.7, -54.03],
+    globalEqual: [10.71, 16.03],
+    globalOptimum: [-31.86, -55.96],
+  },
   vvc: { equal: [16.54, 14.1], optimum: [-43.51, -28.13], globalEqual: [16.33, 12.5], globalOptimum: [-44.7, -30.5] },
-  'mv-hevc': { equal: [8.34, 7.74], optimum: [-52.1, -53.21], globalEqual: [14.04, 15.12], globalOptimum: [-42.91, -41.91] },
+  'mv-hevc': {
+    equal: [8.34, 7.74],
+    optimum: [-52.1, -53.21],
+    globalEqual: [14.04, 15.12],
+    globalOptimum: [-42.91, -41.91],
+  },
 };
 
 /** Rate control on Balloons, Newspaper and Champagne Tower: error in percent, and gain in dB over the fixed split. */

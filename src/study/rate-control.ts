@@ -18,18 +18,27 @@ const TARGET_QPS = [38, 33, 28];
 const PARAMETERS = ['α', 'β', 'γ', 'τ', 'ρ'] as const;
 
 /** How far the estimates are from what pre-encodes of the other views themselves give, in percent. */
-async function parameterErrors(experiment: Experiment, { parameters, streams }: RateControlReport): Promise<(number | null)[]> {
+async function parameterErrors(
+  experiment: Experiment,
+  { parameters, streams }: RateControlReport,
+): Promise<(number | null)[]> {
   const others = [...experiment.views.keys()].filter((view) => view !== baseViewIndex(experiment.views.length));
   const sample = await sampleOf(experiment);
   const errors = await mapLimited(others, 1, async (view) => {
     const actual: ViewParameters = (await measureView(experiment, sample, view, parameters.probes)).parameters;
     const off = (estimate: number, truth: number) => 100 * Math.abs(estimate / truth - 1);
-    const overComponents = (error: (component: (typeof COMPONENTS)[number], k: number) => number) => mean(COMPONENTS.map(error));
+    const overComponents = (error: (component: (typeof COMPONENTS)[number], k: number) => number) =>
+      mean(COMPONENTS.map(error));
     return [
       ...(['alpha', 'beta', 'gamma'] as const).map((key) => off(parameters[key], actual[key])),
       overComponents((component) => off(parameters[component].tau, actual[component].tau)),
       // ρ alone is the rate at a step size of 1, far from where it was fitted; it is judged by the rate it gives there.
-      overComponents((component, k) => off(rateAt(streams[2 * view + k], mean(parameters.probes[component])), rateAt(actual[component], mean(parameters.probes[component])))),
+      overComponents((component, k) =>
+        off(
+          rateAt(streams[2 * view + k], mean(parameters.probes[component])),
+          rateAt(actual[component], mean(parameters.probes[component])),
+        ),
+      ),
     ];
   });
   return PARAMETERS.map((_, i) => meanOfAll(errors.map((error) => error[i])));
@@ -42,11 +51,20 @@ export const rateControl: Study = {
     const oneShot = settings.oneShot ?? false;
     const data = await mapLimited(sequences, 1, async (sequence) => {
       const experiment = await lab.experiment(sequence, settings);
-      const bitrates = settings.bitrates ?? (await Promise.all(TARGET_QPS.map(async (q) => Number((await experiment.code(constantPlan(q, q))).kbps.toPrecision(2)))));
+      const bitrates =
+        settings.bitrates ??
+        (await Promise.all(
+          TARGET_QPS.map(async (q) => Number((await experiment.code(constantPlan(q, q))).kbps.toPrecision(2))),
+        ));
       let done = 0;
       const runs = await mapLimited(bitrates, 1, async (bitrate) => {
         const run = async (mode: (typeof RATE_CONTROL_MODES)[number], allocation: 'rdo' | 'fixed') => {
-          const { measurement, report } = await encodeAtRate(experiment, { bitrate, rateControl: mode, allocation, oneShot });
+          const { measurement, report } = await encodeAtRate(experiment, {
+            bitrate,
+            rateControl: mode,
+            allocation,
+            oneShot,
+          });
           lab.progress(sequence.name, ++done, 3 * bitrates.length);
           return { kbps: measurement.kbps, psnr: measurement.psnr, report };
         };
@@ -56,15 +74,33 @@ export const rateControl: Study = {
       return { name: sequence.name, runs, errors: await parameterErrors(experiment, runs[runs.length >> 1].cq.report) };
     });
 
-    const paper = (values: number[], name: string) => (name === 'average' ? mean(values) : values[RATE_CONTROL.sequences.indexOf(name)]);
+    const paper = (values: number[], name: string) =>
+      name === 'average' ? mean(values) : values[RATE_CONTROL.sequences.indexOf(name)];
     const rows = RATE_CONTROL_MODES.flatMap((mode) => {
       const own = data.map(({ name, runs }) => {
         const errors = runs.map((run) => Math.abs(run[mode].report.error));
         const gains = runs.map((run) => run[mode].psnr - run.fixed.psnr);
-        return { name, mode, error: mean(errors), worst: Math.max(...errors), gain: mean(gains), least: Math.min(...gains) };
+        return {
+          name,
+          mode,
+          error: mean(errors),
+          worst: Math.max(...errors),
+          gain: mean(gains),
+          least: Math.min(...gains),
+        };
       });
       const over = (key: 'error' | 'worst' | 'gain' | 'least') => own.map((row) => row[key]);
-      return [...own, { name: 'average', mode, error: mean(over('error')), worst: Math.max(...over('worst')), gain: mean(over('gain')), least: Math.min(...over('least')) }];
+      return [
+        ...own,
+        {
+          name: 'average',
+          mode,
+          error: mean(over('error')),
+          worst: Math.max(...over('worst')),
+          gain: mean(over('gain')),
+          least: Math.min(...over('least')),
+        },
+      ];
     });
     return {
       data,
@@ -81,7 +117,11 @@ export const rateControl: Study = {
         ]),
         tableOf("Error of the parameters estimated from the base view, against the other views' own (%)", data, [
           ['sequence', (row) => row.name],
-          ...PARAMETERS.map((name, i): [string, (row: (typeof data)[number]) => number | null, number] => [name, (row) => row.errors[i], 1]),
+          ...PARAMETERS.map((name, i): [string, (row: (typeof data)[number]) => number | null, number] => [
+            name,
+            (row) => row.errors[i],
+            1,
+          ]),
           ['mean', (row) => meanOfAll(row.errors), 1],
           ['paper', (row) => paper(RATE_CONTROL.parameterError, row.name), 1],
         ]),
@@ -92,9 +132,27 @@ export const rateControl: Study = {
       ],
       charts: [
         ...RATE_CONTROL_MODES.map((mode) =>
-          besideChart(`Gain of ${mode} over the fixed split`, 'dB', rows.filter((row) => row.mode === mode).map((row) => ({ group: row.name, values: { ours: row.gain, paper: paper(RATE_CONTROL[mode].gain, row.name) } }))),
+          besideChart(
+            `Gain of ${mode} over the fixed split`,
+            'dB',
+            rows
+              .filter((row) => row.mode === mode)
+              .map((row) => ({
+                group: row.name,
+                values: { ours: row.gain, paper: paper(RATE_CONTROL[mode].gain, row.name) },
+              })),
+          ),
         ),
-        ...data.map(({ name, runs }) => rateChart(name, (['cq', 'frame', 'fixed'] as const).map((key) => ({ name: key, style: 'curve', points: runs.map((run) => ({ x: run[key].kbps, y: run[key].psnr })) })))),
+        ...data.map(({ name, runs }) =>
+          rateChart(
+            name,
+            (['cq', 'frame', 'fixed'] as const).map((key) => ({
+              name: key,
+              style: 'curve',
+              points: runs.map((run) => ({ x: run[key].kbps, y: run[key].psnr })),
+            })),
+          ),
+        ),
       ],
     };
   },

@@ -31,7 +31,13 @@ export interface Study {
 }
 
 /** Bars of ours and the paper's, for the rows that have each. */
-export function besideChart(title: string, y: string, rows: { group: string; values: Record<string, number | null | undefined> }[]): Chart {
-  const bars = rows.flatMap(({ group, values }) => Object.entries(values).flatMap(([series, value]) => (typeof value === 'number' ? [{ group, series, value }] : [])));
+export function besideChart(
+  title: string,
+  y: string,
+  rows: { group: string; values: Record<string, number | null | undefined> }[],
+): Chart {
+  const bars = rows.flatMap(({ group, values }) =>
+    Object.entries(values).flatMap(([series, value]) => (typeof value === 'number' ? [{ group, series, value }] : [])),
+  );
   return { title, y, bars };
 }

@@ -54,7 +54,13 @@ export class PlaneRenderer {
     this.space.kernels.quarterPhases(this.stage(plane), width, height, phases, this.stride, this.rows);
   }
 
-  private warp({ phases, depth, camera }: Prepared, slot: number, target: Camera, scale: NearnessScale, general: boolean): void {
+  private warp(
+    { phases, depth, camera }: Prepared,
+    slot: number,
+    target: Camera,
+    scale: NearnessScale,
+    general: boolean,
+  ): void {
     const { space, stride, rows, table } = this;
     const { width, height } = this.size;
     const { samples, nearness } = this.warped[slot];
@@ -69,7 +75,15 @@ export class PlaneRenderer {
     const tables = projectionTables(camera, target, scale);
     const forward = space.write(this.matrices[0], tables.forward);
     const backward = space.write(this.matrices[1], tables.backward);
-    space.kernels.projectDepth(depth, width, height, space.write(table, tables.levels), forward, this.depthBuffer, rows);
+    space.kernels.projectDepth(
+      depth,
+      width,
+      height,
+      space.write(table, tables.levels),
+      forward,
+      this.depthBuffer,
+      rows,
+    );
     space.kernels.fetchProjected(phases, this.depthBuffer, width, height, stride, backward, samples, nearness, rows);
   }
 
@@ -79,7 +93,8 @@ export class PlaneRenderer {
     for (const [slot, reference] of references.entries()) this.warp(reference, slot, target, scale, general);
     // A single reference is blended with itself.
     const [a, b] = [0, references.length - 1].map(
-      (slot) => [this.warped[slot].samples, this.warped[slot].nearness, holeSide(references[slot].camera, target)] as const,
+      (slot) =>
+        [this.warped[slot].samples, this.warped[slot].nearness, holeSide(references[slot].camera, target)] as const,
     );
     const cameras = references.map(({ camera }) => camera);
     const weights = this.space.write(this.table, blendWeights(cameras, target));

@@ -81,20 +81,30 @@ export class Renderer {
       const slots = this.slots[i];
       for (const plane of this.planes) {
         const renderer = this.rendererFor(plane);
-        slots[plane] ??= { phases: renderer.allocatePhases(), depth: plane === 2 ? slots[1].depth : renderer.allocatePacked() };
+        slots[plane] ??= {
+          phases: renderer.allocatePhases(),
+          depth: plane === 2 ? slots[1].depth : renderer.allocatePacked(),
+        };
         renderer.interpolate(texture[plane], slots[plane].phases);
       }
       const { rows, stride } = this.luma;
       this.space.kernels.dilateDepth(this.luma.stage(depth), width, height, slots[0].depth, across, down, rows);
-      if (this.planes.length > 1) this.space.kernels.halveDepth(slots[0].depth, width, height, slots[1].depth, rows, stride);
+      if (this.planes.length > 1)
+        this.space.kernels.halveDepth(slots[0].depth, width, height, slots[1].depth, rows, stride);
     }
   }
 
   private compose(plane: number, target: Camera): PlaneRenderer {
     this.prepare(target);
     const scaled = (camera: Camera) => (plane ? halveCamera(camera) : camera);
-    const prepared: Prepared[] = this.references.map(({ camera }, i) => ({ ...this.slots[i][plane], camera: scaled(camera) }));
-    const scale = nearnessScale(this.references.map(({ camera }) => camera), target);
+    const prepared: Prepared[] = this.references.map(({ camera }, i) => ({
+      ...this.slots[i][plane],
+      camera: scaled(camera),
+    }));
+    const scale = nearnessScale(
+      this.references.map(({ camera }) => camera),
+      target,
+    );
     const renderer = this.rendererFor(plane);
     renderer.compose(prepared, scaled(target), scale, this.general);
     return renderer;
@@ -106,14 +116,18 @@ export class Renderer {
     return this.references.find(
       ({ camera }) =>
         cameraDistance(camera, target) === 0 &&
-        projection(camera, target).every(([x, y, z], i) => length([x - +(i === 0), y - +(i === 1), z - +(i === 2)]) < 1e-9),
+        projection(camera, target).every(
+          ([x, y, z], i) => length([x - +(i === 0), y - +(i === 1), z - +(i === 2)]) < 1e-9,
+        ),
     );
   }
 
   render(target: Camera): Picture {
     const same = this.coinciding(target);
     return this.planes.map((plane) =>
-      same ? { ...same.texture[plane], data: Uint8Array.from(same.texture[plane].data) } : this.compose(plane, target).picture(),
+      same
+        ? { ...same.texture[plane], data: Uint8Array.from(same.texture[plane].data) }
+        : this.compose(plane, target).picture(),
     );
   }
 
@@ -121,7 +135,9 @@ export class Renderer {
   psnr(target: Camera, truth: Plane): number {
     this.checkSizes([truth], [this.size]);
     const same = this.coinciding(target);
-    return same ? planePsnr(same.texture[0], truth) : psnrOfError(this.compose(0, target).squaredError(truth), this.size);
+    return same
+      ? planePsnr(same.texture[0], truth)
+      : psnrOfError(this.compose(0, target).squaredError(truth), this.size);
   }
 }
 

@@ -1,6 +1,12 @@
 /** The small tables that tell the kernels about the cameras. */
 import {
-  baseline, type Camera, cameraDistance, depthScale, inverseDepth, inverseDepthRange, projection,
+  baseline,
+  type Camera,
+  cameraDistance,
+  depthScale,
+  inverseDepth,
+  inverseDepthRange,
+  projection,
 } from '../geometry/camera.js';
 import { clamp } from '../numbers.js';
 

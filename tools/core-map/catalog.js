@@ -73,7 +73,10 @@ export const CATALOG = {
     variants: () => [...cross([...AVC, ...sizes('4x2 2x8 2x4 2x2')], [1]), ...cross(LUMA, [0])],
     call: (b) => [...twoBlocks(b), ...block(b), b.pick([32, b.int(-64, 128)])],
   },
-  subtractBlocks: { variants: () => SQUARES, call: (b) => [...block(b), b.pixels(), b.pixels(), b.stride(), b.stride()] },
+  subtractBlocks: {
+    variants: () => SQUARES,
+    call: (b) => [...block(b), b.pixels(), b.pixels(), b.stride(), b.stride()],
+  },
   addResidual: {
     variants: () => SQUARES,
     call: (b) => [...block(b), b.pixels(), b.shorts(-32768, 32767), b.stride(), b.stride()],
@@ -92,7 +95,10 @@ export const CATALOG = {
     variants: () => PLAIN,
     call: (b) => [b.pixels(), ...twoBlocks(b), ...motion(b), b.pick([2, 4, 8]), b.pick([2, 4, 8, 16])],
   },
-  weighBlock: { variants: () => single(2, 4, 8, 12, 16, 20), call: (b) => [...twoBlocks(b), weight(b, 1), b.int(1, 16)] },
+  weighBlock: {
+    variants: () => single(2, 4, 8, 12, 16, 20),
+    call: (b) => [...twoBlocks(b), weight(b, 1), b.int(1, 16)],
+  },
   halfSamplePlanes: {
     variants: () => PLAIN,
     call: (b) => [b.pixels(), b.pixels(), b.pixels(), ...block(b), b.int(1, 70), b.int(1, 9), b.shorts(0, 0)],
@@ -149,7 +155,12 @@ export const CATALOG = {
   inversePass: {
     variants: transforms,
     call: (b, [size]) => {
-      const at = b.shorts(...b.pick([[-32768, 32767], [-200, 200]]));
+      const at = b.shorts(
+        ...b.pick([
+          [-32768, 32767],
+          [-200, 200],
+        ]),
+      );
       b.bytes.fill(0, at + 2 * b.int(1, size * size), at + 2 * size * size);
       return [at, b.shorts(0, 9), b.pick([7, 12])];
     },
@@ -164,9 +175,18 @@ export const CATALOG = {
   },
   dequantizeHevc: {
     variants: () => PLAIN,
-    call: (b) => [b.shorts(-32768, 32767), b.shorts(0, 9), b.pick([16, 64, 1024]), b.int(40, 72) << b.int(0, 8), b.int(1, 10)],
+    call: (b) => [
+      b.shorts(-32768, 32767),
+      b.shorts(0, 9),
+      b.pick([16, 64, 1024]),
+      b.int(40, 72) << b.int(0, 8),
+      b.int(1, 10),
+    ],
   },
   edgeStatisticsAcross: { variants: () => PLAIN, call: (b) => [...saoBlock(b), ...saoTotals(b)] },
   edgeStatisticsDown: { variants: () => single(0, -1), call: (b) => [...saoBlock(b), b.signs(), ...saoTotals(b)] },
-  edgeStatisticsDownRight: { variants: () => PLAIN, call: (b) => [...saoBlock(b), b.signs(), b.signs(), ...saoTotals(b)] },
+  edgeStatisticsDownRight: {
+    variants: () => PLAIN,
+    call: (b) => [...saoBlock(b), b.signs(), b.signs(), ...saoTotals(b)],
+  },
 };

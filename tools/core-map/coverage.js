@@ -2,26 +2,31 @@
 import { Ffmpeg } from '../../dist/codec/core/ffmpeg.js';
 import { CORE_MEMORY_PAGES } from '../../dist/codec/core/files.js';
 import { prependCode, signedLeb128 } from '../../dist/codec/core/splice.js';
-import { inputFile, OutputFile } from '../../dist/codec/core/virtual-file.js';
+import { WasmCodec } from '../../dist/codec/wasm-codec.js';
+import { planeSizes } from '../../dist/media/picture.js';
 import { seededRandom } from '../../dist/random.js';
 import { readCore } from './bench.js';
 
 /** Far above what these small encodes allocate. */
 const FLAGS = 1 << 30;
-const [WIDTH, HEIGHT, FRAMES] = [264, 200, 10];
+const SIZE = { width: 264, height: 200 };
 
 /** Patches of texture that drift apart and fade, so that every partition and weighted prediction get used. */
-function busyClip() {
+export function busyClip(size, component) {
   const random = seededRandom(7);
-  return Array.from({ length: FRAMES }, (_, t) =>
-    Uint8Array.from({ length: WIDTH * HEIGHT * 1.5 }, (_, i) => {
-      const [x, y] = [i % WIDTH, Math.floor(i / WIDTH)];
-      const cell = [12, 24, 48, 16][(x >> 6) & 3];
-      const patch = Math.floor((y & 64 ? x : y) / cell) + (x >> 6);
-      const [u, v] = [x + t * 0.75 * ((patch % 5) - 2), y + t * 0.5 * ((patch % 3) - 1)];
-      const wave = 50 * Math.sin(u / 3.1) * Math.cos(v / 4.3) + 30 * Math.sin((u + v) / 11);
-      return (128 + wave + (x > 200 ? random() * 20 : 0)) * (1 - t / 40);
-    }),
+  const sample = (x, y, t) => {
+    const cell = [12, 24, 48, 16][(x >> 6) & 3];
+    const patch = Math.floor((y & 64 ? x : y) / cell) + (x >> 6);
+    const [u, v] = [x + t * 0.75 * ((patch % 5) - 2), y + t * 0.5 * ((patch % 3) - 1)];
+    const wave = 50 * Math.sin(u / 3.1) * Math.cos(v / 4.3) + 30 * Math.sin((u + v) / 11);
+    return (128 + wave + (x > 0.75 * size.width ? random() * 20 : 0)) * (1 - t / 40);
+  };
+  return Array.from({ length: 10 }, (_, t) =>
+    planeSizes(size, component).map(({ width, height }) => ({
+      width,
+      height,
+      data: Uint8Array.from({ length: width * height }, (_, i) => sample(i % width, Math.floor(i / width), t)),
+    })),
   );
 }
 
@@ -33,18 +38,16 @@ export async function functionsInUse() {
   });
   core.setSharedMemory(CORE_MEMORY_PAGES);
   const ffmpeg = new Ffmpeg(await WebAssembly.compile(core.toBytes()));
-  const clip = busyClip();
-  for (const preset of ['ultrafast', 'fast', 'medium', 'veryslow']) {
-    for (const qp of [16, 28, 40]) {
-      for (const encoder of [
-        ['libx264', '-x264-params', `qp=${qp}:b-adapt=0`, '-f', 'h264'],
-        ['libx265', '-x265-params', `qp=${qp}:b-adapt=0:pools=none:frame-threads=1:wpp=0`, '-f', 'hevc'],
-      ]) {
-        const input = ['-filter_threads', '1', '-f', 'rawvideo', '-s', `${WIDTH}x${HEIGHT}`, '-i', 'in'];
-        const output = ['-threads', '1', '-preset', preset, '-tune', 'psnr', '-c:v', ...encoder, 'out'];
-        await ffmpeg.run('encoding', [...input, ...output], { in: inputFile(clip), out: new OutputFile() });
+  const clip = busyClip(SIZE, 'texture');
+  const used = new Set();
+  for (const codec of ['avc', 'hevc']) {
+    for (const preset of ['ultrafast', 'fast', 'medium', 'veryslow']) {
+      for (const qp of [16, 28, 40]) {
+        const run = { ...SIZE, component: 'texture', frames: clip.length, fps: 30, preset, gop: 4, qp, lead: 0 };
+        await new WasmCodec(codec, ffmpeg).encodeRun(run, (frame) => clip[frame]);
+        for (const i of core.bodies.keys()) if (ffmpeg.memory[FLAGS + i]) used.add(i + core.importedFunctions);
       }
     }
   }
-  return core.bodies.flatMap((_, i) => (ffmpeg.memory[FLAGS + i] ? [i + core.importedFunctions] : []));
+  return [...used].sort((a, b) => a - b);
 }

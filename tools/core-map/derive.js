@@ -17,7 +17,10 @@ const stackPointer = stock.exports.stack.value;
 const staticData = Buffer.from(stock.bytes.subarray(0, stackPointer));
 
 const tables = Object.fromEntries(
-  Object.entries(TABLES).map(([name, values]) => [name, staticData.indexOf(Buffer.from(Int16Array.from(values).buffer))]),
+  Object.entries(TABLES).map(([name, values]) => [
+    name,
+    staticData.indexOf(Buffer.from(Int16Array.from(values).buffer)),
+  ]),
 );
 
 // Every variant of every kernel goes into a spare function of a second copy of the core.

@@ -16,14 +16,22 @@ export function modelQuantizers(subject: Subject, streams: StreamModel[], target
  * A step of one quantizer is about 12 % of a stream's rate, so rounding each alone can miss the total by several
  * percent. This moves one or two streams at a time while that helps, weighing the total far above the split.
  */
-function roundTogether(start: number[], rate: (stream: number, q: number) => number, targets: number[], [low, high]: number[]): number[] {
+function roundTogether(
+  start: number[],
+  rate: (stream: number, q: number) => number,
+  targets: number[],
+  [low, high]: number[],
+): number[] {
   const total = sum(targets);
   const cost = (quantizers: number[]) => {
     const rates = quantizers.map((q, i) => rate(i, q));
     const strain = sum(rates.map((kbps, i) => (targets[i] / total) * Math.log(kbps / targets[i]) ** 2));
     return Math.log(sum(rates) / total) ** 2 + 0.01 * strain;
   };
-  const moves = (quantizers: number[]) => quantizers.flatMap((q, i) => [q - 1, q + 1].filter((next) => next >= low && next <= high).map((next) => quantizers.with(i, next)));
+  const moves = (quantizers: number[]) =>
+    quantizers.flatMap((q, i) =>
+      [q - 1, q + 1].filter((next) => next >= low && next <= high).map((next) => quantizers.with(i, next)),
+    );
   for (let best = start; ; ) {
     const single = moves(best);
     const next = leastBy([best, ...single, ...(best.length <= 16 ? single.flatMap(moves) : [])], cost);
@@ -33,7 +41,11 @@ function roundTogether(start: number[], rate: (stream: number, q: number) => num
 }
 
 /** Starts from the model, then corrects it with the rates really spent. */
-export async function refinedQuantizers(subject: Subject, streams: StreamModel[], targets: number[]): Promise<number[]> {
+export async function refinedQuantizers(
+  subject: Subject,
+  streams: StreamModel[],
+  targets: number[],
+): Promise<number[]> {
   const range = quantizerRange(subject);
   const known = streams.map(() => new Map<number, number>());
   const rate = (i: number, q: number) => {
@@ -47,7 +59,9 @@ export async function refinedQuantizers(subject: Subject, streams: StreamModel[]
     for (const [i, kbps] of rates.entries()) known[i].set(quantizers[i], kbps);
     const miss = Math.abs(sum(rates) / sum(targets) - 1);
     tried.push({ quantizers, miss });
-    const nearest = quantizers.map((q, i) => clamp(Math.round(q + Math.log(targets[i] / rates[i]) / (C1 * streams[i].tau)), ...range));
+    const nearest = quantizers.map((q, i) =>
+      clamp(Math.round(q + Math.log(targets[i] / rates[i]) / (C1 * streams[i].tau)), ...range),
+    );
     if (miss < CLOSE_ENOUGH && nearest.every((q, i) => Math.abs(q - quantizers[i]) <= 1)) return quantizers;
     quantizers = roundTogether(nearest, rate, targets, range);
   }

@@ -33,13 +33,19 @@ async function refuseIfUnreachable(subject: Subject, bitrate: number, quantizers
   const tooHigh = !tooLow && Math.min(...quantizers) < low + 8 && bitrate > (await rateAtEnd(low));
   if (!tooLow && !tooHigh) return;
   const [least, most] = await Promise.all([high, low].map(rateAtEnd));
-  throw new InputError(`--bitrate ${bitrate} cannot be reached: with these settings the range is ${Math.ceil(10 * least) / 10} to ${Math.floor(10 * most) / 10} kbit/s`);
+  throw new InputError(
+    `--bitrate ${bitrate} cannot be reached: with these settings the range is ${Math.ceil(10 * least) / 10} to ${Math.floor(10 * most) / 10} kbit/s`,
+  );
 }
 
 /** The slopes hold only near where they were measured, so the fit is repeated where the first one points. */
 async function recentre(subject: Subject, estimate: Estimate, targets: number[]): Promise<Estimate> {
   const [texture, depth] = COMPONENTS.map((component) => {
-    const wanted = mean(estimate.streams.flatMap((stream, i) => (stream.component === component ? [quantizerFor(stream, targets[i])] : [])));
+    const wanted = mean(
+      estimate.streams.flatMap((stream, i) =>
+        stream.component === component ? [quantizerFor(stream, targets[i])] : [],
+      ),
+    );
     const now = mean(estimate.probes[component]);
     // Depth's slope grows as it is coded more coarsely, so a full step there would overshoot.
     return now + (component === 'depth' ? 0.6 : 1) * (clamp(wanted, ...quantizerRange(subject)) - now);
@@ -63,20 +69,33 @@ export async function controlRate(subject: Subject, settings: RateControlSetting
 
   if (oneShot) {
     if (settings.rateControl === 'cq') return { plan: streamPlan(quantizers), estimate, targets };
-    const forecasts = streams.map((stream, i) => ({ q: quantizers[i], periodKbps: estimate.periodShares[stream.component].map((share) => share * rateAt(stream, quantizers[i])) }));
-    return { plan: levelPlan(subject, await codeWithFeedback(subject, streams, forecasts, targets)), estimate, targets };
+    const forecasts = streams.map((stream, i) => ({
+      q: quantizers[i],
+      periodKbps: estimate.periodShares[stream.component].map((share) => share * rateAt(stream, quantizers[i])),
+    }));
+    return {
+      plan: levelPlan(subject, await codeWithFeedback(subject, streams, forecasts, targets)),
+      estimate,
+      targets,
+    };
   }
 
   // With each rho put right by a real encode, the split knows which streams cannot go as low or high as it wants.
   const first = streamResults(await subject.code(streamPlan(quantizers)));
-  streams = streams.map((stream, i) => ({ ...stream, rho: (stream.rho * first[i].kbps) / rateAt(stream, quantizers[i]) }));
+  streams = streams.map((stream, i) => ({
+    ...stream,
+    rho: (stream.rho * first[i].kbps) / rateAt(stream, quantizers[i]),
+  }));
   targets = split(streams);
   quantizers = await refinedQuantizers(subject, streams, targets);
   await refuseIfUnreachable(subject, bitrate, quantizers);
   if (settings.rateControl === 'cq') return { plan: streamPlan(quantizers), estimate, targets };
 
   const results = streamResults(await subject.code(streamPlan(quantizers)));
-  const forecasts = results.map(({ periodBytes }, i) => ({ q: quantizers[i], periodKbps: periodBytes.map((bytes) => subject.kbps(bytes)) }));
+  const forecasts = results.map(({ periodBytes }, i) => ({
+    q: quantizers[i],
+    periodKbps: periodBytes.map((bytes) => subject.kbps(bytes)),
+  }));
   const levels = await codeWithFeedback(subject, streams, forecasts, targets);
   return { plan: levelPlan(subject, await trimToTarget(subject, streams, levels, targets)), estimate, targets };
 }

@@ -33,13 +33,17 @@ export type Centre = Record<Component, number>;
 
 function probesAround(subject: Subject, centre: Centre): Record<Component, number[]> {
   const [low, high] = quantizerRange(subject);
-  const [texture, depth] = COMPONENTS.map((component) => clamp(Math.round(centre[component]), low + SPREAD, high - SPREAD));
+  const [texture, depth] = COMPONENTS.map((component) =>
+    clamp(Math.round(centre[component]), low + SPREAD, high - SPREAD),
+  );
   return { texture: [texture - SPREAD, texture + SPREAD], depth: [depth - SPREAD, depth + SPREAD] };
 }
 
 /** The rendered views that count, and that view `id` is a reference of. */
 function dependants(subject: Subject, measurement: Measurement, id: string) {
-  return measurement[subject.conditions.quality === 'captured' ? 'captured' : 'rendered'].filter(({ from }) => from.includes(id));
+  return measurement[subject.conditions.quality === 'captured' ? 'captured' : 'rendered'].filter(({ from }) =>
+    from.includes(id),
+  );
 }
 
 /** Where to put the pre-encodes: at the QP = QD that would spend `kbps` if rate halved every six steps. */
@@ -50,9 +54,17 @@ export async function initialCentre(subject: Subject, kbps: number): Promise<Cen
 }
 
 /** Pre-encodes `view` twice. The other views stay at the middle quantizers, and are rendered with it on `sample`. */
-export async function measureView(subject: Subject, sample: Subject, view: number, probes: Record<Component, number[]>) {
+export async function measureView(
+  subject: Subject,
+  sample: Subject,
+  view: number,
+  probes: Record<Component, number[]>,
+) {
   const middle = constantPlan(mean(probes.texture), mean(probes.depth));
-  const varied = (changed: Component, qp: number): Plan => (v, component, period) => (v === view && component === changed ? { qp } : middle(v, component, period));
+  const varied =
+    (changed: Component, qp: number): Plan =>
+    (v, component, period) =>
+      v === view && component === changed ? { qp } : middle(v, component, period);
   const [texture, depth] = await Promise.all(
     COMPONENTS.map(async (component) => {
       const plans = probes[component].map((qp) => varied(component, qp));
@@ -60,17 +72,30 @@ export async function measureView(subject: Subject, sample: Subject, view: numbe
         Promise.all(plans.map((plan) => subject.codeStream(plan, view, component))),
         Promise.all(plans.map((plan) => sample.measure(plan))),
       ]);
-      const rendered = samples.map((measurement) => dependants(subject, measurement, subject.views[view].id).map(({ psnr }) => psnr));
+      const rendered = samples.map((measurement) =>
+        dependants(subject, measurement, subject.views[view].id).map(({ psnr }) => psnr),
+      );
       const slope = ([a, b]: number[]) => (a - b) / (probes[component][0] - probes[component][1]);
       return {
-        model: fitRateModel(probes[component], streams.map(({ kbps }) => kbps)),
+        model: fitRateModel(
+          probes[component],
+          streams.map(({ kbps }) => kbps),
+        ),
         codedSlope: slope(streams.map(({ psnr }) => psnr)),
         renderedSlope: rendered[0].length ? slope(rendered.map(mean)) : 0,
-        periodShares: subject.periods.map((_, period) => mean(streams.map(({ periodBytes, bytes }) => periodBytes[period] / bytes))),
+        periodShares: subject.periods.map((_, period) =>
+          mean(streams.map(({ periodBytes, bytes }) => periodBytes[period] / bytes)),
+        ),
       };
     }),
   );
-  const parameters: ViewParameters = { alpha: texture.codedSlope, beta: texture.renderedSlope, gamma: depth.renderedSlope, texture: texture.model, depth: depth.model };
+  const parameters: ViewParameters = {
+    alpha: texture.codedSlope,
+    beta: texture.renderedSlope,
+    gamma: depth.renderedSlope,
+    texture: texture.model,
+    depth: depth.model,
+  };
   return { parameters, periodShares: { texture: texture.periodShares, depth: depth.periodShares } };
 }
 

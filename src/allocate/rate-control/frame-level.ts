@@ -21,7 +21,8 @@ export function dither(level: number, frames: number): Quantizer {
 }
 
 export function levelPlan(subject: Subject, levels: Levels): Plan {
-  return (view, component, period) => dither(levels[streamIndex(view, component)][period], subject.periods[period].frames);
+  return (view, component, period) =>
+    dither(levels[streamIndex(view, component)][period], subject.periods[period].frames);
 }
 
 /** What a stream is expected to take in each period at the quantizer `q`. */
@@ -34,7 +35,12 @@ export interface Forecast {
  * Codes period after period. Each is aimed at what is left of the budget, through a forecast that is corrected by
  * how far off it has been so far.
  */
-export async function codeWithFeedback(subject: Subject, streams: StreamModel[], forecasts: Forecast[], targets: number[]): Promise<Levels> {
+export async function codeWithFeedback(
+  subject: Subject,
+  streams: StreamModel[],
+  forecasts: Forecast[],
+  targets: number[],
+): Promise<Levels> {
   const range = quantizerRange(subject);
   const levels = forecasts.map(({ q }) => subject.periods.map(() => clamp(q, ...range)));
   const [spent, foreseen] = [streams.map(() => 0), streams.map(() => 0)];
@@ -54,7 +60,12 @@ export async function codeWithFeedback(subject: Subject, streams: StreamModel[],
 }
 
 /** Codes single segments again, a few frames finer or coarser, until the total is on target. */
-export async function trimToTarget(subject: Subject, streams: StreamModel[], start: Levels, targets: number[]): Promise<Levels> {
+export async function trimToTarget(
+  subject: Subject,
+  streams: StreamModel[],
+  start: Levels,
+  targets: number[],
+): Promise<Levels> {
   const range = quantizerRange(subject);
   const assess = async (levels: Levels) => {
     const results = streamResults(await subject.code(levelPlan(subject, levels)));
@@ -77,7 +88,13 @@ export async function trimToTarget(subject: Subject, streams: StreamModel[], sta
           const saved = (next - now) * perFrame;
           // Of moves that do about as well for the total, take one that also brings its stream towards its share.
           const strain = (Math.abs(results[i].kbps - saved - targets[i]) - Math.abs(results[i].kbps - targets[i])) / 4;
-          return [{ key, cost: Math.abs(excess - saved) + strain, make: () => levels.with(i, levels[i].with(period, next / frames)) }];
+          return [
+            {
+              key,
+              cost: Math.abs(excess - saved) + strain,
+              make: () => levels.with(i, levels[i].with(period, next / frames)),
+            },
+          ];
         });
       }),
     );

@@ -22,7 +22,8 @@ export function fitRateModel([qA, qB]: number[], [rateA, rateB]: number[]): Rate
 }
 
 /** (31) */
-export const quantizerFor = ({ rho, tau }: RateModel, kbps: number): number => (Math.log(kbps / rho) - C2 * tau) / (C1 * tau);
+export const quantizerFor = ({ rho, tau }: RateModel, kbps: number): number =>
+  (Math.log(kbps / rho) - C2 * tau) / (C1 * tau);
 export const rateAt = ({ rho, tau }: RateModel, q: number): number => rho * stepSize(q) ** tau;
 
 /** One component of one coded view. */
@@ -43,9 +44,17 @@ export type Allocation = (typeof ALLOCATIONS)[number];
  * Each stream's share of `kbps`: by (22), or equal views with texture to depth 4:1. A stream that would fall outside
  * what its quantizers can reach is held at that limit, and the others share the rest.
  */
-export function allocate(streams: StreamModel[], kbps: number, allocation: Allocation, [minQ, maxQ]: number[]): number[] {
-  const weights = streams.map(({ k, tau, component }) => (allocation === 'fixed' ? (component === 'texture' ? 4 : 1) : Math.max(1e-6, k / tau)));
-  const shares = (scale: number) => streams.map((stream, i) => Math.min(rateAt(stream, minQ), Math.max(rateAt(stream, maxQ), scale * weights[i])));
+export function allocate(
+  streams: StreamModel[],
+  kbps: number,
+  allocation: Allocation,
+  [minQ, maxQ]: number[],
+): number[] {
+  const weights = streams.map(({ k, tau, component }) =>
+    allocation === 'fixed' ? (component === 'texture' ? 4 : 1) : Math.max(1e-6, k / tau),
+  );
+  const shares = (scale: number) =>
+    streams.map((stream, i) => Math.min(rateAt(stream, minQ), Math.max(rateAt(stream, maxQ), scale * weights[i])));
   let [low, high] = [1e-9, 1e15];
   for (let i = 0; i < 100; i++) {
     const middle = Math.sqrt(low * high);

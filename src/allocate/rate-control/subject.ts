@@ -19,12 +19,16 @@ export interface Subject {
 }
 
 /** Streams are numbered by view, texture first. */
-export const streamsOf = (subject: Subject): StreamId[] => count(subject.views.length).flatMap((view) => COMPONENTS.map((component) => ({ view, component })));
+export const streamsOf = (subject: Subject): StreamId[] =>
+  count(subject.views.length).flatMap((view) => COMPONENTS.map((component) => ({ view, component })));
 export const streamIndex = (view: number, component: Component): number => 2 * view + COMPONENTS.indexOf(component);
-export const streamResults = ({ views }: Coded): StreamResult[] => views.flatMap(({ texture, depth }) => [texture, depth]);
+export const streamResults = ({ views }: Coded): StreamResult[] =>
+  views.flatMap(({ texture, depth }) => [texture, depth]);
 
 /** One quantizer for each stream. */
-export const streamPlan = (quantizers: number[]): Plan => (view, component) => ({ qp: quantizers[streamIndex(view, component)] });
+export const streamPlan =
+  (quantizers: number[]): Plan =>
+  (view, component) => ({ qp: quantizers[streamIndex(view, component)] });
 
 /** QP 0 is left out: x264 makes it lossless, which is off the curve. */
 export const quantizerRange = (subject: Subject): [number, number] => [1, subject.conditions.maxQp];

@@ -17,7 +17,10 @@ export class WorkerStandIn {
       return;
     }
     if (!this.thread) {
-      this.thread = new Worker(new URL('./thread.js', import.meta.url), { workerData: { busy: this.busy, thread: threadId }, execArgv: [] });
+      this.thread = new Worker(new URL('./thread.js', import.meta.url), {
+        workerData: { busy: this.busy, thread: threadId },
+        execArgv: [],
+      });
       this.thread.on('message', (data) => this.onmessage?.({ data }));
       this.thread.unref();
       this.thread.postMessage(this.load);

@@ -3,9 +3,23 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileS
 import { basename, join } from 'node:path';
 import { InputError, onFile, RunError } from '../../errors.js';
 import { withReader } from '../../media/files.js';
-import { type Component, pictureBytes, planeSizes, reframePicture, splitPlanes, withChroma } from '../../media/picture.js';
+import {
+  type Component,
+  pictureBytes,
+  planeSizes,
+  reframePicture,
+  splitPlanes,
+  withChroma,
+} from '../../media/picture.js';
 import type { FrameHandler } from '../../media/video.js';
-import { type Codec, type DecodeJob, type EncodeJob, type PictureReader, paddedSize, type StreamFormat } from '../codec.js';
+import {
+  type Codec,
+  type DecodeJob,
+  type EncodeJob,
+  type PictureReader,
+  paddedSize,
+  type StreamFormat,
+} from '../codec.js';
 import { type ExternalCodecConfig, PLACEHOLDER, type PLACEHOLDERS, WORD } from './description.js';
 
 /** What a running program needs of the thread that started it. */
@@ -47,12 +61,21 @@ export class ExternalCodec implements Codec {
       ...(stored === 'depth' ? { pixelFormat: 'gray', chroma: 400 } : { pixelFormat: 'yuv420p', chroma: 420 }),
     };
     // These values may have come from a queue or a file, so each must be a plain word.
-    if (!Object.values(values).every((value) => WORD.test(String(value)))) throw new InputError(`${this.config.name}: a setting is not a plain word or number`);
-    const args = template.map((arg) => arg.replace(PLACEHOLDER, (whole, key: keyof typeof values) => String(values[key] ?? whole)));
+    if (!Object.values(values).every((value) => WORD.test(String(value))))
+      throw new InputError(`${this.config.name}: a setting is not a plain word or number`);
+    const args = template.map((arg) =>
+      arg.replace(PLACEHOLDER, (whole, key: keyof typeof values) => String(values[key] ?? whole)),
+    );
     return new Promise((resolve, reject) => {
-      const child = spawn(program, args, { cwd: folder, stdio: ['ignore', 'pipe', 'pipe'], timeout: Math.ceil(1000 * this.config.timeoutSeconds), killSignal: 'SIGKILL' });
+      const child = spawn(program, args, {
+        cwd: folder,
+        stdio: ['ignore', 'pipe', 'pipe'],
+        timeout: Math.ceil(1000 * this.config.timeoutSeconds),
+        killSignal: 'SIGKILL',
+      });
       let output = '';
-      for (const pipe of [child.stdout, child.stderr]) pipe.on('data', (text) => (output = (output + text).slice(-600)));
+      for (const pipe of [child.stdout, child.stderr])
+        pipe.on('data', (text) => (output = (output + text).slice(-600)));
       this.host.watch(child.pid ?? 0);
       const pulse = setInterval(() => this.host.watch(child.pid ?? 0), 500);
       const end = (fault?: string) => {
@@ -63,8 +86,13 @@ export class ExternalCodec implements Codec {
         else resolve();
       };
       child.on('error', (error) => end(`could not be started (${error.message})`));
-      child.on('exit', () => child.killed && end(`did not finish within its timeoutSeconds of ${this.config.timeoutSeconds}`));
-      child.on('close', (status, signal) => end(status === 0 ? undefined : `ended with ${signal ?? `status ${status}`}`));
+      child.on(
+        'exit',
+        () => child.killed && end(`did not finish within its timeoutSeconds of ${this.config.timeoutSeconds}`),
+      );
+      child.on('close', (status, signal) =>
+        end(status === 0 ? undefined : `ended with ${signal ?? `status ${status}`}`),
+      );
     });
   }
 
@@ -76,7 +104,9 @@ export class ExternalCodec implements Codec {
     const { size, stored, frameBytes } = this.layout(format);
     const path = join(folder, 'recon.yuv');
     if (this.sizeOf(path) !== frameBytes * format.frames) {
-      throw new RunError(`${this.config.name} wrote ${this.sizeOf(path)} bytes to {recon}, not the ${frameBytes * format.frames} of ${format.frames} 8-bit frames; check its description`);
+      throw new RunError(
+        `${this.config.name} wrote ${this.sizeOf(path)} bytes to {recon}, not the ${frameBytes * format.frames} of ${format.frames} 8-bit frames; check its description`,
+      );
     }
     return withReader(path, (reader) => {
       for (let i = 0; i < format.frames; i++) {
@@ -92,7 +122,8 @@ export class ExternalCodec implements Codec {
       const [input, stream] = [join(folder, 'input.yuv'), join(folder, 'stream.bin')];
       for (let i = 0; i < job.frames; i++) {
         const picture = reframePicture(read(i), size);
-        for (const { data } of stored === 'depth' ? picture : withChroma(picture)) onFile(input, () => appendFileSync(input, data));
+        for (const { data } of stored === 'depth' ? picture : withChroma(picture))
+          onFile(input, () => appendFileSync(input, data));
       }
       const { encode, decode, name } = this.config;
       await this.execute(encode, job, job.qp, folder);
@@ -105,7 +136,10 @@ export class ExternalCodec implements Codec {
 
   decode(job: DecodeJob, onFrame: FrameHandler): Promise<void> {
     const { decode, name } = this.config;
-    if (!decode) throw new InputError(`${name} has no "decode" command, which is needed to read its streams again; add one, or raise --cache-limit`);
+    if (!decode)
+      throw new InputError(
+        `${name} has no "decode" command, which is needed to read its streams again; add one, or raise --cache-limit`,
+      );
     return this.inScratch(async (folder) => {
       onFile(folder, () => writeFileSync(join(folder, 'stream.bin'), job.stream));
       await this.execute(decode, job, 0, folder);

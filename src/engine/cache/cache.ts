@@ -1,5 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { futimesSync, linkSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  futimesSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { homedir, hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { errorCode, fileError, onFile } from '../../errors.js';
@@ -60,7 +70,8 @@ export class Cache {
   constructor(folder: string) {
     this.folder = resolve(folder);
     this.root = join(this.folder, 'mvd-cache-1');
-    for (const name of [...TIERS, 'scratch']) onFile(folder, () => mkdirSync(join(this.root, name), { recursive: true }));
+    for (const name of [...TIERS, 'scratch'])
+      onFile(folder, () => mkdirSync(join(this.root, name), { recursive: true }));
   }
 
   private pathOf({ tier, key }: Address): string {

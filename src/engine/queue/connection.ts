@@ -36,19 +36,24 @@ export function newMember(role: Member['role'], cache: string, slots = 0, codecs
 /** Why `other` cannot work with `self`, if it cannot. */
 export function mismatch(self: Member, other: Member): string | undefined {
   const who = `the ${other.role} on ${other.host}`;
-  if (other.version !== self.version) return `${who} is refused: it is version ${other.version}, and this is ${self.version}`;
+  if (other.version !== self.version)
+    return `${who} is refused: it is version ${other.version}, and this is ${self.version}`;
   return other.cache === self.cache ? undefined : `${who} is refused: it does not share this --cache folder`;
 }
 
 /** One queue for each version, cache and external codec, so no worker ever sees a task that it could get wrong. */
 export function queueName({ version, cache }: Member, codec = ''): string {
-  return createHash('sha256').update(JSON.stringify([version, cache, codec])).digest('hex').slice(0, 24);
+  return createHash('sha256')
+    .update(JSON.stringify([version, cache, codec]))
+    .digest('hex')
+    .slice(0, 24);
 }
 
 /** The address without its password. */
 export function describeAddress(url: string): string {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  if (!parsed || !/^rediss?:$/.test(parsed.protocol) || !parsed.hostname) throw new InputError('--queue: give an address such as redis://host:6379');
+  if (!parsed || !/^rediss?:$/.test(parsed.protocol) || !parsed.hostname)
+    throw new InputError('--queue: give an address such as redis://host:6379');
   return `${parsed.protocol}//${parsed.host}`;
 }
 
@@ -57,7 +62,11 @@ export async function connect(url: string, timeoutSeconds: number, signal?: Abor
   const address = describeAddress(url);
   let connected = false;
   let cause: unknown = 'no answer';
-  const redis = new Redis(url, { lazyConnect: true, maxRetriesPerRequest: null, retryStrategy: () => (connected ? 500 : null) });
+  const redis = new Redis(url, {
+    lazyConnect: true,
+    maxRetriesPerRequest: null,
+    retryStrategy: () => (connected ? 500 : null),
+  });
   redis.on('error', (error) => {
     cause = error;
   });
@@ -66,7 +75,9 @@ export async function connect(url: string, timeoutSeconds: number, signal?: Abor
     await Promise.race([redis.connect().then(() => redis.ping()), late]);
   } catch {
     redis.disconnect();
-    throw new InputError(`--queue ${address}: Redis cannot be reached (${errorMessage(cause) || 'refused'}); start it, or correct the address`);
+    throw new InputError(
+      `--queue ${address}: Redis cannot be reached (${errorMessage(cause) || 'refused'}); start it, or correct the address`,
+    );
   }
   connected = true;
   return redis;
@@ -76,7 +87,12 @@ export async function connect(url: string, timeoutSeconds: number, signal?: Abor
 export async function callRoll(redis: Redis, self: Member): Promise<Member[]> {
   const [seconds, microseconds] = await redis.time();
   const now = Number(seconds) * 1000 + Number(microseconds) / 1000;
-  await redis.multi().zadd(ROLL, now, JSON.stringify(self)).zremrangebyscore(ROLL, 0, now - PRESENCE_MS).pexpire(ROLL, PRESENCE_MS).exec();
+  await redis
+    .multi()
+    .zadd(ROLL, now, JSON.stringify(self))
+    .zremrangebyscore(ROLL, 0, now - PRESENCE_MS)
+    .pexpire(ROLL, PRESENCE_MS)
+    .exec();
   return (await redis.zrange(ROLL, 0, -1)).map((text) => JSON.parse(text));
 }
 

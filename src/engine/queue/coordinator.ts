@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { isBuiltIn } from '../../codec/codec.js';
-import { InputError, reviveError, RunError } from '../../errors.js';
+import { InputError, RunError, reviveError } from '../../errors.js';
 import { sum } from '../../numbers.js';
 import type { Executor } from '../executor.js';
 import type { PoolOptions } from '../pool.js';
@@ -10,8 +10,18 @@ import { inputsOf } from '../tasks/address.js';
 import type { TaskOutcome } from '../tasks/run.js';
 import type { Task } from '../tasks/task.js';
 import {
-  briefly, callRoll, connect, describeAddress, type JobReply, leaveRoll, type Member, mismatch, newMember, PREFIX,
-  PRESENCE_INTERVAL_MS, queueName,
+  briefly,
+  callRoll,
+  connect,
+  describeAddress,
+  type JobReply,
+  leaveRoll,
+  type Member,
+  mismatch,
+  newMember,
+  PREFIX,
+  PRESENCE_INTERVAL_MS,
+  queueName,
 } from './connection.js';
 
 /** The identity of the external codec that a task, or the making again of its inputs, needs. */
@@ -54,7 +64,9 @@ class Coordinator implements Executor {
 
   async supervise(): Promise<void> {
     if (++this.silent > this.patience) {
-      this.failAll(new RunError(`--queue ${this.address}: the connection to Redis is lost; run again to go on from the cache`));
+      this.failAll(
+        new RunError(`--queue ${this.address}: the connection to Redis is lost; run again to go on from the cache`),
+      );
     }
     const roll = (await callRoll(this.redis, this.self)).filter(({ role }) => role === 'worker');
     this.silent = 0;
@@ -64,12 +76,18 @@ class Coordinator implements Executor {
     }
     const workers = roll.filter((worker) => !mismatch(this.self, worker));
     this.slots = Math.max(1, sum(workers.map(({ slots }) => slots)));
-    const stranded = [...this.pending.values()].find(({ codec }) => !workers.some(({ codecs }) => !codec || codecs.includes(codec)));
+    const stranded = [...this.pending.values()].find(
+      ({ codec }) => !workers.some(({ codecs }) => !codec || codecs.includes(codec)),
+    );
     this.unserved = stranded ? this.unserved + 1 : 0;
     if (this.unserved === 2) this.onNotice(`waiting up to ${this.patience} s for a worker on ${this.address}`);
     if (this.unserved > this.patience) {
-      const what = workers.length ? 'no worker has the same external codec; start one with --codec' : 'no worker is there; start one with "mvd worker --queue … --cache DIR"';
-      this.failAll(new InputError([`--queue ${this.address}: ${what}, or raise --queue-timeout`, ...this.refusals].join('; ')));
+      const what = workers.length
+        ? 'no worker has the same external codec; start one with --codec'
+        : 'no worker is there; start one with "mvd worker --queue … --cache DIR"';
+      this.failAll(
+        new InputError([`--queue ${this.address}: ${what}, or raise --queue-timeout`, ...this.refusals].join('; ')),
+      );
     }
     await this.recoverMissedEvents();
   }
@@ -124,7 +142,11 @@ class Coordinator implements Executor {
       const kept = { age: 600 };
       channel
         .then(async (queue) => {
-          await queue.add(task.kind, { task, owner: this.self.id }, { jobId: id, removeOnComplete: kept, removeOnFail: kept });
+          await queue.add(
+            task.kind,
+            { task, owner: this.self.id },
+            { jobId: id, removeOnComplete: kept, removeOnFail: kept },
+          );
           job.queue = queue;
         })
         .catch(reject);
@@ -139,7 +161,12 @@ class Coordinator implements Executor {
   }
 }
 
-export async function connectToQueue(url: string, pool: PoolOptions, timeoutSeconds = 15, signal?: AbortSignal): Promise<Executor> {
+export async function connectToQueue(
+  url: string,
+  pool: PoolOptions,
+  timeoutSeconds = 15,
+  signal?: AbortSignal,
+): Promise<Executor> {
   const redis = await connect(url, timeoutSeconds, signal);
   const self = newMember('coordinator', pool.cache.identity(pool.scratch));
   const coordinator = new Coordinator(redis, self, describeAddress(url), Math.ceil(timeoutSeconds), pool.onNotice);

@@ -8,8 +8,18 @@ import { type EngineOptions, poolOptions } from '../engine.js';
 import { Pool } from '../pool.js';
 import type { Task } from '../tasks/task.js';
 import {
-  briefly, callRoll, connect, describeAddress, type JobReply, leaveRoll, type Member, mismatch, newMember, PREFIX,
-  PRESENCE_INTERVAL_MS, queueName,
+  briefly,
+  callRoll,
+  connect,
+  describeAddress,
+  type JobReply,
+  leaveRoll,
+  type Member,
+  mismatch,
+  newMember,
+  PREFIX,
+  PRESENCE_INTERVAL_MS,
+  queueName,
 } from './connection.js';
 
 /** A task whose worker has not renewed its lock for this long goes to another worker. */
@@ -22,7 +32,12 @@ export async function serveQueue(url: string, options: EngineOptions, codecs: Ex
   const redis = await connect(url, patience, options.signal);
   const settings = poolOptions(options, cache, cache.makeScratch(), codecs);
   const pool = new Pool(settings);
-  const self = newMember('worker', cache.identity(settings.scratch), pool.slots, codecs.map(({ identity }) => identity));
+  const self = newMember(
+    'worker',
+    cache.identity(settings.scratch),
+    pool.slots,
+    codecs.map(({ identity }) => identity),
+  );
   const lost = new AbortController();
   const ended = AbortSignal.any([lost.signal, ...(options.signal ? [options.signal] : [])]);
   const refusals = new Set<string>();
@@ -30,7 +45,8 @@ export async function serveQueue(url: string, options: EngineOptions, codecs: Ex
   let [silent, done] = [0, 0];
 
   async function attend(): Promise<void> {
-    if (++silent > patience) lost.abort(new RunError(`--queue ${describeAddress(url)}: the connection to Redis is lost`));
+    if (++silent > patience)
+      lost.abort(new RunError(`--queue ${describeAddress(url)}: the connection to Redis is lost`));
     roll = await callRoll(redis, self);
     silent = 0;
     for (const reason of roll.map((member) => member.role === 'coordinator' && mismatch(self, member))) {
@@ -42,7 +58,10 @@ export async function serveQueue(url: string, options: EngineOptions, codecs: Ex
   async function work({ data }: Job<{ task: Task; owner: string }>): Promise<JobReply> {
     const wanted = () => roll.some(({ id }) => id === data.owner);
     if (!wanted()) await attend();
-    if (!wanted()) return { error: flattenError(new RunError('the coordinator lost touch with Redis; run again to go on from the cache')) };
+    if (!wanted())
+      return {
+        error: flattenError(new RunError('the coordinator lost touch with Redis; run again to go on from the cache')),
+      };
     try {
       const outcome = await pool.execute(data.task);
       done++;

@@ -1,6 +1,13 @@
-import { codedFormat, enlarge, reduce, reduceReference, type SegmentFormat, warpReference } from '../../coding/segment.js';
-import { InputError } from '../../errors.js';
 import type { PictureReader } from '../../codec/codec.js';
+import {
+  codedFormat,
+  enlarge,
+  reduce,
+  reduceReference,
+  type SegmentFormat,
+  warpReference,
+} from '../../coding/segment.js';
+import { InputError } from '../../errors.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import { withReader } from '../../media/files.js';
@@ -8,14 +15,21 @@ import { type Handler, openPictures, putPicture, type TaskContext } from './cont
 import type { DecodeTask, EncodeTask, Prediction, StoredTask } from './task.js';
 
 /** The base view's pictures as a dependent view is predicted from them, at that view's coded size. */
-async function referencesFor(format: SegmentFormat, prediction: Prediction | undefined, context: TaskContext): Promise<PictureReader | undefined> {
+async function referencesFor(
+  format: SegmentFormat,
+  prediction: Prediction | undefined,
+  context: TaskContext,
+): Promise<PictureReader | undefined> {
   if (!prediction) return undefined;
   const { base, warp } = prediction;
   const read = await openPictures(base, context);
   if (!warp) return (frame) => reduceReference(read(frame), format);
   const readDepth = await openPictures(warp.depth, context);
   return (frame) =>
-    reduceReference(warpReference(read(frame), readDepth(frame)[0], cameraAtFrame(warp.from, frame), cameraAtFrame(warp.to, frame)), format);
+    reduceReference(
+      warpReference(read(frame), readDepth(frame)[0], cameraAtFrame(warp.from, frame), cameraAtFrame(warp.to, frame)),
+      format,
+    );
 }
 
 export const encode: Handler<EncodeTask> = async (task, out, context) => {
@@ -47,11 +61,18 @@ export const stored: Handler<StoredTask> = async ({ file, offset, length }, out)
 export const decode: Handler<DecodeTask> = async ({ segment }, out, context) => {
   const { format, qp } = segment;
   const stream = (await context.open(segment)).part(0);
-  const job = { ...codedFormat(format), qp, stream, references: await referencesFor(format, segment.prediction, context) };
+  const job = {
+    ...codedFormat(format),
+    qp,
+    stream,
+    references: await referencesFor(format, segment.prediction, context),
+  };
   try {
     await context.codec(segment.codec).decode(job, (frame, coded) => putPicture(out, frame, enlarge(coded, format)));
   } catch (error) {
-    throw error instanceof InputError && segment.kind === 'stored' ? new InputError(`${segment.file.path}: ${error.message}`) : error;
+    throw error instanceof InputError && segment.kind === 'stored'
+      ? new InputError(`${segment.file.path}: ${error.message}`)
+      : error;
   }
   return null;
 };

@@ -23,12 +23,24 @@ export function putPicture(out: EntryWriter, index: number, picture: Picture): v
   for (const [plane, { data }] of picture.entries()) out.put(index * picture.length + plane, data);
 }
 
-export function readPicture(entry: Entry, index: number, sizes: Size[], planes = sizes.length, reuse?: Picture): Picture {
-  return sizes.slice(0, planes).map((size, plane) => ({ ...size, data: entry.part(index * sizes.length + plane, reuse?.[plane]?.data) }));
+export function readPicture(
+  entry: Entry,
+  index: number,
+  sizes: Size[],
+  planes = sizes.length,
+  reuse?: Picture,
+): Picture {
+  return sizes
+    .slice(0, planes)
+    .map((size, plane) => ({ ...size, data: entry.part(index * sizes.length + plane, reuse?.[plane]?.data) }));
 }
 
 /** Gives a reader of the first `planes` planes of each frame. */
-export async function openPictures(task: PicturesTask, context: Pick<TaskContext, 'open'>, planes?: number): Promise<PictureReader> {
+export async function openPictures(
+  task: PicturesTask,
+  context: Pick<TaskContext, 'open'>,
+  planes?: number,
+): Promise<PictureReader> {
   const entry = await context.open(task);
   const shape = shapeOf(task);
   const sizes = planeSizes(shape, shape.component);

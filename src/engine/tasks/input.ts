@@ -9,7 +9,8 @@ import type { EntryWriter } from '../cache/entry.js';
 import { type Handler, putPicture, type TaskContext } from './context.js';
 import type { IngestTask, ProbeTask, SourceTask } from './task.js';
 
-export const probe: Handler<ProbeTask> = (task, _, context) => probeContainer(context.ffmpeg(), task.file, task.component);
+export const probe: Handler<ProbeTask> = (task, _, context) =>
+  probeContainer(context.ffmpeg(), task.file, task.component);
 
 /** The source that holds period `index` of what `task` reads. */
 export function sourceOf(task: IngestTask, index: number, digest: string): SourceTask {
@@ -19,7 +20,13 @@ export function sourceOf(task: IngestTask, index: number, digest: string): Sourc
   return { kind: 'source', shape, digest, origin: { video, start: task.start + index * period } };
 }
 
-async function readFrames(video: Video, start: number, count: number, context: TaskContext, onFrame: FrameHandler): Promise<void> {
+async function readFrames(
+  video: Video,
+  start: number,
+  count: number,
+  context: TaskContext,
+  onFrame: FrameHandler,
+): Promise<void> {
   const handle: FrameHandler = (index, picture) => {
     context.pulse();
     onFrame(index, picture);
@@ -59,5 +66,7 @@ export const source: Handler<SourceTask> = async ({ origin: { video, start }, sh
   const record = recorder(out);
   await readFrames(video, start, shape.frames, context, record.add);
   if (record.digest() === digest) return null;
-  throw new InputError(`${video.kind === 'scene' ? 'the scene' : video.files[0].path}: it changed while it was in use; run again`);
+  throw new InputError(
+    `${video.kind === 'scene' ? 'the scene' : video.files[0].path}: it changed while it was in use; run again`,
+  );
 };

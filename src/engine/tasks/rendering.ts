@@ -5,18 +5,29 @@ import { type Handler, openPictures, putPicture, readPicture, type TaskContext }
 import { type MeasureTask, type ReferenceInput, type RenderTask, shapeOf } from './task.js';
 
 async function eachFrame(
-  references: ReferenceInput[], planes: number, context: TaskContext, work: (renderer: Renderer, frame: number) => void,
+  references: ReferenceInput[],
+  planes: number,
+  context: TaskContext,
+  work: (renderer: Renderer, frame: number) => void,
 ): Promise<void> {
   const readers = [];
   for (const { texture, depth, cameras } of references) {
-    readers.push({ texture: await openPictures(texture, context, planes), depth: await openPictures(depth, context), cameras });
+    readers.push({
+      texture: await openPictures(texture, context, planes),
+      depth: await openPictures(depth, context),
+      cameras,
+    });
   }
   const shape = shapeOf(references[0].texture);
   const renderer = sharedRenderer(shape);
   for (let frame = 0; frame < shape.frames; frame++) {
     context.pulse();
     renderer.setReferences(
-      readers.map(({ texture, depth, cameras }) => ({ texture: texture(frame), depth: depth(frame)[0], camera: cameraAtFrame(cameras, frame) })),
+      readers.map(({ texture, depth, cameras }) => ({
+        texture: texture(frame),
+        depth: depth(frame)[0],
+        camera: cameraAtFrame(cameras, frame),
+      })),
     );
     work(renderer, frame);
   }
@@ -24,7 +35,8 @@ async function eachFrame(
 
 export const render: Handler<RenderTask> = async ({ references, targets, planes }, out, context) => {
   await eachFrame(references, planes, context, (renderer, frame) => {
-    for (const [i, cameras] of targets.entries()) putPicture(out, frame * targets.length + i, renderer.render(cameraAtFrame(cameras, frame)));
+    for (const [i, cameras] of targets.entries())
+      putPicture(out, frame * targets.length + i, renderer.render(cameraAtFrame(cameras, frame)));
   });
   return null;
 };
@@ -41,7 +53,8 @@ export const measure: Handler<MeasureTask> = async ({ references, against, captu
       truth = readPicture(truths, frame * targets.length + i, [renderer.size], 1, truth);
       sums.rendered[i] += renderer.psnr(cameraAtFrame(targets[i], frame), truth[0]);
     }
-    for (const [i, read] of cameras.entries()) sums.captured[i] += renderer.psnr(cameraAtFrame(captured[i].cameras, frame), read(frame)[0]);
+    for (const [i, read] of cameras.entries())
+      sums.captured[i] += renderer.psnr(cameraAtFrame(captured[i].cameras, frame), read(frame)[0]);
   });
   return sums;
 };

@@ -9,7 +9,14 @@ import { measure, render } from './rendering.js';
 import type { ResultOf, Task } from './task.js';
 
 const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>> } = {
-  probe, ingest, source, encode, stored, decode, render, measure,
+  probe,
+  ingest,
+  source,
+  encode,
+  stored,
+  decode,
+  render,
+  measure,
 };
 
 /** More than the entries that any one task reads, each of which may be damaged. */
@@ -68,5 +75,7 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
       for (const writer of writers.splice(0)) writer.abandon();
     }
   }
-  throw new RunError(`${cache.folder}: entries are damaged as soon as they are written; check the disk, or use another --cache`);
+  throw new RunError(
+    `${cache.folder}: entries are damaged as soon as they are written; check the disk, or use another --cache`,
+  );
 }

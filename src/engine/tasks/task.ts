@@ -97,7 +97,8 @@ export interface MeasureTask {
   captured: { cameras: CameraTrack; texture: SourceTask }[];
 }
 
-export type Task = ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask | DecodeTask | RenderTask | MeasureTask;
+export type Task =
+  ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask | DecodeTask | RenderTask | MeasureTask;
 
 export interface SegmentResult {
   bytes: number;

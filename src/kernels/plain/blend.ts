@@ -15,8 +15,19 @@ function trust(row: int, x: int, side: int, width: int): int {
  * disagree in both depth and colour: with estimated depth, a gap in depth alone is mostly an error of estimation.
  */
 export function blend(
-  samplesA: int, nearnessA: int, sideA: int, samplesB: int, nearnessB: int, sideB: int, weights: int,
-  width: int, height: int, stride: int, samples: int, nearness: int, doubt: int,
+  samplesA: int,
+  nearnessA: int,
+  sideA: int,
+  samplesB: int,
+  nearnessB: int,
+  sideB: int,
+  weights: int,
+  width: int,
+  height: int,
+  stride: int,
+  samples: int,
+  nearness: int,
+  doubt: int,
 ): void {
   for (let row = 0; row < height * stride; row += stride) {
     for (let x = 0; x < width; x++) {
@@ -24,7 +35,9 @@ export function blend(
       const b = byteAt(samplesB + row + x);
       const nearA = byteAt(nearnessA + row + x);
       const nearB = byteAt(nearnessB + row + x);
-      let weight = byteAt(weights + 4 * trust(nearnessA + row, x, sideA, width) + trust(nearnessB + row, x, sideB, width));
+      let weight = byteAt(
+        weights + 4 * trust(nearnessA + row, x, sideA, width) + trust(nearnessB + row, x, sideB, width),
+      );
       const pull = 16 * clamp(distance(nearA, nearB) - AGREEMENT, 0, 32) * least(distance(a, b), 63);
       weight += scaleQ15((nearA > nearB ? 64 : 0) - weight, pull);
       if (nearA === 0) weight = 0;
@@ -66,14 +79,22 @@ export function fillHoles(samples: int, nearness: int, doubt: int, width: int, h
  * the squared error against it and keeps no picture.
  */
 export function soften(
-  samples: int, nearness: int, doubt: int, width: int, height: int, stride: int, to: int, truth: int,
+  samples: int,
+  nearness: int,
+  doubt: int,
+  width: int,
+  height: int,
+  stride: int,
+  to: int,
+  truth: int,
 ): real {
   let error: real = 0;
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const own = byteAt(samples + y * stride + x);
       const near = byteAt(nearness + y * stride + x);
-      const beside = sampleAt(doubt, x - 1, y, width, height, stride) + sampleAt(doubt, x + 1, y, width, height, stride);
+      const beside =
+        sampleAt(doubt, x - 1, y, width, height, stride) + sampleAt(doubt, x + 1, y, width, height, stride);
       const unsure = most(byteAt(doubt + y * stride + x), (beside + 1) >> 1);
       let change = 0;
       for (let dy = 0; dy <= 1; dy++) {

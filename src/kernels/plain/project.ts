@@ -22,7 +22,15 @@ function roundWithin(value: real, low: int, high: int): int {
 }
 
 /** `table` gives each depth value's inverse depth, which the fourth row scales by position (for world depth). */
-export function projectDepth(depth: int, width: int, height: int, table: int, projection: int, buffer: int, _row: int): void {
+export function projectDepth(
+  depth: int,
+  width: int,
+  height: int,
+  table: int,
+  projection: int,
+  buffer: int,
+  _row: int,
+): void {
   for (let i = 0; i < (width + 2) * (height + 2); i++) setFloat(buffer + 4 * i, 0);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
@@ -51,7 +59,15 @@ function closedAcross(buffer: int, x: int, y: int, width: int, height: int): rea
 
 /** `projection` leads from the target to the reference; its fourth row turns inverse depth into nearness. */
 export function fetchProjected(
-  phases: int, buffer: int, width: int, height: int, stride: int, projection: int, samples: int, nearness: int, _row: int,
+  phases: int,
+  buffer: int,
+  width: int,
+  height: int,
+  stride: int,
+  projection: int,
+  samples: int,
+  nearness: int,
+  _row: int,
 ): void {
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {

@@ -19,7 +19,16 @@ function rounded(sum: int, shift: int): int {
   return clamp((sum + ((1 << (2 * shift)) >> 1)) >> (2 * shift), 0, 255);
 }
 
-export function downsample(from: int, width: int, height: int, to: int, taps: int, count: int, shift: int, sums: int): void {
+export function downsample(
+  from: int,
+  width: int,
+  height: int,
+  to: int,
+  taps: int,
+  count: int,
+  shift: int,
+  sums: int,
+): void {
   const centre = (count - 1) >> 1;
   let out = to;
   for (let y = 0; y < height; y += 2) {
@@ -29,7 +38,16 @@ export function downsample(from: int, width: int, height: int, to: int, taps: in
 }
 
 /** Even samples are copied; the taps give the ones halfway between. */
-export function upsample(from: int, toWidth: int, toHeight: int, to: int, taps: int, count: int, shift: int, sums: int): void {
+export function upsample(
+  from: int,
+  toWidth: int,
+  toHeight: int,
+  to: int,
+  taps: int,
+  count: int,
+  shift: int,
+  sums: int,
+): void {
   const width = (toWidth + 1) >> 1;
   const height = (toHeight + 1) >> 1;
   const before = (count >> 1) - 1;

@@ -32,8 +32,16 @@ export function quarterPhases(from: int, width: int, height: int, phases: int, s
  * `landing` is a row of byte pairs with room for `MAX_SHIFT` more either side.
  */
 export function warpRectified(
-  phases: int, depth: int, width: int, height: int, stride: int, table: int, step: int,
-  samples: int, nearness: int, landing: int,
+  phases: int,
+  depth: int,
+  width: int,
+  height: int,
+  stride: int,
+  table: int,
+  step: int,
+  samples: int,
+  nearness: int,
+  landing: int,
 ): void {
   for (let y = 0; y < height; y++) {
     for (let at = -2; at < 2 * width + 2; at++) setByte(landing + at, 0);

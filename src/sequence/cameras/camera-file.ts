@@ -38,11 +38,18 @@ export function findCamera(entries: CameraEntry[], id: string): CameraEntry | un
 export function requireCamera(entries: CameraEntry[], id: string, where: string): CameraEntry {
   const entry = findCamera(entries, id);
   if (!entry) {
-    const names = entries.slice(0, 20).map(({ name }) => name).join(', ');
-    throw new InputError(`${where}: no single camera fits view ${quote(id)} (it has ${names || 'none'}); name one with the view's "camera"`);
+    const names = entries
+      .slice(0, 20)
+      .map(({ name }) => name)
+      .join(', ');
+    throw new InputError(
+      `${where}: no single camera fits view ${quote(id)} (it has ${names || 'none'}); name one with the view's "camera"`,
+    );
   }
   if (entry.projection) {
-    throw new InputError(`${where}: camera ${quote(entry.name)} has the projection ${quote(entry.projection)}, and only perspective cameras can be rendered`);
+    throw new InputError(
+      `${where}: camera ${quote(entry.name)} has the projection ${quote(entry.projection)}, and only perspective cameras can be rendered`,
+    );
   }
   return entry;
 }

@@ -27,7 +27,9 @@ export function parseHtm(lines: Line[], where: string): CameraEntry[] {
     const bad = words.find((_, i) => !Number.isFinite(values[i]));
     if (bad !== undefined || (values.length !== 8 && values.length !== 6) || values.length !== rows[0].values.length) {
       const cause = bad === undefined ? `there are ${values.length} numbers` : `${quote(bad)} is not a number`;
-      throw new InputError(`${where}, line ${number}: ${cause}; an HTM row is: view firstFrame lastFrame focal position cShift zNear zFar`);
+      throw new InputError(
+        `${where}, line ${number}: ${cause}; an HTM row is: view firstFrame lastFrame focal position cShift zNear zFar`,
+      );
     }
     const [firstFrame, lastFrame] = values.length === 8 ? values.slice(1, 3) : [0, Number.POSITIVE_INFINITY];
     if (!Number.isInteger(firstFrame) || firstFrame < 0 || lastFrame < firstFrame) {
@@ -37,7 +39,11 @@ export function parseHtm(lines: Line[], where: string): CameraEntry[] {
     const name = String(values[0]);
     const entry = entries.get(name) ?? { name, spans: [] };
     entries.set(name, entry);
-    entry.spans.push({ firstFrame, lastFrame, camera: (size) => ({ ...rowCamera(focal, position, cShift, size), zNear, zFar }) });
+    entry.spans.push({
+      firstFrame,
+      lastFrame,
+      camera: (size) => ({ ...rowCamera(focal, position, cShift, size), zNear, zFar }),
+    });
   }
   return [...entries.values()];
 }

@@ -9,10 +9,18 @@ import { type CameraEntry, INFINITELY_FAR, type PartialCamera } from './types.js
 const real = numeric(z.number());
 export const pair = z.tuple([real, real]);
 export const triple = z.tuple([real, real, real]);
-export const distance = z.preprocess((value) => (typeof value === 'string' && /^\s*inf/i.test(value) ? INFINITELY_FAR : value), real);
+export const distance = z.preprocess(
+  (value) => (typeof value === 'string' && /^\s*inf/i.test(value) ? INFINITELY_FAR : value),
+  real,
+);
 export const identifier = z.preprocess(
   (value) => (typeof value === 'number' ? String(value) : value),
-  z.string().trim().min(1).max(64).regex(/^\P{Cc}*$/u, 'must not hold control characters'),
+  z
+    .string()
+    .trim()
+    .min(1)
+    .max(64)
+    .regex(/^\P{Cc}*$/u, 'must not hold control characters'),
 );
 
 const schema = z.array(
@@ -36,11 +44,14 @@ export function parseInline(json: unknown, where: string): CameraEntry[] {
   const list = Array.isArray(json) ? json : Object.entries(json ?? {}).map(([id, camera]) => ({ ...camera, id }));
   const entries = new Map<string, CameraEntry>();
   const cameras = validateIn(z.object({ cameras: schema }), { cameras: list }, where).cameras;
-  for (const { id, firstFrame, focal, position, principalPoint, cShift, ...rest } of cameras.sort((a, b) => a.firstFrame - b.firstFrame)) {
+  for (const { id, firstFrame, focal, position, principalPoint, cShift, ...rest } of cameras.sort(
+    (a, b) => a.firstFrame - b.firstFrame,
+  )) {
     const entry = entries.get(id) ?? { name: id, spans: [] };
     entries.set(id, entry);
     const previous = entry.spans.at(-1);
-    if (previous?.firstFrame === firstFrame) throw new InputError(`${where}: camera ${id} is given twice for frame ${firstFrame}`);
+    if (previous?.firstFrame === firstFrame)
+      throw new InputError(`${where}: camera ${id} is given twice for frame ${firstFrame}`);
     if (previous) previous.lastFrame = firstFrame - 1;
     const camera = ({ width, height }: Size): PartialCamera => ({
       ...rest,

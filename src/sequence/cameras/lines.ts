@@ -10,7 +10,10 @@ export interface Line {
 /** A comma parts numbers if there is nothing else to part them, or a space follows it, or points are in use. */
 function split(line: string): string[] {
   const commasPart = !/[\s;]/.test(line) ? /,.*,/.test(line) : /,\s/.test(line) || line.includes('.');
-  return line.split(commasPart ? /[\s;,]+/ : /[\s;]+/).map((word) => word.replace(/^"(.*)"$/, '$1')).filter(Boolean);
+  return line
+    .split(commasPart ? /[\s;,]+/ : /[\s;]+/)
+    .map((word) => word.replace(/^"(.*)"$/, '$1'))
+    .filter(Boolean);
 }
 
 /** The lines of a camera file that say something, without their comments. */

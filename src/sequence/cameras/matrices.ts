@@ -20,24 +20,35 @@ function toCamera(values: number[], format: MatrixFormat, { height }: Size): Par
   // Microsoft Research counts rows upwards, and t is not the centre but -R times it.
   const rotation: Matrix = [r[0], scale(r[1], -1), r[2]];
   const position = scale(apply(invert(r), t), -1);
-  return { focal: [fx, fy], principalPoint: [cx, height - 1 - cy], skew: -skew, rotation, position, depthAxis: 'world' };
+  return {
+    focal: [fx, fy],
+    principalPoint: [cx, height - 1 - cy],
+    skew: -skew,
+    rotation,
+    position,
+    depthAxis: 'world',
+  };
 }
 
 /** Without a stated format, cameras that are numbered rather than named are Microsoft Research's. */
 export function parseMatrices(lines: Line[], where: string, format?: MatrixFormat): CameraEntry[] {
   const starts = lines.flatMap((_, i) => (startsCamera(lines, i) ? [i] : []));
-  if (!starts.length) throw new InputError(`${where}: no camera found; each needs a name on one line, then the three rows of K`);
+  if (!starts.length)
+    throw new InputError(`${where}: no camera found; each needs a name on one line, then the three rows of K`);
   const chosen = format ?? (starts.every((i) => /^\d+$/.test(lines[i].words[0])) ? 'msr' : 'vsrs');
   return starts.map((start, k) => {
     const name = lines[start].words.join(' ');
     const body = lines.slice(start + 1, starts[k + 1]);
     const broken = body.find((line) => !line.values.every(Number.isFinite));
-    if (broken) throw new InputError(`${where}, line ${broken.number}: ${quote(broken.words.join(' '))} is not a row of numbers`);
+    if (broken)
+      throw new InputError(`${where}, line ${broken.number}: ${quote(broken.words.join(' '))} is not a row of numbers`);
     const values = body.flatMap((line) => line.values);
     // Some files close [R|t] with the row 0 0 0 1.
     if (values.length !== 23 && values.slice(23).join() !== '0,0,0,1') {
       const rule = 'it needs 23: K (9), two distortion terms and [R|t] (12)';
-      throw new InputError(`${where}, line ${lines[start].number}: camera ${quote(name)} has ${values.length} numbers, and ${rule}`);
+      throw new InputError(
+        `${where}, line ${lines[start].number}: camera ${quote(name)} has ${values.length} numbers, and ${rule}`,
+      );
     }
     return { name, spans: [{ ...ALL_FRAMES, camera: (size) => toCamera(values, chosen, size) }] };
   });

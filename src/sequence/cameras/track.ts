@@ -23,7 +23,8 @@ export function cameraFault(camera: Camera): string | undefined {
   const numbers = [...focal, ...principalPoint, skew, ...position, ...rotation.flat(), zNear, zFar];
   if (!numbers.every((value) => Math.abs(value) <= 1e30)) return 'has a number that is out of range';
   if (focal.some((value) => Math.abs(value) < 1e-6)) return 'has a focal length of zero';
-  if (!(matrixGap(multiply(rotation, transpose(rotation)), IDENTITY) < 0.01)) return 'has a rotation that is not a rotation matrix';
+  if (!(matrixGap(multiply(rotation, transpose(rotation)), IDENTITY) < 0.01))
+    return 'has a rotation that is not a rotation matrix';
   if (!(zNear > 1e-20 && zFar > 1e-20) || zNear === zFar) {
     return `has the depth range ${zNear} to ${zFar}; zNear and zFar must differ, not be 0, and have one sign in all views`;
   }
@@ -35,7 +36,9 @@ function complete(partial: PartialCamera, name: string, context: TrackContext): 
   const { overrides, mirrored, hasDepth, where } = context;
   const [zNear, zFar] = [overrides.zNear ?? partial.zNear, overrides.zFar ?? partial.zFar];
   if (hasDepth && (zNear === undefined || zFar === undefined)) {
-    throw new InputError(`${where}: camera ${quote(name)} comes without a depth range; give "zNear" and "zFar" in the manifest`);
+    throw new InputError(
+      `${where}: camera ${quote(name)} comes without a depth range; give "zNear" and "zFar" in the manifest`,
+    );
   }
   const sign = mirrored ? -1 : 1;
   const camera: Camera = {
@@ -59,22 +62,31 @@ function complete(partial: PartialCamera, name: string, context: TrackContext): 
 export function buildTrack(entry: CameraEntry, context: TrackContext): CameraTrack {
   const { size, start, frames, where } = context;
   if (entry.size && (entry.size.width !== size.width || entry.size.height !== size.height)) {
-    throw new InputError(`${where}: camera ${quote(entry.name)} is calibrated for ${sizeText(entry.size)}, but the pictures are ${sizeText(size)}`);
+    throw new InputError(
+      `${where}: camera ${quote(entry.name)} is calibrated for ${sizeText(entry.size)}, but the pictures are ${sizeText(size)}`,
+    );
   }
   const spans = entry.spans
     .filter(({ firstFrame, lastFrame }) => lastFrame >= start && firstFrame < start + frames)
     .sort((a, b) => a.firstFrame - b.firstFrame);
-  const track = spans.map(({ firstFrame, camera }) => ({ firstFrame, camera: complete(camera(size), entry.name, context) }));
+  const track = spans.map(({ firstFrame, camera }) => ({
+    firstFrame,
+    camera: complete(camera(size), entry.name, context),
+  }));
   let next = start;
   for (const [i, { firstFrame, lastFrame }] of spans.entries()) {
     if (firstFrame > next) break;
     if (i && firstFrame < next && JSON.stringify(track[i].camera) !== JSON.stringify(track[i - 1].camera)) {
-      throw new InputError(`${where}: camera ${quote(entry.name)} has two different rows for frame ${Math.max(start, firstFrame)}`);
+      throw new InputError(
+        `${where}: camera ${quote(entry.name)} has two different rows for frame ${Math.max(start, firstFrame)}`,
+      );
     }
     next = Math.max(next, lastFrame + 1);
   }
   if (next < start + frames) {
-    throw new InputError(`${where}: camera ${quote(entry.name)} has no row for frame ${next}; add one, or use fewer --frames`);
+    throw new InputError(
+      `${where}: camera ${quote(entry.name)} has no row for frame ${next}; add one, or use fewer --frames`,
+    );
   }
   return sliceTrack(track, start, frames);
 }

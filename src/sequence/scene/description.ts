@@ -22,7 +22,13 @@ export const sceneSchema = z
   .array(
     z.discriminatedUnion('shape', [
       z.object({ shape: z.literal('sphere'), radius: z.number().positive(), ...surface }),
-      z.object({ shape: z.literal('panel'), size: z.tuple([z.number(), z.number()]), yaw: z.number().default(0), tilt: z.number().default(0), ...surface }),
+      z.object({
+        shape: z.literal('panel'),
+        size: z.tuple([z.number(), z.number()]),
+        yaw: z.number().default(0),
+        tilt: z.number().default(0),
+        ...surface,
+      }),
     ]),
   )
   .max(64);

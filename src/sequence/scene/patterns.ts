@@ -8,7 +8,8 @@ const GRAIN = 32;
 /** Smooth noise in [0, 1] that repeats with the tile. */
 function noise(x: number, y: number, cell: number): number {
   const [column, row, cells] = [Math.floor(x / cell), Math.floor(y / cell), SIDE / cell];
-  const corner = (dx: number, dy: number) => mix(((column + dx) % cells) + 1024 * ((row + dy) % cells) + (cell << 20)) / 2 ** 32;
+  const corner = (dx: number, dy: number) =>
+    mix(((column + dx) % cells) + 1024 * ((row + dy) % cells) + (cell << 20)) / 2 ** 32;
   const ease = (t: number) => t * t * (3 - 2 * t);
   const [u, v] = [ease(x / cell - column), ease(y / cell - row)];
   return (corner(0, 0) * (1 - u) + corner(1, 0) * u) * (1 - v) + (corner(0, 1) * (1 - u) + corner(1, 1) * u) * v;
@@ -31,7 +32,9 @@ const tiles = new Map<string, Float32Array>();
 
 /** The share of the second colour at (u, v), counted in grains. */
 export function patternSampler(name: keyof typeof PATTERNS): (u: number, v: number) => number {
-  const tile = tiles.get(name) ?? Float32Array.from({ length: SIDE * SIDE }, (_, i) => PATTERNS[name](i % SIDE, Math.floor(i / SIDE)));
+  const tile =
+    tiles.get(name) ??
+    Float32Array.from({ length: SIDE * SIDE }, (_, i) => PATTERNS[name](i % SIDE, Math.floor(i / SIDE)));
   tiles.set(name, tile);
   return (u, v) => {
     const column = Math.floor(u * GRAIN);

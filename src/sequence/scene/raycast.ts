@@ -105,11 +105,17 @@ export function renderScene(video: SceneVideo, frame: number): Picture {
   const owners = new Int8Array(width * height).map((_, i) => paint(i % width, Math.floor(i / width), i, 1));
   for (let i = width; i < owners.length - width; i++) {
     const own = owners[i];
-    if (owners[i - 1] === own && owners[i + 1] === own && owners[i - width] === own && owners[i + width] === own) continue;
+    if (owners[i - 1] === own && owners[i + 1] === own && owners[i - width] === own && owners[i + width] === own)
+      continue;
     rgb.fill(0, 3 * i, 3 * i + 3);
     const offset = (ray: number) => (ray + 0.5) / EDGE_RAYS - 0.5;
     for (let ray = 0; ray < EDGE_RAYS ** 2; ray++) {
-      paint((i % width) + offset(ray % EDGE_RAYS), Math.floor(i / width) + offset(Math.floor(ray / EDGE_RAYS)), i, EDGE_RAYS ** -2);
+      paint(
+        (i % width) + offset(ray % EDGE_RAYS),
+        Math.floor(i / width) + offset(Math.floor(ray / EDGE_RAYS)),
+        i,
+        EDGE_RAYS ** -2,
+      );
     }
   }
   return unpackFrame(rgbToYuv(rgb, 255), { width, height, component, format: { chroma: 444, bits: 8 } }, 'scene');

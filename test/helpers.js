@@ -1,0 +1,120 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, test } from 'vitest';
+import { findProgram } from '../dist/codec/external/description.js';
+import { seededRandom } from '../dist/random.js';
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+export const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
+/** Real sequences and published vectors, which are not part of the repository. */
+export const DATA = process.env.MVD_TEST_DATA ?? join(ROOT, '..', 'shared', 'data');
+
+const base = mkdtempSync(join(tmpdir(), 'mvd-test-'));
+afterAll(() => rmSync(base, { recursive: true, force: true }));
+// No test touches the user's cache.
+process.env.MVD_CACHE = join(base, 'cache');
+
+export const folder = () => mkdtempSync(join(base, 'case-'));
+
+export function write(directory, name, content) {
+  const path = join(directory, name);
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, typeof content === 'string' || content instanceof Uint8Array ? content : JSON.stringify(content));
+  return path;
+}
+
+export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
+export const digest = (path) => createHash('sha256').update(readFileSync(path)).digest('hex');
+
+/** A test that needs programs on PATH or the `data` folder. It is skipped without them, except in CI. */
+export function testWith(...needs) {
+  const missing = needs.filter((need) => (need === 'data' ? !existsSync(DATA) : !findProgram(need)));
+  const reason = `needs ${missing.map((need) => (need === 'data' ? 'the real data (MVD_TEST_DATA)' : need)).join(' and ')}`;
+  return (name, body, timeout) =>
+    test(
+      name,
+      (context) => {
+        if (missing.length && process.env.MVD_TEST_ALL) throw new Error(reason);
+        if (missing.length) context.skip(reason);
+        return body();
+      },
+      timeout,
+    );
+}
+
+/** Starts the command, if need be `through` another that runs it. */
+export function start(args, { through = [], main = MAIN, ...options } = {}) {
+  const [program, ...rest] = [...through, process.execPath, main, ...args.map(String)];
+  const child = spawn(program, rest, options);
+  const output = { stdout: '', stderr: '' };
+  for (const name of Object.keys(output)) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  const ended = new Promise((resolve) => child.on('close', (status) => resolve({ status, ...output })));
+  return { child, output, ended };
+}
+
+export const mvd = (...args) => start(args).ended;
+
+export async function mvdJson(...args) {
+  const { status, stdout, stderr } = await mvd(...args, '--json');
+  if (status !== 0) throw new Error(stderr);
+  return JSON.parse(stdout);
+}
+
+export async function until(condition) {
+  while (!(await condition())) await new Promise((resolve) => setTimeout(resolve, 20));
+}
+
+export const ffmpeg = (...args) =>
+  execFileSync('ffmpeg', ['-v', 'error', '-y', ...args.map(String)], { maxBuffer: 1 << 28 });
+
+/** The manifest of a built-in scene at a small size. */
+export function smallScene({ scene = 'demo', width = 96, height = 64, frames = 3, ...changes } = {}) {
+  const manifest = readJson(join(ROOT, 'sequences', `${scene}.json`));
+  const cameras = manifest.cameras.map((camera) => ({ ...camera, focal: (camera.focal * width) / manifest.width }));
+  return write(folder(), 'sequence.json', { ...manifest, width, height, frames, cameras, ...changes });
+}
+
+export function randomPlane(width, height, seed) {
+  const random = seededRandom(seed);
+  return { width, height, data: Uint8Array.from({ length: width * height }, () => random() * 256) };
+}
+
+export function planeOf(width, height, value) {
+  return {
+    width,
+    height,
+    data: Uint8Array.from({ length: width * height }, (_, i) => value(i % width, Math.floor(i / width))),
+  };
+}
+
+export const camera = (x, changes = {}) => ({
+  focal: [100, 100],
+  principalPoint: [20, 10],
+  skew: 0,
+  rotation: [
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+  ],
+  position: [x, 0, 0],
+  zNear: 10,
+  zFar: 100,
+  depthAxis: 'camera',
+  ...changes,
+});
+
+/** PSNR from its definition, with none of our code. */
+export function plainPsnr(a, b) {
+  const error = a.reduce((total, value, i) => total + (value - b[i]) ** 2, 0);
+  return Math.min(100, 10 * Math.log10((255 ** 2 * a.length) / error));
+}
+
+export const SEEDED = { seed: 20260101 };

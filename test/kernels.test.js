@@ -1,0 +1,144 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { rotationAbout } from '../dist/geometry/matrix.js';
+import { downsample, downsampleDepth, planePsnr, Renderer, upsample, upsampleDepth } from '../dist/index.js';
+import { BACKENDS, Workspace } from '../dist/kernels/workspace.js';
+import { camera, plainPsnr, planeOf, randomPlane, SEEDED } from './helpers.js';
+
+const GUARD = 0xa5;
+
+/** Fills all memory with a pattern first, so that a write outside any block shows, as does a read of unset bytes. */
+function guarded(backend, work) {
+  const space = new Workspace(backend);
+  const start = space.allocate(1 << 20);
+  space.bytes.fill(backend === 'simd' ? GUARD : 0, start);
+  space.reset();
+  const result = work(space);
+  for (const { at, bytes } of backend === 'simd' ? space.blocks : []) {
+    expect(space.bytes.subarray(at + bytes, at + bytes + 200).every((byte) => byte === GUARD)).toBe(true);
+  }
+  return result;
+}
+
+function expectAlike(work) {
+  const [simd, ...twins] = BACKENDS.map((backend) => guarded(backend, work));
+  for (const twin of twins) expect(JSON.stringify(simd)).toBe(JSON.stringify(twin));
+}
+
+const half = (side) => (side + 1) >> 1;
+const plain = (picture) => [picture].flat().map(({ data }) => Buffer.from(data).toString('hex'));
+const sizes = [fc.integer({ min: 1, max: 70 }), fc.integer({ min: 1, max: 12 }), fc.nat(1e6)];
+
+/** Noise, extremes, or steps with a little noise, which is what depth looks like. */
+function content(width, height, seed) {
+  const { data } = randomPlane(width, height, seed);
+  const kinds = [
+    (i) => data[i],
+    (i) => (data[i] & 1) * 255,
+    (i) => (data[((i % width) / 19) | 0] & 0xf0) + (data[i] > 240),
+  ];
+  return planeOf(width, height, (x, y) => kinds[seed % 3](y * width + x));
+}
+
+describe('SIMD, scalar wasm and TypeScript give the same bits', () => {
+  test('PSNR and resampling', () => {
+    const taps = fc.constantFrom(
+      [undefined, undefined],
+      [[1], [1, 1]],
+      [
+        [1, 2, 1],
+        [-1, 9, 9, -1],
+      ],
+      [
+        [-0.1, 0.3, 0.6, 0.3, -0.1],
+        [1, -3, 7, 7, -3, 1],
+      ],
+    );
+    const check = (width, height, seed, [down, up]) => {
+      const [full, small] = [content(width, height, seed), content(half(width), half(height), seed)];
+      expectAlike((space) => planePsnr(full, randomPlane(width, height, seed + 1), space));
+      expectAlike((space) => plain(downsample(full, down, space)));
+      expectAlike((space) => plain(upsample(small, full, up, space)));
+      expectAlike((space) => plain(downsampleDepth(full, space)));
+      expectAlike((space) => plain(upsampleDepth(small, full, space)));
+    };
+    fc.assert(fc.property(...sizes, taps, check), { ...SEEDED, numRuns: 80 });
+  });
+
+  test('rendering, on both paths, from one reference and from two', () => {
+    const rig = fc.record({
+      target: fc.double({ min: -3, max: 6, noNaN: true }),
+      gap: fc.constantFrom(0.3, 2, -2, 40),
+      turn: fc.constantFrom(0, 0, 0, 4, -25, 170),
+      rise: fc.constantFrom(0, 0, 0, 3),
+      count: fc.constantFrom(1, 2, 2),
+    });
+    const check = (width, height, seed, { target, gap, turn, rise, count }) => {
+      const references = [0, 1].slice(0, count).map((i) => ({
+        texture: [
+          content(width, height, seed + i),
+          content(half(width), half(height), seed + 2),
+          content(half(width), half(height), seed + 3),
+        ],
+        depth: content(width, height, (seed >> 2) + 3 * i),
+        camera: camera(i * gap, { zNear: 10 + 3 * i, position: [i * gap, i * rise, 0] }),
+      }));
+      const at = camera(target, { rotation: rotationAbout(1, turn), principalPoint: [21.3, 10] });
+      expectAlike((workspace) => {
+        const renderer = new Renderer({ width, height }, { workspace }).setReferences(references);
+        const picture = renderer.render(at);
+        expect(renderer.psnr(at, references[0].texture[0])).toBeCloseTo(
+          plainPsnr(picture[0].data, references[0].texture[0].data),
+          9,
+        );
+        return plain(picture);
+      });
+    };
+    fc.assert(fc.property(...sizes, rig, check), { ...SEEDED, numRuns: 250 });
+  });
+});
+
+describe('known values', () => {
+  test('PSNR follows its definition, past 32 bits of error too', () => {
+    const [a, b] = [randomPlane(37, 11, 1), randomPlane(37, 11, 2)];
+    expect(planePsnr(a, b)).toBeCloseTo(plainPsnr(a.data, b.data), 10);
+    expect(
+      planePsnr(
+        planeOf(1000, 700, () => 0),
+        planeOf(1000, 700, () => 255),
+      ),
+    ).toBe(0);
+    expect(planePsnr(a, a)).toBe(100);
+  });
+
+  test("an impulse gives back the papers' taps", () => {
+    const impulse = (at, height) => planeOf(24, 4, (x) => 64 + (x === at ? height : 0));
+    const row = (plane) => [...plane.data.subarray(0, plane.width)].map((value) => value - 64);
+    expect(row(downsample(impulse(12, 128))).slice(3, 10)).toEqual([0, -3, 6, 58, 6, -3, 0]);
+    expect(row(downsample(impulse(13, 128))).slice(4, 10)).toEqual([2, -9, 39, 39, -9, 2]);
+    expect(row(upsample(impulse(12, 32), { width: 48, height: 8 })).slice(19, 30)).toEqual([
+      1, 0, -5, 0, 20, 32, 20, 0, -5, 0, 1,
+    ]);
+  });
+
+  test('down and up use one grid: a ramp comes back unmoved', () => {
+    const ramp = planeOf(41, 31, (x, y) => 2 * x + 4 * y);
+    const back = upsample(downsample(ramp), ramp);
+    for (let y = 11; y < 20; y++)
+      expect(back.data.subarray(41 * y + 11, 41 * y + 30)).toEqual(ramp.data.subarray(41 * y + 11, 41 * y + 30));
+  });
+
+  test('depth keeps its edges, and invents no surface between them', () => {
+    const depth = planeOf(33, 21, (x, y) => (x + 2 * y > 30 ? 200 : 40));
+    const back = upsampleDepth(downsampleDepth(depth), depth);
+    expect(new Set(back.data)).toEqual(new Set([40, 200]));
+    expect(back.data.filter((value, i) => value !== depth.data[i]).length).toBeLessThan(33);
+  });
+
+  test('taps that would shift or wreck the picture are refused', () => {
+    const plane = randomPlane(8, 8, 1);
+    expect(() => downsample(plane, [1, 1])).toThrow(/shift the picture/);
+    expect(() => downsample(plane, [1, -2, 1])).toThrow(/positive sum/);
+    expect(() => upsample(plane, { width: 16, height: 16 }, [1, 2, 1])).toThrow(/even number/);
+  });
+});

@@ -1,0 +1,136 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { afterEach, expect, test } from 'vitest';
+import { encode, optimize } from '../dist/index.js';
+import { folder, mvd, ROOT, readJson, smallScene, start, testWith, until, write } from './helpers.js';
+
+const source = smallScene({ frames: 5 });
+const SEARCH = { strategy: 'descent', qpRange: [30, 40], qdRange: [30, 40], intraPeriod: 3 };
+const children = [];
+afterEach(() => {
+  for (const child of children.splice(0)) child.kill('SIGKILL');
+});
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+async function startRedis() {
+  const port = await freePort();
+  const redis = spawn('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', '', '--dir', folder()]);
+  children.push(redis);
+  let log = '';
+  redis.stdout.on('data', (text) => {
+    log += text;
+  });
+  await until(() => log.includes('Ready to accept'));
+  return { queue: `redis://127.0.0.1:${port}`, cache: folder(), redis };
+}
+
+async function startWorker({ queue, cache }, flags = [], options = {}) {
+  const worker = start(['worker', '--queue', queue, '--cache', cache, '--threads', 1, '--json', ...flags], options);
+  children.push(worker.child);
+  await until(() => worker.output.stderr.includes('serving'));
+  return worker;
+}
+
+const results = (cache) =>
+  existsSync(join(cache, 'mvd-cache-1')) ? readdirSync(join(cache, 'mvd-cache-1', 'result')).length : 0;
+const withRedis = testWith('redis-server');
+
+withRedis('two workers give the result of a local run, and both take part', async () => {
+  const { redis: _, ...place } = await startRedis();
+  const workers = await Promise.all([startWorker(place), startWorker(place)]);
+  expect(await optimize(source, { ...SEARCH, ...place })).toEqual(await optimize(source, SEARCH));
+  for (const { child, ended } of workers) {
+    child.kill('SIGTERM');
+    expect(JSON.parse((await ended).stdout).tasks).toBeGreaterThan(10);
+  }
+});
+
+withRedis('a killed worker and a killed coordinator lose nothing', async () => {
+  const { redis: _, ...place } = await startRedis();
+  const [doomed] = await Promise.all([startWorker(place), startWorker(place)]);
+  const first = start([
+    'optimize',
+    source,
+    '--strategy',
+    'descent',
+    '--qp-range',
+    '30:40',
+    '--qd-range',
+    '30:40',
+    '--intra-period',
+    3,
+    '--queue',
+    place.queue,
+    '--cache',
+    place.cache,
+  ]);
+  await until(() => results(place.cache) > 20);
+  first.child.kill('SIGKILL');
+  const second = optimize(source, { ...SEARCH, ...place });
+  await until(() => results(place.cache) > 70);
+  doomed.child.kill('SIGKILL');
+  expect(await second).toEqual(await optimize(source, SEARCH));
+});
+
+withRedis('with no worker, or only one of another version or cache, the user is told', async () => {
+  const { redis: _, ...place } = await startRedis();
+  const run = () => encode(source, { qp: 30, qd: 30, ...place, queueTimeout: 2 });
+  await expect(run()).rejects.toThrow(/no worker is there/);
+
+  const other = folder();
+  cpSync(join(ROOT, 'dist'), join(other, 'dist'), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(other, 'node_modules'), 'junction');
+  write(other, 'package.json', { ...readJson(join(ROOT, 'package.json')), version: '0.0.1' });
+  await Promise.all([
+    startWorker(place, [], { main: join(other, 'dist', 'cli', 'main.js') }),
+    startWorker({ ...place, cache: folder() }),
+  ]);
+  const message = await run().catch((error) => error.message);
+  expect(message).toMatch(/refused: it is version 0\.0\.1/);
+  expect(message).toMatch(/refused: it does not share this --cache/);
+  expect(results(place.cache)).toBe(0);
+});
+
+testWith('redis-server', 'ffmpeg')('a worker runs only the external codecs configured on its own host', async () => {
+  const { redis: _, ...place } = await startRedis();
+  const options = { qp: 30, qd: 30, codec: 'ffmpeg-avc' };
+  await startWorker(place);
+  await expect(encode(source, { ...options, ...place, queueTimeout: 2 })).rejects.toThrow(
+    /no worker has the same external codec/,
+  );
+  await startWorker(place, ['--codec', 'ffmpeg-avc']);
+  expect(await encode(source, { ...options, ...place })).toEqual(await encode(source, options));
+});
+
+withRedis('losing Redis ends the coordinator and the worker with a message', async () => {
+  const { redis, ...place } = await startRedis();
+  const worker = await startWorker(place, ['--queue-timeout', 2]);
+  const run = mvd('optimize', source, '--queue', place.queue, '--cache', place.cache, '--queue-timeout', 2);
+  await until(() => results(place.cache) > 5);
+  redis.kill('SIGKILL');
+  for (const { status, stderr } of [await run, await worker.ended])
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/connection to Redis is lost/)]);
+});
+
+test('with no Redis, the user is told, and no password is shown', async () => {
+  const { status, stderr } = await mvd(
+    'optimize',
+    source,
+    '--queue',
+    `redis://:secret@127.0.0.1:${await freePort()}`,
+    '--cache',
+    folder(),
+  );
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/Redis cannot be reached/)]);
+  expect(stderr).not.toContain('secret');
+});

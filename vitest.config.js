@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.js'],
+    // The tests run what the build made, as Node loads it: worker threads cannot load anything else.
+    server: { deps: { external: [/[\\/]dist[\\/]/] } },
+    maxWorkers: 2,
+    // Generous, because they guard against hangs and say nothing about speed.
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+    // Prints why a test is skipped.
+    reporters: ['verbose'],
+  },
+});
