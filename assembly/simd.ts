@@ -27,7 +27,8 @@
 
 /**
  * Zero, in a form that the optimizer cannot see through. V8 rebuilds a constant vector at every use, even in a loop,
- * but keeps a computed one in a register. So hot loops add this to their constants.
+ * but keeps a computed one in a register. So hot loops add this to their constants, and are written as do-while:
+ * V8 moves nothing out of a loop that might not run.
  */
 @inline export function opaqueZero(size: i32): i32 {
   return size >> 31;
@@ -64,6 +65,11 @@
 /** Clips eight 16-bit lanes to bytes, in the low half. */
 @inline export function clipToBytes(v: v128): v128 {
   return i8x16.narrow_i16x8_u(v, v);
+}
+
+/** Keeps the low 16 bits of each lane. */
+@inline export function wrapTo16(low: v128, high: v128): v128 {
+  return i16x8.narrow_i32x4_s(i32x4.shr_s(i32x4.shl(low, 16), 16), i32x4.shr_s(i32x4.shl(high, 16), 16));
 }
 
 /** Stores the first `count` bytes, or all 16, and touches nothing beyond them. */

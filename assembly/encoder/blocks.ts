@@ -2,24 +2,36 @@
 import { clipToBytes, evenBytes, oddBytes, storeBytes, zipLow8 } from "../simd";
 import { RECON_STRIDE, residual8, stripWidth } from "./common";
 
+/** Up to 20 columns, for a width that is known when this is compiled. */
+@inline function meanOfRows(
+  to: usize, toStride: i32, a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32,
+): void {
+  let y = height;
+  do {
+    storeBytes(to, i8x16.avgr_u(v128.load(a), v128.load(b)), width);
+    if (width > 16) storeBytes(to + 16, i8x16.avgr_u(v128.load(a, 16), v128.load(b, 16)), width - 16);
+    to += toStride;
+    a += aStride;
+    b += bStride;
+  } while (--y > 0);
+}
+
 /** The rounded mean of two blocks; of a block and itself, a copy. */
 @inline export function meanOfBlocks(
   to: usize, toStride: i32, a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32,
 ): void {
-  // Motion search asks for these two widths nearly always, and is spared the test of the width in every row.
-  if (width == 16 || width == 8) {
+  // Motion search asks for these widths nearly always, and is spared the test of the width in every row.
+  if (width == 16) meanOfRows(to, toStride, a, aStride, b, bStride, 16, height);
+  else if (width == 8) meanOfRows(to, toStride, a, aStride, b, bStride, 8, height);
+  else if (width == 20) meanOfRows(to, toStride, a, aStride, b, bStride, 20, height);
+  else if (width == 12) meanOfRows(to, toStride, a, aStride, b, bStride, 12, height);
+  else {
     for (let y = height; y > 0; y--, to += toStride, a += aStride, b += bStride) {
-      const mean = i8x16.avgr_u(v128.load(a), v128.load(b));
-      if (width == 16) v128.store(to, mean);
-      else v128.store64_lane(to, mean, 0);
+      let x = 0;
+      do {
+        storeBytes(to + x, i8x16.avgr_u(v128.load(a + x), v128.load(b + x)), stripWidth(width, x, 16));
+      } while (width > 16 && (x += 16) < width);
     }
-    return;
-  }
-  for (let y = height; y > 0; y--, to += toStride, a += aStride, b += bStride) {
-    let x = 0;
-    do {
-      storeBytes(to + x, i8x16.avgr_u(v128.load(a + x), v128.load(b + x)), stripWidth(width, x, 16));
-    } while (width > 16 && (x += 16) < width);
   }
 }
 

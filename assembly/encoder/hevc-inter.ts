@@ -1,6 +1,6 @@
 // HEVC fractional-sample interpolation (clause 8.5.3.3.3). Intermediate samples have 14 bits, centred on zero.
 // `filters` is the address of the standard's table of taps in the core's memory.
-import { clipToBytes, storeBytes, zipHigh16, zipLow16 } from "../simd";
+import { clipToBytes, storeBytes, wrapTo16, zipHigh16, zipLow16 } from "../simd";
 import { scratch, stripWidth } from "./common";
 
 const CENTRE: i16 = 8192;
@@ -59,11 +59,6 @@ const CENTRE: i16 = 8192;
     if (toPixels) storeBytes(to, clipToBytes(i16x8.narrow_i32x4_s(low, high)), columns);
     else storeBytes(to, wrapTo16(low, high), 2 * columns);
   }
-}
-
-/** Keeps the low 16 bits of each lane. */
-@inline export function wrapTo16(low: v128, high: v128): v128 {
-  return i16x8.narrow_i32x4_s(i32x4.shr_s(i32x4.shl(low, 16), 16), i32x4.shr_s(i32x4.shl(high, 16), 16));
 }
 
 export function filterPixels(

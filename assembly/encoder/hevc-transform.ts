@@ -1,8 +1,7 @@
 // One pass of the HEVC transforms (clause 8.6.4), and quantization. `matrix` is the address of the standard's
 // size×size matrix in the core's memory. Each pass transposes its result.
-import { clipToBytes, factorPair, storeBytes, sum32, zipHigh16, zipHigh32, zipHigh64, zipLow16, zipLow32, zipLow64 } from "../simd";
+import { clipToBytes, factorPair, storeBytes, sum32, wrapTo16, zipHigh16, zipHigh32, zipHigh64, zipLow16, zipLow32, zipLow64 } from "../simd";
 import { scratch } from "./common";
-import { wrapTo16 } from "./hevc-inter";
 
 @inline function addDot(sum: v128, a: v128, b: v128): v128 {
   return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));

@@ -1,3 +1,5 @@
+export { deblockHorizontalEdge, deblockVerticalEdge } from "./avc-deblock";
+export { addInverse4x4, addInverse8x8 } from "./avc-inverse";
 export { halfSamplePlanes, predictChroma, predictLuma, referenceBlock, weighBlock } from "./avc-inter";
 export { lastCoefficient, quantizeAvc, transform4x4, transform8x8 } from "./avc-transform";
 export {

@@ -39,7 +39,8 @@ export function blend(
 ): void {
   const nil = opaqueZero(width), table = v128.load(weights), zero = i32x4.splat(0), full = bytes(64, nil);
   for (let y = 0; y < height; y++) {
-    for (let at = y * stride, end = at + width; at < end; at += 16) {
+    let at = y * stride, end = at + width;
+    do {
       const a = v128.load(samplesA + at), b = v128.load(samplesB + at);
       const nearA = v128.load(nearnessA + at), nearB = v128.load(nearnessB + at);
       const holeA = i8x16.eq(nearA, zero), holeB = i8x16.eq(nearB, zero), colourGap = absDiff8(a, b);
@@ -57,7 +58,8 @@ export function blend(
       v128.store(nearness + at, mix(nearA, nearB, weight, shorts(32, nil)));
       const excess = i8x16.min_u(i8x16.sub_sat_u(colourGap, bytes(DOUBT_FROM, nil)), bytes(32, nil));
       v128.store(doubt + at, v128.andnot(i8x16.add(excess, excess), v128.or(holeA, holeB)));
-    }
+      at += 16;
+    } while (at < end);
   }
 }
 
@@ -124,7 +126,8 @@ export function soften(
     const up = (clampIndex(y - 1, height) - y) * stride, down = (clampIndex(y + 1, height) - y) * stride;
     // A measured view is not kept, so all its rows share the first and stay in the cache.
     const out = truth ? to : to + y * width;
-    for (let x = 0; x < width; x += 16) {
+    let x = 0;
+    do {
       const near = v128.load(nearness + x);
       const unsure = i8x16.max_u(v128.load(doubt + x), i8x16.avgr_u(v128.load(doubt + x - 1), v128.load(doubt + x + 1)));
       const across = softness(near, nearness + x - 1, nearness + x + 1, unsure, nil);
@@ -137,7 +140,8 @@ export function soften(
         );
       }
       storeBytes(out + x, result, width - x);
-    }
+      x += 16;
+    } while (x < width);
     if (truth) error += squaredError(out, truth + y * width, width);
   }
   return error;

@@ -3,5 +3,5 @@ export { dilateDepth, doubleDepth, halveDepth } from "./depth";
 export { fetchProjected, projectDepth } from "./project";
 export { squaredError } from "./psnr";
 export { downsample, upsample } from "./resample";
-export { quarterPhases } from "./phases";
+export { linearPhases, quarterPhases } from "./phases";
 export { warpRectified } from "./warp";

@@ -1,5 +1,5 @@
 // Quarter-sample interpolation along rows. The twin in src/kernels/plain defines the results.
-import { clipToBytes, opaqueZero, shorts } from "../simd";
+import { bytes, clipToBytes, opaqueZero, shorts } from "../simd";
 import { borrowRow, clampIndex } from "./rows";
 
 @inline function times(v: v128, factor: i32, nil: i32): v128 {
@@ -13,7 +13,8 @@ export function quarterPhases(from: usize, width: i32, height: i32, phases: usiz
     const source = from + clampIndex(y, height) * width;
     borrowRow(row, source, width);
     for (let x = 0; x < width; x += 16) v128.store(out + stride + x, v128.load(source + x));
-    for (let at = row - 3, end = at + width; at < end; at += 8, out += 8) {
+    let at = row - 3, end = at + width;
+    do {
       const l3 = v128.load8x8_u(at), l2 = v128.load8x8_u(at, 1), l1 = v128.load8x8_u(at, 2), own = v128.load8x8_u(at, 3);
       const r1 = v128.load8x8_u(at, 4), r2 = v128.load8x8_u(at, 5), r3 = v128.load8x8_u(at, 6), r4 = v128.load8x8_u(at, 7);
       // The two quarter filters mirror each other, so one is the other less their odd part.
@@ -31,6 +32,30 @@ export function quarterPhases(from: usize, width: i32, height: i32, phases: usiz
       v128.store64_lane(out, quarters, 0);
       v128.store64_lane(out + 2 * stride, quarters, 1);
       v128.store64_lane(out + 3 * stride, clipToBytes(i16x8.shr_s(middle, 6)), 0);
-    }
+      at += 8;
+      out += 8;
+    } while (at < end);
+  }
+}
+
+/** (3 own + other + 2) >> 2 */
+@inline function quarterTowards(own: v128, other: v128, one: v128): v128 {
+  return i8x16.avgr_u(own, i8x16.sub(i8x16.avgr_u(own, other), v128.and(v128.xor(own, other), one)));
+}
+
+export function linearPhases(from: usize, width: i32, height: i32, phases: usize, stride: i32, row: usize): void {
+  const one = bytes(1, opaqueZero(width));
+  for (let y = -1; y < height + 2; y++) {
+    const out = phases + 4 * (y + 1) * stride;
+    borrowRow(row, from + clampIndex(y, height) * width, width);
+    let x = 0;
+    do {
+      const own = v128.load(row + x), right = v128.load(row + x, 1);
+      v128.store(out + x, quarterTowards(own, v128.load(row + x - 1), one));
+      v128.store(out + stride + x, own);
+      v128.store(out + 2 * stride + x, quarterTowards(own, right, one));
+      v128.store(out + 3 * stride + x, i8x16.avgr_u(own, right));
+      x += 16;
+    } while (x < width);
   }
 }

@@ -35,7 +35,8 @@ export function projectDepth(
     const termX = rowTerm(projection, y), termY = rowTerm(projection + 16, y);
     const termZ = rowTerm(projection + 32, y), termScale = rowTerm(projection + 48, y);
     let xs = f32x4(0, 1, 2, 3);
-    for (let x = 0; x < width; x += 4, xs = f32x4.add(xs, floats(4, nil))) {
+    let x = 0;
+    do {
       let level = v128.load32_zero(table + (<usize>load<u8>(depth + x) << 2));
       level = v128.load32_lane(table + (<usize>load<u8>(depth + x, 1) << 2), level, 1);
       level = v128.load32_lane(table + (<usize>load<u8>(depth + x, 2) << 2), level, 2);
@@ -48,7 +49,9 @@ export function projectDepth(
       // A point at infinity is given the least inverse depth, because 0 marks a hole.
       const seen = f32x4.pmax(f32x4.splat(1e-30), f32x4.mul(inverse, perspective));
       v128.store(values + 4 * x, v128.and(seen, f32x4.gt(z, zero)));
-    }
+      x += 4;
+      xs = f32x4.add(xs, floats(4, nil));
+    } while (x < width);
     // Positive floats order as their bits do.
     for (let x = 0; x < width; x++) {
       const at = origin + 4 * load<i32>(row + 4 * x);
@@ -97,7 +100,8 @@ export function fetchProjected(
     const above = own + (clampIndex(y - 1, height) - y) * bufferRow, below = own + (clampIndex(y + 1, height) - y) * bufferRow;
     const termX = rowTerm(projection, y), termY = rowTerm(projection + 16, y), termZ = rowTerm(projection + 32, y);
     let xs = f32x4(0, 1, 2, 3);
-    for (let x = 0; x < width; x += 4, xs = f32x4.add(xs, four)) {
+    let x = 0;
+    do {
       const inverse = closed(closedAcross(own + 4 * x), closedAcross(above + 4 * x), closedAcross(below + 4 * x));
       const quarters = f32x4.div(four, project(projection + 32, termZ, xs, inverse));
       const fromX = i32x4.add(roundWithin(f32x4.mul(project(projection, termX, xs, inverse), quarters), zero, right, nil), one);
@@ -108,7 +112,9 @@ export function fetchProjected(
       const scaled = f32x4.add(f32x4.mul(inverse, v128.load32_splat(projection, 48)), v128.load32_splat(projection, 52));
       const near = v128.and(roundWithin(scaled, floats(1, nil), floats(255, nil), nil), i32x4.gt_s(inverse, zero));
       v128.store32_lane(nearness + x, clipToBytes(i16x8.narrow_i32x4_s(near, near)), 0);
-    }
+      x += 4;
+      xs = f32x4.add(xs, four);
+    } while (x < width);
     for (let x = 0; x < width; x += 4) {
       const offsets = row + 4 * x, phase = fractions + 4 * x;
       const irregular = v128.or(

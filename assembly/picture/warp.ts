@@ -10,9 +10,8 @@ import { extendRow } from "./rows";
 
 /** Eight samples: in one step if they all shift alike. */
 @inline function landEight(landing: usize, pairs: v128, shifts: v128, rightwards: bool): void {
-  const first = i16x8.extract_lane_s(shifts, 0);
-  if (!v128.any_true(v128.xor(shifts, i16x8.splat(first)))) {
-    v128.store(landing + 2 * <i32>first, pairs);
+  if (!v128.any_true(v128.xor(shifts, v128.shuffle<u16>(shifts, shifts, 1, 2, 3, 4, 5, 6, 7, 0)))) {
+    v128.store(landing + 2 * <i32>i16x8.extract_lane_s(shifts, 0), pairs);
     return;
   }
   const low = i32x4.add(i32x4.shl(i32x4.extend_low_i16x8_s(shifts), 1), i32x4.splat(<i32>landing));
@@ -45,15 +44,17 @@ import { extendRow } from "./rows";
   const gain = load<i32>(table), wholeGain = shorts(gain >> 8, 0), fineGain = shorts(gain & 255, 0);
   const offset = v128.load16_splat(table, 4), nearGain = v128.load16_splat(table, 12), nearOffset = v128.load16_splat(table, 16);
   landing += 2 * load<i32>(table, 8);
-  for (let x = rightwards ? 0 : (width - 1) & ~15; <u32>x < <u32>width; x += rightwards ? 16 : -16) {
+  const second = phases + stride, third = second + stride, fourth = third + stride;
+  let x = rightwards ? 0 : (width - 1) & ~15;
+  do {
     const low = v128.load8x8_u(depth + x), high = v128.load8x8_u(depth + x, 8);
     const lowSixteenths = i16x8.add(i16x8.add(i16x8.mul(low, wholeGain), offset), oddBytes(i16x8.mul(low, fineGain)));
     const highSixteenths = i16x8.add(i16x8.add(i16x8.mul(high, wholeGain), offset), oddBytes(i16x8.mul(high, fineGain)));
     const rest = i8x16.narrow_i16x8_u(v128.and(lowSixteenths, quarterBits), v128.and(highSixteenths, quarterBits));
-    const odd = i8x16.eq(v128.and(rest, four), four), at = phases + x;
+    const odd = i8x16.eq(v128.and(rest, four), four);
     const samples = v128.bitselect(
-      v128.bitselect(v128.load(at + 2 * stride), v128.load(at + 3 * stride), odd),
-      v128.bitselect(v128.load(at), v128.load(at + stride), odd),
+      v128.bitselect(v128.load(third + x), v128.load(fourth + x), odd),
+      v128.bitselect(v128.load(phases + x), v128.load(second + x), odd),
       i8x16.gt_s(eight, rest),
     );
     const nearness = i8x16.narrow_i16x8_u(
@@ -72,20 +73,32 @@ import { extendRow } from "./rows";
       landEight(to + 16, highPairs, highShifts, rightwards);
       if (!rightwards) landEight(to, lowPairs, lowShifts, false);
     }
-  }
+    x += rightwards ? 16 : -16;
+  } while (<u32>x < <u32>width);
 }
 
-/** Parts a row of pairs into samples and nearness, closing the cracks that it then shows. */
+// Two functions, so that the optimizer does not fold them into one loop that tests its direction at every step.
+function warpRightwards(phases: usize, depth: usize, width: i32, stride: i32, table: usize, landing: usize, run: usize): void {
+  warpRow(phases, depth, width, stride, table, landing, run, true);
+}
+function warpLeftwards(phases: usize, depth: usize, width: i32, stride: i32, table: usize, landing: usize, run: usize): void {
+  warpRow(phases, depth, width, stride, table, landing, run, false);
+}
+
+/** Parts a row of pairs into samples and nearness, closing its cracks, and leaves it empty for the next row. */
 @inline function closeCracks(landing: usize, width: i32, samples: usize, nearness: usize): void {
   const nil = opaqueZero(width), lowByte = shorts(255, nil), zero = i32x4.splat(0), crackDepth = bytes(CRACK_DEPTH, nil);
   let near = i8x16.splat(load<i8>(landing - 1)), own = i8x16.splat(load<i8>(landing - 2));
   let low = v128.load(landing), high = v128.load(landing, 16);
   let nextNear = i8x16.narrow_i16x8_u(oddBytes(low), oddBytes(high));
   let next = i8x16.narrow_i16x8_u(v128.and(low, lowByte), v128.and(high, lowByte));
-  for (let x = 0; x < width; x += 16) {
+  let x = 0;
+  do {
     const nearLeft = shiftIn(near, nextNear), ownLeft = shiftIn(own, next);
     near = nextNear;
     own = next;
+    v128.store(landing + 2 * x, zero);
+    v128.store(landing + 2 * x, zero, 16);
     low = v128.load(landing + 2 * x, 32);
     high = v128.load(landing + 2 * x, 48);
     nextNear = i8x16.narrow_i16x8_u(oddBytes(low), oddBytes(high));
@@ -95,7 +108,8 @@ import { extendRow } from "./rows";
     const sound = i8x16.eq(i8x16.sub_sat_u(i8x16.min_u(nearLeft, nearRight), limit), zero);
     v128.store(samples + x, v128.bitselect(own, i8x16.avgr_u(ownLeft, shiftOut(own, next)), sound));
     v128.store(nearness + x, v128.bitselect(near, i8x16.avgr_u(nearLeft, nearRight), sound));
-  }
+    x += 16;
+  } while (x < width);
 }
 
 /** Each byte of `own` replaced by its left neighbour. */
@@ -111,12 +125,14 @@ export function warpRectified(
   samples: usize, nearness: usize, landing: usize,
 ): void {
   const run = table + 64;
+  memory.fill(landing, 0, 2 * width + 2);
   for (let y = 0; y < height; y++, depth += width, samples += stride, nearness += stride) {
     const row = phases + 4 * (y + 1) * stride;
-    memory.fill(landing - 2, 0, 2 * width + 4);
-    if (step > 0) warpRow(row, depth, width, stride, table, landing, run, true);
-    else warpRow(row, depth, width, stride, table, landing, run, false);
+    store<u16>(landing - 2, 0);
+    if (step > 0) warpRightwards(row, depth, width, stride, table, landing, run);
+    else warpLeftwards(row, depth, width, stride, table, landing, run);
     closeCracks(landing, width, samples, nearness);
+    store<u16>(landing + 2 * width, 0);
     extendRow(nearness, width);
   }
 }

@@ -100,14 +100,14 @@ const NEPER = Math.LN10 / 10;
 
 export function fitSurface(measured: Point[], space: SearchSpace): (pair: Pair) => RatePoint {
   const points = measured.toSorted((a, b) => a.qp + a.qd - b.qp - b.qd);
-  const fit = (value: (point: Point) => number) => {
+  const smoothed = (value: (point: Point) => number) => {
     const y = points.map(value);
     return withResiduals(fitTwoTerms(points, y, space), points, y);
   };
   const share = codedShare(points);
-  const logRate = fit(({ kbps }) => Math.log(kbps));
-  const renderedError = fit(({ psnr, psnrSynth }) => -NEPER * (share ? psnrSynth : psnr));
-  const codedError = share ? fit(({ psnrCoded }) => -NEPER * psnrCoded) : () => 0;
+  const logRate = smoothed(({ kbps }) => Math.log(kbps));
+  const renderedError = smoothed(({ psnr, psnrSynth }) => -NEPER * (share ? psnrSynth : psnr));
+  const codedError = share ? smoothed(({ psnrCoded }) => -NEPER * psnrCoded) : () => 0;
   return (pair) => ({
     kbps: Math.exp(logRate(pair)),
     psnr: -(share * codedError(pair) + (1 - share) * renderedError(pair)) / NEPER,

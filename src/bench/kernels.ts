@@ -2,6 +2,7 @@ import { type Camera, interpolateCamera } from '../geometry/camera.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { downsample, downsampleDepth, upsample, upsampleDepth } from '../kernels/resample.js';
 import { BACKENDS, type Backend, type Kernels, Workspace } from '../kernels/workspace.js';
+import { PlaneRenderer } from '../synthesis/plane-renderer.js';
 import { Renderer } from '../synthesis/renderer.js';
 import type { Clip } from './clip.js';
 import { type BenchContext, Reported, race, type Timing } from './timing.js';
@@ -62,11 +63,18 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
   const rectified = (workspace: Workspace) =>
     new Renderer(clip, { workspace })
       .setReferences(references.map((reference, i) => ({ ...reference, camera: inRow(i * gap) })))
-      .render(inRow(gap / 2));
+      .psnr(inRow(gap / 2), luma);
   return [
     [['squaredError'], (space) => planePsnr(luma, second.texture[0], space)],
     [['downsample'], (space) => downsample(luma, undefined, space)],
     [['upsample'], (space) => upsample(smallLuma, luma, undefined, space)],
+    [
+      ['linearPhases'],
+      (space) => {
+        const renderer = new PlaneRenderer(space, luma, 'linearPhases');
+        renderer.interpolate({ plane: luma, camera, depth: 0, phases: renderer.allocatePhases(), interpolated: false });
+      },
+    ],
     [['halveDepth'], (space) => downsampleDepth(depth, space)],
     [['doubleDepth'], (space) => upsampleDepth(smallDepth, depth, space)],
     [['quarterPhases', 'dilateDepth', 'warpRectified', 'soften', 'blend', 'fillHoles'], rectified],

@@ -3,12 +3,27 @@ import { strideFor, type Workspace } from '../kernels/workspace.js';
 import type { Plane, Size } from '../media/picture.js';
 import { blendWeights, holeSide, MAX_SHIFT, type NearnessScale, projectionTables, shiftTable } from './tables.js';
 
-/** Where one reference's plane and its depth lie in the workspace, ready to be warped any number of times. */
+/** One plane of one reference, and its place in the workspace. */
 export interface Prepared {
-  phases: number;
-  depth: number;
+  plane: Plane;
   camera: Camera;
+  depth: number;
+  phases: number;
+  /** Whether `phases` holds the whole plane, ready for any number of warps. */
+  interpolated: boolean;
 }
+
+export interface Job {
+  target: Camera;
+  scale: NearnessScale;
+  /** Take the general path even between rectified cameras. */
+  general: boolean;
+  /** No other view is expected from these references. */
+  alone: boolean;
+}
+
+/** Rows whose phases stay in the processor's cache between being made and being warped. */
+const BAND = 48;
 
 /** The working memory for planes of one size, and the order in which the kernels run over it. */
 export class PlaneRenderer {
@@ -25,6 +40,7 @@ export class PlaneRenderer {
   constructor(
     private readonly space: Workspace,
     readonly size: Size,
+    private readonly filter: 'quarterPhases' | 'linearPhases',
   ) {
     this.stride = strideFor(size.width);
     const working = () => space.allocate(this.stride * size.height, 16);
@@ -49,28 +65,58 @@ export class PlaneRenderer {
     return this.space.write(this.packed[0], plane.data);
   }
 
-  interpolate(plane: Plane, phases: number): void {
+  interpolate(reference: Prepared): void {
+    if (reference.interpolated) return;
     const { width, height } = this.size;
-    this.space.kernels.quarterPhases(this.stage(plane), width, height, phases, this.stride, this.rows);
+    this.space.kernels[this.filter](
+      this.stage(reference.plane),
+      width,
+      height,
+      reference.phases,
+      this.stride,
+      this.rows,
+    );
+    reference.interpolated = true;
   }
 
-  private warp(
-    { phases, depth, camera }: Prepared,
-    slot: number,
-    target: Camera,
-    scale: NearnessScale,
-    general: boolean,
-  ): void {
+  private warpAlongRows(reference: Prepared, slot: number, step: number, alone: boolean): void {
     const { space, stride, rows, table } = this;
     const { width, height } = this.size;
+    const { phases, depth } = reference;
+    const { samples, nearness } = this.warped[slot];
+    if (!alone) this.interpolate(reference);
+    const source = reference.interpolated ? undefined : this.stage(reference.plane);
+    const band = source ? BAND : height;
+    for (let y = 0; y < height; y += band) {
+      const [count, from, to] = [Math.min(band, height - y), y * width, y * stride];
+      if (source) space.kernels[this.filter](source + from, width, count, phases, stride, rows);
+      space.kernels.warpRectified(
+        phases,
+        depth + from,
+        width,
+        count,
+        stride,
+        table,
+        step,
+        samples + to,
+        nearness + to,
+        rows,
+      );
+    }
+  }
+
+  private warp(reference: Prepared, slot: number, { target, scale, general, alone }: Job): void {
+    const { space, stride, rows, table } = this;
+    const { width, height } = this.size;
+    const { phases, depth, camera } = reference;
     const { samples, nearness } = this.warped[slot];
     const shifts = !general && isRectified(camera, target) && shiftTable(camera, target, scale);
     if (shifts) {
       space.write(table, shifts);
-      const step = baseline(camera, target)[0] * camera.focal[0] > 0 ? 1 : -1;
-      space.kernels.warpRectified(phases, depth, width, height, stride, table, step, samples, nearness, rows);
+      this.warpAlongRows(reference, slot, baseline(camera, target)[0] * camera.focal[0] > 0 ? 1 : -1, alone);
       return;
     }
+    this.interpolate(reference);
     this.depthBuffer ??= space.allocate(4 * (width + 2) * (height + 2));
     const tables = projectionTables(camera, target, scale);
     const forward = space.write(this.matrices[0], tables.forward);
@@ -88,9 +134,10 @@ export class PlaneRenderer {
   }
 
   /** Warps, blends and fills. `picture` or `squaredError` then finishes the view. */
-  compose(references: Prepared[], target: Camera, scale: NearnessScale, general: boolean): void {
+  compose(references: Prepared[], job: Job): void {
+    const { target } = job;
     const { width, height } = this.size;
-    for (const [slot, reference] of references.entries()) this.warp(reference, slot, target, scale, general);
+    for (const [slot, reference] of references.entries()) this.warp(reference, slot, job);
     // A single reference is blended with itself.
     const [a, b] = [0, references.length - 1].map(
       (slot) =>

@@ -26,8 +26,9 @@ export class Renderer {
   private readonly general: boolean;
   private readonly luma: PlaneRenderer;
   private chroma?: PlaneRenderer;
-  /** Addresses by reference and plane, kept from frame to frame. */
-  private readonly slots: { phases: number; depth: number }[][] = [[], []];
+  /** By reference and plane. Their addresses are kept from frame to frame. */
+  private readonly slots: Prepared[][] = [[], []];
+  private viewsRendered = 0;
   private references: Reference[] = [];
   /** The direction in which the prepared depth was dilated. */
   private preparedFor?: string;
@@ -38,7 +39,7 @@ export class Renderer {
   ) {
     this.space = options.workspace ?? new Workspace();
     this.general = options.general ?? false;
-    this.luma = new PlaneRenderer(this.space, { width: size.width, height: size.height });
+    this.luma = new PlaneRenderer(this.space, { width: size.width, height: size.height }, 'quarterPhases');
   }
 
   /** The pictures must stay unchanged while views are rendered from them. */
@@ -50,6 +51,7 @@ export class Renderer {
     }
     this.references = references;
     this.preparedFor = undefined;
+    this.viewsRendered = 0;
     return this;
   }
 
@@ -67,7 +69,7 @@ export class Renderer {
 
   private rendererFor(plane: number): PlaneRenderer {
     if (!plane) return this.luma;
-    this.chroma ??= new PlaneRenderer(this.space, halfSize(this.size));
+    this.chroma ??= new PlaneRenderer(this.space, halfSize(this.size), 'linearPhases');
     return this.chroma;
   }
 
@@ -77,15 +79,17 @@ export class Renderer {
     const [across, down] = [Number(x >= y / 2), Number(y > x / 2)];
     if (this.preparedFor === `${across}${down}`) return;
     this.preparedFor = `${across}${down}`;
-    for (const [i, { texture, depth }] of this.references.entries()) {
+    for (const [i, { texture, depth, camera }] of this.references.entries()) {
       const slots = this.slots[i];
       for (const plane of this.planes) {
         const renderer = this.rendererFor(plane);
-        slots[plane] ??= {
-          phases: renderer.allocatePhases(),
-          depth: plane === 2 ? slots[1].depth : renderer.allocatePacked(),
+        slots[plane] = {
+          plane: texture[plane],
+          camera: plane ? halveCamera(camera) : camera,
+          depth: slots[plane]?.depth ?? (plane === 2 ? slots[1].depth : renderer.allocatePacked()),
+          phases: slots[plane]?.phases ?? renderer.allocatePhases(),
+          interpolated: false,
         };
-        renderer.interpolate(texture[plane], slots[plane].phases);
       }
       const { rows, stride } = this.luma;
       this.space.kernels.dilateDepth(this.luma.stage(depth), width, height, slots[0].depth, across, down, rows);
@@ -94,19 +98,20 @@ export class Renderer {
     }
   }
 
-  private compose(plane: number, target: Camera): PlaneRenderer {
+  private compose(plane: number, target: Camera, alone: boolean): PlaneRenderer {
     this.prepare(target);
-    const scaled = (camera: Camera) => (plane ? halveCamera(camera) : camera);
-    const prepared: Prepared[] = this.references.map(({ camera }, i) => ({
-      ...this.slots[i][plane],
-      camera: scaled(camera),
-    }));
-    const scale = nearnessScale(
-      this.references.map(({ camera }) => camera),
-      target,
-    );
+    const cameras = this.references.map(({ camera }) => camera);
+    const job = {
+      target: plane ? halveCamera(target) : target,
+      scale: nearnessScale(cameras, target),
+      general: this.general,
+      alone,
+    };
     const renderer = this.rendererFor(plane);
-    renderer.compose(prepared, scaled(target), scale, this.general);
+    renderer.compose(
+      cameras.map((_, i) => this.slots[i][plane]),
+      job,
+    );
     return renderer;
   }
 
@@ -124,10 +129,11 @@ export class Renderer {
 
   render(target: Camera): Picture {
     const same = this.coinciding(target);
+    const alone = this.viewsRendered++ === 0;
     return this.planes.map((plane) =>
       same
         ? { ...same.texture[plane], data: Uint8Array.from(same.texture[plane].data) }
-        : this.compose(plane, target).picture(),
+        : this.compose(plane, target, alone).picture(),
     );
   }
 
@@ -137,7 +143,7 @@ export class Renderer {
     const same = this.coinciding(target);
     return same
       ? planePsnr(same.texture[0], truth)
-      : psnrOfError(this.compose(0, target).squaredError(truth), this.size);
+      : psnrOfError(this.compose(0, target, false).squaredError(truth), this.size);
   }
 }
 

@@ -44,6 +44,18 @@ const filtered = (tables) => [...cross(LUMA, [8, tables.luma]), ...cross(CHROMA,
 const transforms = (tables) => [8, 16, 32].map((size) => [size, tables[`dct${size}`]]);
 const saoBlock = (b) => [b.shorts(-255, 255), ...block(b)];
 const saoTotals = (b) => [b.int(1, 64), b.int(1, 64), b.pixels(), b.pixels()];
+const coefficients = (b) => {
+  const range = b.pick([200, 3000, 32767]);
+  return [b.pixels(), b.shorts(-range, range)];
+};
+const edge = (b) => {
+  const [at, strengths] = [b.pixels(), b.pixels()];
+  // Gentle enough, in most trials, for the filter to act.
+  const [level, spread] = [b.pick([0, 100, 235]), b.pick([4, 20, 20, 0])];
+  for (let i = -400; spread && i < 1800; i++) b.bytes[at + i] = level + b.int(0, spread);
+  for (let i = 0; i < 4; i++) b.bytes[strengths + i] = b.pick([-1, 0, b.int(1, 25), b.int(1, 4)]);
+  return [at, b.stride(), b.pick([b.int(0, 30), 255]), b.int(2, 18), strengths];
+};
 const scales = (b, count, most) => b.words(Array.from({ length: count }, () => b.int(1, most)));
 
 export const CATALOG = {
@@ -105,6 +117,10 @@ export const CATALOG = {
   },
   transform4x4: { variants: () => single(4, 8, 16), call: (b) => [b.shorts(0, 9), b.pixels(), b.pixels()] },
   transform8x8: { variants: () => PLAIN, call: (b) => [b.shorts(0, 9), b.pixels(), b.pixels()] },
+  addInverse4x4: { variants: () => PLAIN, call: coefficients },
+  addInverse8x8: { variants: () => PLAIN, call: coefficients },
+  deblockHorizontalEdge: { variants: () => PLAIN, call: edge },
+  deblockVerticalEdge: { variants: () => PLAIN, call: edge },
   quantizeAvc: {
     variants: () => sizes('16x1 16x4 64x1'),
     call: (b) => {

@@ -42,7 +42,7 @@ export function projectDepth(
       const toY = roundWithin(single(project(projection + 16, x, y, inverse) * perspective), -1, height);
       const at = buffer + 4 * ((toY + 1) * (width + 2) + toX + 1);
       const seen = single(inverse * perspective);
-      setFloat(at, Math.max(floatAt(at), seen > single(1e-30) ? seen : single(1e-30)));
+      setFloat(at, Math.max(floatAt(at), Math.max(seen, single(1e-30))));
     }
   }
 }

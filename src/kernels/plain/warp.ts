@@ -1,29 +1,7 @@
 // A warp gives two planes in the target view: samples, and their nearness (1 to 255, or 0 for a hole).
-import { clamp, least, sampleAt } from './arithmetic.js';
+import { least } from './arithmetic.js';
 import { byteAt, type int, intAt, setByte } from './machine.js';
 import { CRACK_DEPTH } from './tuning.js';
-
-/** HEVC's luma filters at -1/4, 0, +1/4 and +1/2 of a sample, over the samples -3 to +4. */
-// biome-ignore format: a table
-const TAPS: int[] = [
-   1, -5,  17, 58, -10,   4, -1,  0,
-   0,  0,   0, 64,   0,   0,  0,  0,
-  -1,  4, -10, 58,  17,  -5,  1,  0,
-  -1,  4, -11, 40,  40, -11,  4, -1,
-];
-
-/** Four rows, one for each phase, for every row from -1 to height + 1. */
-export function quarterPhases(from: int, width: int, height: int, phases: int, stride: int, _row: int): void {
-  for (let y = -1; y < height + 2; y++) {
-    for (let phase = 0; phase < 4; phase++) {
-      for (let x = 0; x < width; x++) {
-        let sum = 32;
-        for (let k = 0; k < 8; k++) sum += TAPS[8 * phase + k] * sampleAt(from, x + k - 3, y, width, height, width);
-        setByte(phases + (4 * (y + 1) + phase) * stride + x, clamp(sum >> 6, 0, 255));
-      }
-    }
-  }
-}
 
 /**
  * `table` gives two lines in the depth value, in fixed point: the shift in sixteenths (gain, offset, whole base)
