@@ -131,6 +131,14 @@ describe('the .mvd file', () => {
     expect(existsSync(join(out, 'decoded'))).toBe(false);
   });
 
+  test('decode replaces its own earlier output, but never a sequence of the user', async () => {
+    const [source, file] = [smallScene({ frames: 1 }), join(folder(), 'a.mvd')];
+    await encode(source, { qp: 40, qd: 40, output: file });
+    const out = folder();
+    expect(await decode(file, { out })).toEqual(await decode(file, { out }));
+    await expect(decode(file, { out: join(source, '..') })).rejects.toThrow(/sequence\.json: it was not written by/);
+  });
+
   test('a name inside it cannot write outside --out', async () => {
     const ids = ['../../up', 'C:\\x:<b>'];
     const views = ids.map((id, i) => ({ id, camera: 1 + 2 * i, texture: 'scene', depth: 'scene' }));

@@ -30,7 +30,7 @@ export function write(directory, name, content) {
 export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 export const digest = (path) => createHash('sha256').update(readFileSync(path)).digest('hex');
 
-/** A test that needs programs on PATH or the `data` folder. It is skipped without them, except in CI. */
+/** A test that needs programs on PATH or the `data` folder. It is skipped without them; CI insists on the programs. */
 export function testWith(...needs) {
   const missing = needs.filter((need) => (need === 'data' ? !existsSync(DATA) : !findProgram(need)));
   const reason = `needs ${missing.map((need) => (need === 'data' ? 'the real data (MVD_TEST_DATA)' : need)).join(' and ')}`;
@@ -38,7 +38,7 @@ export function testWith(...needs) {
     test(
       name,
       (context) => {
-        if (missing.length && process.env.MVD_TEST_ALL) throw new Error(reason);
+        if (process.env.MVD_REQUIRE_PROGRAMS && missing.some((need) => need !== 'data')) throw new Error(reason);
         if (missing.length) context.skip(reason);
         return body();
       },

@@ -201,6 +201,12 @@ describe('a mistake names the file and the cause', () => {
   });
 });
 
+test('a misspelt key is pointed out', async () => {
+  const notices = [];
+  await info(variant({ textureFromat: 'yuv444p' }), { onNotice: (notice) => notices.push(notice) });
+  expect(notices).toEqual([expect.stringContaining('"textureFromat" is not known')]);
+});
+
 test('a file that changes is read again', async () => {
   copyFileSync(join(place, 'depth_1.yuv'), join(place, 'changing.yuv'));
   const source = variant({ views: [{ ...manifest.views[0], depth: 'changing.yuv' }, manifest.views[1]] });

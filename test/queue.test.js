@@ -4,7 +4,7 @@ import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { encode, optimize } from '../dist/index.js';
+import { bench, encode, optimize } from '../dist/index.js';
 import { folder, mvd, ROOT, readJson, smallScene, start, testWith, until, write } from './helpers.js';
 
 const source = smallScene({ frames: 5 });
@@ -120,6 +120,14 @@ withRedis('losing Redis ends the coordinator and the worker with a message', asy
   redis.kill('SIGKILL');
   for (const { status, stderr } of [await run, await worker.ended])
     expect([status, stderr]).toEqual([1, expect.stringMatching(/connection to Redis is lost/)]);
+});
+
+withRedis('bench measures the cost of a task, locally and through the queue', async () => {
+  const { queue } = await bench({ sequence: source, parts: ['queue'], queue: (await startRedis()).queue, repeats: 1 });
+  expect(queue.map(({ inFlight, local, queued }) => [inFlight, local.seconds > 0, queued.seconds > 0])).toEqual([
+    [1, true, true],
+    [200, true, true],
+  ]);
 });
 
 test('with no Redis, the user is told, and no password is shown', async () => {

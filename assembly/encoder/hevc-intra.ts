@@ -3,7 +3,7 @@ import { clipToBytes, storeBytes, zipHigh16, zipHigh32, zipLow16, zipLow32, zipL
 import { scratch } from "./common";
 
 /** The displacements 2, 5, 9, 13, 17, 21, 26 and 32, a byte each. */
-const ANGLES: u64 = 0x201a15110d090502;
+const ANGLES: u64 = (<u64>0x201a1511 << 32) | 0x0d090502;
 
 /** Eight samples of the line `distance` from the reference. */
 @inline function line(reference: usize, angle: i32, distance: i32): v128 {

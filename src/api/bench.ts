@@ -5,8 +5,10 @@ import { benchEncoders, type EncoderResult } from '../bench/encoders.js';
 import { benchJob, benchScaling, type JobResult, type ScalingResult } from '../bench/job.js';
 import { benchKernels, type KernelResult } from '../bench/kernels.js';
 import { requireProgram } from '../bench/peers.js';
+import { benchQueue, type QueueResult } from '../bench/queue.js';
 import { benchRenderer, type RendererResult } from '../bench/renderer.js';
 import { findProgram } from '../codec/external/description.js';
+import { InputError } from '../errors.js';
 import { Lab } from './lab.js';
 import {
   type Given,
@@ -21,7 +23,7 @@ import {
 } from './options.js';
 import { type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
-export const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling'] as const;
+export const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling', 'queue'] as const;
 /** The clip is held in memory. */
 const USUAL_FRAMES = 17;
 
@@ -41,6 +43,8 @@ const shape = {
   htm: text.optional(),
   vsrs: text.optional(),
   ffmpeg: text.optional(),
+  /** A `redis://` address, for the part `queue`. */
+  queue: text.optional(),
 };
 export type BenchOptions = Given<typeof shape>;
 
@@ -53,6 +57,7 @@ export interface BenchResult extends Stamp {
   renderer?: RendererResult[];
   job?: JobResult[];
   scaling?: ScalingResult[];
+  queue?: QueueResult[];
 }
 
 /** Times our parts beside their alternatives, in one run. */
@@ -62,8 +67,10 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
   const [htm, vsrs, given] = (['htm', 'vsrs', 'ffmpeg'] as const).map(
     (peer) => settings[peer] && requireProgram(`--${peer}`, settings[peer]),
   );
+  const queue = parts.includes('queue') && settings.queue;
+  if (queue === undefined) throw new InputError('bench queue needs --queue, the address of a Redis server');
   const ffmpeg = given ?? findProgram('ffmpeg');
-  return Lab.run({ ...settings, threads: 1, cache: false, simd: true }, async (lab) => {
+  return Lab.run({ ...settings, queue: undefined, threads: 1, cache: false, simd: true }, async (lab) => {
     const whole = await lab.sequence(settings.sequence, settings);
     const selection = {
       ...pick(selectionOptions, settings),
@@ -85,6 +92,7 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...(parts.includes('renderer') && { renderer: await benchRenderer(clip, { htm, vsrs }, context) }),
       ...(parts.includes('job') && { job: await benchJob(settings.sequence, clip, job, { ffmpeg, htm }, context) }),
       ...(parts.includes('scaling') && { scaling: await benchScaling(settings.sequence, job, context) }),
+      ...(queue && { queue: await benchQueue(queue, clip.views[0].camera, context) }),
     };
   });
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isBuiltIn } from '../codec/codec.js';
 import { shippedCodecs } from '../codec/external/description.js';
@@ -11,7 +12,7 @@ import { fetchPicture } from '../measure/sources.js';
 import { withReader } from '../media/files.js';
 import { Outputs } from '../media/output.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
-import { quote } from '../media/text.js';
+import { quote, readText } from '../media/text.js';
 import { videoWriter } from '../media/video-writer.js';
 import { Lab } from './lab.js';
 import { type Given, oneOf, runOptions, settle, text } from './options.js';
@@ -45,6 +46,7 @@ function fileName(component: Component, id: string): string {
 
 function manifestOf({ header: { name, width, height, fps, frames, views } }: MvdFile): object {
   return {
+    decodedBy: 'mvdlab',
     ...{ name, width, height, fps, frames, textureFormat: 'yuv420p', depthFormat: 'yuv420p' },
     cameras: views.flatMap(({ id, cameras }) =>
       cameras.map(({ firstFrame, camera }) => ({ id, firstFrame, ...camera })),
@@ -53,6 +55,16 @@ function manifestOf({ header: { name, width, height, fps, frames, views } }: Mvd
       coded ? { id, texture: fileName('texture', id), depth: fileName('depth', id) } : { id },
     ),
   };
+}
+
+/** Our names are also the usual ones for originals, so only the output of an earlier decode is ever replaced. */
+function checkFree(manifest: string, files: string[]): void {
+  if (existsSync(manifest) && /"decodedBy":\s*"mvdlab"/.test(readText(manifest))) return;
+  const taken = [manifest, ...files].find((file) => existsSync(file));
+  if (taken)
+    throw new InputError(
+      `${taken}: it was not written by "mvd decode", and would be overwritten; choose another --out`,
+    );
 }
 
 /** A file only names its codec. What is run comes from the user or from our own descriptions. */
@@ -90,6 +102,7 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
     );
     const files = views.flatMap(({ id }) => COMPONENTS.map((component) => join(settings.out, fileName(component, id))));
     const manifest = join(settings.out, 'sequence.json');
+    checkFree(manifest, files);
     await new Outputs([path, ...lab.inputs]).commit(async (outputs) => {
       outputs.write(manifest, `${JSON.stringify(manifestOf(mvd), null, 2)}\n`);
       const writers = files.map((name) => videoWriter(outputs, name, header, header.fps));

@@ -50,14 +50,14 @@ export async function optimumOf(
   settings: StoredResult['settings'],
   label?: string,
 ): Promise<StoredResult> {
-  const sequence = await lab.sequence(source, settings);
+  const sequence = await lab.sequence(source, { ...settings, mayBeShorter: true });
   const optimum = await findOptimum(
     lab,
     await lab.experiment(sequence, settings),
     settings,
     label && `${sequence.name}, ${label}`,
   );
-  return { sequence: { name: sequence.name, source }, settings, ...optimum };
+  return { sequence: { name: sequence.name, source }, settings: { ...settings, frames: sequence.frames }, ...optimum };
 }
 
 /** Measures the line at the QPs of the result's QP = QD curve, under the result's own settings. */
@@ -99,7 +99,7 @@ export async function fit(training: string | string[], options: FitOptions = {})
       ...inherited
     } = [...stored.values()].find(Boolean)?.settings ?? {};
     const usable = settle(shape, { ...inherited, ...options });
-    for (const [name, result] of stored) if (!result) await lab.sequence(name, usable);
+    for (const [name, result] of stored) if (!result) await lab.sequence(name, { ...usable, mayBeShorter: true });
     const outputs = new Outputs([...lab.inputs, ...[...stored.values()].flatMap((result) => result?.path ?? [])]);
     if (settings.output) outputs.check(settings.output);
 

@@ -63,15 +63,18 @@ export class Lab {
 
   async sequence(name: string, selection: Selection): Promise<Sequence> {
     const sequence = await loadSequence(name, selection, this.probe);
+    if (sequence.frames < (selection.frames ?? 0))
+      this.notice(`${sequence.name} has only ${sequence.frames} frames to use`);
     for (const path of sequence.inputs) this.inputs.push(path);
     for (const conversion of sequence.conversions) this.notice(`${sequence.name}: ${conversion}`);
+    for (const notice of sequence.notices) this.notice(notice);
     return sequence;
   }
 
-  /** All are checked before any is worked on. */
+  /** All are checked before any is worked on. They may differ in length, so `--frames` is a maximum for several. */
   async sequences(names: string[], selection: Selection): Promise<Sequence[]> {
     if (!names.length) throw new InputError('give at least one sequence');
-    return mapLimited(names, 1, (name) => this.sequence(name, selection));
+    return mapLimited(names, 1, (name) => this.sequence(name, { ...selection, mayBeShorter: names.length > 1 }));
   }
 
   async codec(

@@ -129,7 +129,7 @@ export const EXPERIMENT_COMMANDS = [
   command({
     name: 'bench',
     description: 'time the kernels, the encoders, the renderer and the whole job beside their alternatives',
-    operands: [['[parts...]', 'kernels, encoders, renderer (the default three), job, scaling']],
+    operands: [['[parts...]', 'kernels, encoders, renderer (the default three), job, scaling, queue']],
     flags: {
       Options: [
         ['--sequence <sequence>', 'default: demo; its first 17 frames unless --frames says'],
@@ -137,6 +137,7 @@ export const EXPERIMENT_COMMANDS = [
         ['--htm <path>', "HTM's TAppRenderer"],
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
         ['--ffmpeg <path>', 'native ffmpeg with x264 and x265 (default: from PATH)'],
+        ['--queue <url>', 'for queue: a Redis server'],
         ['--threads <n>', 'for job and scaling (default: all cores)', 'number'],
         ...SEARCH.filter(([flag]) => flag.includes('range')),
       ],

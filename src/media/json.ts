@@ -63,6 +63,16 @@ export function anyCase<Shape extends z.ZodRawShape>(shape: Shape) {
   }, z.object(shape));
 }
 
+/** The keys of `given` that `anyCase` left out of `parsed`. */
+export function ignoredKeys(given: unknown, parsed: object): string[] {
+  const used = new Set(Object.keys(parsed).map(fold));
+  return Object.entries(given ?? {}).flatMap(([key, value]) => (used.has(fold(key)) || value === null ? [] : key));
+}
+
+/** The value of a key in any letter case. */
+export const fieldOf = (given: unknown, key: string): unknown =>
+  Object.entries(given ?? {}).find(([name]) => fold(name) === key)?.[1];
+
 /** A number that may have been put in quotes. */
 export function numeric<Schema extends z.ZodType<number>>(schema: Schema) {
   return z.preprocess(

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import {
   closeSync,
   fsyncSync,
@@ -13,6 +12,7 @@ import {
 import { dirname, join } from 'node:path';
 import { InputError, onFile } from '../errors.js';
 import { writeFully } from './files.js';
+import { removeAbandonedScratch, scratchName } from './scratch.js';
 
 function statOf(path: string): Stats | undefined {
   return onFile(path, () => statSync(path, { throwIfNoEntry: false }));
@@ -59,7 +59,8 @@ export class Outputs {
 
   private start(name: string) {
     const path = this.check(name);
-    const temporary = join(dirname(path), `.mvd-${randomUUID()}.partial`);
+    if (!this.pending.length) onFile(dirname(path), () => removeAbandonedScratch(dirname(path)));
+    const temporary = join(dirname(path), scratchName());
     const file = { path, temporary, fd: onFile(name, () => openSync(temporary, 'wx')) };
     this.pending.push(file);
     return file;

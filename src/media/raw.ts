@@ -10,7 +10,10 @@ export function hintsFromName(path: string): { size?: Size; format?: PixelFormat
   const name = basename(path).toLowerCase();
   const size = /(?<!\d)(\d{1,5})x(\d{1,5})(?!\d)/.exec(name);
   const words = name.split(/[^a-z0-9]+/);
-  let format = words.map(findPixelFormat).find(Boolean);
+  // "grey" early in a name is more likely to describe the scene.
+  let format = words
+    .map((word, i) => (/^gr[ae]y$/.test(word) && i < words.length - 2 ? undefined : findPixelFormat(word)))
+    .find(Boolean);
   // The older convention: `_10bit`, `_16bps` and `_cf400`.
   const bits = words.map((word) => /^(8|10|12|16)(bits?|bps|b)$/.exec(word)?.[1]).find(Boolean);
   const chroma = words.map((word) => /^cf(4\d\d)$/.exec(word)?.[1]).find(Boolean);

@@ -12,7 +12,7 @@ const seconds = (time?: Timing, unit = 1) => time && withSpread(time.seconds * u
 const throughput = (row: KernelResult, backend: Backend) =>
   row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
 
-function tables({ kernels, encoders, renderer, job, scaling }: BenchResult): (Table | undefined)[] {
+function tables({ kernels, encoders, renderer, job, scaling, queue }: BenchResult): (Table | undefined)[] {
   const rendererTime = (name: RendererName) => renderer?.find((row) => row.renderer === name)?.time;
   return [
     kernels &&
@@ -49,6 +49,12 @@ function tables({ kernels, encoders, renderer, job, scaling }: BenchResult): (Ta
         ['× native', (row) => speedUp(row.time, job.find((other) => other.job === 'native')?.time), 1],
         ['BD-rate %', (row) => row.bdRate, 2],
         ['line', (row) => row.model && lineText(row.model)],
+      ]),
+    queue &&
+      tableOf('The overhead of a task, in ms', queue, [
+        ['in flight', (row) => row.inFlight],
+        ['local', (row) => seconds(row.local, 1000)],
+        ['queued', (row) => seconds(row.queued, 1000)],
       ]),
     scaling &&
       tableOf('Scaling', scaling, [

@@ -21,6 +21,8 @@ export interface Selection {
   /** The views to code. Others with texture become captured references. */
   views?: string[];
   disparityScale?: number;
+  /** A sequence shorter than `frames` is taken whole, and is no error. */
+  mayBeShorter?: boolean;
 }
 
 const inFolder = (folder: string, path: string) => (isAbsolute(path) ? path : join(folder, path));
@@ -78,7 +80,7 @@ function commonSize(videos: StoredVideo[], { manifest, where }: LocatedManifest)
 }
 
 /** Unequal lengths often mean a wrong pixel format, so they pass only where the manifest states its `frames`. */
-function framesInUse(videos: StoredVideo[], manifest: Manifest, { start, frames }: Selection): number {
+function framesInUse(videos: StoredVideo[], manifest: Manifest, { start, frames, mayBeShorter }: Selection): number {
   const [shortest, longest] = [0, -1].map((at) => videos.toSorted((a, b) => a.frames - b.frames).at(at));
   if (shortest && longest && shortest.frames < (manifest.frames ?? longest.frames)) {
     const other = manifest.frames
@@ -93,6 +95,7 @@ function framesInUse(videos: StoredVideo[], manifest: Manifest, { start, frames 
   if (start >= available)
     throw new InputError(`--start ${start}: the sequence has only ${available} frames, counted from 0`);
   if (frames && start + frames > available) {
+    if (mayBeShorter) return available - start;
     throw new InputError(
       `--frames ${frames}: the sequence has only ${available - start} frames${start ? ` from frame ${start} on` : ''}`,
     );
@@ -160,6 +163,7 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
     start,
     frames,
     views: orderAlongRig(views),
+    notices: manifest.ignored.slice(0, 10).map((key) => `${where}: the key ${quote(key)} is not known, and is ignored`),
     conversions: [...new Set(videos.flatMap(conversionsOf))],
     inputs: [where, cameraFile ?? [], named, videos.flatMap(({ files }) => files.map(({ path }) => path))].flat(),
     spareCamera(id) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { anyCase, choice, numeric, validateIn } from '../media/json.js';
+import { anyCase, choice, fieldOf, ignoredKeys, numeric, validateIn } from '../media/json.js';
 import { quote } from '../media/text.js';
 import { CAMERA_FORMATS } from './cameras/camera-file.js';
 import { distance, identifier } from './cameras/inline.js';
@@ -54,9 +54,14 @@ const schema = anyCase({
       .max(LIMITS.views, `must list at most the limit of ${LIMITS.views} views`),
   ),
   scene: sceneSchema.optional(),
+  comment: z.unknown().optional(),
+  decodedBy: z.string().optional(),
 });
 
-export type Manifest = z.infer<typeof schema>;
+export type Manifest = z.infer<typeof schema> & {
+  /** Keys that mean nothing here, and may be misspelt. */
+  ignored: string[];
+};
 export type ManifestView = Manifest['views'][number];
 
 export function checkManifest(json: unknown, where: string): Manifest {
@@ -70,5 +75,10 @@ export function checkManifest(json: unknown, where: string): Manifest {
     seen.add(id.toLowerCase());
     if (depth && !texture) throw new InputError(`${where}: view ${quote(id)} has "depth" but no "texture"`);
   }
-  return manifest;
+  const listed = fieldOf(json, 'views') as unknown[];
+  const ignored = [
+    ...ignoredKeys(json, manifest),
+    ...manifest.views.flatMap((parsed, i) => ignoredKeys(listed[i], parsed)),
+  ];
+  return { ...manifest, ignored: [...new Set(ignored)] };
 }

@@ -27,6 +27,8 @@ export interface Sequence extends Size {
   views: View[];
   /** What is done to the samples on the way in, such as a reduction to 8 bits. */
   conversions: string[];
+  /** What the user should hear of, although it changes nothing. */
+  notices: string[];
   /** Every file that is read. */
   inputs: string[];
   /** A camera that the camera file has, although no view uses it. */

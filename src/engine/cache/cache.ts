@@ -10,9 +10,10 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { homedir, hostname } from 'node:os';
+import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { errorCode, fileError, onFile } from '../../errors.js';
+import { removeAbandonedScratch, scratchName } from '../../media/scratch.js';
 import { sum } from '../../numbers.js';
 import { Entry, EntryWriter } from './entry.js';
 
@@ -27,38 +28,10 @@ export interface Address {
 
 export const DEFAULT_CACHE_LIMIT = 10 * 2 ** 30;
 const KEY = /^[0-9a-f]{64}$/;
-const ABANDONED_MS = 2 * 24 * 3600 * 1000;
 
 export function defaultCacheFolder(): string {
   const { MVD_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   return MVD_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'mvdlab');
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) !== 'ESRCH';
-  }
-}
-
-const HOST = hostname().replace(/\W/g, '');
-
-/** A name for a folder of work in progress, from which a later run can tell whether its owner has died. */
-export const scratchName = (): string => `mvdlab-${HOST}-${process.pid}-${randomUUID()}`;
-
-export function removeAbandonedScratch(parent: string): void {
-  for (const name of readdirSync(parent)) {
-    const [, host, pid] = /^mvdlab-(\w*)-(\d+)-[0-9a-f-]{36}$/.exec(name) ?? [];
-    if (!pid) continue;
-    const age = Date.now() - (statSync(join(parent, name), { throwIfNoEntry: false })?.mtimeMs ?? 0);
-    if (host === HOST ? isRunning(Number(pid)) : age < ABANDONED_MS) continue;
-    try {
-      rmSync(join(parent, name), { recursive: true, force: true });
-    } catch {
-      // It is another user's.
-    }
-  }
 }
 
 /** A content-addressed store. Any number of processes may share one, with no lock. */

@@ -1,7 +1,7 @@
 /** One cache entry on disk: its parts, then an index in JSON, the index's length and the index's CRC-32. */
-import { closeSync, fstatSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, renameSync, rmSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { onFile } from '../../errors.js';
+import { errorCode, fileError, onFile } from '../../errors.js';
 import { readFully, writeFully } from '../../media/files.js';
 
 interface Index {
@@ -84,7 +84,12 @@ export class EntryWriter {
     tail.writeUInt32LE(text.length);
     tail.writeUInt32LE(crc32(text), 4);
     this.append(Buffer.concat([text, tail]));
-    onFile(path, () => renameSync(this.temporary, path));
+    try {
+      renameSync(this.temporary, path);
+    } catch (error) {
+      // Windows will not replace a file that is open, but then another run has made the same entry.
+      if (errorCode(error) !== 'EPERM' || !existsSync(path)) throw fileError(error, path);
+    }
     this.finished = true;
     return Entry.read(this.fd, path, key) as Entry<Result>;
   }
