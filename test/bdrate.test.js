@@ -91,6 +91,7 @@ describe('curves as people save them', () => {
     ['kbps,psnr\n100,30\n200,', /line 3: psnr is ""/],
     ['kbps,psnr\n100,5,30,2', /line 2: it has more cells/],
     ['kbps;psnr\n1.500;30\n2.500;33', /line 2: "1.500" may be a fraction or thousands/],
+    ['kbps,psnr\n# a remark\n#N/A,30', /line 3: kbps is "#N\/A"/],
     ['kbps,psnr\n-4,30', /not a positive number/],
   ])('%j is refused', ([text, message]) => {
     expect(() => readCurve(write(folder(), 'curve.csv', text))).toThrow(message);

@@ -30,7 +30,9 @@ function readCells(text: string, where: string): { pairs: Cell[][]; delimiter: s
     const [kbps, psnr] = [findColumn(rows[header], 'kbps', where), findColumn(rows[header], 'psnr', where)];
     const pairs = rows.flatMap((row, i): Cell[][] => {
       const filled = row.findLastIndex((cell) => cell.trim()) + 1;
-      if (i <= header || !filled || row[0].startsWith('#') || row.join() === rows[header].join()) return [];
+      // Not every # starts a comment: #N/A is a missing point, and must not vanish.
+      const comment = /^#\s/.test(row[0]);
+      if (i <= header || !filled || comment || row.join() === rows[header].join()) return [];
       if (filled > rows[header].length) {
         throw new InputError(
           `${where}, line ${i + 1}: it has more cells than the header; put numbers that hold a comma in quotes`,

@@ -11,12 +11,16 @@ function encodingOf(bytes: Uint8Array): string {
   return bytes[0] === 0 && bytes[1] ? 'utf-16be' : 'utf-8';
 }
 
-/** Text as editors and spreadsheets save it, with its marks dropped and its line ends made `\n`. */
-export function decodeText(bytes: Uint8Array): string {
+/**
+ * Text as editors and spreadsheets save it, with its marks dropped and its line ends made `\n`.
+ * `onGuess` is called if it is not Unicode, and so is taken for Windows-1252.
+ */
+export function decodeText(bytes: Uint8Array, onGuess?: () => void): string {
   let text: string;
   try {
     text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
+    onGuess?.();
     text = new TextDecoder('windows-1252').decode(bytes);
   }
   return text
@@ -25,13 +29,16 @@ export function decodeText(bytes: Uint8Array): string {
     .replace(/\p{Cc}$/u, (last) => (last === '\n' ? last : ''));
 }
 
-export function readText(path: string): string {
+export function readText(path: string, onGuess?: () => void): string {
   if (fileRef(path).bytes > LIMITS.textBytes) {
     throw new InputError(
       `${path}: larger than the limit of ${LIMITS.textBytes >> 20} MiB for a text file; is it the right file?`,
     );
   }
-  return decodeText(onFile(path, () => readFileSync(path)));
+  return decodeText(
+    onFile(path, () => readFileSync(path)),
+    onGuess,
+  );
 }
 
 /** A decimal number with a point or a comma; NaN for anything else, the empty string included. */

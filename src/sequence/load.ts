@@ -163,7 +163,7 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
     start,
     frames,
     views: orderAlongRig(views),
-    notices: manifest.ignored.slice(0, 10).map((key) => `${where}: the key ${quote(key)} is not known, and is ignored`),
+    notices: located.notices,
     conversions: [...new Set(videos.flatMap(conversionsOf))],
     inputs: [where, cameraFile ?? [], named, videos.flatMap(({ files }) => files.map(({ path }) => path))].flat(),
     spareCamera(id) {

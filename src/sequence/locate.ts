@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, onFile } from '../errors.js';
 import { parseJson } from '../media/json.js';
-import { readText } from '../media/text.js';
+import { quote, readText } from '../media/text.js';
 import { checkManifest, type Manifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
 
@@ -15,6 +15,7 @@ export interface LocatedManifest {
   folder: string;
   /** The manifest's file, or the folder that stands for one. */
   where: string;
+  notices: string[];
 }
 
 function readManifest(path: string): LocatedManifest {
@@ -24,7 +25,14 @@ function readManifest(path: string): LocatedManifest {
       : 'list the views in a manifest (see docs/sequences.md)';
     throw new InputError(`${path}: this is not a sequence; ${fix}`);
   }
-  return { manifest: checkManifest(parseJson(readText(path), path), path), folder: dirname(path), where: path };
+  const notices: string[] = [];
+  const text = readText(path, () =>
+    notices.push(`${path} is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8`),
+  );
+  const manifest = checkManifest(parseJson(text, path), path);
+  for (const key of manifest.ignored.slice(0, 10))
+    notices.push(`${path}: the key ${quote(key)} is not known, and is ignored`);
+  return { manifest, folder: dirname(path), where: path, notices };
 }
 
 /** `name` is a built-in scene, a manifest, a folder with a `sequence.json`, or a Middlebury folder. */
@@ -43,5 +51,5 @@ export async function locateManifest(name: string, disparityScale?: number): Pro
     throw new InputError(
       `${name}: the folder has no sequence.json, and no Middlebury images (view1.png, disp1.png, …)`,
     );
-  return { manifest: checkManifest(manifest, name), folder: name, where: name };
+  return { manifest: checkManifest(manifest, name), folder: name, where: name, notices: [] };
 }

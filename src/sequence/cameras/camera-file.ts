@@ -11,9 +11,18 @@ import type { CameraEntry } from './types.js';
 export const CAMERA_FORMATS = ['htm', 'vsrs', 'vsrs-3.5', 'msr', 'miv'] as const;
 export type CameraFormat = (typeof CAMERA_FORMATS)[number];
 
+/** JSON may open with comments. */
+const looksLikeJson = (text: string) =>
+  /^[{[]|^\/\*/.test(
+    text
+      .split('\n')
+      .map((line) => line.trim())
+      .find((line) => line && !line.startsWith('//')) ?? '',
+  );
+
 /** Detects the format unless it is stated. VSRS 3.5 looks like 4.2, so it has to be stated. */
 export function parseCameras(text: string, where: string, format?: CameraFormat): CameraEntry[] {
-  if (format === 'miv' || (!format && /^\s*[{[]/.test(text))) {
+  if (format === 'miv' || (!format && looksLikeJson(text))) {
     const json = parseJson(text, where);
     return Array.isArray(json) ? parseInline(json, where) : parseMiv(json, where);
   }
