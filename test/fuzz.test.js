@@ -130,7 +130,7 @@ const stored = readFileSync(STORED);
 test('.mvd files', () => fuzz(stored, (bytes) => readMvdFile(write(place, 'a.mvd', bytes))));
 
 test('.mvd headers, behind their checksum', () =>
-  fuzz(stored.subarray(10, 10 + stored.readUInt32BE(6)), (bytes) => unpackHeader(bytes, 'header'), 2000));
+  fuzz(stored.subarray(10, 10 + stored.readUInt32BE(6)), (bytes) => unpackHeader(bytes.toString(), 'header'), 2000));
 
 test('.mvd streams, behind their checksums', async () => {
   const { header, records } = await readMvdFile(STORED);

@@ -2,7 +2,8 @@
 import { crc32 } from 'node:zlib';
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { type FileRef, fileRef, withReader } from '../media/files.js';
+import { type FileRef, fileRef } from '../media/file-ref.js';
+import { withReader } from '../media/files.js';
 import { COMPONENTS } from '../media/picture.js';
 import { type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
 import type { ViewSegments } from './structure.js';
@@ -98,7 +99,7 @@ export function readMvdFile(path: string): Promise<MvdFile> {
         `${path}: the file is damaged (its header is over the limit of ${LIMITS.textBytes >> 20} MiB)`,
       );
     skipChecked(LEAD_BYTES + headerLength, 'the header');
-    const header = unpackHeader(reader.read(LEAD_BYTES, headerLength), path);
+    const header = unpackHeader(reader.read(LEAD_BYTES, headerLength).toString(), path);
     const coded = header.views.filter((view) => view.coded);
 
     function nextRecord(what: string): MvdRecord {

@@ -45,7 +45,7 @@ function unpackCamera(values: number[]): CameraTrack[number] {
   return { firstFrame, camera };
 }
 
-export function packHeader({ name, width, height, fps, frames, scheme, views }: MvdHeader): Buffer {
+export function packHeader({ name, width, height, fps, frames, scheme, views }: MvdHeader): Uint8Array {
   const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } =
     scheme;
   const coding = [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter];
@@ -81,12 +81,8 @@ const schema = z.object({
   views: z.array(z.tuple([identifier, z.literal([0, 1]), z.array(packedCamera).min(1)])).max(LIMITS.views),
 });
 
-export function unpackHeader(bytes: Buffer, where: string): MvdHeader {
-  const { name, video, coding, downTaps, upTaps, views } = validateIn(
-    schema,
-    parseJson(bytes.toString(), where),
-    where,
-  );
+export function unpackHeader(text: string, where: string): MvdHeader {
+  const { name, video, coding, downTaps, upTaps, views } = validateIn(schema, parseJson(text, where), where);
   const [width, height, fps, frames] = video;
   const [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
   const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };

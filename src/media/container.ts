@@ -1,7 +1,8 @@
 import type { Ffmpeg } from '../codec/core/ffmpeg.js';
 import { FrameSink, type VirtualFile } from '../codec/core/virtual-file.js';
 import { InputError } from '../errors.js';
-import { type FileRef, withReader } from './files.js';
+import type { FileRef } from './file-ref.js';
+import { withReader } from './files.js';
 import type { Component } from './picture.js';
 import { findPixelFormat, formatName, frameBytes, type PixelFormat, unpackFrame } from './pixel-format.js';
 import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';

@@ -1,30 +1,5 @@
-import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, statSync, writeSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { InputError, onFile } from '../errors.js';
-
-/** An input file, with a stamp that changes whenever its content may have. */
-export interface FileRef {
-  path: string;
-  bytes: number;
-  stamp: string;
-}
-
-/** The coarsest timestamps in use. A file this fresh could change again without its stamp changing. */
-const SETTLED_MS = 2000;
-
-export function fileRef(name: string): FileRef {
-  const path = resolve(name);
-  const stat = onFile(name, () => statSync(path, { bigint: true }));
-  if (!stat.isFile())
-    throw new InputError(`${name}: ${stat.isDirectory() ? 'it is a folder' : 'it is not a regular file'}; name a file`);
-  const fresh = Math.abs(Date.now() - Number(stat.ctimeMs)) < SETTLED_MS;
-  return {
-    path,
-    bytes: Number(stat.size),
-    stamp: fresh ? randomUUID() : `${stat.ino}:${stat.mtimeNs}:${stat.ctimeNs}`,
-  };
-}
 
 /** Reads until `into` is full or the file ends, and gives the number of bytes read. */
 export function readFully(fd: number, into: Uint8Array, position: number): number {

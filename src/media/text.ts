@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { InputError, onFile } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { fileRef } from './files.js';
+import { fileRef } from './file-ref.js';
 
 function encodingOf(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { type FileReader, type FileRef, withReader } from './files.js';
+import type { FileRef } from './file-ref.js';
+import { type FileReader, withReader } from './files.js';
 import { type Size, sizeText } from './picture.js';
 import { findPixelFormat, frameBytes, unpackFrame } from './pixel-format.js';
 import { quote } from './text.js';

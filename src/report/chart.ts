@@ -15,7 +15,7 @@ export interface LineChart {
 export interface BarChart {
   title: string;
   y: string;
-  /** Series are stacked, or else stand side by side. */
+  /** Series are percentages stacked to 100, or else stand side by side. */
   stacked?: boolean;
   x?: string;
   bars: { group: string; series: string; value: number }[];
@@ -59,6 +59,7 @@ export async function drawChart(chart: Chart): Promise<string> {
     const layout = chart.stacked
       ? {
           x: { ...axis, type: 'band' as const, ticks: labelled },
+          y: { ...common.y, domain: [0, 100] },
           marks: [Plot.barY(chart.bars, { ...bar, x: 'group' })],
         }
       : {

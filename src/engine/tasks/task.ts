@@ -5,7 +5,7 @@
 import type { CodecId } from '../../codec/codec.js';
 import type { SegmentFormat } from '../../coding/segment.js';
 import type { CameraTrack } from '../../geometry/camera.js';
-import type { FileRef } from '../../media/files.js';
+import type { FileRef } from '../../media/file-ref.js';
 import type { Component, Size } from '../../media/picture.js';
 import type { VideoFacts } from '../../media/video.js';
 import type { Video } from '../../sequence/sequence.js';
