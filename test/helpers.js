@@ -9,7 +9,7 @@ import { findProgram } from '../dist/codec/external/description.js';
 import { seededRandom } from '../dist/random.js';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
-export const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
+const MAIN = join(ROOT, 'dist', 'cli', 'main.js');
 /** Real sequences and published vectors, which are not part of the repository. */
 export const DATA = process.env.MVD_TEST_DATA ?? join(ROOT, '..', 'shared', 'data');
 

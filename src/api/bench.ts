@@ -23,7 +23,7 @@ import {
 } from './options.js';
 import { type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
-export const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling', 'queue'] as const;
+const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling', 'queue'] as const;
 /** The clip is held in memory. */
 const USUAL_FRAMES = 17;
 

@@ -94,18 +94,7 @@ export class Lab {
   }
 
   async experiment(sequence: Sequence, settings: CodingSettings): Promise<Experiment> {
-    const {
-      gop,
-      intraPeriod,
-      depthScale,
-      interView,
-      dependentScale,
-      referenceFilter,
-      downTaps,
-      upTaps,
-      virtual,
-      quality,
-    } = settings;
+    const { gop, intraPeriod, depthScale, interView, dependentScale, downTaps, upTaps, virtual, quality } = settings;
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
     const preset = settings.preset ?? usual;
     if (isBuiltIn(id.name) ? !PRESETS.includes(preset) : !WORD.test(preset)) {
@@ -117,18 +106,10 @@ export class Lab {
       throw new InputError(
         `--inter-view ${interView} needs --codec avc or hevc; an external codec codes each view alone`,
       );
-    const scheme: Scheme = {
-      codec: id.name,
-      preset,
-      gop,
-      intraPeriod,
-      depthScale,
-      interView,
-      dependentScale,
-      referenceFilter,
-    };
     // Settings that have no effect are left at their defaults, so that they do not change the file's size.
-    if (dependentScale === 1 || interView === 'none') scheme.referenceFilter = 'lowpass';
+    const referenceFilter = dependentScale === 1 || interView === 'none' ? 'lowpass' : settings.referenceFilter;
+    const structure = { gop, intraPeriod, depthScale, interView, dependentScale };
+    const scheme: Scheme = { codec: id.name, preset, ...structure, referenceFilter };
     const [down, up] = [downTaps && normalizeTaps(downTaps, 'down'), upTaps && normalizeTaps(upTaps, 'up')];
     if (dependentScale === 2) Object.assign(scheme, down && { downTaps: down }, up && { upTaps: up });
     return Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality });

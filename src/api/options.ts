@@ -90,7 +90,7 @@ export const measureOptions = {
   quality: oneOf(QUALITY_MEASURES).default('all'),
 };
 
-export const STRATEGIES = ['fast', 'descent', 'grid'] as const;
+const STRATEGIES = ['fast', 'descent', 'grid'] as const;
 
 export const searchOptions = {
   strategy: oneOf(STRATEGIES).default('fast'),

@@ -27,7 +27,7 @@ function size(text: string): { width: number; height: number } | string {
 }
 
 const repeated = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), text];
-export const PARSERS = { number, words, numbers, range, bytes, size, repeated };
+const PARSERS = { number, words, numbers, range, bytes, size, repeated };
 
 export type Flag = [flags: string, description: string, parser?: keyof typeof PARSERS];
 
@@ -51,7 +51,7 @@ export const SELECTION: Flag[] = [
   ['--disparity-scale <n>', 'for a Middlebury folder: the stored value of one pixel of disparity', 'number'],
 ];
 
-export const SCHEME: Flag[] = [
+const SCHEME: Flag[] = [
   ['--codec <name>', 'avc (default), hevc, vvenc, vtm, hm, ffmpeg-avc, ffmpeg-hevc, or a description file'],
   ['--preset <name>', 'ultrafast to placebo (default: medium for avc, fast for hevc)'],
   ['--gop <n>', 'frames in a hierarchical-B group (default: 8)', 'number'],
@@ -64,7 +64,7 @@ export const SCHEME: Flag[] = [
   ['--up-taps <taps>', 'your own half-sample filter, such as -1,9,9,-1', 'numbers'],
 ];
 
-export const MEASURE: Flag[] = [
+const MEASURE: Flag[] = [
   ['--quality <measure>', 'what psnr means: all (default), synth or captured'],
   ['--virtual <n>', 'rendered views in each gap (default: 3)', 'number'],
 ];

@@ -8,7 +8,7 @@ import { COMPONENTS } from '../media/picture.js';
 import { type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
 import type { ViewSegments } from './structure.js';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 const MAGIC = Buffer.from('MVD\x1a', 'latin1');
 /** The magic, the version and the header's length. */
 const LEAD_BYTES = 10;

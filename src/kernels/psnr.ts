@@ -3,7 +3,7 @@ import { type Plane, type Size, sizeText } from '../media/picture.js';
 import { sharedWorkspace } from './workspace.js';
 
 /** The PSNR of identical pictures, which keeps means finite. */
-export const MAX_PSNR = 100;
+const MAX_PSNR = 100;
 
 export function psnrOfError(squaredError: number, { width, height }: Size): number {
   return Math.min(MAX_PSNR, 10 * Math.log10((255 * 255 * width * height) / squaredError));

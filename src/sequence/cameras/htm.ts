@@ -6,7 +6,7 @@ import type { Line } from './lines.js';
 import type { CameraEntry, PartialCamera } from './types.js';
 
 /** A camera of a row of parallel cameras. */
-export function rowCamera(focal: number, position: number, cShift: number, { height }: Size): PartialCamera {
+function rowCamera(focal: number, position: number, cShift: number, { height }: Size): PartialCamera {
   return {
     focal: [focal, focal],
     principalPoint: [cShift, (height - 1) / 2],
