@@ -16,6 +16,10 @@ export const QD_MODELS = {
   vvc: { alpha: 1.26, beta: -13.13 },
   'mv-hevc': { alpha: 1.2, beta: -9.41 },
   global: { alpha: 1.22, beta: -11.13 },
+  'x264-full': { alpha: 1.166, beta: 0.69 },
+  'x264-half': { alpha: 1.119, beta: -2.29 },
+  'x265-full': { alpha: 1.282, beta: -1.72 },
+  'x265-half': { alpha: 1.12, beta: -1.81 },
   equal: { alpha: 1, beta: 0 },
 } as const satisfies Record<string, Line>;
 
