@@ -186,3 +186,10 @@ describe('faults', () => {
     expect(digest(source)).toBe(before);
   });
 });
+
+test('a run that is aborted while its threads are starting leaves the process alive', async () => {
+  for (let ms = 20; ms < 300; ms += 8) {
+    const signal = AbortSignal.timeout(ms);
+    await expect(optimize('demo', { threads: 2, cache: false, signal })).rejects.toHaveProperty('name', 'TimeoutError');
+  }
+});

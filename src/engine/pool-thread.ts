@@ -1,4 +1,4 @@
-/** The entry point of the pool's threads. */
+/** What the pool's threads do with a task. */
 import { threadId } from 'node:worker_threads';
 import { type Codec, type CodecId, isBuiltIn } from '../codec/codec.js';
 import { Ffmpeg } from '../codec/core/ffmpeg.js';

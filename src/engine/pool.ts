@@ -89,7 +89,7 @@ export class Pool implements Executor {
     const { cache, scratch, codecs, threads } = this.options;
     if (this.closed) throw new RunError('the run has ended');
     this.piscina ??= new Piscina({
-      filename: new URL('./pool-thread.js', import.meta.url).href,
+      filename: new URL('./pool-entry.cjs', import.meta.url).href,
       minThreads: Math.min(threads, 2),
       maxThreads: threads,
       idleTimeout: 60_000,
