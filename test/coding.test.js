@@ -93,7 +93,9 @@ testWith('ffmpeg')('the base view is a plain stream, and a predicted view is ref
   ]) {
     const out = folder();
     const file = join(out, 'a.mvd');
-    await encode(smallScene({ frames: 7 }), { codec, qp: 30, qd: 30, intraPeriod: 3, interView: 'warp', output: file });
+    // High enough for x265 to need no padding, which the plain stream would show.
+    const source = smallScene({ height: 72, frames: 7 });
+    await encode(source, { codec, qp: 30, qd: 30, intraPeriod: 3, interView: 'warp', output: file });
     await decode(file, { out });
     const { output } = await extract(file, { output: join(out, name) });
     expect(ffmpeg('-i', output, '-f', 'rawvideo', '-').equals(readFileSync(join(out, 'texture_3.yuv')))).toBe(true);
