@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { dither } from '../dist/allocate/rate-control/frame-level.js';
 import { allocate, fitRateModel, quantizerFor } from '../dist/allocate/rate-control/model.js';
 import { decode, encode } from '../dist/index.js';
+import { gainOver } from '../dist/study/rate-control.js';
 import { DATA, folder, smallScene, testWith } from './helpers.js';
 
 describe('the models', () => {
@@ -87,4 +88,10 @@ testWith('data')('on real footage, rdo beats the fixed split at equal rate', asy
   const [rdo, fixed] = [await run('rdo'), await run('fixed')];
   expect(Math.max(...[rdo, fixed].map(({ kbps }) => Math.abs(kbps / 2500 - 1)))).toBeLessThan(0.005);
   expect(rdo.psnr).toBeGreaterThan(fixed.psnr);
+});
+
+test('the study gives no gain for bits spent over the target', () => {
+  const curve = [1000, 2000, 4000].map((kbps) => ({ kbps, psnr: 4 * Math.log2(kbps) }));
+  for (const kbps of [900, 2200, 4400])
+    expect(gainOver(curve, { kbps, psnr: 4 * Math.log2(kbps) + 0.3 })).toBeCloseTo(0.3, 9);
 });

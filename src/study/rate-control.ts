@@ -1,6 +1,7 @@
 import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
 import { measureView, sampleOf, type ViewParameters } from '../allocate/rate-control/estimate.js';
 import { rateAt } from '../allocate/rate-control/model.js';
+import type { RatePoint } from '../analysis/bjontegaard.js';
 import { encodeAtRate, type RateControlReport } from '../api/encode.js';
 import { baseViewIndex } from '../coding/scheme.js';
 import { mapLimited } from '../concurrency.js';
@@ -44,6 +45,17 @@ async function parameterErrors(
   return PARAMETERS.map((_, i) => meanOfAll(errors.map((error) => error[i])));
 }
 
+/**
+ * PSNR above a curve at the same rate, since two runs may miss one target differently. The curve is taken as straight
+ * over log rate between, or beyond, its two nearest points; a single point is taken as it is.
+ */
+export function gainOver(curve: RatePoint[], { kbps, psnr }: RatePoint): number {
+  const offset = (point: RatePoint) => Math.log(kbps / point.kbps);
+  const [near, next = near] = curve.toSorted((a, b) => Math.abs(offset(a)) - Math.abs(offset(b)));
+  const slope = next.kbps === near.kbps ? 0 : (next.psnr - near.psnr) / Math.log(next.kbps / near.kbps);
+  return psnr - near.psnr - slope * offset(near);
+}
+
 export const rateControl: Study = {
   title: 'Rate control: accuracy, gain over the fixed split, and the estimated parameters',
   conditions: { interView: 'picture', virtual: 1 },
@@ -79,7 +91,8 @@ export const rateControl: Study = {
     const rows = RATE_CONTROL_MODES.flatMap((mode) => {
       const own = data.map(({ name, runs }) => {
         const errors = runs.map((run) => Math.abs(run[mode].report.error));
-        const gains = runs.map((run) => run[mode].psnr - run.fixed.psnr);
+        const fixed = runs.map((run) => run.fixed);
+        const gains = runs.map((run) => gainOver(fixed, run[mode]));
         return {
           name,
           mode,
@@ -105,7 +118,7 @@ export const rateControl: Study = {
     return {
       data,
       tables: [
-        tableOf('Rate error (%), and gain over the fixed split under frame-level control (dB)', rows, [
+        tableOf('Rate error (%), and gain over the fixed split under frame-level control, at equal rate (dB)', rows, [
           ['control', (row) => row.mode],
           ['sequence', (row) => row.name],
           ['mean error', (row) => row.error, 2],
