@@ -20,3 +20,7 @@ export function leastBy<T>(items: readonly T[], cost: (item: T) => number): T {
 export function meanOfAll(values: readonly (number | null)[]): number | null {
   return values.length && values.every((value) => value !== null) ? mean(values) : null;
 }
+
+/** The rate in kbit/s of `bytes` spread over a video. */
+export const kbpsOf = (bytes: number, { fps, frames }: { fps: number; frames: number }): number =>
+  (8 * bytes * fps) / frames / 1000;

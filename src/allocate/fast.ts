@@ -5,6 +5,7 @@ import { clamp, count, distinct, leastBy, mean, median } from '../numbers.js';
 import {
   byRate,
   commonRange,
+  distinctPairs,
   type Evaluator,
   equalPairs,
   type Pair,
@@ -139,7 +140,7 @@ export const fastSearch: Search = async <P extends Point>(evaluate: Evaluator<P>
   const measured: P[] = [];
   const surprises: number[] = [];
   let predict: ((pair: Pair) => RatePoint) | undefined;
-  let probes = [...new Map(firstProbes(space).map((pair) => [pairKey(pair), pair])).values()];
+  let probes = distinctPairs(firstProbes(space));
   while (probes.length) {
     space.onExpected?.(Math.min(measured.length + 2 * probes.length, Math.max(MAX_EVALUATIONS, probes.length)));
     for (const point of await Promise.all(probes.map((pair) => evaluate(pair)))) {

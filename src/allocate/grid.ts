@@ -1,17 +1,13 @@
 import { envelope } from '../analysis/envelope.js';
 import { mapLimited } from '../concurrency.js';
-import { byRate, commonRange, equalPairs, pairKey, type Search, steps } from './search.js';
+import { byRate, commonRange, distinctPairs, equalPairs, type Search, steps } from './search.js';
 
 /** Every pair, or every `step`th, and then their envelope. */
 export const gridSearch: Search = async (evaluate, space) => {
   const all = steps(space.qpRange, space.step).flatMap((qp) =>
     steps(space.qdRange, space.step).map((qd) => ({ qp, qd })),
   );
-  const pairs = [
-    ...new Map(
-      [...all, ...equalPairs(steps(commonRange(space), space.step))].map((pair) => [pairKey(pair), pair]),
-    ).values(),
-  ];
+  const pairs = distinctPairs([...all, ...equalPairs(steps(commonRange(space), space.step))]);
   space.onExpected?.(pairs.length);
   const points = await mapLimited(pairs, space.concurrency ?? 1, evaluate);
   return { curve: envelope(points), equal: byRate(points.filter(({ qp, qd }) => qp === qd)) };

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Line } from '../analysis/line-fit.js';
 import { InputError } from '../errors.js';
 import { anyCase, numeric, readJson } from '../media/json.js';
-import { parseDecimal, quote } from '../media/text.js';
+import { bareName, parseDecimal, quote } from '../media/text.js';
 import { clamp } from '../numbers.js';
 
 /** Lines that give QD from QP with no trial encode. docs/methods.md says what each was fitted to. */
@@ -30,12 +30,10 @@ const modelFile = z.union(
   'it needs the numbers "alpha" and "beta"',
 );
 
-const fold = (name: string) => name.toLowerCase().replace(/[^a-z0-9]/g, '');
-
 /** A name, an `alpha,beta` pair, or a file. */
 export function resolveQdModel(model: string | Line): Line {
   if (typeof model !== 'string') return model;
-  const named = !/[./\\]/.test(model) && Object.entries(QD_MODELS).find(([name]) => fold(name) === fold(model));
+  const named = !/[./\\]/.test(model) && Object.entries(QD_MODELS).find(([name]) => bareName(name) === bareName(model));
   if (named) return { ...named[1] };
   const numbers = model.split(model.includes(';') ? ';' : ',').map(parseDecimal);
   if (numbers.length === 2 && numbers.every(Number.isFinite)) return { alpha: numbers[0], beta: numbers[1] };

@@ -40,6 +40,10 @@ export interface SearchResult<P extends Point = Point> {
 export type Search = <P extends Point>(evaluate: Evaluator<P>, space: SearchSpace) => Promise<SearchResult<P>>;
 
 export const pairKey = ({ qp, qd }: Pair): string => `${qp}/${qd}`;
+export const distinctPairs = (pairs: Pair[]): Pair[] => [
+  ...new Map(pairs.map((pair) => [pairKey(pair), pair])).values(),
+];
+
 export const byRate = <P extends Point>(points: P[]): P[] =>
   points.toSorted((a, b) => a.kbps - b.kbps || b.qp - a.qp || b.qd - a.qd);
 

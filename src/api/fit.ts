@@ -40,8 +40,14 @@ export interface FitResult extends Line, Stamp {
   verification: Verification[];
 }
 
-export const lineOf = (results: StoredResult[]): Line | null =>
+const lineOf = (results: StoredResult[]): Line | null =>
   fitCurves(results.map(({ curve, settings }) => ({ curve, ...settings })));
+
+export function trainedLine(results: StoredResult[]): Line {
+  const line = lineOf(results);
+  if (!line) throw new InputError('the training curves have only one QP; widen --qp-range');
+  return line;
+}
 
 /** Optimizes a sequence, and gives what a stored result would. */
 export async function optimumOf(
@@ -109,8 +115,7 @@ export async function fit(training: string | string[], options: FitOptions = {})
       if (new Set([...trained, ...held].map((result) => result.settings[option])).size > 1)
         lab.notice(`the results differ in ${option}, and one line is fitted to all`);
     }
-    const line = lineOf(trained);
-    if (!line) throw new InputError('the training curves have only one QP; widen --qp-range');
+    const line = trainedLine(trained);
     const result: FitResult = {
       ...stamp('fit'),
       ...line,

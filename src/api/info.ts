@@ -5,7 +5,7 @@ import { type Camera, isRectified } from '../geometry/camera.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { formatName } from '../media/pixel-format.js';
-import { sum } from '../numbers.js';
+import { kbpsOf, sum } from '../numbers.js';
 import type { Video } from '../sequence/sequence.js';
 import { Lab } from './lab.js';
 import { type Given, runOptions, selectionOptions, settle } from './options.js';
@@ -58,7 +58,7 @@ async function fileInfo(path: string): Promise<FileInfo> {
     formatVersion: version,
     ...rest,
     bytes: file.bytes,
-    kbps: (8 * file.bytes * header.fps) / header.frames / 1000,
+    kbps: kbpsOf(file.bytes, header),
     views: streams,
   };
 }

@@ -24,6 +24,9 @@ export interface Clip extends Size {
   views: ClipView[];
 }
 
+export const viewsWithDepth = ({ views }: Clip): Required<ClipView>[] =>
+  views.filter((view): view is Required<ClipView> => view.depth !== undefined);
+
 /** Cropped from the top left to a multiple of 8, which the peers need. */
 export async function loadClip(engine: Engine, sequence: Sequence): Promise<Clip> {
   const { name, fps, frames } = sequence;
@@ -55,4 +58,13 @@ export function writeYuv(folder: string, name: string, pictures: Picture[]): str
     writeFileSync(join(folder, name), Buffer.concat(pictures.flatMap(withChroma).map(({ data }) => data))),
   );
   return name;
+}
+
+/** Writes views as the peers read them. */
+export function writeViews(folder: string, views: Required<ClipView>[]) {
+  return views.map(({ texture, depth, camera }, i) => ({
+    texture: writeYuv(folder, `texture${i}.yuv`, texture),
+    depth: writeYuv(folder, `depth${i}.yuv`, depth),
+    camera,
+  }));
 }

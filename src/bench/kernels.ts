@@ -1,10 +1,11 @@
-import { type Camera, interpolateCamera } from '../geometry/camera.js';
+import { type Camera, cameraDistance, interpolateCamera } from '../geometry/camera.js';
+import { IDENTITY } from '../geometry/matrix.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { downsample, downsampleDepth, upsample, upsampleDepth } from '../kernels/resample.js';
 import { BACKENDS, type Backend, type Kernels, Workspace } from '../kernels/workspace.js';
 import { PlaneRenderer } from '../synthesis/plane-renderer.js';
 import { Renderer } from '../synthesis/renderer.js';
-import type { Clip } from './clip.js';
+import { type Clip, viewsWithDepth } from './clip.js';
 import { type BenchContext, Reported, race, type Timing } from './timing.js';
 
 export interface KernelResult extends Partial<Record<Backend, Timing>> {
@@ -34,9 +35,11 @@ class RecordingWorkspace extends Workspace {
 
 /** Operations that between them call every kernel, with the kernels that each is there for. */
 function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknown][] {
-  const coded = clip.views.flatMap(({ texture, depth, camera }) =>
-    depth ? [{ texture: [texture[0][0]], depth: depth[0][0], camera }] : [],
-  );
+  const coded = viewsWithDepth(clip).map(({ texture, depth, camera }) => ({
+    texture: [texture[0][0]],
+    depth: depth[0][0],
+    camera,
+  }));
   const references = [coded[0], coded[1] ?? coded[0]];
   const [
     {
@@ -49,17 +52,8 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
   const [smallLuma, smallDepth] = [downsample(luma), downsampleDepth(depth)];
   const middle = interpolateCamera(camera, second.camera, 0.5);
   // The rectified kernel is timed on any rig, by leaving the cameras' rotations out.
-  const inRow = (x: number): Camera => ({
-    ...camera,
-    depthAxis: 'camera',
-    rotation: [
-      [1, 0, 0],
-      [0, 1, 0],
-      [0, 0, 1],
-    ],
-    position: [x, 0, 0],
-  });
-  const gap = Math.hypot(...camera.position.map((value, i) => value - second.camera.position[i])) || camera.zNear / 50;
+  const inRow = (x: number): Camera => ({ ...camera, depthAxis: 'camera', rotation: IDENTITY, position: [x, 0, 0] });
+  const gap = cameraDistance(camera, second.camera) || camera.zNear / 50;
   const rectified = (workspace: Workspace) =>
     new Renderer(clip, { workspace })
       .setReferences(references.map((reference, i) => ({ ...reference, camera: inRow(i * gap) })))

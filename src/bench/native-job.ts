@@ -9,8 +9,8 @@ import { InputError } from '../errors.js';
 import { interpolateCamera, isRectified } from '../geometry/camera.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
-import { count, mean, sum } from '../numbers.js';
-import { type Clip, writeYuv } from './clip.js';
+import { count, kbpsOf, mean, sum } from '../numbers.js';
+import { type Clip, viewsWithDepth, writeViews } from './clip.js';
 import { nativeEncode } from './encoders.js';
 import { renderWithHtm, runProgram } from './peers.js';
 import { lumaOf } from './renderer.js';
@@ -50,15 +50,12 @@ export function nativeDescent(
   context: BenchContext,
 ): Promise<SearchResult> {
   const { scratch, signal } = context;
-  const views = clip.views.flatMap((view) => (view.depth ? [{ ...view, depth: view.depth }] : []));
+  const views = viewsWithDepth(clip);
   const gaps = views.slice(1).map((_, i) => [i, i + 1]);
   if (!gaps.every(([a, b]) => isRectified(views[a].camera, views[b].camera)))
     throw new InputError(`${clip.name}: the HTM renderer needs rectified cameras`);
   const limited = limiter(threads);
-  const inputs = views.map((view, i) => ({
-    texture: writeYuv(scratch, `texture${i}.yuv`, view.texture),
-    depth: writeYuv(scratch, `depth${i}.yuv`, view.depth),
-  }));
+  const inputs = writeViews(scratch, views);
   const psnrOf = (video: Uint8Array, truth: Uint8Array) =>
     mean(count(clip.frames).map((frame) => planePsnr(lumaOf(video, clip, frame), lumaOf(truth, clip, frame))));
   const read = (name: string) => readFileSync(join(scratch, name));
@@ -103,7 +100,7 @@ export function nativeDescent(
       return videos.map((video, i) => psnrOf(video, truth[i]));
     });
     const [ofCoded, ofRendered] = [coded.map(([texture]) => texture.psnr), (await Promise.all(byGap)).flat()];
-    const kbps = (8 * sum(coded.flat().map(({ bytes }) => bytes)) * clip.fps) / clip.frames / 1000;
+    const kbps = kbpsOf(sum(coded.flat().map(({ bytes }) => bytes)), clip);
     return {
       qp,
       qd,

@@ -4,7 +4,7 @@ import { planePsnr } from '../kernels/psnr.js';
 import { type Plane, pictureBytes, type Size } from '../media/picture.js';
 import { count, leastBy, mean } from '../numbers.js';
 import { Renderer } from '../synthesis/renderer.js';
-import { type Clip, writeYuv } from './clip.js';
+import { type Clip, viewsWithDepth, writeViews } from './clip.js';
 import { type PeerRenderer, renderWithHtm, renderWithVsrs } from './peers.js';
 import { type BenchContext, race, type Timing } from './timing.js';
 
@@ -32,7 +32,7 @@ export async function benchRenderer(
   peers: { htm?: string; vsrs?: string },
   context: BenchContext,
 ): Promise<RendererResult[]> {
-  const coded = clip.views.flatMap((view) => (view.depth ? [{ ...view, depth: view.depth }] : []));
+  const coded = viewsWithDepth(clip);
   if (coded.length < 2) throw new InputError(`${clip.name}: the renderer's benchmark needs two views with depth`);
   const outer = [coded[0], coded[coded.length - 1]];
   const between = (share: number) => interpolateCamera(outer[0].camera, outer[1].camera, share);
@@ -64,11 +64,7 @@ export async function benchRenderer(
       for (const share of [0.25, 0.5, 0.75]) measurer.psnr(between(share), outer[0].texture[frame][0]);
     }
   };
-  const references = outer.map(({ texture, depth, camera }, i) => ({
-    texture: writeYuv(context.scratch, `texture${i}.yuv`, texture),
-    depth: writeYuv(context.scratch, `depth${i}.yuv`, depth),
-    camera,
-  }));
+  const references = writeViews(context.scratch, outer);
   const peer = (name: RendererName, program: string | undefined, render: PeerRenderer) =>
     program
       ? async () => {

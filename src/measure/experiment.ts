@@ -16,7 +16,7 @@ import type {
 import { InputError } from '../errors.js';
 import { sliceTrack } from '../geometry/camera.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
-import { count, mean, sum } from '../numbers.js';
+import { count, kbpsOf, mean, sum } from '../numbers.js';
 import { capturedTargets, groupByReferences, type Target, virtualTargets } from '../sequence/rig.js';
 import { type CodedView, codedViews, isCoded, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Coded, Measurement, Plan, QualityMeasure, RenderedResult, StreamResult } from './measurement.js';
@@ -106,7 +106,7 @@ export class Experiment {
   }
 
   kbps(bytes: number): number {
-    return (8 * bytes * this.sequence.fps) / this.sequence.frames / 1000;
+    return kbpsOf(bytes, this.sequence);
   }
 
   source(video: Video | undefined, period: number): SourceTask {

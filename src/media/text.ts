@@ -51,3 +51,6 @@ export function parseDecimal(text: string): number {
 export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
+
+/** A name with its letter case and punctuation dropped, so that "GT Fly" finds `gtfly`. */
+export const bareName = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, '');

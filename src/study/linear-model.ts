@@ -1,6 +1,6 @@
 import { QD_MODELS } from '../allocate/qd-models.js';
 import type { Line } from '../analysis/line-fit.js';
-import { lineOf, optimumOf, verifyLine } from '../api/fit.js';
+import { optimumOf, trainedLine, verifyLine } from '../api/fit.js';
 import { type SchemeChanges, settleScheme } from '../api/schemes.js';
 import { storedSettings } from '../api/stored-result.js';
 import { mapLimited } from '../concurrency.js';
@@ -46,16 +46,11 @@ export const linearModel: Study = {
       const results = await mapLimited([...given.keys()], 1, (i) => optimumOf(lab, given[i], own(i), codec));
       return { codec, training: results.slice(0, trainCount), held: results.slice(trainCount) };
     });
-    const fitted = (results: Parameters<typeof lineOf>[0]): Line => {
-      const line = lineOf(results);
-      if (!line) throw new InputError('the training curves have only one QP; widen --qp-range');
-      return line;
-    };
-    const global = fitted(byCodec.flatMap(({ training }) => training));
+    const global = trainedLine(byCodec.flatMap(({ training }) => training));
     const lines = [
       ...byCodec.map(({ codec, training }) => ({
         name: codec,
-        line: fitted(training),
+        line: trainedLine(training),
         paper: QD_MODELS[paperName(codec) as 'hevc'] as Line | undefined,
       })),
       { name: 'global', line: global, paper: QD_MODELS.global },

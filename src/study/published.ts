@@ -1,11 +1,13 @@
 /** The papers' figures, as BD-rates in percent (negative saves) unless said otherwise. docs/studies.md names the papers. */
 
+import { bareName } from '../media/text.js';
+
 /** The order of the values in each list by sequence. */
 const SEQUENCES = ['poznanhall2', 'poznanstreet', 'undodancer', 'gtfly', 'kendo', 'balloons', 'newspaper', 'average'];
 
 /** The published value for the sequence of that name, if it is one of the papers'. */
 export function forSequence<T>(values: readonly T[], name: string): T | undefined {
-  return values[SEQUENCES.indexOf(name.toLowerCase().replace(/[^a-z0-9]/g, ''))];
+  return values[SEQUENCES.indexOf(bareName(name))];
 }
 
 /** Optimized pairs against QP = QD in MVC+D, by depth scale. */

@@ -1,13 +1,14 @@
 import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
 import { measureView, sampleOf, type ViewParameters } from '../allocate/rate-control/estimate.js';
 import { rateAt } from '../allocate/rate-control/model.js';
+import { streamIndex } from '../allocate/rate-control/subject.js';
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { encodeAtRate, type RateControlReport } from '../api/encode.js';
 import { baseViewIndex } from '../coding/scheme.js';
 import { mapLimited } from '../concurrency.js';
 import type { Experiment } from '../measure/experiment.js';
 import { constantPlan } from '../measure/measurement.js';
-import { COMPONENTS } from '../media/picture.js';
+import { COMPONENTS, type Component } from '../media/picture.js';
 import { mean, meanOfAll } from '../numbers.js';
 import { rateChart } from '../report/series.js';
 import { tableOf } from '../report/table.js';
@@ -28,15 +29,14 @@ async function parameterErrors(
   const errors = await mapLimited(others, 1, async (view) => {
     const actual: ViewParameters = (await measureView(experiment, sample, view, parameters.probes)).parameters;
     const off = (estimate: number, truth: number) => 100 * Math.abs(estimate / truth - 1);
-    const overComponents = (error: (component: (typeof COMPONENTS)[number], k: number) => number) =>
-      mean(COMPONENTS.map(error));
+    const overComponents = (error: (component: Component) => number) => mean(COMPONENTS.map(error));
     return [
       ...(['alpha', 'beta', 'gamma'] as const).map((key) => off(parameters[key], actual[key])),
       overComponents((component) => off(parameters[component].tau, actual[component].tau)),
       // ρ alone is the rate at a step size of 1, far from where it was fitted; it is judged by the rate it gives there.
-      overComponents((component, k) =>
+      overComponents((component) =>
         off(
-          rateAt(streams[2 * view + k], mean(parameters.probes[component])),
+          rateAt(streams[streamIndex(view, component)], mean(parameters.probes[component])),
           rateAt(actual[component], mean(parameters.probes[component])),
         ),
       ),

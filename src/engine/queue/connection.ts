@@ -41,6 +41,15 @@ export function mismatch(self: Member, other: Member): string | undefined {
   return other.cache === self.cache ? undefined : `${who} is refused: it does not share this --cache folder`;
 }
 
+/** Tells of each refusal among `others` once. `told` collects them. */
+export function tellRefusals(self: Member, others: Member[], told: Set<string>, tell: (reason: string) => void): void {
+  for (const reason of others.map((other) => mismatch(self, other))) {
+    if (!reason || told.has(reason)) continue;
+    tell(reason);
+    told.add(reason);
+  }
+}
+
 /** One queue for each version, cache and external codec, so no worker ever sees a task that it could get wrong. */
 export function queueName({ version, cache }: Member, codec = ''): string {
   return createHash('sha256')

@@ -22,6 +22,7 @@ import {
   PREFIX,
   PRESENCE_INTERVAL_MS,
   queueName,
+  tellRefusals,
 } from './connection.js';
 
 /** The identity of the external codec that a task, or the making again of its inputs, needs. */
@@ -70,10 +71,7 @@ class Coordinator implements Executor {
     }
     const roll = (await callRoll(this.redis, this.self)).filter(({ role }) => role === 'worker');
     this.silent = 0;
-    for (const reason of roll.map((worker) => mismatch(this.self, worker))) {
-      if (reason && !this.refusals.has(reason)) this.onNotice(reason);
-      if (reason) this.refusals.add(reason);
-    }
+    tellRefusals(this.self, roll, this.refusals, this.onNotice);
     const workers = roll.filter((worker) => !mismatch(this.self, worker));
     this.slots = Math.max(1, sum(workers.map(({ slots }) => slots)));
     const stranded = [...this.pending.values()].find(

@@ -15,11 +15,11 @@ import {
   type JobReply,
   leaveRoll,
   type Member,
-  mismatch,
   newMember,
   PREFIX,
   PRESENCE_INTERVAL_MS,
   queueName,
+  tellRefusals,
 } from './connection.js';
 
 /** A task whose worker has not renewed its lock for this long goes to another worker. */
@@ -49,10 +49,8 @@ export async function serveQueue(url: string, options: EngineOptions, codecs: Ex
       lost.abort(new RunError(`--queue ${describeAddress(url)}: the connection to Redis is lost`));
     roll = await callRoll(redis, self);
     silent = 0;
-    for (const reason of roll.map((member) => member.role === 'coordinator' && mismatch(self, member))) {
-      if (reason && !refusals.has(reason)) settings.onNotice(reason);
-      if (reason) refusals.add(reason);
-    }
+    const coordinators = roll.filter(({ role }) => role === 'coordinator');
+    tellRefusals(self, coordinators, refusals, settings.onNotice);
   }
 
   async function work({ data }: Job<{ task: Task; owner: string }>): Promise<JobReply> {
