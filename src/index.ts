@@ -5,35 +5,38 @@ export { descentSearch } from './allocate/descent.js';
 export { fastSearch } from './allocate/fast.js';
 export { gridSearch } from './allocate/grid.js';
 export { QD_MODELS, qdFromModel } from './allocate/qd-models.js';
-export type { Evaluator, Pair, Point, SearchResult, SearchSpace } from './allocate/search.js';
+export type { Evaluator, SearchResult, SearchSpace } from './allocate/search.js';
 export { type BdMethod, type BdResult, bjontegaard as bdrate, type RatePoint } from './analysis/bjontegaard.js';
 export { readCurve } from './analysis/curve-file.js';
 export { envelope } from './analysis/envelope.js';
 export { fitLine, type Line } from './analysis/line-fit.js';
+export type { Pair, Point } from './analysis/points.js';
 // The commands.
-export { type BenchOptions, type BenchResult, bench } from './api/bench.js';
+export { type BenchOptions, bench } from './api/bench.js';
 export { type CacheInfo, type CacheOptions, cache } from './api/cache.js';
-export { type ComparedSequence, type CompareOptions, type CompareResult, compare } from './api/compare.js';
-export {
-  type DecodeOptions,
-  type DecodeResult,
-  decode,
-  type ExtractOptions,
-  type ExtractResult,
-  extract,
-} from './api/decode.js';
-export { type EncodeOptions, type EncodeResult, encode, type RateControlReport } from './api/encode.js';
-export { type FitOptions, type FitResult, fit, type Verification } from './api/fit.js';
-export { type FileInfo, type InfoOptions, info, type SequenceInfo } from './api/info.js';
-export { type OptimizeOptions, type OptimizeResult, optimize } from './api/optimize.js';
-export type { Progress } from './api/options.js';
+export { compare } from './api/compare.js';
+export { type DecodeOptions, decode } from './api/decode.js';
+export { encode } from './api/encode.js';
+export { type ExtractOptions, type ExtractResult, extract } from './api/extract.js';
+export { fit } from './api/fit.js';
+export { type InfoOptions, info } from './api/info.js';
+export { optimize } from './api/optimize.js';
 export { type PsnrOptions, type PsnrResult, psnr } from './api/psnr.js';
-export { type NamedScheme, SCHEMES } from './api/schemes.js';
-export { STUDY_NAMES, type StudyOptions, type StudyResult, study } from './api/study.js';
+export { STUDY_NAMES, type StudyResult, study } from './api/study.js';
 export { type SynthOptions, type SynthResult, synth } from './api/synth.js';
 export { type WorkerOptions, worker } from './api/worker.js';
-export { InputError, RunError } from './errors.js';
 
+// Their options, results and errors.
+export type { BenchResult } from './bench/result.js';
+export { InputError, RunError } from './errors.js';
+export type { ComparedSequence, CompareOptions, CompareResult } from './experiment/compare.js';
+export type { DecodeResult } from './experiment/decode.js';
+export type { EncodeOptions, EncodeResult, RateControlReport } from './experiment/encode.js';
+export type { FitOptions, FitResult, Verification } from './experiment/fit.js';
+export type { FileInfo, SequenceInfo } from './experiment/info.js';
+export type { OptimizeOptions, OptimizeResult } from './experiment/optimize.js';
+export type { Progress } from './experiment/options.js';
+export { type NamedScheme, SCHEMES } from './experiment/schemes.js';
 // Kernels on pictures in memory.
 export { type Camera, interpolateCamera } from './geometry/camera.js';
 export { planePsnr } from './kernels/psnr.js';
@@ -41,5 +44,6 @@ export { downsample, downsampleDepth, upsample, upsampleDepth } from './kernels/
 export { LIMITS } from './limits.js';
 export type { MeasuredPoint, Measurement } from './measure/measurement.js';
 export type { Picture, Plane, Size } from './media/picture.js';
+export type { StudyOptions } from './study/study.js';
 export { type Reference, Renderer } from './synthesis/renderer.js';
 export { VERSION } from './version.js';

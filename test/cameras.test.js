@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { decodeText } from '../dist/files/text.js';
 import { isRectified, projection } from '../dist/geometry/camera.js';
-import { decodeText } from '../dist/media/text.js';
 import { parseCameras, requireCamera } from '../dist/sequence/cameras/camera-file.js';
 import { buildTrack } from '../dist/sequence/cameras/track.js';
 import { DATA, testWith } from './helpers.js';

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { compileCore } from '../dist/codec/core/compile.js';
-import { Ffmpeg } from '../dist/codec/core/ffmpeg.js';
+import { compileCore } from '../dist/codec/ffmpeg/core/compile.js';
+import { Ffmpeg } from '../dist/codec/ffmpeg/core/ffmpeg.js';
+import { WasmCodec } from '../dist/codec/ffmpeg/wasm-codec.js';
 import { joinNalUnits, splitNalUnits } from '../dist/codec/nal.js';
-import { WasmCodec } from '../dist/codec/wasm-codec.js';
 import { busyClip } from '../tools/core-map/coverage.js';
 import { ffmpeg, folder, planeOf, testWith, write } from './helpers.js';
 

@@ -11,8 +11,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Lab } from '../dist/api/lab.js';
-import { experimentOptions, settle } from '../dist/api/options.js';
+import { Lab } from '../dist/experiment/lab.js';
+import { experimentOptions, settle } from '../dist/experiment/options.js';
 import { cache, encode, optimize, synth } from '../dist/index.js';
 import { constantPlan } from '../dist/measure/measurement.js';
 import { digest, folder, mvdJson, smallScene, start, until, write } from './helpers.js';

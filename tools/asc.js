@@ -1,4 +1,4 @@
-// Compiles assembly/ to dist/wasm. The plain twins are compiled too, as the scalar build.
+// Compiles the targets of asconfig.json, or those named. The plain twins are compiled too, as the scalar build.
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import asc from 'assemblyscript/asc';
@@ -15,14 +15,11 @@ function readFile(name, folder) {
   }
 }
 
-for (const [name, entry, ...flags] of [
-  ['encoder', 'assembly/encoder/index.ts', '--enable', 'simd'],
-  ['kernels', 'assembly/picture/index.ts', '--enable', 'simd'],
-  ['kernels-scalar', 'src/kernels/plain/index.ts', '--uncheckedBehavior', 'always'],
-]) {
-  // Warning 201 is about mixing addresses with 32-bit offsets, which matters only on wasm64.
-  const options = ['-O3', '--runtime', 'stub', '--noAssert', '--importMemory', '--disableWarning', '201', ...flags];
-  const { error } = await asc.main([entry, '-o', `dist/wasm/${name}.wasm`, ...options], {
+// The compiler has one list of entries for all targets, so ours stand under a key that it passes over.
+// Warning 201, which the options turn off, is about mixing addresses with 32-bit offsets: it matters only on wasm64.
+const { targetEntries } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
+for (const target of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(targetEntries)) {
+  const { error } = await asc.main([targetEntries[target], '--config', 'asconfig.json', '--target', target], {
     readFile,
     stderr: process.stderr,
   });

@@ -12,5 +12,5 @@ const ends = await Promise.all(
   compilers.map((script) => once(spawn(process.execPath, [script], { stdio: 'inherit' }), 'exit')),
 );
 if (ends.some(([status]) => status !== 0)) process.exit(1);
-copyFileSync('src/codec/core/core-map.json', 'dist/codec/core/core-map.json');
+copyFileSync('src/codec/ffmpeg/core/core-map.json', 'dist/codec/ffmpeg/core/core-map.json');
 chmodSync('dist/cli/main.js', 0o755);

@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { layerFaults } from './layers.js';
 
 const biome = (cwd, ...args) =>
   spawnSync(
@@ -25,4 +26,6 @@ const rules = { suspicious: { noDoubleEquals: 'off', noAssignInExpressions: 'off
 writeFileSync(join(copy, 'biome.json'), JSON.stringify({ linter: { rules } }));
 const statuses = [biome('.', 'ci'), biome(copy, 'lint')];
 rmSync(copy, { recursive: true });
-process.exitCode = statuses.some((status) => status !== 0) ? 1 : 0;
+const faults = layerFaults();
+for (const fault of faults) console.error(fault);
+process.exitCode = faults.length || statuses.some((status) => status !== 0) ? 1 : 0;

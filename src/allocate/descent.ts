@@ -1,6 +1,7 @@
 import { paretoFront } from '../analysis/envelope.js';
+import { byRate, type Point } from '../analysis/points.js';
 import { deferFailure } from '../concurrency.js';
-import { byRate, commonRange, type Evaluator, type Point, type Search, type SearchSpace, steps } from './search.js';
+import { commonRange, type Evaluator, type Search, type SearchSpace, steps } from './search.js';
 
 /** How far to look past a step that loses quality. */
 const LOOK_AHEAD = 4;

@@ -1,21 +1,9 @@
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { envelope } from '../analysis/envelope.js';
 import { pchip } from '../analysis/interpolation.js';
+import { byRate, distinctPairs, type Pair, type Point, pairKey, type Range } from '../analysis/points.js';
 import { clamp, count, distinct, leastBy, mean, median } from '../numbers.js';
-import {
-  byRate,
-  commonRange,
-  distinctPairs,
-  type Evaluator,
-  equalPairs,
-  type Pair,
-  type Point,
-  pairKey,
-  type Range,
-  type Search,
-  type SearchSpace,
-  steps,
-} from './search.js';
+import { commonRange, type Evaluator, equalPairs, type Search, type SearchSpace, steps } from './search.js';
 import { fitSurface } from './surface.js';
 
 /** The first probes are about this far apart. */

@@ -1,6 +1,7 @@
 import { envelope } from '../analysis/envelope.js';
+import { byRate, distinctPairs } from '../analysis/points.js';
 import { mapLimited } from '../concurrency.js';
-import { byRate, commonRange, distinctPairs, equalPairs, type Search, steps } from './search.js';
+import { commonRange, equalPairs, type Search, steps } from './search.js';
 
 /** Every pair, or every `step`th, and then their envelope. */
 export const gridSearch: Search = async (evaluate, space) => {

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import type { Line } from '../analysis/line-fit.js';
 import { InputError } from '../errors.js';
-import { anyCase, numeric, readJson } from '../media/json.js';
-import { bareName, parseDecimal, quote } from '../media/text.js';
+import { anyCase, numeric, readJson } from '../files/json.js';
+import { bareName, parseDecimal, quote } from '../files/text.js';
 import { clamp } from '../numbers.js';
 
 /** Lines that give QD from QP with no trial encode. docs/methods.md says what each was fitted to. */

@@ -1,21 +1,8 @@
 /** A search is a plain function of an evaluator. It knows no codec, file or thread. */
+import type { Pair, Point, Range } from '../analysis/points.js';
 import { count, distinct } from '../numbers.js';
 
-export interface Pair {
-  qp: number;
-  qd: number;
-}
-
-export interface Point extends Pair {
-  kbps: number;
-  /** By the chosen quality measure. */
-  psnr: number;
-  psnrCoded: number;
-  psnrSynth: number;
-}
-
 export type Evaluator<P extends Point = Point> = (pair: Pair) => Promise<P>;
-export type Range = [low: number, high: number];
 
 export interface SearchSpace {
   qpRange: Range;
@@ -38,14 +25,6 @@ export interface SearchResult<P extends Point = Point> {
 }
 
 export type Search = <P extends Point>(evaluate: Evaluator<P>, space: SearchSpace) => Promise<SearchResult<P>>;
-
-export const pairKey = ({ qp, qd }: Pair): string => `${qp}/${qd}`;
-export const distinctPairs = (pairs: Pair[]): Pair[] => [
-  ...new Map(pairs.map((pair) => [pairKey(pair), pair])).values(),
-];
-
-export const byRate = <P extends Point>(points: P[]): P[] =>
-  points.toSorted((a, b) => a.kbps - b.kbps || b.qp - a.qp || b.qd - a.qd);
 
 /** From the top of a range down in `step`s, with both ends. */
 export function steps([low, high]: Range, step = 1): number[] {

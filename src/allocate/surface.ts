@@ -1,8 +1,10 @@
 /** A model of rate and quality over QP and QD, from a few measured points. It only says where to measure next. */
+
 import { Matrix, solve } from 'ml-matrix';
 import type { RatePoint } from '../analysis/bjontegaard.js';
+import type { Pair, Point } from '../analysis/points.js';
 import { clamp, count, mean, sum } from '../numbers.js';
-import type { Pair, Point, SearchSpace } from './search.js';
+import type { SearchSpace } from './search.js';
 
 type Predictor = (pair: Pair) => number;
 

@@ -1,7 +1,7 @@
 /** Rate-distortion curves in CSV, as spreadsheets in any locale save them. */
 import Papa from 'papaparse';
 import { InputError } from '../errors.js';
-import { parseDecimal, quote, readText } from '../media/text.js';
+import { parseDecimal, quote, readText } from '../files/text.js';
 import type { RatePoint } from './bjontegaard.js';
 
 interface Cell {

@@ -1,5 +1,5 @@
-import type { Pair, Range } from '../allocate/search.js';
 import { sum } from '../numbers.js';
+import type { Pair, Range } from './points.js';
 
 /** QD = alpha · QP + beta. */
 export interface Line {

@@ -1,15 +1,16 @@
 import { availableParallelism, cpus } from 'node:os';
 import { z } from 'zod';
 import { loadClip } from '../bench/clip.js';
-import { benchEncoders, type EncoderResult } from '../bench/encoders.js';
-import { benchJob, benchScaling, type JobResult, type ScalingResult } from '../bench/job.js';
-import { benchKernels, type KernelResult } from '../bench/kernels.js';
+import { benchEncoders } from '../bench/encoders.js';
+import { benchJob, benchScaling } from '../bench/job.js';
+import { benchKernels } from '../bench/kernels.js';
 import { requireProgram } from '../bench/peers.js';
-import { benchQueue, type QueueResult } from '../bench/queue.js';
-import { benchRenderer, type RendererResult } from '../bench/renderer.js';
+import { benchQueue } from '../bench/queue.js';
+import { benchRenderer } from '../bench/renderer.js';
+import type { BenchResult } from '../bench/result.js';
 import { findProgram } from '../codec/external/description.js';
 import { InputError } from '../errors.js';
-import { Lab } from './lab.js';
+import { Lab } from '../experiment/lab.js';
 import {
   type Given,
   integer,
@@ -20,8 +21,8 @@ import {
   selectionOptions,
   settle,
   text,
-} from './options.js';
-import { type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
+} from '../experiment/options.js';
+import { stamp, summarize } from '../experiment/record.js';
 
 const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling', 'queue'] as const;
 /** The clip is held in memory. */
@@ -47,18 +48,6 @@ const shape = {
   queue: text.optional(),
 };
 export type BenchOptions = Given<typeof shape>;
-
-export interface BenchResult extends Stamp {
-  machine: { cpu: string; threads: number; node: string };
-  sequence: SequenceSummary;
-  repeats: number;
-  kernels?: KernelResult[];
-  encoders?: EncoderResult[];
-  renderer?: RendererResult[];
-  job?: JobResult[];
-  scaling?: ScalingResult[];
-  queue?: QueueResult[];
-}
 
 /** Times our parts beside their alternatives, in one run. */
 export async function bench(options: BenchOptions = {}): Promise<BenchResult> {

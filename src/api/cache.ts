@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder, TIERS, type Tier } from '../engine/cache/cache.js';
+import { type Given, runOptions, settle, text } from '../experiment/options.js';
 import { sum } from '../numbers.js';
-import { type Given, runOptions, settle, text } from './options.js';
 
 const shape = {
   cache: text.optional(),

@@ -1,97 +1,14 @@
-import { z } from 'zod';
-import { qdFromModel } from '../allocate/qd-models.js';
-import { type BdResult, bjontegaard } from '../analysis/bjontegaard.js';
-import { paretoFront } from '../analysis/envelope.js';
-import { fitCurves, type Line } from '../analysis/line-fit.js';
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
-import type { MeasuredPoint } from '../measure/measurement.js';
-import { Outputs } from '../media/output.js';
-import { distinct } from '../numbers.js';
-import { measurePairs } from './compare.js';
-import { Lab } from './lab.js';
-import { findOptimum } from './optimize.js';
-import { experimentOptions, type Given, searchOptions, settle, text } from './options.js';
-import { type Stamp, stamp } from './record.js';
-import { readStoredResult, type StoredResult, storedSettings } from './stored-result.js';
-
-const shape = {
-  ...experimentOptions,
-  ...searchOptions,
-  /** Results or sequences that the line is tested on, and not fitted to. */
-  verify: z.array(text).default([]),
-  /** A file for `--qd-model`. */
-  output: text.optional(),
-};
-export type FitOptions = Given<typeof shape>;
-
-export interface Verification {
-  name: string;
-  /** The line's pairs, measured. */
-  points: MeasuredPoint[];
-  /** The line against QP = QD. */
-  againstEqual: BdResult;
-  /** The line against the sequence's own optimum. */
-  againstOptimum: BdResult;
-}
-
-export interface FitResult extends Line, Stamp {
-  training: { name: string; model: Line | null; settings: StoredResult['settings'] }[];
-  verification: Verification[];
-}
-
-const lineOf = (results: StoredResult[]): Line | null =>
-  fitCurves(results.map(({ curve, settings }) => ({ curve, ...settings })));
-
-export function trainedLine(results: StoredResult[]): Line {
-  const line = lineOf(results);
-  if (!line) throw new InputError('the training curves have only one QP; widen --qp-range');
-  return line;
-}
-
-/** Optimizes a sequence, and gives what a stored result would. */
-export async function optimumOf(
-  lab: Lab,
-  source: string,
-  settings: StoredResult['settings'],
-  label?: string,
-): Promise<StoredResult> {
-  const sequence = await lab.sequence(source, { ...settings, mayBeShorter: true });
-  const optimum = await findOptimum(
-    lab,
-    await lab.experiment(sequence, settings),
-    settings,
-    label && `${sequence.name}, ${label}`,
-  );
-  return { sequence: { name: sequence.name, source }, settings: { ...settings, frames: sequence.frames }, ...optimum };
-}
-
-/** Measures the line at the QPs of the result's QP = QD curve, under the result's own settings. */
-export async function verifyLine(
-  lab: Lab,
-  line: Line,
-  { sequence, settings, curve, equal }: StoredResult,
-): Promise<Verification> {
-  const experiment = await lab.experiment(await lab.sequence(sequence.source, settings), settings);
-  const pairs = distinct((equal.length > 1 ? equal : curve).map(({ qp }) => qp)).map((qp) => ({
-    qp,
-    qd: qdFromModel(line, qp, experiment.conditions.maxQp),
-  }));
-  const points = await measurePairs(lab, experiment, pairs, `${sequence.name}, the line`);
-  const own = paretoFront(points);
-  return {
-    name: sequence.name,
-    points,
-    againstEqual: bjontegaard(paretoFront(equal), own),
-    againstOptimum: bjontegaard(curve, own),
-  };
-}
-
-const LINE_DEPENDS_ON = ['codec', 'depthScale', 'interView', 'dependentScale', 'quality'] as const;
+import { type FitOptions, type FitResult, fitResults, fitShape, optimumOf } from '../experiment/fit.js';
+import { Lab } from '../experiment/lab.js';
+import { settle } from '../experiment/options.js';
+import { readStoredResult, storedSettings } from '../experiment/stored-result.js';
+import { Outputs } from '../files/output.js';
 
 /** Fits one line QD = α·QP + β to results of `optimize`, or to sequences, which it then optimizes. */
 export async function fit(training: string | string[], options: FitOptions = {}): Promise<FitResult> {
-  const settings = settle(shape, options);
+  const settings = settle(fitShape, options);
   const names = [training].flat();
   if (!names.length) throw new InputError('give at least one result or sequence to fit to');
   return Lab.run(settings, async (lab) => {
@@ -104,24 +21,14 @@ export async function fit(training: string | string[], options: FitOptions = {})
       disparityScale: _scale,
       ...inherited
     } = [...stored.values()].find(Boolean)?.settings ?? {};
-    const usable = settle(shape, { ...inherited, ...options });
+    const usable = settle(fitShape, { ...inherited, ...options });
     for (const [name, result] of stored) if (!result) await lab.sequence(name, { ...usable, mayBeShorter: true });
     const outputs = new Outputs([...lab.inputs, ...[...stored.values()].flatMap((result) => result?.path ?? [])]);
     if (settings.output) outputs.check(settings.output);
 
     const resultOf = async (name: string) => stored.get(name) ?? optimumOf(lab, name, storedSettings(usable));
     const [trained, held] = [await mapLimited(names, 1, resultOf), await mapLimited(settings.verify, 1, resultOf)];
-    for (const option of LINE_DEPENDS_ON) {
-      if (new Set([...trained, ...held].map((result) => result.settings[option])).size > 1)
-        lab.notice(`the results differ in ${option}, and one line is fitted to all`);
-    }
-    const line = trainedLine(trained);
-    const result: FitResult = {
-      ...stamp('fit'),
-      ...line,
-      training: trained.map((own) => ({ name: own.sequence.name, model: lineOf([own]), settings: own.settings })),
-      verification: await mapLimited(held, 1, (own) => verifyLine(lab, line, own)),
-    };
+    const result = await fitResults(lab, trained, held);
     const { output } = settings;
     if (output) await outputs.commit(() => outputs.write(output, `${JSON.stringify(result, null, 2)}\n`));
     return result;

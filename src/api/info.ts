@@ -1,95 +1,16 @@
 import { statSync } from 'node:fs';
-import { isMvdFile, readMvdFile } from '../coding/mvd-file.js';
-import type { Scheme } from '../coding/scheme.js';
-import { type Camera, isRectified } from '../geometry/camera.js';
-import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
-import { COMPONENTS, type Component } from '../media/picture.js';
-import { formatName } from '../media/pixel-format.js';
-import { kbpsOf, sum } from '../numbers.js';
-import type { Video } from '../sequence/sequence.js';
-import { Lab } from './lab.js';
-import { type Given, runOptions, selectionOptions, settle } from './options.js';
+import { type FileInfo, fileInfo, type SequenceInfo, sequenceInfo } from '../experiment/info.js';
+import { Lab } from '../experiment/lab.js';
+import { type Given, runOptions, selectionOptions, settle } from '../experiment/options.js';
+import { isMvdFile } from '../multiview/mvd-file.js';
 
 const shape = { ...runOptions, ...selectionOptions };
 export type InfoOptions = Given<typeof shape>;
-
-interface Basics {
-  name: string;
-  width: number;
-  height: number;
-  fps: number;
-  frames: number;
-}
-
-export interface SequenceInfo extends Basics {
-  kind: 'sequence';
-  /** Whether the faster path of the renderer applies. */
-  rectified: boolean;
-  views: { id: string; role: 'coded' | 'captured' | 'camera'; texture?: string; depth?: string; camera: Camera }[];
-  conversions: string[];
-  checks: GeometryCheck[];
-  warnings: string[];
-}
-
-export interface FileInfo extends Basics {
-  kind: 'mvd';
-  formatVersion: number;
-  bytes: number;
-  kbps: number;
-  scheme: Scheme;
-  /** The bytes of each stream, and its base QP in each intra period. */
-  views: ({ id: string } & Record<Component, { bytes: number; qps: number[] }>)[];
-}
-
-async function fileInfo(path: string): Promise<FileInfo> {
-  const { file, version, header, records } = await readMvdFile(path);
-  const { views, ...rest } = header;
-  const streams = views
-    .filter(({ coded }) => coded)
-    .map(({ id }, view) => {
-      const [texture, depth] = COMPONENTS.map((component) => {
-        const own = records.map((period) => period[view][component]);
-        return { bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) };
-      });
-      return { id, texture, depth };
-    });
-  return {
-    kind: 'mvd',
-    formatVersion: version,
-    ...rest,
-    bytes: file.bytes,
-    kbps: kbpsOf(file.bytes, header),
-    views: streams,
-  };
-}
-
-const describe = (video?: Video) =>
-  video &&
-  (video.kind === 'scene' ? 'rendered scene' : `${video.kind}, ${video.rgb ? 'rgb' : formatName(video.format)}`);
 
 /** Describes a .mvd file, or describes a sequence and checks that its cameras fit its depth. */
 export async function info(source: string, options: InfoOptions = {}): Promise<SequenceInfo | FileInfo> {
   const settings = settle(shape, options);
   if (/\.mvd$/i.test(source) || (statSync(source, { throwIfNoEntry: false })?.isFile() && (await isMvdFile(source))))
     return fileInfo(source);
-  return Lab.run(settings, async (lab) => {
-    const sequence = await lab.sequence(source, settings);
-    const { name, width, height, fps, frames, views, conversions } = sequence;
-    const checks = await checkGeometry(lab.engine, sequence);
-    return {
-      ...({ kind: 'sequence' } as const),
-      ...{ name, width, height, fps, frames },
-      rectified: views.slice(1).every((view, i) => isRectified(views[i].cameras[0].camera, view.cameras[0].camera)),
-      views: views.map(({ id, texture, depth, cameras }) => ({
-        id,
-        role: depth ? ('coded' as const) : texture ? ('captured' as const) : ('camera' as const),
-        texture: describe(texture),
-        depth: describe(depth),
-        camera: cameras[0].camera,
-      })),
-      conversions,
-      checks,
-      warnings: checks.flatMap(({ warning }) => warning ?? []),
-    };
-  });
+  return Lab.run(settings, async (lab) => sequenceInfo(lab, await lab.sequence(source, settings)));
 }

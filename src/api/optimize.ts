@@ -1,120 +1,18 @@
-import { descentSearch } from '../allocate/descent.js';
-import { fastSearch } from '../allocate/fast.js';
-import { gridSearch } from '../allocate/grid.js';
-import { bjontegaard } from '../analysis/bjontegaard.js';
-import { paretoFront } from '../analysis/envelope.js';
-import { fitLine, type Line } from '../analysis/line-fit.js';
-import { X264_WEAK_QPS } from '../codec/codec.js';
-import { PointEvaluator } from '../measure/evaluator.js';
-import type { Experiment } from '../measure/experiment.js';
-import { checkGeometry } from '../measure/geometry-check.js';
-import { constantPlan, type MeasuredPoint } from '../measure/measurement.js';
+import { Lab } from '../experiment/lab.js';
+import { type OptimizeOptions, type OptimizeResult, optimizeShape, runOptimization } from '../experiment/optimize.js';
+import { settle } from '../experiment/options.js';
+import { constantPlan } from '../measure/measurement.js';
 import { renderedPreview } from '../measure/preview.js';
 import { ReportFolder } from '../report/folder.js';
 import { optimizeSections, pointsTable } from '../report/optimize-report.js';
-import { checkQuantizers, Lab } from './lab.js';
-import { experimentOptions, type Given, pick, type Settled, searchOptions, settle, text } from './options.js';
-import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
-
-const shape = {
-  ...experimentOptions,
-  ...searchOptions,
-  /** A folder for `result.json`, `points.csv` and `report.html`. */ out: text.optional(),
-};
-export type OptimizeOptions = Given<typeof shape>;
-export type SearchSettings = Settled<typeof searchOptions>;
-
-export interface Optimum {
-  /** The best points, by rising rate. */
-  curve: MeasuredPoint[];
-  /** The points with QP = QD, by rising rate. */
-  equal: MeasuredPoint[];
-  /** Percent of `curve` against `equal`; negative saves. */
-  bdRate: number | null;
-  bdPsnr: number | null;
-  /** Why a BD figure is missing. */
-  reason?: string;
-  /** The least-squares line through `curve`. */
-  model: Line | null;
-  /** Distinct (view, component, quantizer) encodes, cached or not. */
-  encodes: number;
-  /** Distinct pairs rendered, cached or not. */
-  evaluations: number;
-  /** Every pair that was measured. */
-  points: MeasuredPoint[];
-}
-
-export interface OptimizeResult extends Optimum, Stamp {
-  sequence: SequenceSummary;
-  settings: ReturnType<typeof conditionsOf> & SearchSettings;
-  /** Repeats the run. */
-  command: string;
-  warnings: string[];
-}
-
-const SEARCHES = { fast: fastSearch, descent: descentSearch, grid: gridSearch };
-
-export async function findOptimum(
-  lab: Lab,
-  experiment: Experiment,
-  settings: SearchSettings,
-  label = experiment.sequence.name,
-): Promise<Optimum> {
-  checkQuantizers(experiment, '--qp-range', ...settings.qpRange);
-  checkQuantizers(experiment, '--qd-range', ...settings.qdRange);
-  let [done, expected] = [0, 1];
-  const evaluator = new PointEvaluator(experiment, (count) => {
-    done = count;
-    lab.progress(label, done, Math.max(expected, done + 1));
-  });
-  const { curve, equal } = await SEARCHES[settings.strategy](evaluator.evaluate, {
-    ...settings,
-    weakQuantizers: experiment.conditions.codec.name === 'avc' ? X264_WEAK_QPS : [],
-    get concurrency() {
-      return 2 * lab.engine.slots;
-    },
-    onExpected(count) {
-      expected = count;
-      lab.progress(label, done, Math.max(expected, done + 1));
-    },
-  });
-  lab.progress(label, done, done);
-  // Against a real camera, quality levels off and QP = QD may turn back; its best points are then the anchor.
-  const { overlap: _, ...deltas } = bjontegaard(paretoFront(equal), curve);
-  return {
-    curve,
-    equal,
-    ...deltas,
-    model: fitLine(curve),
-    encodes: evaluator.encodes,
-    evaluations: done,
-    points: evaluator.points,
-  };
-}
 
 /** Finds the best QP/QD pairs for a sequence, and what they save over QP = QD. */
 export async function optimize(source: string, options: OptimizeOptions = {}): Promise<OptimizeResult> {
-  const settings = settle(shape, options);
+  const settings = settle(optimizeShape, options);
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
     const folder = settings.out && new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec]);
-    const [experiment, checks] = await Promise.all([
-      lab.experiment(sequence, settings),
-      checkGeometry(lab.engine, sequence),
-    ]);
-    const warnings = checks.flatMap(({ warning }) => warning ?? []);
-    for (const warning of warnings) lab.notice(warning);
-
-    const summary = summarize(sequence, source);
-    const used = { ...conditionsOf(experiment, settings), ...pick(searchOptions, settings) };
-    const result: OptimizeResult = {
-      ...stamp('optimize'),
-      sequence: summary,
-      settings: used,
-      command: commandLine(['optimize', summary.source], used),
-      warnings,
-      ...(await findOptimum(lab, experiment, settings)),
-    };
+    const { result, experiment } = await runOptimization(lab, source, sequence, settings);
     if (!folder) return result;
 
     const shown = result.curve[(result.curve.length - 1) >> 1];

@@ -1,7 +1,8 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { z } from 'zod';
-import { periodsOf } from '../coding/scheme.js';
 import { InputError } from '../errors.js';
+import { Lab } from '../experiment/lab.js';
+import { type Given, integer, runOptions, selectionOptions, settle, text } from '../experiment/options.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { LIMITS } from '../limits.js';
 import { fetchPicture, sourcesOf } from '../measure/sources.js';
@@ -10,9 +11,8 @@ import { type Picture, pictureBytes, sizeText } from '../media/picture.js';
 import { parsePixelFormat } from '../media/pixel-format.js';
 import { hintsFromName } from '../media/raw.js';
 import type { StoredVideo } from '../media/video.js';
+import { periodsOf } from '../multiview/scheme.js';
 import { mean } from '../numbers.js';
-import { Lab } from './lab.js';
-import { type Given, integer, runOptions, selectionOptions, settle, text } from './options.js';
 
 const side = integer(1, LIMITS.side);
 const shape = {

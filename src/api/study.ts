@@ -1,30 +1,15 @@
-import { z } from 'zod';
 import { InputError } from '../errors.js';
-import { quote } from '../media/text.js';
+import { Lab } from '../experiment/lab.js';
+import { runOptions, settle } from '../experiment/options.js';
+import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from '../experiment/record.js';
+import { quote } from '../files/text.js';
 import { ReportFolder } from '../report/folder.js';
 import type { Table } from '../report/table.js';
 import { linearModel } from '../study/linear-model.js';
 import { mixedResolution } from '../study/mixed-resolution.js';
 import { depthResolution, optimizedPairs } from '../study/optimized-pairs.js';
 import { rateControl } from '../study/rate-control.js';
-import type { Study } from '../study/study.js';
-import { Lab } from './lab.js';
-import { experimentOptions, type Given, rateOptions, runOptions, searchOptions, settle, text } from './options.js';
-import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
-
-export const studyShape = {
-  ...experimentOptions,
-  ...searchOptions,
-  out: text.optional(),
-  /** `linear-model`: the verification set. Default: the last quarter of the sequences. */
-  verify: z.array(text).default([]),
-  /** `linear-model`: the codecs. `mv-hevc` is x265 with inter-view prediction. */
-  codecs: z.array(text).min(1).default(['avc', 'hevc', 'mv-hevc']),
-  /** `rate-control`: the targets in kbit/s. Default: those of QP = QD at 38, 33 and 28. */
-  bitrates: z.array(z.number('give rates in kbit/s, parted by commas').positive()).min(1).optional(),
-  oneShot: rateOptions.oneShot,
-};
-export type StudyOptions = Given<typeof studyShape>;
+import { type Study, type StudyOptions, studyShape } from '../study/study.js';
 
 const STUDIES: Record<string, Study> = {
   'optimized-pairs': optimizedPairs,

@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import { periodsOf } from '../coding/scheme.js';
 import { readAhead } from '../concurrency.js';
 import { readPicture } from '../engine/tasks/context.js';
 import type { RenderTask } from '../engine/tasks/task.js';
+import { Lab } from '../experiment/lab.js';
+import { type Given, runOptions, selectionOptions, settle, text } from '../experiment/options.js';
+import { Outputs } from '../files/output.js';
 import { sliceTrack } from '../geometry/camera.js';
 import { sourcesOf } from '../measure/sources.js';
-import { Outputs } from '../media/output.js';
 import { COMPONENTS, planeSizes } from '../media/picture.js';
 import { holdsOneFrame, videoWriter } from '../media/video-writer.js';
+import { periodsOf } from '../multiview/scheme.js';
 import { findTarget } from '../sequence/rig.js';
-import { Lab } from './lab.js';
-import { type Given, runOptions, selectionOptions, settle, text } from './options.js';
 
 const shape = {
   ...runOptions,

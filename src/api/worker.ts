@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isBuiltIn } from '../codec/codec.js';
 import { loadExternalCodec } from '../codec/external/description.js';
-import { type Given, runOptions, settle, text } from './options.js';
+import { type Given, runOptions, settle, text } from '../experiment/options.js';
 
 const shape = {
   ...runOptions,

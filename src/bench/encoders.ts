@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { BUILT_IN_CODECS, type BuiltInCodec, DEFAULT_PRESET } from '../codec/codec.js';
-import { coreHash } from '../codec/core/compile.js';
-import { encoderArguments, type Run } from '../codec/encoder-options.js';
+import { coreHash } from '../codec/ffmpeg/core/compile.js';
+import { encoderArguments, type Run } from '../codec/ffmpeg/encoder-options.js';
 import type { Engine } from '../engine/engine.js';
 import { addressOf } from '../engine/tasks/address.js';
 import type { EncodeTask } from '../engine/tasks/task.js';

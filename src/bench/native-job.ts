@@ -1,8 +1,10 @@
 /** The papers' procedure as it is run today: steepest descent over native x264 and the native HTM renderer. */
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { descentSearch } from '../allocate/descent.js';
-import { type Pair, type Point, pairKey, type SearchResult, type SearchSpace } from '../allocate/search.js';
+import type { SearchResult, SearchSpace } from '../allocate/search.js';
+import { type Pair, type Point, pairKey } from '../analysis/points.js';
 import { DEFAULT_PRESET } from '../codec/codec.js';
 import { joinNalUnits, splitNalUnits } from '../codec/nal.js';
 import { InputError } from '../errors.js';

@@ -1,7 +1,9 @@
-import { type DecodeOptions, decode, type ExtractOptions, extract } from '../api/decode.js';
-import { type EncodeOptions, encode } from '../api/encode.js';
+import { type DecodeOptions, decode } from '../api/decode.js';
+import { encode } from '../api/encode.js';
+import { type ExtractOptions, extract } from '../api/extract.js';
 import { type SynthOptions, synth } from '../api/synth.js';
 import { InputError } from '../errors.js';
+import type { EncodeOptions } from '../experiment/encode.js';
 import { sizeText } from '../media/picture.js';
 import { encodeText } from '../report/encode-text.js';
 import { command } from './command.js';

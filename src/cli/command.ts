@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Progress } from '../api/options.js';
+import type { Progress } from '../experiment/options.js';
 import { printable } from '../report/table.js';
 import { type Flag, optionsOf } from './flags.js';
 import { ProgressDisplay } from './progress.js';

@@ -1,15 +1,19 @@
 import { join } from 'node:path';
 import { lineText } from '../analysis/line-fit.js';
 import { type BenchOptions, bench } from '../api/bench.js';
-import { type CompareOptions, compare } from '../api/compare.js';
-import { type FitOptions, type FitResult, fit } from '../api/fit.js';
-import { type OptimizeOptions, optimize } from '../api/optimize.js';
-import { SCHEMES } from '../api/schemes.js';
-import { STUDY_NAMES, type StudyOptions, study } from '../api/study.js';
-import { benchText } from '../report/bench-text.js';
+import { compare } from '../api/compare.js';
+import { fit } from '../api/fit.js';
+import { optimize } from '../api/optimize.js';
+import { STUDY_NAMES, study } from '../api/study.js';
+import { benchText } from '../bench/text.js';
+import type { CompareOptions } from '../experiment/compare.js';
+import type { FitOptions, FitResult } from '../experiment/fit.js';
+import type { OptimizeOptions } from '../experiment/optimize.js';
+import { SCHEMES } from '../experiment/schemes.js';
 import { compareNotes, compareTable } from '../report/compare-report.js';
 import { curveTable, optimizeSummary } from '../report/optimize-report.js';
 import { tableOf, toText } from '../report/table.js';
+import type { StudyOptions } from '../study/study.js';
 import { command, type Hooks } from './command.js';
 import { EXPERIMENT, SEARCH, SELECTION, SEQUENCE } from './flags.js';
 

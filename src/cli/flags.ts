@@ -1,6 +1,6 @@
 /** Flags that several commands share. They only turn text into values; the API checks the values. */
 import { Option } from 'commander';
-import { parseDecimal } from '../media/text.js';
+import { parseDecimal } from '../files/text.js';
 
 const number = (text: string) => (text.includes(',') ? Number.NaN : parseDecimal(text));
 export const words = (text: string): string[] =>

@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import type { Progress } from '../api/options.js';
+import type { Progress } from '../experiment/options.js';
 import { printable } from '../report/table.js';
 
 const LOG_INTERVAL_MS = 5000;

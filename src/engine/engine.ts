@@ -5,7 +5,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import type { ExternalCodecConfig } from '../codec/external/description.js';
 import { deferFailure } from '../concurrency.js';
 import { RunError } from '../errors.js';
-import { removeAbandonedScratch, scratchName } from '../media/scratch.js';
+import { removeAbandonedScratch, scratchName } from '../files/scratch.js';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder } from './cache/cache.js';
 import { DamagedEntry, type Entry } from './cache/entry.js';
 import type { Executor } from './executor.js';

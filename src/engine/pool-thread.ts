@@ -1,9 +1,9 @@
 /** What the pool's threads do with a task. */
 import { threadId } from 'node:worker_threads';
 import { type Codec, type CodecId, isBuiltIn } from '../codec/codec.js';
-import { Ffmpeg } from '../codec/core/ffmpeg.js';
 import { ExternalCodec } from '../codec/external/external-codec.js';
-import { WasmCodec } from '../codec/wasm-codec.js';
+import { Ffmpeg } from '../codec/ffmpeg/core/ffmpeg.js';
+import { WasmCodec } from '../codec/ffmpeg/wasm-codec.js';
 import { flattenError, RunError } from '../errors.js';
 import { Cache } from './cache/cache.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';

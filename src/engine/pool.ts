@@ -1,8 +1,8 @@
 import { BroadcastChannel } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { compileCore } from '../codec/core/compile.js';
-import { CRASH_CHANNEL } from '../codec/core/files.js';
 import type { ExternalCodecConfig } from '../codec/external/description.js';
+import { compileCore } from '../codec/ffmpeg/core/compile.js';
+import { CRASH_CHANNEL } from '../codec/ffmpeg/core/files.js';
 import { errorMessage, RunError, reviveError } from '../errors.js';
 import { type Cache, CacheBudget } from './cache/cache.js';
 import type { Executor } from './executor.js';

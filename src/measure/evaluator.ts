@@ -1,4 +1,4 @@
-import { byRate, type Pair, pairKey } from '../allocate/search.js';
+import { byRate, type Pair, pairKey } from '../analysis/points.js';
 import { keyOf } from '../engine/tasks/address.js';
 import { InputError } from '../errors.js';
 import { COMPONENTS } from '../media/picture.js';

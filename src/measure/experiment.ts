@@ -1,10 +1,7 @@
 import type { CodecId } from '../codec/codec.js';
-import { headerBytes, MvdWriter, recordBytes } from '../coding/mvd-file.js';
-import type { MvdHeader } from '../coding/mvd-header.js';
-import { type Period, periodsOf, type Scheme } from '../coding/scheme.js';
-import { decoded, periodSegments, type ViewSegments } from '../coding/structure.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
+import { decoded, periodSegments } from '../engine/tasks/structure.js';
 import type {
   EncodeTask,
   MeasureTask,
@@ -16,6 +13,9 @@ import type {
 import { InputError } from '../errors.js';
 import { sliceTrack } from '../geometry/camera.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
+import { headerBytes, MvdWriter, recordBytes } from '../multiview/mvd-file.js';
+import type { MvdHeader } from '../multiview/mvd-header.js';
+import { type Period, periodsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
 import { capturedTargets, groupByReferences, type Target, virtualTargets } from '../sequence/rig.js';
 import { type CodedView, codedViews, isCoded, type Sequence, type Video } from '../sequence/sequence.js';

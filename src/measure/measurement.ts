@@ -1,4 +1,4 @@
-import type { Point } from '../allocate/search.js';
+import type { Point } from '../analysis/points.js';
 import type { Component } from '../media/picture.js';
 
 export const QUALITY_MEASURES = ['all', 'synth', 'captured'] as const;

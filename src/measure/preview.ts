@@ -1,5 +1,5 @@
 /** Pictures for reports. */
-import { decoded } from '../coding/structure.js';
+import { decoded } from '../engine/tasks/structure.js';
 import type { ReferenceInput } from '../engine/tasks/task.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { type Picture, reframe, reframePicture } from '../media/picture.js';

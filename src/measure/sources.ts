@@ -1,9 +1,9 @@
-import { periodsOf } from '../coding/scheme.js';
 import type { Engine } from '../engine/engine.js';
 import { readPicture } from '../engine/tasks/context.js';
 import { sourceOf } from '../engine/tasks/input.js';
 import { type IngestTask, type PicturesTask, type SourceTask, shapeOf } from '../engine/tasks/task.js';
 import { type Picture, planeSizes } from '../media/picture.js';
+import { periodsOf } from '../multiview/scheme.js';
 import type { Video } from '../sequence/sequence.js';
 
 /** Reads a video into the cache, and gives the task that stands for each period of it. */

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { errorMessage, InputError, onFile } from '../errors.js';
+import type { FileRef } from '../files/file-ref.js';
 import { LIMITS } from '../limits.js';
 import { pictureToRgb, rgbToYuv } from './colour.js';
-import type { FileRef } from './file-ref.js';
 import { type Component, type Picture, sizeText, withChroma } from './picture.js';
 import { unpackFrame } from './pixel-format.js';
 import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
+import { type FileRef, fileRef } from '../files/file-ref.js';
+import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
-import { type FileRef, fileRef } from './file-ref.js';
-import { withReader } from './files.js';
 import { IMAGE_NAME, isNumbered, numberedFiles, probeImages, readImages } from './images.js';
 import { type Component, type Size, sizeText } from './picture.js';
 import { describeConversions, type PixelFormat, YUV420 } from './pixel-format.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
+import { quote } from '../files/text.js';
 import { type Component, halfSize, newPlane, type Picture, type Plane, type Size, withChroma } from './picture.js';
-import { quote } from './text.js';
 
 /** Planar samples; above 8 bits, two bytes each, low byte first. */
 export interface PixelFormat {

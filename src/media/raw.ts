@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
-import type { FileRef } from './file-ref.js';
-import { withReader } from './files.js';
+import type { FileRef } from '../files/file-ref.js';
+import { withReader } from '../files/reader.js';
 import { type Size, sizeText } from './picture.js';
 import { findPixelFormat, formatName, frameBytes, type PixelFormat, unpackFrame } from './pixel-format.js';
 import type { FrameHandler, StoredVideo } from './video.js';

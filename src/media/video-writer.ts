@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
+import type { Outputs } from '../files/output.js';
 import { encodePng, isNumbered, numberedName } from './images.js';
-import type { Outputs } from './output.js';
 import { type Picture, type Size, withChroma } from './picture.js';
 import { y4mHeader } from './y4m.js';
 

@@ -1,4 +1,4 @@
-import type { FileRef } from './file-ref.js';
+import type { FileRef } from '../files/file-ref.js';
 import type { Picture, Size } from './picture.js';
 import type { PixelFormat, SampleLayout } from './pixel-format.js';
 

@@ -1,10 +1,10 @@
 import { InputError } from '../errors.js';
+import type { FileRef } from '../files/file-ref.js';
+import { type FileReader, withReader } from '../files/reader.js';
+import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
-import type { FileRef } from './file-ref.js';
-import { type FileReader, withReader } from './files.js';
 import { type Size, sizeText } from './picture.js';
 import { findPixelFormat, frameBytes, unpackFrame } from './pixel-format.js';
-import { quote } from './text.js';
 import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';
 
 const MAX_LINE = 1024;

@@ -1,17 +1,9 @@
-import type { ComparedSequence, CompareResult, Deltas } from '../api/compare.js';
-import type { MeasuredPoint } from '../measure/measurement.js';
-import { type Preview, worstWindow } from '../measure/preview.js';
+import type { ComparedSequence, CompareResult, Deltas, SchemePreviews } from '../experiment/compare.js';
+import { worstWindow } from '../measure/preview.js';
 import type { Chart } from './chart.js';
 import type { Section } from './page.js';
 import { rateChart, rateSeries } from './series.js';
 import { type Table, tableOf } from './table.js';
-
-export interface SchemePreviews {
-  name: string;
-  point: MeasuredPoint;
-  coded: Preview;
-  rendered: Preview;
-}
 
 export function compareTable({ sequences, average, anchor }: CompareResult): Table {
   const rows = average.flatMap((overall, k) => [

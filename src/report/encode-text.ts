@@ -1,4 +1,4 @@
-import type { EncodeResult, RateControlReport } from '../api/encode.js';
+import type { EncodeResult, RateControlReport } from '../experiment/encode.js';
 import { tableOf, toText } from './table.js';
 
 function rateControlText({

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Outputs } from '../media/output.js';
+import { Outputs } from '../files/output.js';
 import { toCsv } from './csv.js';
 import { type Section, toHtml } from './page.js';
 import type { Table } from './table.js';

@@ -1,4 +1,4 @@
-import type { FileInfo, SequenceInfo } from '../api/info.js';
+import type { FileInfo, SequenceInfo } from '../experiment/info.js';
 import { sizeText } from '../media/picture.js';
 import { distinct } from '../numbers.js';
 import { tableOf, toText } from './table.js';

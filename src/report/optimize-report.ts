@@ -1,6 +1,6 @@
-import { pairKey } from '../allocate/search.js';
 import { lineText } from '../analysis/line-fit.js';
-import type { OptimizeResult } from '../api/optimize.js';
+import { pairKey } from '../analysis/points.js';
+import type { OptimizeResult } from '../experiment/optimize.js';
 import type { MeasuredPoint, QualityMeasure } from '../measure/measurement.js';
 import { type Preview, worstWindow } from '../measure/preview.js';
 import { sizeText } from '../media/picture.js';

@@ -1,6 +1,6 @@
 /** The charts that several reports share. */
-import type { Pair, Point } from '../allocate/search.js';
 import type { Line } from '../analysis/line-fit.js';
+import type { Pair, Point } from '../analysis/points.js';
 import { clamp, count } from '../numbers.js';
 import type { LineChart, Series } from './chart.js';
 

@@ -1,10 +1,10 @@
 import { basename, isAbsolute, join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
+import { quote, readText } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import { type ContainerProbe, conversionsOf, openVideo } from '../media/open-video.js';
 import { COMPONENTS, type Component, type Size, sizeText } from '../media/picture.js';
 import { parsePixelFormat } from '../media/pixel-format.js';
-import { quote, readText } from '../media/text.js';
 import type { StoredVideo } from '../media/video.js';
 import { findCamera, parseCameras, requireCamera } from './cameras/camera-file.js';
 import { parseInline } from './cameras/inline.js';

@@ -2,8 +2,8 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, onFile } from '../errors.js';
-import { parseJson } from '../media/json.js';
-import { quote, readText } from '../media/text.js';
+import { parseJson } from '../files/json.js';
+import { quote, readText } from '../files/text.js';
 import { checkManifest, type Manifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
 

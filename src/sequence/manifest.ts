@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { InputError } from '../errors.js';
+import { anyCase, choice, fieldOf, ignoredKeys, numeric, validateIn } from '../files/json.js';
+import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
-import { anyCase, choice, fieldOf, ignoredKeys, numeric, validateIn } from '../media/json.js';
-import { quote } from '../media/text.js';
 import { CAMERA_FORMATS } from './cameras/camera-file.js';
 import { distance, identifier } from './cameras/inline.js';
 import { sceneSchema } from './scene/description.js';

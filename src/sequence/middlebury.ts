@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { InputError, onFile } from '../errors.js';
-import { fileRef } from '../media/file-ref.js';
+import { fileRef } from '../files/file-ref.js';
 import { probeImages } from '../media/images.js';
 import { type Size, sizeText } from '../media/picture.js';
 import { INFINITELY_FAR } from './cameras/types.js';

@@ -1,8 +1,8 @@
 /** The order of the views, and the cameras between them. */
 import { InputError } from '../errors.js';
+import { parseDecimal, quote } from '../files/text.js';
 import { type CameraTrack, cameraAtFrame, cameraDistance, interpolateCamera } from '../geometry/camera.js';
 import { dot, subtract } from '../geometry/matrix.js';
-import { parseDecimal, quote } from '../media/text.js';
 import { count, distinct, leastBy, sum } from '../numbers.js';
 import { trailingNumber } from './cameras/camera-file.js';
 import { type CodedView, codedViews, isCoded, type Sequence, type View } from './sequence.js';

@@ -1,10 +1,10 @@
 import { QD_MODELS } from '../allocate/qd-models.js';
 import type { Line } from '../analysis/line-fit.js';
-import { optimumOf, trainedLine, verifyLine } from '../api/fit.js';
-import { type SchemeChanges, settleScheme } from '../api/schemes.js';
-import { storedSettings } from '../api/stored-result.js';
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
+import { optimumOf, trainedLine, verifyLine } from '../experiment/fit.js';
+import { type SchemeChanges, settleScheme } from '../experiment/schemes.js';
+import { storedSettings } from '../experiment/stored-result.js';
 import { mean, meanOfAll } from '../numbers.js';
 import { lineSeries, pairChart } from '../report/series.js';
 import { tableOf } from '../report/table.js';

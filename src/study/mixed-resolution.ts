@@ -1,5 +1,5 @@
-import { compareShape, runComparison } from '../api/compare.js';
-import { experimentOptions, pick, settle } from '../api/options.js';
+import { compareShape, runComparison } from '../experiment/compare.js';
+import { experimentOptions, pick, settle } from '../experiment/options.js';
 import { comparedCharts, comparedCrops, compareNotes } from '../report/compare-report.js';
 import { tableOf } from '../report/table.js';
 import { forSequence, MIXED_RESOLUTION } from './published.js';

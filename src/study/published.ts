@@ -1,6 +1,6 @@
 /** The papers' figures, as BD-rates in percent (negative saves) unless said otherwise. docs/studies.md names the papers. */
 
-import { bareName } from '../media/text.js';
+import { bareName } from '../files/text.js';
 
 /** The order of the values in each list by sequence. */
 const SEQUENCES = ['poznanhall2', 'poznanstreet', 'undodancer', 'gtfly', 'kendo', 'balloons', 'newspaper', 'average'];

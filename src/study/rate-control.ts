@@ -3,12 +3,12 @@ import { measureView, sampleOf, type ViewParameters } from '../allocate/rate-con
 import { rateAt } from '../allocate/rate-control/model.js';
 import { streamIndex } from '../allocate/rate-control/subject.js';
 import type { RatePoint } from '../analysis/bjontegaard.js';
-import { encodeAtRate, type RateControlReport } from '../api/encode.js';
-import { baseViewIndex } from '../coding/scheme.js';
 import { mapLimited } from '../concurrency.js';
+import { encodeAtRate, type RateControlReport } from '../experiment/encode.js';
 import type { Experiment } from '../measure/experiment.js';
 import { constantPlan } from '../measure/measurement.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
+import { baseViewIndex } from '../multiview/scheme.js';
 import { mean, meanOfAll } from '../numbers.js';
 import { rateChart } from '../report/series.js';
 import { tableOf } from '../report/table.js';

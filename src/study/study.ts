@@ -1,10 +1,31 @@
-import type { Lab } from '../api/lab.js';
-import type { Settled } from '../api/options.js';
-import type { StudyOptions, studyShape } from '../api/study.js';
+import { z } from 'zod';
+import type { Lab } from '../experiment/lab.js';
+import {
+  experimentOptions,
+  type Given,
+  rateOptions,
+  type Settled,
+  searchOptions,
+  text,
+} from '../experiment/options.js';
 import type { Chart } from '../report/chart.js';
 import type { Section } from '../report/page.js';
 import type { Table } from '../report/table.js';
 import type { Sequence } from '../sequence/sequence.js';
+
+export const studyShape = {
+  ...experimentOptions,
+  ...searchOptions,
+  out: text.optional(),
+  /** `linear-model`: the verification set. Default: the last quarter of the sequences. */
+  verify: z.array(text).default([]),
+  /** `linear-model`: the codecs. `mv-hevc` is x265 with inter-view prediction. */
+  codecs: z.array(text).min(1).default(['avc', 'hevc', 'mv-hevc']),
+  /** `rate-control`: the targets in kbit/s. Default: those of QP = QD at 38, 33 and 28. */
+  bitrates: z.array(z.number('give rates in kbit/s, parted by commas').positive()).min(1).optional(),
+  oneShot: rateOptions.oneShot,
+};
+export type StudyOptions = Given<typeof studyShape>;
 
 export interface StudyContext {
   lab: Lab;

@@ -1,8 +1,8 @@
 // Calls single functions of the core on seeded data, outside any encoder.
 import { readFileSync } from 'node:fs';
-import { CORE_FILES } from '../../dist/codec/core/files.js';
-import { KernelLibrary } from '../../dist/codec/core/splice.js';
-import { leb128, SECTION, WasmBinary } from '../../dist/codec/core/wasm-binary.js';
+import { CORE_FILES } from '../../dist/codec/ffmpeg/core/files.js';
+import { KernelLibrary } from '../../dist/codec/ffmpeg/core/splice.js';
+import { leb128, SECTION, WasmBinary } from '../../dist/codec/ffmpeg/core/wasm-binary.js';
 import { readWasm } from '../../dist/kernels/wasm-files.js';
 import { seededRandom } from '../../dist/random.js';
 

@@ -1,8 +1,8 @@
-// Derives src/codec/core/core-map.json for the installed core: `npm run map-core`.
+// Derives src/codec/ffmpeg/core/core-map.json for the installed core: `npm run map-core`.
 // The core has no name section, so a function is recognised by behaving exactly as a kernel does.
 import { writeFileSync } from 'node:fs';
 import { createContext, Script } from 'node:vm';
-import { coreHash } from '../../dist/codec/core/compile.js';
+import { coreHash } from '../../dist/codec/ffmpeg/core/compile.js';
 import { agree, arena, Bench, library, openCore, readCore } from './bench.js';
 import { CATALOG, TABLES } from './catalog.js';
 import { functionsInUse } from './coverage.js';
@@ -93,7 +93,7 @@ for (const index of inUse) {
   unused.delete(found.replacement[0]);
 }
 writeFileSync(
-  new URL('../../src/codec/core/core-map.json', import.meta.url),
+  new URL('../../src/codec/ffmpeg/core/core-map.json', import.meta.url),
   `{\n  "sha256": "${coreHash()}",\n  "functions": {\n${lines.join(',\n')}\n  }\n}\n`,
 );
 console.log(`${inUse.length} functions run in encodes; ${lines.length} are replaced.`);

@@ -1,7 +1,8 @@
 /** Estimates the model's parameters from two pre-encodes of the first view and a few frames of the others (23–29). */
-import { baseViewIndex } from '../../coding/scheme.js';
+
 import { constantPlan, type Measurement, type Plan } from '../../measure/measurement.js';
 import { COMPONENTS, type Component } from '../../media/picture.js';
+import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, mean, sum } from '../../numbers.js';
 import { C1, fitRateModel, type RateModel, type StreamModel } from './model.js';
 import { quantizerRange, type Subject, streamResults, streamsOf } from './subject.js';

@@ -5,8 +5,8 @@ import { delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { InputError } from '../../errors.js';
-import { anyCase, choice, readJson } from '../../media/json.js';
-import { quote } from '../../media/text.js';
+import { anyCase, choice, readJson } from '../../files/json.js';
+import { quote } from '../../files/text.js';
 import { BUILT_IN_CODECS, isBuiltIn, MAX_QP } from '../codec.js';
 
 export const PLACEHOLDERS = [

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError, onFile, RunError } from '../../errors.js';
-import { withReader } from '../../media/files.js';
+import { withReader } from '../../files/reader.js';
 import {
   type Component,
   pictureBytes,

@@ -13,7 +13,7 @@ import {
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { errorCode, fileError, onFile } from '../../errors.js';
-import { removeAbandonedScratch, scratchName } from '../../media/scratch.js';
+import { removeAbandonedScratch, scratchName } from '../../files/scratch.js';
 import { sum } from '../../numbers.js';
 import { Entry, EntryWriter } from './entry.js';
 

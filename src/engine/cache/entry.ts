@@ -2,7 +2,7 @@
 import { closeSync, existsSync, fstatSync, openSync, renameSync, rmSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { errorCode, fileError, onFile } from '../../errors.js';
-import { readFully, writeFully } from '../../media/files.js';
+import { readFully, writeFully } from '../../files/reader.js';
 
 interface Index {
   key: string;

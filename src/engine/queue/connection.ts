@@ -3,7 +3,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
-import { coreHash } from '../../codec/core/compile.js';
+import { coreHash } from '../../codec/ffmpeg/core/compile.js';
 import { errorMessage, InputError, type PlainError } from '../../errors.js';
 import { VERSION } from '../../version.js';
 import { resultsVersion } from '../tasks/address.js';

@@ -1,4 +1,8 @@
 import type { PictureReader } from '../../codec/codec.js';
+import { InputError } from '../../errors.js';
+import { withReader } from '../../files/reader.js';
+import { cameraAtFrame } from '../../geometry/camera.js';
+import { planePsnr } from '../../kernels/psnr.js';
 import {
   codedFormat,
   enlarge,
@@ -6,11 +10,7 @@ import {
   reduceReference,
   type SegmentFormat,
   warpReference,
-} from '../../coding/segment.js';
-import { InputError } from '../../errors.js';
-import { cameraAtFrame } from '../../geometry/camera.js';
-import { planePsnr } from '../../kernels/psnr.js';
-import { withReader } from '../../media/files.js';
+} from '../../multiview/segment.js';
 import { type Handler, openPictures, putPicture, type TaskContext } from './context.js';
 import type { DecodeTask, EncodeTask, Prediction, StoredTask } from './task.js';
 

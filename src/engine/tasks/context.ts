@@ -1,5 +1,5 @@
 import type { Codec, CodecId, PictureReader } from '../../codec/codec.js';
-import type { Ffmpeg } from '../../codec/core/ffmpeg.js';
+import type { Ffmpeg } from '../../codec/ffmpeg/core/ffmpeg.js';
 import { type Picture, planeSizes, type Size } from '../../media/picture.js';
 import type { Entry, EntryWriter } from '../cache/entry.js';
 import { type PicturesTask, type ResultOf, shapeOf, type Task } from './task.js';

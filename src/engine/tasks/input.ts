@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { probeContainer, readContainer } from '../../codec/ffmpeg/container.js';
 import { InputError } from '../../errors.js';
-import { probeContainer, readContainer } from '../../media/container.js';
 import { readUncompressed } from '../../media/open-video.js';
 import type { FrameHandler } from '../../media/video.js';
 import { renderScene } from '../../sequence/scene/raycast.js';

@@ -3,11 +3,11 @@
  * an input that was evicted or damaged.
  */
 import type { CodecId } from '../../codec/codec.js';
-import type { SegmentFormat } from '../../coding/segment.js';
+import type { FileRef } from '../../files/file-ref.js';
 import type { CameraTrack } from '../../geometry/camera.js';
-import type { FileRef } from '../../media/file-ref.js';
 import type { Component, Size } from '../../media/picture.js';
 import type { VideoFacts } from '../../media/video.js';
+import type { SegmentFormat } from '../../multiview/segment.js';
 import type { Video } from '../../sequence/sequence.js';
 
 /** The shape of a run of pictures. In a cache entry, each plane of each frame is one part. */

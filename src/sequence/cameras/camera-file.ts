@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
-import { parseJson } from '../../media/json.js';
-import { quote } from '../../media/text.js';
+import { parseJson } from '../../files/json.js';
+import { quote } from '../../files/text.js';
 import { parseHtm } from './htm.js';
 import { parseInline } from './inline.js';
 import { meaningfulLines } from './lines.js';

@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.js';
+import { quote } from '../../files/text.js';
 import { IDENTITY } from '../../geometry/matrix.js';
 import type { Size } from '../../media/picture.js';
-import { quote } from '../../media/text.js';
-import type { Line } from './lines.js';
+import type { TextLine } from './lines.js';
 import type { CameraEntry, PartialCamera } from './types.js';
 
 /** A camera of a row of parallel cameras. */
@@ -18,7 +18,7 @@ function rowCamera(focal: number, position: number, cShift: number, { height }: 
 }
 
 /** Rows of `view firstFrame lastFrame focal position cShift zNear zFar`; HTM also allows rows without the frames. */
-export function parseHtm(lines: Line[], where: string): CameraEntry[] {
+export function parseHtm(lines: TextLine[], where: string): CameraEntry[] {
   const entries = new Map<string, CameraEntry>();
   // Whatever comes before the first row of numbers is a title or the names of the columns.
   const first = lines.findIndex(({ values }) => values.filter(Number.isFinite).length > Math.max(2, values.length / 2));

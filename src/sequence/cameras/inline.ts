@@ -1,8 +1,8 @@
 /** Cameras written into the manifest, which is also how `decode` writes them. */
 import { z } from 'zod';
 import { InputError } from '../../errors.js';
+import { anyCase, choice, numeric, validateIn } from '../../files/json.js';
 import { IDENTITY } from '../../geometry/matrix.js';
-import { anyCase, choice, numeric, validateIn } from '../../media/json.js';
 import type { Size } from '../../media/picture.js';
 import { type CameraEntry, INFINITELY_FAR, type PartialCamera } from './types.js';
 

@@ -1,6 +1,6 @@
-import { parseDecimal } from '../../media/text.js';
+import { parseDecimal } from '../../files/text.js';
 
-export interface Line {
+export interface TextLine {
   number: number;
   words: string[];
   /** NaN where a word is no number. */
@@ -17,7 +17,7 @@ function split(line: string): string[] {
 }
 
 /** The lines of a camera file that say something, without their comments. */
-export function meaningfulLines(text: string): Line[] {
+export function meaningfulLines(text: string): TextLine[] {
   return text.split('\n').flatMap((line, i) => {
     const words = split(line.replace(/(#|\/\/).*/s, '').trim()).filter((word) => !/^[,"]+$/.test(word));
     return words.length ? [{ number: i + 1, words, values: words.map(parseDecimal) }] : [];

@@ -1,9 +1,9 @@
 /** The two formats that list, for each camera: a name, K, two distortion terms and [R|t]. */
 import { InputError } from '../../errors.js';
+import { quote } from '../../files/text.js';
 import { apply, invert, type Matrix, scale, toMatrix, transpose, type Vector } from '../../geometry/matrix.js';
 import type { Size } from '../../media/picture.js';
-import { quote } from '../../media/text.js';
-import type { Line } from './lines.js';
+import type { TextLine } from './lines.js';
 import { ALL_FRAMES, type CameraEntry, type PartialCamera } from './types.js';
 
 export type MatrixFormat = 'vsrs' | 'vsrs-3.5' | 'msr';
@@ -31,7 +31,7 @@ function toCamera(values: number[], format: MatrixFormat, { height }: Size): Par
 }
 
 /** Without a stated format, cameras that are numbered rather than named are Microsoft Research's. */
-export function parseMatrices(lines: Line[], where: string, format?: MatrixFormat): CameraEntry[] {
+export function parseMatrices(lines: TextLine[], where: string, format?: MatrixFormat): CameraEntry[] {
   const starts = lines.flatMap((_, i) => (startsCamera(lines, i) ? [i] : []));
   if (!starts.length)
     throw new InputError(`${where}: no camera found; each needs a name on one line, then the three rows of K`);
@@ -55,7 +55,7 @@ export function parseMatrices(lines: Line[], where: string, format?: MatrixForma
 }
 
 /** A line of one word, followed by rows of three numbers. */
-export function startsCamera(lines: Line[], i: number): boolean {
-  const isRowOfK = (line?: Line) => line?.values.length === 3 && line.values.every(Number.isFinite);
+export function startsCamera(lines: TextLine[], i: number): boolean {
+  const isRowOfK = (line?: TextLine) => line?.values.length === 3 && line.values.every(Number.isFinite);
   return lines[i].words.length === 1 && isRowOfK(lines[i + 1]);
 }

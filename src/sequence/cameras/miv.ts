@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { InputError } from '../../errors.js';
+import { anyCase, numeric, validateIn } from '../../files/json.js';
+import { quote } from '../../files/text.js';
 import { type Matrix, multiply, rotationAbout, transpose } from '../../geometry/matrix.js';
-import { anyCase, numeric, validateIn } from '../../media/json.js';
 import { parsePixelFormat } from '../../media/pixel-format.js';
-import { quote } from '../../media/text.js';
 import { distance, pair, triple } from './inline.js';
 import { ALL_FRAMES, type CameraEntry, type PartialCamera } from './types.js';
 

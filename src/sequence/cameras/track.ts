@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.js';
+import { quote } from '../../files/text.js';
 import { type Camera, type CameraTrack, inverseDepthRange, sliceTrack } from '../../geometry/camera.js';
 import { IDENTITY, matrixGap, multiply, scale, transpose } from '../../geometry/matrix.js';
 import { type Size, sizeText } from '../../media/picture.js';
-import { quote } from '../../media/text.js';
 import type { CameraEntry, PartialCamera } from './types.js';
 
 export interface TrackContext {

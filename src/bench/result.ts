@@ -1,0 +1,18 @@
+import type { SequenceSummary, Stamp } from '../experiment/record.js';
+import type { EncoderResult } from './encoders.js';
+import type { JobResult, ScalingResult } from './job.js';
+import type { KernelResult } from './kernels.js';
+import type { QueueResult } from './queue.js';
+import type { RendererResult } from './renderer.js';
+
+export interface BenchResult extends Stamp {
+  machine: { cpu: string; threads: number; node: string };
+  sequence: SequenceSummary;
+  repeats: number;
+  kernels?: KernelResult[];
+  encoders?: EncoderResult[];
+  renderer?: RendererResult[];
+  job?: JobResult[];
+  scaling?: ScalingResult[];
+  queue?: QueueResult[];
+}

@@ -1,0 +1,74 @@
+import { lineText } from '../analysis/line-fit.js';
+import type { Backend } from '../kernels/workspace.js';
+import { sizeText } from '../media/picture.js';
+import { type Table, tableOf, toText } from '../report/table.js';
+import type { KernelResult } from './kernels.js';
+import type { RendererName } from './renderer.js';
+import type { BenchResult } from './result.js';
+import { speedUp, type Timing } from './timing.js';
+
+const withSpread = (value: number, { spread }: Timing) => `${Number(value.toPrecision(3))} ±${spread.toFixed(0)}%`;
+const seconds = (time?: Timing, unit = 1) => time && withSpread(time.seconds * unit, time);
+const throughput = (row: KernelResult, backend: Backend) =>
+  row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
+
+function tables({ kernels, encoders, renderer, job, scaling, queue }: BenchResult): (Table | undefined)[] {
+  const rendererTime = (name: RendererName) => renderer?.find((row) => row.renderer === name)?.time;
+  return [
+    kernels &&
+      tableOf('Kernels, in millions of samples a second', kernels, [
+        ['kernel', (row) => row.kernel],
+        ['SIMD', (row) => throughput(row, 'simd')],
+        ['scalar wasm', (row) => throughput(row, 'scalar')],
+        ['TypeScript', (row) => throughput(row, 'typescript')],
+        ['× scalar', (row) => speedUp(row.simd, row.scalar), 1],
+        ['× TypeScript', (row) => speedUp(row.simd, row.typescript), 1],
+      ]),
+    encoders &&
+      tableOf('Encoders, in seconds on one thread', encoders, [
+        ['codec', (row) => `${row.codec} ${row.preset}, QP ${row.qp}`],
+        ['stock', (row) => seconds(row.stock)],
+        ['SIMD', (row) => seconds(row.simd)],
+        ['native', (row) => seconds(row.native)],
+        ['× stock', (row) => speedUp(row.simd, row.stock), 2],
+        ['× native', (row) => speedUp(row.simd, row.native), 2],
+        ['same bytes', (row) => (row.identical ? 'yes' : 'NO')],
+      ]),
+    renderer &&
+      tableOf('Renderers, for one view on one thread', renderer, [
+        ['renderer', (row) => row.renderer],
+        ['ms', (row) => seconds(row.time, 1000)],
+        ['× HTM', (row) => speedUp(row.time, rendererTime('htm')), 1],
+        ['× VSRS', (row) => speedUp(row.time, rendererTime('vsrs')), 1],
+        ['PSNR', (row) => row.psnr, 2],
+      ]),
+    job &&
+      tableOf('The whole job: our fast search, and descent over native x264 and HTM', job, [
+        ['job', (row) => row.job],
+        ['seconds', (row) => seconds(row.time)],
+        ['× native', (row) => speedUp(row.time, job.find((other) => other.job === 'native')?.time), 1],
+        ['BD-rate %', (row) => row.bdRate, 2],
+        ['line', (row) => row.model && lineText(row.model)],
+      ]),
+    queue &&
+      tableOf('The overhead of a task, in ms', queue, [
+        ['in flight', (row) => row.inFlight],
+        ['local', (row) => seconds(row.local, 1000)],
+        ['queued', (row) => seconds(row.queued, 1000)],
+      ]),
+    scaling &&
+      tableOf('Scaling', scaling, [
+        ['run', (row) => row.run],
+        ['seconds', (row) => seconds(row.time)],
+        ['peak MiB', (row) => row.peakMiB, 0],
+      ]),
+  ];
+}
+
+export function benchText(result: BenchResult): string[] {
+  const { machine, sequence, repeats } = result;
+  return [
+    `${machine.cpu}, ${machine.threads} threads, Node ${machine.node}; ${sequence.name}, ${sizeText(sequence)}, ${sequence.frames} frames.\nMedians of ${repeats} repeats, ± half their range.`,
+    ...tables(result).flatMap((table) => (table ? toText(table) : [])),
+  ];
+}

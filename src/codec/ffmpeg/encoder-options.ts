@@ -1,0 +1,96 @@
+/** The command lines of x264 and x265. Stored .mvd files with inter-view prediction depend on every option here. */
+import { clamp, count } from '../../numbers.js';
+import { type BuiltInCodec, MAX_QP, PRESETS, type StreamFormat } from '../codec.js';
+
+/** One call of an encoder: `lead` pictures that are only there to be predicted from, then `frames` of its own. */
+export interface Run extends StreamFormat {
+  qp: number;
+  raised?: number[];
+  lead: number;
+}
+
+/** The QP of each type of picture against the base QP, as both encoders have it by default. */
+const USUAL = { I: -3, P: 0, referencedB: 1, B: 2 };
+/**
+ * At constant QP, x264 keeps zones between the QPs of I and B pictures. Runs with zones therefore spread these
+ * as far as they go, and set every picture's QP themselves.
+ */
+const SPREAD = { I: -20, P: 0, referencedB: 10, B: 20 };
+const SPREAD_OPTIONS = ['ipratio=10', 'pbratio=10'];
+
+/** An anchor does the work of an I picture, and as a P picture needs one step more to reach the same quality. */
+const ANCHOR_OFFSET = -4;
+/** How much finer the other view's pictures are coded in a lead. Their error is corrected by the prediction. */
+const REFERENCE_OFFSET = -22;
+/** The same for the view's own last key frame, whose error would stay in every block that is skipped. */
+const KEY_OFFSET = -28;
+
+/** For the pictures that have the other view at their own instant. x265 can set it only for a whole run. */
+const DISPARITY_SEARCH = ['me=umh', 'merange=96'];
+
+/** With `b-adapt=0`, groups of `gop` pictures end in a P picture, which is coded first. The last may be shorter. */
+function codingOrder(codec: BuiltInCodec, { lead, frames, gop }: Run): { picture: number; type: keyof typeof USUAL }[] {
+  const order: ReturnType<typeof codingOrder> = [{ picture: 0, type: 'I' }];
+  for (let first = 1; first < lead + frames; first += gop) {
+    const between = count(Math.min(gop, lead + frames - first) - 1).map((i) => first + i);
+    order.push({ picture: first + between.length, type: 'P' });
+    if (between.length > 1)
+      order.push({
+        picture: between.splice((between.length - Number(codec === 'avc')) >> 1, 1)[0],
+        type: 'referencedB',
+      });
+    for (const picture of between) order.push({ picture, type: 'B' });
+  }
+  return order;
+}
+
+/** A view's first frame, predicted from one picture of another view. */
+const isAnchor = (run: Run) => run.lead === 1;
+
+function quantizerOptions(codec: BuiltInCodec, run: Run): string[] {
+  const { qp, lead, raised = [] } = run;
+  if (!lead && !raised.length) return [`qp=${qp}`];
+  const base = Math.max(-SPREAD.I, qp + USUAL.B + 1 - SPREAD.B);
+  const zones = codingOrder(codec, run).map(({ picture, type }, i) => {
+    const own = (isAnchor(run) ? ANCHOR_OFFSET : USUAL[type]) + Number(raised.includes(picture - lead));
+    const offset = picture >= lead ? own : picture && picture === lead - 1 ? KEY_OFFSET : REFERENCE_OFFSET;
+    // x265 numbers its zones in coding order, from 1.
+    const number = codec === 'avc' ? picture : i + 1;
+    const search = codec === 'avc' && lead && picture >= lead && type !== 'B' ? `,${DISPARITY_SEARCH.join()}` : '';
+    // A zone's q stands in for the base QP, and the offset of the picture's type comes on top.
+    return `${number},${number},q=${clamp(qp + offset, base + SPREAD.I, MAX_QP) - SPREAD[type]}${search}`;
+  });
+  return [`qp=${base}`, ...SPREAD_OPTIONS, `zones=${zones.join('/')}`];
+}
+
+/** An anchor's search must be as wide as a disparity; a group must reach back past its own view's last key frame. */
+function searchOptions(run: Run): string[] {
+  if (isAnchor(run)) return DISPARITY_SEARCH;
+  return run.lead && PRESETS.indexOf(run.preset) < PRESETS.indexOf('medium') ? ['ref=3'] : [];
+}
+
+/** `recon` names a file for x264's reconstruction, which saves a decode. */
+export function encoderArguments(codec: BuiltInCodec, run: Run, recon?: string): string[] {
+  const shared = [
+    `bframes=${run.gop - 1}`,
+    'b-adapt=0',
+    'scenecut=0',
+    ...quantizerOptions(codec, run),
+    ...searchOptions(run),
+  ];
+  const x264 = [...shared, 'b-pyramid=normal', 'keyint=infinite', ...(recon ? [`dump-yuv=${recon}`] : [])];
+  const x265 = [
+    ...shared,
+    ...['b-pyramid=1', 'keyint=-1', 'open-gop=0', `rc-lookahead=${run.gop}`, 'info=0', 'log-level=error'],
+    // The fewest threads that x265 can do with: the pool runs encodes side by side instead.
+    ...['pools=none', 'frame-threads=1', 'wpp=0', 'lookahead-slices=0'],
+  ];
+  return [
+    ...['-threads', '1', '-preset', run.preset, '-tune', 'psnr'],
+    // Depth is flagged as full range, so that no decoder rescales it on the way to grey.
+    ...(run.component === 'depth' ? ['-color_range', 'pc'] : []),
+    ...(codec === 'avc'
+      ? ['-c:v', 'libx264', '-x264-params', x264.join(':')]
+      : ['-c:v', 'libx265', '-x265-params', x265.join(':')]),
+  ];
+}

@@ -1,0 +1,122 @@
+import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, PRESETS } from '../codec/codec.js';
+import { loadExternalCodec, WORD } from '../codec/external/description.js';
+import { coreHash } from '../codec/ffmpeg/core/compile.js';
+import { mapLimited } from '../concurrency.js';
+import { Engine } from '../engine/engine.js';
+import { InputError } from '../errors.js';
+import { quote } from '../files/text.js';
+import { normalizeTaps } from '../kernels/filters.js';
+import { Experiment } from '../measure/experiment.js';
+import type { ContainerProbe } from '../media/open-video.js';
+import type { Scheme } from '../multiview/scheme.js';
+import { loadSequence, type Selection } from '../sequence/load.js';
+import type { Sequence } from '../sequence/sequence.js';
+import type { measureOptions, runOptions, Settled, schemeOptions } from './options.js';
+
+export type RunSettings = Settled<typeof runOptions>;
+export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
+
+/** One run of a command: an engine, and the ways from names and options to things it can work on. */
+export class Lab {
+  readonly engine: Engine;
+  /** Every file that has been read, and so must not be written. */
+  readonly inputs: string[] = [];
+  private readonly noticed = new Set<string>();
+
+  private constructor(readonly settings: RunSettings) {
+    if (settings.queue && settings.cache === false)
+      throw new InputError('--queue needs a --cache folder that the workers share; drop --no-cache');
+    this.engine = new Engine(settings);
+  }
+
+  static async run<T>(settings: RunSettings, work: (lab: Lab) => Promise<T>): Promise<T> {
+    const lab = new Lab(settings);
+    try {
+      const result = await work(lab);
+      settings.signal?.throwIfAborted();
+      return result;
+    } finally {
+      await lab.engine.close();
+    }
+  }
+
+  notice(message: string): void {
+    if (!this.noticed.has(message)) this.settings.onNotice?.(message);
+    this.noticed.add(message);
+  }
+
+  progress(label: string, done: number, total: number): void {
+    this.settings.onProgress?.({ label, done, total: Math.max(done, total) });
+  }
+
+  /** Reports the progress of `work` by the encodes it runs, of about `expected`. */
+  async counting<T>(label: string, work: Promise<T>, expected: number): Promise<T> {
+    const before = this.engine.encodesRun;
+    const done = () => this.engine.encodesRun - before;
+    const timer = setInterval(() => this.progress(label, done(), Math.max(expected, done() + 1)), 250);
+    const result = await work.finally(() => clearInterval(timer));
+    this.progress(label, done(), done());
+    return result;
+  }
+
+  readonly probe: ContainerProbe = (file, component) => this.engine.run({ kind: 'probe', file, component });
+
+  async sequence(name: string, selection: Selection): Promise<Sequence> {
+    const sequence = await loadSequence(name, selection, this.probe);
+    if (sequence.frames < (selection.frames ?? 0))
+      this.notice(`${sequence.name} has only ${sequence.frames} frames to use`);
+    for (const path of sequence.inputs) this.inputs.push(path);
+    for (const conversion of sequence.conversions) this.notice(`${sequence.name}: ${conversion}`);
+    for (const notice of sequence.notices) this.notice(notice);
+    return sequence;
+  }
+
+  /** All are checked before any is worked on. They may differ in length, so `--frames` is a maximum for several. */
+  async sequences(names: string[], selection: Selection): Promise<Sequence[]> {
+    if (!names.length) throw new InputError('give at least one sequence');
+    return mapLimited(names, 1, (name) => this.sequence(name, { ...selection, mayBeShorter: names.length > 1 }));
+  }
+
+  async codec(
+    name: string,
+    needs: 'encode' | 'decode' = 'encode',
+  ): Promise<{ id: CodecId; preset: string; maxQp: number }> {
+    if (isBuiltIn(name))
+      return {
+        id: { name, identity: coreHash(), simd: this.settings.simd },
+        preset: DEFAULT_PRESET[name],
+        maxQp: MAX_QP,
+      };
+    const config = await loadExternalCodec(name, needs);
+    this.engine.codecs.push(config);
+    this.inputs.push(name);
+    return { id: { name: config.name, identity: config.identity }, preset: config.preset, maxQp: config.maxQp };
+  }
+
+  async experiment(sequence: Sequence, settings: CodingSettings): Promise<Experiment> {
+    const { gop, intraPeriod, depthScale, interView, dependentScale, downTaps, upTaps, virtual, quality } = settings;
+    const { id, maxQp, preset: usual } = await this.codec(settings.codec);
+    const preset = settings.preset ?? usual;
+    if (isBuiltIn(id.name) ? !PRESETS.includes(preset) : !WORD.test(preset)) {
+      throw new InputError(
+        `--preset ${quote(preset)}: ${isBuiltIn(id.name) ? `choose ${PRESETS.join(', ')}` : 'give one word'}`,
+      );
+    }
+    if (interView !== 'none' && !isBuiltIn(id.name))
+      throw new InputError(
+        `--inter-view ${interView} needs --codec avc or hevc; an external codec codes each view alone`,
+      );
+    // Settings that have no effect are left at their defaults, so that they do not change the file's size.
+    const referenceFilter = dependentScale === 1 || interView === 'none' ? 'lowpass' : settings.referenceFilter;
+    const structure = { gop, intraPeriod, depthScale, interView, dependentScale };
+    const scheme: Scheme = { codec: id.name, preset, ...structure, referenceFilter };
+    const [down, up] = [downTaps && normalizeTaps(downTaps, 'down'), upTaps && normalizeTaps(upTaps, 'up')];
+    if (dependentScale === 2) Object.assign(scheme, down && { downTaps: down }, up && { upTaps: up });
+    return Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality });
+  }
+}
+
+export function checkQuantizers(experiment: Experiment, flag: string, ...values: number[]): void {
+  const { maxQp, codec } = experiment.conditions;
+  if (Math.max(...values) > maxQp) throw new InputError(`${flag}: ${codec.name} has quantizers from 0 to ${maxQp}`);
+}

@@ -1,0 +1,137 @@
+/** The options of the API. Each has the name of its flag, in camel case, and errors name the flag. */
+import { z } from 'zod';
+import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
+import { ALLOCATIONS } from '../allocate/rate-control/model.js';
+import { BD_METHODS } from '../analysis/bjontegaard.js';
+import { validate } from '../files/json.js';
+import { LIMITS } from '../limits.js';
+import { QUALITY_MEASURES } from '../measure/measurement.js';
+import { INTER_VIEW_MODES, REFERENCE_FILTERS } from '../multiview/scheme.js';
+
+export interface Progress {
+  label: string;
+  done: number;
+  /** An estimate, which may change as a search goes on. */
+  total: number;
+}
+
+export function integer(low: number, high: number) {
+  const rule = `give a whole number from ${low} to ${high}`;
+  return z.int(rule).min(low, rule).max(high, rule);
+}
+
+export const oneOf = <const T extends readonly [string, ...string[]]>(choices: T) =>
+  z.enum(choices, `choose ${choices.join(', ')}`);
+const positive = z.number('give a number above 0').positive('give a number above 0');
+const scale = z.literal([1, 2], 'choose 1 or 2');
+const callback = <T>() =>
+  z.custom<(value: T) => void>((value) => typeof value === 'function', 'give a function').optional();
+export const text = z.string('give a name').min(1, 'give a name');
+/** Up to 63 passes here, for VVC; each codec then checks its own limit. */
+export const quantizer = z
+  .int('give a whole number from 0 to 51')
+  .min(0, 'give a whole number from 0 to 51')
+  .max(63, 'give a whole number from 0 to 51');
+const range = z
+  .tuple([quantizer, quantizer], 'give LOW:HIGH, such as 10:50')
+  .refine(([low, high]) => low <= high, 'give the lower end first, as in 10:50');
+export const qdModel = z.union(
+  [text, z.object({ alpha: z.number(), beta: z.number() })],
+  'give a name, a pair or a file',
+);
+
+export const runOptions = {
+  /** Default: all cores. */
+  threads: integer(1, LIMITS.threads).optional(),
+  /** The cache's folder, or false for none. */
+  cache: z.union([text, z.literal(false)], 'give a folder').optional(),
+  /** In bytes. */
+  cacheLimit: z.number('give a size such as 20G').nonnegative('give a size such as 20G').optional(),
+  /** False for the stock encoders. */
+  simd: z.boolean().default(true),
+  /** A `redis://` address. */
+  queue: text.optional(),
+  queueTimeout: positive.max(1e6).optional(),
+  stallTimeout: positive.max(1e6).optional(),
+  signal: z.instanceof(AbortSignal).optional(),
+  onProgress: callback<Progress>(),
+  onNotice: callback<string>(),
+};
+
+export const selectionOptions = {
+  frames: integer(1, LIMITS.frames).optional(),
+  start: integer(0, LIMITS.frames).default(0),
+  /** The ids of the views to code. */
+  views: z
+    .array(z.union([text, z.number().transform(String)]))
+    .min(1, 'give at least one view')
+    .optional(),
+  /** For a Middlebury folder: the stored value of one pixel of disparity. */
+  disparityScale: positive.optional(),
+};
+
+export const schemeOptions = {
+  /** `avc`, `hevc`, a shipped description of an external codec, or the path of one. */
+  codec: text.default('avc'),
+  preset: text.optional(),
+  gop: integer(1, 16).default(8),
+  intraPeriod: integer(1, LIMITS.intraPeriod).default(24),
+  depthScale: scale.default(1),
+  interView: oneOf(INTER_VIEW_MODES).default('none'),
+  dependentScale: scale.default(1),
+  referenceFilter: oneOf(REFERENCE_FILTERS).default('lowpass'),
+  downTaps: z.array(z.number('give numbers, parted by commas')).optional(),
+  upTaps: z.array(z.number('give numbers, parted by commas')).optional(),
+};
+
+export const measureOptions = {
+  /** Rendered views in each gap. */
+  virtual: integer(1, 64).default(3),
+  quality: oneOf(QUALITY_MEASURES).default('all'),
+};
+
+const STRATEGIES = ['fast', 'descent', 'grid'] as const;
+
+export const searchOptions = {
+  strategy: oneOf(STRATEGIES).default('fast'),
+  qpRange: range.default([10, 50]),
+  qdRange: range.default([10, 50]),
+  /** The spacing of the grid. */
+  step: integer(1, 63).default(1),
+};
+
+export const rateOptions = {
+  /** In kbit/s, for the whole file. */
+  bitrate: positive.optional(),
+  rateControl: oneOf(RATE_CONTROL_MODES).optional(),
+  allocation: oneOf(ALLOCATIONS).optional(),
+  /** Use the paper's estimate as it is, without refining it by measured rates. */
+  oneShot: z.boolean().optional(),
+};
+
+export const bdMethod = oneOf(BD_METHODS).default('pchip');
+
+export const experimentOptions = { ...runOptions, ...selectionOptions, ...schemeOptions, ...measureOptions };
+
+/** What a caller may pass, and what it has become once defaults are filled in. */
+export type Given<Shape extends z.ZodRawShape> = z.input<z.ZodObject<Shape>>;
+export type Settled<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** Unknown options are refused: a misspelt one would otherwise give a plausible figure for the wrong settings. */
+export function settle<Shape extends z.ZodRawShape>(shape: Shape, options: unknown, context = ''): Settled<Shape> {
+  return validate(
+    z.strictObject(shape),
+    options,
+    (field) => context + (field ? flagOf(field.replace(/[.[].*/, '')) : 'options'),
+  );
+}
+
+/** The options of `from` that `shape` has. */
+export function pick<Shape extends z.ZodRawShape>(shape: Shape, from: Settled<Shape>): Settled<Shape> {
+  return Object.fromEntries(
+    Object.entries(from).filter(([key, value]) => key in shape && value !== undefined),
+  ) as Settled<Shape>;
+}

@@ -1,0 +1,38 @@
+/** Reads back what `optimize --out` stored. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import { parseJson, validateIn } from '../files/json.js';
+import { readText } from '../files/text.js';
+import { BUILT_IN_SCENES } from '../sequence/locate.js';
+import { measureOptions, schemeOptions, searchOptions, selectionOptions } from './options.js';
+import { stamp } from './record.js';
+
+const points = z.array(z.object({ qp: z.number(), qd: z.number(), kbps: z.number(), psnr: z.number() })).min(1);
+const schema = z.object({
+  sequence: z.object({ name: z.string(), source: z.string() }),
+  settings: z.object({ ...selectionOptions, ...schemeOptions, ...measureOptions, ...searchOptions }),
+  curve: points,
+  equal: z.array(points.element),
+});
+
+/** The options that a result stores, out of all those of a run. */
+export const storedSettings = (options: StoredResult['settings']): StoredResult['settings'] =>
+  schema.shape.settings.parse(options);
+
+export type StoredResult = z.infer<typeof schema> & { path?: string };
+
+/** `name` is a `result.json` or its folder. Undefined if it is neither, and so may be a sequence. */
+export function readStoredResult(name: string): StoredResult | undefined {
+  if (BUILT_IN_SCENES.includes(name)) return undefined;
+  const path = /\.json$/i.test(name) ? name : join(name, 'result.json');
+  if (!existsSync(path)) return undefined;
+  const json = parseJson(readText(path), path) as { format?: unknown; formatVersion?: unknown } | null;
+  if (typeof json?.format !== 'string' || !json.format.startsWith('mvdlab-')) return undefined;
+  const { format, formatVersion } = stamp('optimize');
+  if (json.format !== format) throw new InputError(`${path}: this is not a result of "mvd optimize"`);
+  if (json.formatVersion !== formatVersion)
+    throw new InputError(`${path}: it has format version ${json.formatVersion}; upgrade mvdlab`);
+  return { ...validateIn(schema, json, path), path };
+}

@@ -1,0 +1,131 @@
+/** The .mvd file: a header, then a record for each period, view and component. See docs/formats.md. */
+
+import { crc32 } from 'node:zlib';
+import { InputError } from '../errors.js';
+import { type FileRef, fileRef } from '../files/file-ref.js';
+import { withReader } from '../files/reader.js';
+import { LIMITS } from '../limits.js';
+import { COMPONENTS } from '../media/picture.js';
+import { type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
+import type { ViewSegments } from './scheme.js';
+
+const FORMAT_VERSION = 1;
+const MAGIC = Buffer.from('MVD\x1a', 'latin1');
+/** The magic, the version and the header's length. */
+const LEAD_BYTES = 10;
+const CHECKSUM_BYTES = 4;
+
+/** A record's length and QP. */
+const PREFIX_BYTES = 5;
+
+export const headerBytes = (header: MvdHeader): number => LEAD_BYTES + packHeader(header).length + CHECKSUM_BYTES;
+export const recordBytes = (streamBytes: number): number => PREFIX_BYTES + streamBytes + CHECKSUM_BYTES;
+
+export class MvdWriter {
+  /** Runs over the whole file, so that records cannot be swapped unnoticed. */
+  private checksum = 0;
+
+  constructor(
+    private readonly append: (bytes: Uint8Array) => void,
+    header: MvdHeader,
+  ) {
+    const text = packHeader(header);
+    const lead = Buffer.concat([MAGIC], LEAD_BYTES);
+    lead.writeUInt16BE(FORMAT_VERSION, 4);
+    lead.writeUInt32BE(text.length, 6);
+    this.writeChecked(lead, text);
+  }
+
+  private writeChecked(prefix: Uint8Array, content: Uint8Array): void {
+    this.checksum = crc32(content, crc32(prefix, this.checksum));
+    const tail = Buffer.alloc(CHECKSUM_BYTES);
+    tail.writeUInt32BE(this.checksum);
+    for (const part of [prefix, content, tail]) this.append(part);
+  }
+
+  add(stream: Uint8Array, qp: number): void {
+    const prefix = Buffer.alloc(PREFIX_BYTES);
+    prefix.writeUInt32BE(stream.length);
+    prefix[4] = qp;
+    this.writeChecked(prefix, stream);
+  }
+}
+
+export interface MvdRecord {
+  offset: number;
+  length: number;
+  qp: number;
+}
+
+export interface MvdFile {
+  file: FileRef;
+  version: number;
+  header: MvdHeader;
+  /** By period, then by coded view. */
+  records: ViewSegments<MvdRecord>[][];
+}
+
+/** Checks every byte of a file, and says where its streams are. */
+export function readMvdFile(path: string): Promise<MvdFile> {
+  const file = fileRef(path);
+  return withReader(path, (reader) => {
+    const lead = reader.peek(0, LEAD_BYTES);
+    if (lead.length < LEAD_BYTES || !lead.subarray(0, 4).equals(MAGIC))
+      throw new InputError(`${path}: this is not a .mvd file; make one with "mvd encode"`);
+    const version = lead.readUInt16BE(4);
+    if (version !== FORMAT_VERSION) {
+      throw new InputError(
+        `${path}: it has format version ${version}, and this mvdlab reads version ${FORMAT_VERSION}; upgrade mvdlab`,
+      );
+    }
+
+    let [at, checksum] = [0, 0];
+    function skipChecked(bytes: number, what: string): void {
+      const end = at + bytes;
+      if (end + CHECKSUM_BYTES > file.bytes)
+        throw new InputError(`${path}: the file is cut short or damaged in ${what}; copy or encode it again`);
+      for (; at < end; at = Math.min(end, at + (1 << 20)))
+        checksum = crc32(reader.read(at, Math.min(end - at, 1 << 20)), checksum);
+      if (reader.read(at, CHECKSUM_BYTES).readUInt32BE() !== checksum) {
+        throw new InputError(
+          `${path}: the file is damaged (the checksum of ${what} does not match); copy or encode it again`,
+        );
+      }
+      at += CHECKSUM_BYTES;
+    }
+
+    const headerLength = lead.readUInt32BE(6);
+    if (headerLength > LIMITS.textBytes)
+      throw new InputError(
+        `${path}: the file is damaged (its header is over the limit of ${LIMITS.textBytes >> 20} MiB)`,
+      );
+    skipChecked(LEAD_BYTES + headerLength, 'the header');
+    const header = unpackHeader(reader.read(LEAD_BYTES, headerLength).toString(), path);
+    const coded = header.views.filter((view) => view.coded);
+
+    function nextRecord(what: string): MvdRecord {
+      const prefix = Buffer.concat([reader.peek(at, PREFIX_BYTES)], PREFIX_BYTES);
+      const record = { offset: at + prefix.length, length: prefix.readUInt32BE(), qp: prefix[4] };
+      skipChecked(prefix.length + record.length, what);
+      return record;
+    }
+
+    const records: MvdFile['records'] = [];
+    for (let frame = 0; frame < header.frames; frame += header.scheme.intraPeriod) {
+      records.push(
+        coded.map(({ id }) => {
+          const [texture, depth] = COMPONENTS.map((component) =>
+            nextRecord(`the ${component} of view ${id} at frame ${frame}`),
+          );
+          return { texture, depth };
+        }),
+      );
+    }
+    if (at < file.bytes)
+      throw new InputError(`${path}: the file is damaged (${file.bytes - at} bytes follow its last stream)`);
+    return { file, version, header, records };
+  });
+}
+
+export const isMvdFile = (path: string): Promise<boolean> =>
+  withReader(path, (reader) => reader.peek(0, MAGIC.length).equals(MAGIC));

@@ -1,0 +1,119 @@
+/** The header of a .mvd file. Its bytes count towards the rate, so its JSON is terse. See docs/formats.md. */
+import { z } from 'zod';
+import { isBuiltIn, PRESETS } from '../codec/codec.js';
+import { WORD } from '../codec/external/description.js';
+import { InputError } from '../errors.js';
+import { parseJson, validateIn } from '../files/json.js';
+import { quote } from '../files/text.js';
+import type { Camera, CameraTrack } from '../geometry/camera.js';
+import { IDENTITY, matrixGap, toMatrix } from '../geometry/matrix.js';
+import { normalizeTaps } from '../kernels/filters.js';
+import { LIMITS } from '../limits.js';
+import type { Size } from '../media/picture.js';
+import { identifier } from '../sequence/cameras/inline.js';
+import { cameraFault } from '../sequence/cameras/track.js';
+import { INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from './scheme.js';
+
+export interface MvdHeader extends Size {
+  name: string;
+  fps: number;
+  frames: number;
+  scheme: Scheme;
+  /** In their order along the rig. One that is not coded is only a camera to render for. */
+  views: { id: string; coded: boolean; cameras: CameraTrack }[];
+}
+
+function packCamera({ firstFrame, camera }: CameraTrack[number]): number[] {
+  const { focal, principalPoint, position, zNear, zFar, skew, rotation, depthAxis } = camera;
+  const plain = skew === 0 && depthAxis === 'camera' && matrixGap(rotation, IDENTITY) === 0;
+  const more = plain ? [] : [skew, Number(depthAxis === 'world'), ...rotation.flat()];
+  return [firstFrame, ...focal, ...principalPoint, ...position, zNear, zFar, ...more];
+}
+
+function unpackCamera(values: number[]): CameraTrack[number] {
+  const [firstFrame, fx, fy, cx, cy, x, y, z, zNear, zFar, skew = 0, world, ...rotation] = values;
+  const camera: Camera = {
+    focal: [fx, fy],
+    principalPoint: [cx, cy],
+    skew,
+    rotation: rotation.length ? toMatrix(rotation) : IDENTITY,
+    position: [x, y, z],
+    zNear,
+    zFar,
+    depthAxis: world ? 'world' : 'camera',
+  };
+  return { firstFrame, camera };
+}
+
+export function packHeader({ name, width, height, fps, frames, scheme, views }: MvdHeader): Uint8Array {
+  const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } =
+    scheme;
+  const coding = [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter];
+  const packed = views.map(({ id, coded, cameras }) => [id, Number(coded), cameras.map(packCamera)]);
+  return Buffer.from(
+    JSON.stringify({ name, video: [width, height, fps, frames], coding, downTaps, upTaps, views: packed }),
+  );
+}
+
+const upTo = (most: number) => z.int().min(1).max(most, `is over the limit of ${most}`);
+const scale = z.literal([1, 2]);
+const word = z.string().regex(WORD);
+const taps = z.array(z.number()).max(64).optional();
+const packedCamera = z
+  .array(z.number())
+  .refine(({ length }) => length === 10 || length === 21, 'a camera has 10 or 21 numbers');
+
+const schema = z.object({
+  name: z.string().max(256),
+  video: z.tuple([upTo(LIMITS.side), upTo(LIMITS.side), z.number().min(0.001).max(1e6), upTo(LIMITS.frames)]),
+  coding: z.tuple([
+    word,
+    word,
+    upTo(16),
+    upTo(LIMITS.intraPeriod),
+    scale,
+    z.enum(INTER_VIEW_MODES),
+    scale,
+    z.enum(REFERENCE_FILTERS),
+  ]),
+  downTaps: taps,
+  upTaps: taps,
+  views: z.array(z.tuple([identifier, z.literal([0, 1]), z.array(packedCamera).min(1)])).max(LIMITS.views),
+});
+
+export function unpackHeader(text: string, where: string): MvdHeader {
+  const { name, video, coding, downTaps, upTaps, views } = validateIn(schema, parseJson(text, where), where);
+  const [width, height, fps, frames] = video;
+  const [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
+  const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
+  if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
+  if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
+  const header = {
+    name,
+    width,
+    height,
+    fps,
+    frames,
+    scheme,
+    views: views.map(([id, coded, cameras]) => ({ id, coded: coded === 1, cameras: cameras.map(unpackCamera) })),
+  };
+
+  const fail = (cause: string) => new InputError(`${where}: its header is not valid (${cause})`);
+  if (isBuiltIn(codec) ? !PRESETS.includes(preset) : interView !== 'none')
+    throw fail('the codec does not have its settings');
+  if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');
+  if (new Set(views.map(([id]) => id.toLowerCase())).size < views.length) throw fail('two views have one id');
+  for (const { id, cameras } of header.views) {
+    const fault = cameras.map(({ camera }) => cameraFault(camera)).find(Boolean);
+    if (fault) throw fail(`camera ${quote(id)} ${fault}`);
+    if (
+      !cameras.every(
+        ({ firstFrame }, i) =>
+          Number.isInteger(firstFrame) && (i ? firstFrame > cameras[i - 1].firstFrame : firstFrame === 0),
+      )
+    ) {
+      throw fail(`the frames of camera ${quote(id)} are out of order`);
+    }
+  }
+  return header;
+}

@@ -1,0 +1,58 @@
+/** How views become streams: all that is fixed for a file, which is everything but the quantizers. */
+import type { Component, Size } from '../media/picture.js';
+import { count } from '../numbers.js';
+import type { SegmentFormat } from './segment.js';
+
+export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
+export const REFERENCE_FILTERS = ['decimate', 'lowpass'] as const;
+
+export interface Scheme {
+  codec: string;
+  preset: string;
+  gop: number;
+  intraPeriod: number;
+  depthScale: 1 | 2;
+  interView: (typeof INTER_VIEW_MODES)[number];
+  dependentScale: 1 | 2;
+  referenceFilter: (typeof REFERENCE_FILTERS)[number];
+  /** Absent for the default filters. */
+  downTaps?: number[];
+  upTaps?: number[];
+}
+
+export interface Period {
+  start: number;
+  frames: number;
+}
+
+export function periodsOf(frames: number, intraPeriod: number): Period[] {
+  return count(Math.ceil(frames / intraPeriod)).map((i) => ({
+    start: i * intraPeriod,
+    frames: Math.min(intraPeriod, frames - i * intraPeriod),
+  }));
+}
+
+/** The centre view is the base: coded at full size, and from nothing but itself. */
+export const baseViewIndex = (views: number): number => (views - 1) >> 1;
+
+/** Holds only what matters to a segment, so that schemes share whichever segments they can in the cache. */
+export function segmentFormat(
+  scheme: Scheme,
+  video: Size & { fps: number },
+  component: Component,
+  isBase: boolean,
+  frames: number,
+): SegmentFormat {
+  const scale = component === 'depth' ? scheme.depthScale : isBase ? 1 : scheme.dependentScale;
+  const { width, height, fps } = video;
+  const format = { width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale };
+  if (component === 'depth' || scale === 1) return format;
+  const decimateReference = scheme.interView !== 'none' && scheme.referenceFilter === 'decimate';
+  return { ...format, downTaps: scheme.downTaps, upTaps: scheme.upTaps, decimateReference };
+}
+
+export function isPredicted(scheme: Scheme, view: number, views: number): boolean {
+  return scheme.interView !== 'none' && view !== baseViewIndex(views);
+}
+
+export type ViewSegments<T> = Record<Component, T>;
