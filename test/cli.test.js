@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { encode, optimize, readCurve } from '../dist/index.js';
-import { folder, mvd, mvdJson, readJson, smallScene, write } from './helpers.js';
+import { nodeFault } from '../dist/node-version.js';
+import { folder, mvd, mvdJson, ROOT, readJson, smallScene, write } from './helpers.js';
 
 const source = smallScene();
 const POINT = ['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth'];
@@ -93,4 +94,11 @@ test('every command has help with examples', async () => {
       status: 0,
       stdout: expect.stringContaining(`Examples:\n  mvd ${name}`),
     });
+});
+
+test('the supported releases of Node are those of package.json', () => {
+  expect(readJson(join(ROOT, 'package.json')).engines.node).toBe('^20.19 || >=22.12');
+  for (const version of ['20.19.0', '20.20.2', '22.12.0', '23.0.0', '24.1.0'])
+    expect(nodeFault(version)).toBeUndefined();
+  for (const version of ['18.20.4', '20.18.3', '21.7.3', '22.11.0']) expect(nodeFault(version)).toContain(version);
 });

@@ -6,6 +6,7 @@ import type { ExternalCodecConfig } from '../codec/external/description.js';
 import { deferFailure } from '../concurrency.js';
 import { RunError } from '../errors.js';
 import { removeAbandonedScratch, scratchName } from '../files/scratch.js';
+import { nodeFault } from '../node-version.js';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder } from './cache/cache.js';
 import { DamagedEntry, type Entry } from './cache/entry.js';
 import type { Executor } from './executor.js';
@@ -66,6 +67,8 @@ export class Engine {
   private readonly onAbort = () => this.stop(this.options.signal?.reason);
 
   constructor(readonly options: EngineOptions = {}) {
+    const fault = nodeFault();
+    if (fault) throw new RunError(fault);
     options.signal?.throwIfAborted();
     if (options.cache === false) removeAbandonedScratch(tmpdir());
     this.cache = new Cache(

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { errorMessage, RunError } from '../../../errors.js';
+import { imitateBrowser } from './browser.js';
 import { CORE_FILES, CORE_MEMORY_PAGES } from './files.js';
 import type { VirtualFile } from './virtual-file.js';
 import { WorkerStandIn } from './worker-stand-in.js';
@@ -67,11 +68,8 @@ class Instance {
   }
 
   static async create(module: WebAssembly.Module): Promise<Instance> {
-    const scope = globalThis as Record<string, unknown>;
-    scope.self ??= globalThis;
-    scope.location ??= { href: '' };
-    scope.navigator ??= { hardwareConcurrency: 1 };
-    scope.Worker = WorkerStandIn;
+    imitateBrowser();
+    Object.assign(globalThis, { Worker: WorkerStandIn });
     const { default: createCore } = await import(pathToFileURL(CORE_FILES.glue).href);
     return new Instance(
       await createCore({

@@ -1,6 +1,8 @@
 /** Entry point of a thread that the core starts (x265 needs one): gives its browser script what it expects. */
+
 import { pathToFileURL } from 'node:url';
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
+import { imitateBrowser } from './browser.js';
 import { CORE_FILES, CRASH_CHANNEL } from './files.js';
 
 type Handler = (event: { data: unknown }) => void;
@@ -13,10 +15,8 @@ process.on('uncaughtException', (error) => {
   channel.close();
 });
 
+imitateBrowser();
 Object.assign(globalThis, {
-  self: globalThis,
-  location: { href: '' },
-  navigator: { hardwareConcurrency: 1 },
   postMessage: (message: { cmd: string }) => {
     // The host has already answered "loaded" for this thread.
     if (message.cmd !== 'loaded') parentPort?.postMessage(message);
