@@ -12,6 +12,19 @@ export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
+/** The file is not there. NFS says ESTALE of one that another host has removed. */
+export const isGone = (error: unknown): boolean => ['ENOENT', 'ESTALE'].includes(errorCode(error) ?? '');
+
+/** Runs a file operation, and gives undefined if its file is gone. */
+export function unlessGone<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (isGone(error)) return undefined;
+    throw error;
+  }
+}
+
 export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder, TIERS, type Tier } from '../engine/cache/cache.js';
+import { listNow, totalBytes, trimNow } from '../engine/cache/eviction.js';
 import { type Given, runOptions, settle, text } from '../experiment/options.js';
-import { sum } from '../numbers.js';
 
 const shape = {
   cache: text.optional(),
@@ -26,9 +26,9 @@ export function cache(options: CacheOptions = {}): CacheInfo {
     cache: folder = defaultCacheFolder(),
   } = settle(shape, options);
   const store = new Cache(folder);
-  if (action !== 'info') store.trim(action === 'clear' ? -1 : limit);
-  const entries = store.list();
-  const totals = (some: typeof entries) => ({ entries: some.length, bytes: sum(some.map(({ bytes }) => bytes)) });
+  if (action !== 'info') trimNow(store, action === 'clear' ? -1 : limit);
+  const entries = listNow(store);
+  const totals = (some: typeof entries) => ({ entries: some.length, bytes: totalBytes(some) });
   return {
     folder: store.folder,
     limit,

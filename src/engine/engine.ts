@@ -9,6 +9,7 @@ import { removeAbandonedScratch, scratchName } from '../files/scratch.js';
 import { nodeFault } from '../node-version.js';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder } from './cache/cache.js';
 import { DamagedEntry, type Entry } from './cache/entry.js';
+import { trim } from './cache/eviction.js';
 import type { Executor } from './executor.js';
 import { Pool, type PoolOptions } from './pool.js';
 import { addressOf, inputsOf, keyOf } from './tasks/address.js';
@@ -162,6 +163,7 @@ export class Engine {
       force: true,
       maxRetries: 3,
     });
-    if (this.options.cache !== false && this.executor) this.cache.trim(this.options.cacheLimit ?? DEFAULT_CACHE_LIMIT);
+    if (this.options.cache !== false && this.executor)
+      await trim(this.cache, this.options.cacheLimit ?? DEFAULT_CACHE_LIMIT);
   }
 }

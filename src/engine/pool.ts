@@ -4,7 +4,8 @@ import type { ExternalCodecConfig } from '../codec/external/description.js';
 import { compileCore } from '../codec/ffmpeg/core/compile.js';
 import { CRASH_CHANNEL } from '../codec/ffmpeg/core/files.js';
 import { errorMessage, RunError, reviveError } from '../errors.js';
-import { type Cache, CacheBudget } from './cache/cache.js';
+import type { Cache } from './cache/cache.js';
+import { CacheBudget } from './cache/eviction.js';
 import type { Executor } from './executor.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
 import { inputsOf } from './tasks/address.js';
@@ -128,7 +129,7 @@ export class Pool implements Executor {
       this.running.delete(vitals);
     }
     if ('error' in reply) throw reviveError(reply.error);
-    this.budget.spend(reply.outcome.bytesWritten);
+    await this.budget.spend(reply.outcome.bytesWritten);
     return reply.outcome;
   }
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { errorCode } from '../errors.js';
+import { errorCode, unlessGone } from '../errors.js';
 
 /** Whether a process on another host lives cannot be asked, so its leavings are kept for this long. */
 const ABANDONED_MS = 2 * 24 * 3600 * 1000;
@@ -24,7 +24,7 @@ export function removeAbandonedScratch(parent: string): void {
   for (const name of readdirSync(parent)) {
     const [, host, pid] = /^\.mvdlab-(\w*)-(\d+)-[0-9a-f-]{36}$/.exec(name) ?? [];
     if (!pid) continue;
-    const age = Date.now() - (statSync(join(parent, name), { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    const age = Date.now() - (unlessGone(() => statSync(join(parent, name)))?.mtimeMs ?? 0);
     if (host === HOST ? isRunning(Number(pid)) : age < ABANDONED_MS) continue;
     try {
       rmSync(join(parent, name), { recursive: true, force: true });

@@ -1,20 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import {
-  futimesSync,
-  linkSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { futimesSync, linkSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { errorCode, fileError, onFile } from '../../errors.js';
+import { errorCode, fileError, isGone, onFile } from '../../errors.js';
 import { removeAbandonedScratch, scratchName } from '../../files/scratch.js';
-import { sum } from '../../numbers.js';
 import { Entry, EntryWriter } from './entry.js';
 
 /** In the order of eviction: the cheaper an entry is to make again for its size, the sooner it goes. */
@@ -27,7 +16,6 @@ export interface Address {
 }
 
 export const DEFAULT_CACHE_LIMIT = 10 * 2 ** 30;
-const KEY = /^[0-9a-f]{64}$/;
 
 export function defaultCacheFolder(): string {
   const { MVD_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -79,7 +67,7 @@ export class Cache {
     try {
       fd = openSync(path, 'r');
     } catch (error) {
-      if (errorCode(error) === 'ENOENT') return undefined;
+      if (isGone(error)) return undefined;
       throw fileError(error, path);
     }
     try {
@@ -102,45 +90,7 @@ export class Cache {
     return writer.finish(this.pathOf(address), address.key, result);
   }
 
-  /** Entries in the order of eviction. */
-  list(): { tier: Tier; path: string; bytes: number }[] {
-    return TIERS.flatMap((tier) =>
-      readdirSync(join(this.root, tier))
-        .filter((key) => KEY.test(key))
-        .flatMap((key) => {
-          const path = this.pathOf({ tier, key });
-          const stat = statSync(path, { throwIfNoEntry: false });
-          return stat ? [{ tier, path, bytes: stat.size, used: stat.mtimeMs }] : [];
-        })
-        .sort((a, b) => a.used - b.used),
-    );
-  }
-
-  /** Evicts until at most `target` bytes are left, if there are more than `limit`. Gives the bytes left. */
-  trim(limit: number, target = limit): number {
-    const entries = this.list();
-    let total = sum(entries.map(({ bytes }) => bytes));
-    if (total <= limit) return total;
-    for (const { path, bytes } of entries) {
-      if (total <= target) break;
-      onFile(path, () => rmSync(path, { force: true }));
-      total -= bytes;
-    }
-    return total;
-  }
-}
-
-/** Keeps a cache within its limit while a run adds to it, without listing it after every task. */
-export class CacheBudget {
-  private total?: number;
-
-  constructor(
-    private readonly cache: Cache,
-    private readonly limit: number,
-  ) {}
-
-  spend(bytes: number): void {
-    if (this.total !== undefined) this.total += bytes;
-    if (this.total === undefined || this.total > this.limit) this.total = this.cache.trim(this.limit, 0.9 * this.limit);
+  folderOf(part: Tier | 'scratch'): string {
+    return join(this.root, part);
   }
 }

@@ -1,7 +1,8 @@
 /** One cache entry on disk: its parts, then an index in JSON, the index's length and the index's CRC-32. */
-import { closeSync, existsSync, fstatSync, openSync, renameSync, rmSync } from 'node:fs';
+
+import { closeSync, existsSync, fstatSync, openSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { errorCode, fileError, onFile } from '../../errors.js';
+import { errorCode, fileError, onFile, unlessGone } from '../../errors.js';
 import { readFully, writeFully } from '../../files/reader.js';
 
 interface Index {
@@ -11,29 +12,32 @@ interface Index {
   parts: [number, number, number][];
 }
 
-/** Thrown after a damaged entry has been removed, so that the task can simply be run again. */
+function readIndex(fd: number): Index | undefined {
+  const { size } = fstatSync(fd);
+  const tail = Buffer.alloc(8);
+  readFully(fd, tail, Math.max(0, size - 8));
+  const length = tail.readUInt32LE(0);
+  if (!length || length > Math.min(size - 8, 1 << 26)) return undefined;
+  const text = Buffer.alloc(length);
+  readFully(fd, text, size - 8 - length);
+  return crc32(text) === tail.readUInt32LE(4) ? JSON.parse(text.toString()) : undefined;
+}
+
+/** Thrown once a damaged entry is gone, or another host has evicted it, so that the task can simply be run again. */
 export class DamagedEntry extends Error {}
 
 export class Entry<Result = unknown> {
-  private constructor(
+  constructor(
     private readonly fd: number,
     private readonly path: string,
     private readonly index: Index,
   ) {}
 
-  /** Takes over `fd`. Undefined if the index is damaged or belongs to another key. */
+  /** Takes over `fd`. Undefined if the entry is gone, or its index is damaged or belongs to another key. */
   static read<Result>(fd: number, path: string, key: string): Entry<Result> | undefined {
-    const { size } = fstatSync(fd);
-    const tail = Buffer.alloc(8);
-    readFully(fd, tail, Math.max(0, size - 8));
-    const length = tail.readUInt32LE(0);
-    if (length > 0 && length <= Math.min(size - 8, 1 << 26)) {
-      const text = Buffer.alloc(length);
-      readFully(fd, text, size - 8 - length);
-      const index: Index | undefined = crc32(text) === tail.readUInt32LE(4) ? JSON.parse(text.toString()) : undefined;
-      if (index?.key === key) return new Entry(fd, path, index);
-    }
-    closeSync(fd);
+    const index = unlessGone(() => readIndex(fd));
+    if (index?.key === key) return new Entry(fd, path, index);
+    unlessGone(() => closeSync(fd));
     return undefined;
   }
 
@@ -45,13 +49,15 @@ export class Entry<Result = unknown> {
   part(number: number, reuse?: Uint8Array): Uint8Array {
     const [offset, length, checksum] = this.index.parts[number];
     const bytes = reuse?.length === length ? reuse : Buffer.allocUnsafeSlow(length);
-    if (readFully(this.fd, bytes, offset) === length && crc32(bytes) === checksum) return bytes;
-    rmSync(this.path, { force: true });
+    const read = unlessGone(() => readFully(this.fd, bytes, offset));
+    if (read === length && crc32(bytes) === checksum) return bytes;
+    // After an eviction the name may already stand for a new, sound entry.
+    if (read !== undefined) unlessGone(() => unlinkSync(this.path));
     throw new DamagedEntry(`${this.path} is damaged`);
   }
 
   close(): void {
-    closeSync(this.fd);
+    unlessGone(() => closeSync(this.fd));
   }
 }
 
@@ -77,7 +83,7 @@ export class EntryWriter {
     this.append(bytes);
   }
 
-  /** The entry stays readable through what is returned, even if it is evicted at once. */
+  /** The entry stays readable through what is returned, even if this host evicts it at once. */
   finish<Result>(path: string, key: string, result: Result): Entry<Result> {
     const text = Buffer.from(JSON.stringify({ key, result, parts: this.parts } satisfies Index));
     const tail = Buffer.alloc(8);
@@ -91,7 +97,7 @@ export class EntryWriter {
       if (errorCode(error) !== 'EPERM' || !existsSync(path)) throw fileError(error, path);
     }
     this.finished = true;
-    return Entry.read(this.fd, path, key) as Entry<Result>;
+    return new Entry(this.fd, path, JSON.parse(text.toString()));
   }
 
   abandon(): void {

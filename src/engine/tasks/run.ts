@@ -76,6 +76,6 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
     }
   }
   throw new RunError(
-    `${cache.folder}: entries are damaged as soon as they are written; check the disk, or use another --cache`,
+    `${cache.folder}: entries are damaged or evicted as soon as they are written; check the disk, raise --cache-limit, or use another --cache`,
   );
 }
