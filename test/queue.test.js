@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { afterEach, expect, test } from 'vitest';
 import { bench, encode, optimize } from '../dist/index.js';
 import { folder, mvd, ROOT, readJson, smallScene, start, testWith, until, write } from './helpers.js';
@@ -80,6 +81,21 @@ withRedis('a killed worker and a killed coordinator lose nothing', async () => {
   await until(() => results(place.cache) > 70);
   doomed.child.kill('SIGKILL');
   expect(await second).toEqual(await optimize(source, SEARCH));
+});
+
+withRedis('a coordinator that pauses for less than its --queue-timeout keeps its run', async () => {
+  const { redis: _, ...place } = await startRedis();
+  const flags = ['--qp', 30, '--qd', 30, '--intra-period', 1, '--queue-timeout', 120, '--json'];
+  const run = start(['encode', source, ...flags, '--queue', place.queue, '--cache', place.cache]);
+  children.push(run.child);
+  // With no worker yet, its first tasks are sure to be waiting in the queue all through the pause.
+  await until(() => run.output.stderr.includes('waiting up to'));
+  run.child.kill('SIGSTOP');
+  await setTimeout(7000);
+  await startWorker(place);
+  await until(() => results(place.cache) > 0);
+  run.child.kill('SIGCONT');
+  expect(JSON.parse((await run.ended).stdout)).toEqual(await encode(source, { qp: 30, qd: 30, intraPeriod: 1 }));
 });
 
 withRedis('with no worker, or only one of another version or cache, the user is told', async () => {

@@ -11,7 +11,7 @@ import type { TaskOutcome } from '../tasks/run.js';
 
 export const PREFIX = 'mvdlab';
 const ROLL = `${PREFIX}:roll`;
-/** A member not heard from for this long has left the roll. */
+/** A member not heard from for this long has left the roll, unless it asked for longer. */
 const PRESENCE_MS = 6000;
 export const PRESENCE_INTERVAL_MS = 1000;
 
@@ -92,15 +92,15 @@ export async function connect(url: string, timeoutSeconds: number, signal?: Abor
   return redis;
 }
 
-/** Renews `self` on the roll, and gives everyone on it. Time is Redis's own, as hosts' clocks may differ. */
-export async function callRoll(redis: Redis, self: Member): Promise<Member[]> {
-  const [seconds, microseconds] = await redis.time();
-  const now = Number(seconds) * 1000 + Number(microseconds) / 1000;
+/** Renews `self` on the roll for at least `seconds`, and gives everyone on it. Time is Redis's own, as hosts' clocks may differ. */
+export async function callRoll(redis: Redis, self: Member, seconds = 0): Promise<Member[]> {
+  const [whole, microseconds] = await redis.time();
+  const now = Number(whole) * 1000 + Number(microseconds) / 1000;
   await redis
     .multi()
-    .zadd(ROLL, now, JSON.stringify(self))
+    .zadd(ROLL, now + Math.max(0, 1000 * seconds - PRESENCE_MS), JSON.stringify(self))
     .zremrangebyscore(ROLL, 0, now - PRESENCE_MS)
-    .pexpire(ROLL, PRESENCE_MS)
+    .persist(ROLL)
     .exec();
   return (await redis.zrange(ROLL, 0, -1)).map((text) => JSON.parse(text));
 }

@@ -69,7 +69,7 @@ class Coordinator implements Executor {
         new RunError(`--queue ${this.address}: the connection to Redis is lost; run again to go on from the cache`),
       );
     }
-    const roll = (await callRoll(this.redis, this.self)).filter(({ role }) => role === 'worker');
+    const roll = (await callRoll(this.redis, this.self, this.patience)).filter(({ role }) => role === 'worker');
     this.silent = 0;
     tellRefusals(this.self, roll, this.refusals, this.onNotice);
     const workers = roll.filter((worker) => !mismatch(this.self, worker));
@@ -137,7 +137,7 @@ class Coordinator implements Executor {
     return new Promise<TaskOutcome>((resolve, reject) => {
       const job: Pending = { codec, checked: this.calls, resolve, reject };
       this.pending.set(id, job);
-      const kept = { age: 600 };
+      const kept = { age: 600 + this.patience };
       channel
         .then(async (queue) => {
           await queue.add(
