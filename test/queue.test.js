@@ -85,7 +85,19 @@ withRedis('a killed worker and a killed coordinator lose nothing', async () => {
 
 withRedis('a coordinator that pauses for less than its --queue-timeout keeps its run', async () => {
   const { redis: _, ...place } = await startRedis();
-  const flags = ['--qp', 30, '--qd', 30, '--intra-period', 1, '--queue-timeout', 120, '--json'];
+  const flags = [
+    '--qp',
+    30,
+    '--qd',
+    30,
+    '--intra-period',
+    1,
+    '--queue-timeout',
+    120,
+    '--json',
+    '-o',
+    join(folder(), 'a.mvd'),
+  ];
   const run = start(['encode', source, ...flags, '--queue', place.queue, '--cache', place.cache]);
   children.push(run.child);
   // With no worker yet, its first tasks are sure to be waiting in the queue all through the pause.
