@@ -10,10 +10,11 @@ import {
   writeSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { Pool } from '../dist/engine/pool.js';
 import { Lab } from '../dist/experiment/lab.js';
 import { experimentOptions, settle } from '../dist/experiment/options.js';
-import { cache, encode, optimize, synth } from '../dist/index.js';
+import { cache, encode, optimize, Renderer, synth } from '../dist/index.js';
 import { constantPlan } from '../dist/measure/measurement.js';
 import { digest, folder, mvdJson, smallScene, start, until, write } from './helpers.js';
 
@@ -104,6 +105,16 @@ test('a repeated run encodes nothing, and texture at one QP serves every QD', as
   write(directory, 'mine.txt', 'not ours');
   expect(cache({ cache: directory, action: 'clear' }).entries).toBe(0);
   expect(existsSync(join(directory, 'mine.txt'))).toBe(true);
+});
+
+test('a repeated optimize starts no thread, not even for the camera check', async () => {
+  const options = { qpRange: [30, 32], qdRange: [30, 32], cache: folder() };
+  const first = await optimize(source, options);
+  const execute = vi.spyOn(Pool.prototype, 'execute');
+  const warp = vi.spyOn(Renderer.prototype, 'psnr');
+  expect(await optimize(source, options)).toEqual(first);
+  expect([execute.mock.calls.length, warp.mock.calls.length]).toEqual([0, 0]);
+  vi.restoreAllMocks();
 });
 
 test('one thread survives 1,000 encodes, and still gives the same bytes', () => {

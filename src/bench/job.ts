@@ -1,4 +1,5 @@
 /** Whole runs of the command, each in a new process with an empty cache, as a user would start them. */
+
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -6,6 +7,7 @@ import type { SearchResult, SearchSpace } from '../allocate/search.js';
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { paretoFront } from '../analysis/envelope.js';
 import { fitLine, type Line } from '../analysis/line-fit.js';
+import { counted } from '../files/text.js';
 import type { Clip } from './clip.js';
 import { nativeDescent } from './native-job.js';
 import { type BenchContext, race, type Timing } from './timing.js';
@@ -77,7 +79,7 @@ export async function benchScaling(
     [name, async () => peaks.set(name, (await inNewProcess(...call, context.signal)).peakMiB)] as const;
   const contenders = [
     ...[...new Set([1, options.threads])].map((threads) =>
-      run(`descent, ${threads} thread${threads > 1 ? 's' : ''}`, 'optimize', source, {
+      run(`descent, ${counted(threads, 'thread')}`, 'optimize', source, {
         ...options,
         strategy: 'descent',
         threads,

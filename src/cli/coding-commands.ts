@@ -4,6 +4,7 @@ import { type ExtractOptions, extract } from '../api/extract.js';
 import { type SynthOptions, synth } from '../api/synth.js';
 import { InputError } from '../errors.js';
 import type { EncodeOptions } from '../experiment/encode.js';
+import { counted } from '../files/text.js';
 import { sizeText } from '../media/picture.js';
 import { encodeText } from '../report/encode-text.js';
 import { command } from './command.js';
@@ -90,7 +91,7 @@ export const CODING_COMMANDS = [
     examples: ['demo --at 1.5 -o view.png', 'kendo/ --views 1,5 --at 3 -o view3.y4m'],
     run: ([sequence], options: SynthOptions, hooks) => synth(sequence, { ...options, ...hooks }),
     text: ({ frames, at, from, output }) => [
-      `Rendered ${frames} frame${frames > 1 ? 's' : ''} of view ${at} from ${from.join(' and ')}: ${output}`,
+      `Rendered ${counted(frames, 'frame')} of view ${at} from ${from.join(' and ')}: ${output}`,
     ],
   }),
 ];

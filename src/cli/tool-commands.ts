@@ -5,6 +5,7 @@ import { type InfoOptions, info } from '../api/info.js';
 import { type PsnrOptions, psnr } from '../api/psnr.js';
 import { type WorkerOptions, worker } from '../api/worker.js';
 import { InputError } from '../errors.js';
+import { counted } from '../files/text.js';
 import { infoText } from '../report/info-text.js';
 import { tableOf, toText } from '../report/table.js';
 import { command } from './command.js';
@@ -41,7 +42,7 @@ export const TOOL_COMMANDS = [
     examples: ['a.y4m b.y4m', 'a.yuv b.yuv --size 1024x768'],
     run: ([a, b], options: PsnrOptions, hooks) => psnr(a, b, { ...options, ...hooks, onProgress: undefined }),
     text: ({ psnrY, psnrU, psnrV, frames }) => [
-      `Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)} over ${frames} frame${frames > 1 ? 's' : ''}`,
+      `Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)} over ${counted(frames, 'frame')}`,
     ],
   }),
   command({

@@ -8,7 +8,7 @@ import type { Cache } from './cache/cache.js';
 import { CacheBudget } from './cache/eviction.js';
 import type { Executor } from './executor.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
-import { inputsOf } from './tasks/address.js';
+import { codecOf } from './tasks/address.js';
 import type { TaskOutcome } from './tasks/run.js';
 import type { Task } from './tasks/task.js';
 
@@ -28,13 +28,6 @@ export interface PoolOptions {
 
 /** Compiled once in a process, so that every thread and every run shares the optimized code. */
 const cores = new Map<boolean, ReturnType<typeof compileCore>>();
-
-function wantsSimd(task: Task): boolean | undefined {
-  if ('codec' in task) return task.codec.simd;
-  return inputsOf(task)
-    .map(wantsSimd)
-    .find((choice) => choice !== undefined);
-}
 
 /** Runs tasks on this machine's threads, and stops any that hangs. */
 export class Pool implements Executor {
@@ -98,7 +91,7 @@ export class Pool implements Executor {
       atomics: 'disabled',
       execArgv: [],
     }).on('error', (error) => this.stopAll(new RunError(`a worker thread failed: ${errorMessage(error)}`)));
-    const simd = wantsSimd(task) ?? this.options.simd;
+    const simd = codecOf(task)?.simd ?? this.options.simd;
     const core = await this.core(simd);
     if (this.closed) throw new RunError('the run has ended');
 

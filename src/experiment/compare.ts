@@ -25,7 +25,7 @@ import {
   selectionOptions,
   text,
 } from './options.js';
-import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
+import { compareCommand, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 import { type NamedScheme, settleScheme } from './schemes.js';
 
 const scheme = z.union(
@@ -151,14 +151,6 @@ export async function runComparison(
     ...{ ...pick(selectionOptions, settings), ...common, ...pick(measureOptions, settings), method },
     ...(optimized ? { optimized, ...pick(searchOptions, settings) } : { qps, qdModel: `${line.alpha},${line.beta}` }),
   };
-  const spec = ({ name, settings: own }: typeof anchor) =>
-    `${name}:${Object.entries(own)
-      .map(([key, value]) => `${key}=${value}`)
-      .join()}`;
-  const given = (wanted: typeof anchor) =>
-    [settings.anchor, ...settings.scheme].findLast(
-      (item) => typeof item === 'string' && settleScheme(item, common).name === wanted.name,
-    ) ?? spec(wanted);
   const result: CompareResult = {
     ...stamp('compare'),
     anchor: anchor.name,
@@ -172,11 +164,7 @@ export async function runComparison(
       })),
     })),
     settings: used,
-    command: commandLine(['compare', ...compared.map(({ source }) => source)], {
-      anchor: given(anchor),
-      scheme: schemes.slice(1).map(given),
-      ...used,
-    }),
+    command: compareCommand(compared, schemes, [settings.anchor, ...settings.scheme], used),
   };
   return { result, previews };
 }

@@ -6,6 +6,7 @@ import { BUILT_IN_SCENES } from '../sequence/locate.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import { VERSION } from '../version.js';
 import { flagOf } from './options.js';
+import { type NamedScheme, parseScheme, type SettledScheme } from './schemes.js';
 
 /** What a stored result begins with. */
 export interface Stamp {
@@ -71,4 +72,21 @@ export function commandLine(command: string[], options: object): string {
     return word.startsWith('-') ? [`${flagOf(option)}=${word}`] : [flagOf(option), word];
   });
   return ['mvd', ...command, ...flags].map(shellWord).join(' ');
+}
+
+/** The command line of a comparison, whose anchor is the first of `schemes`. Each is spelt as it was `given`, if it can be. */
+export function compareCommand(
+  sequences: SequenceSummary[],
+  schemes: SettledScheme[],
+  given: (string | NamedScheme)[],
+  options: object,
+): string {
+  const [anchor, ...scheme] = schemes.map(
+    ({ name, settings }) =>
+      given.findLast((item) => typeof item === 'string' && parseScheme(item).name === name) ??
+      `${name}:${Object.entries(settings)
+        .map(([key, value]) => `${key}=${value}`)
+        .join()}`,
+  );
+  return commandLine(['compare', ...sequences.map(({ source }) => source)], { anchor, scheme, ...options });
 }

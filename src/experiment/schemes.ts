@@ -6,6 +6,8 @@ import { type Given, type Settled, schemeOptions, settle } from './options.js';
 export type SchemeChanges = Given<typeof schemeOptions>;
 export type NamedScheme = { name: string } & SchemeChanges;
 
+export type SettledScheme = { name: string; settings: Settled<typeof schemeOptions> };
+
 /** Each changes the options of the run only as far as it says. */
 export const SCHEMES = {
   simulcast: { interView: 'none' },
@@ -26,7 +28,7 @@ function parseValue(key: string, text: string): unknown {
 }
 
 /** A known name, or `NAME:option=value,option=value`, which adds to the known scheme of that name if there is one. */
-function parseScheme(spec: string): NamedScheme {
+export function parseScheme(spec: string): NamedScheme {
   const split = /:(?=\s*[\w-]+=)/.exec(spec)?.index;
   const name = spec.slice(0, split).trim();
   const known = Object.hasOwn(SCHEMES, name) ? SCHEMES[name as keyof typeof SCHEMES] : undefined;
@@ -47,10 +49,7 @@ function parseScheme(spec: string): NamedScheme {
   return { ...known, ...Object.fromEntries(changes), name };
 }
 
-export function settleScheme(
-  scheme: string | NamedScheme,
-  common: SchemeChanges,
-): { name: string; settings: Settled<typeof schemeOptions> } {
+export function settleScheme(scheme: string | NamedScheme, common: SchemeChanges): SettledScheme {
   const { name, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
   return { name, settings: settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `) };
 }

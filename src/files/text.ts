@@ -54,3 +54,6 @@ export function quote(text: string): string {
 
 /** A name with its letter case and punctuation dropped, so that "GT Fly" finds `gtfly`. */
 export const bareName = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, '');
+
+/** "1 frame", "2 frames". */
+export const counted = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;

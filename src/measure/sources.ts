@@ -27,8 +27,3 @@ export function fetchPicture(engine: Engine, task: PicturesTask, frame = 0): Pro
   const shape = shapeOf(task);
   return engine.read(task, (entry) => readPicture(entry, frame, planeSizes(shape, shape.component)));
 }
-
-export async function firstPicture(engine: Engine, video: Video, start: number): Promise<Picture> {
-  const [source] = await sourcesOf(engine, video, { start, frames: 1 }, 1);
-  return fetchPicture(engine, source);
-}

@@ -1,4 +1,5 @@
 import type { FileInfo, SequenceInfo } from '../experiment/info.js';
+import { counted } from '../files/text.js';
 import { sizeText } from '../media/picture.js';
 import { distinct } from '../numbers.js';
 import { tableOf, toText } from './table.js';
@@ -46,6 +47,6 @@ function sequenceText({ views, rectified, checks, warnings }: SequenceInfo): str
 }
 
 export function infoText(info: SequenceInfo | FileInfo): string[] {
-  const heading = `${info.name}: ${sizeText(info)}, ${info.frames} frame${info.frames > 1 ? 's' : ''} at ${+info.fps.toFixed(3)} fps`;
+  const heading = `${info.name}: ${sizeText(info)}, ${counted(info.frames, 'frame')} at ${+info.fps.toFixed(3)} fps`;
   return [heading, ...(info.kind === 'mvd' ? fileText(info) : sequenceText(info))];
 }

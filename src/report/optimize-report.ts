@@ -1,6 +1,7 @@
 import { lineText } from '../analysis/line-fit.js';
 import { pairKey } from '../analysis/points.js';
 import type { OptimizeResult } from '../experiment/optimize.js';
+import { counted } from '../files/text.js';
 import type { MeasuredPoint, QualityMeasure } from '../measure/measurement.js';
 import { type Preview, worstWindow } from '../measure/preview.js';
 import { sizeText } from '../media/picture.js';
@@ -51,7 +52,7 @@ export function optimizeSummary({
 }: OptimizeResult): string[] {
   const gain = bdPsnr === null ? '' : ` (BD-PSNR ${bdPsnr.toFixed(2)} dB)`;
   return [
-    `${sequence.name}: ${sizeText(sequence)}, ${sequence.frames} frame${sequence.frames > 1 ? 's' : ''}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. PSNR is ${MEASURES[settings.quality]}.`,
+    `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. PSNR is ${MEASURES[settings.quality]}.`,
     ...sequence.conversions.map((conversion) => `Input: ${conversion}.`),
     `BD-rate against QP = QD: ${bdRate === null ? `none, because ${reason}` : `${bdRate.toFixed(2)} %${gain}`}.`,
     `Fitted line: ${model ? lineText(model) : 'none, because the curve has one QP'}.`,

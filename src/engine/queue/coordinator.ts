@@ -6,7 +6,7 @@ import { InputError, RunError, reviveError } from '../../errors.js';
 import { sum } from '../../numbers.js';
 import type { Executor } from '../executor.js';
 import type { PoolOptions } from '../pool.js';
-import { inputsOf } from '../tasks/address.js';
+import { codecOf } from '../tasks/address.js';
 import type { TaskOutcome } from '../tasks/run.js';
 import type { Task } from '../tasks/task.js';
 import {
@@ -24,12 +24,6 @@ import {
   queueName,
   tellRefusals,
 } from './connection.js';
-
-/** The identity of the external codec that a task, or the making again of its inputs, needs. */
-function externalCodecOf(task: Task): string | undefined {
-  if ('codec' in task) return isBuiltIn(task.codec.name) ? undefined : task.codec.identity;
-  return inputsOf(task).map(externalCodecOf).find(Boolean);
-}
 
 interface Pending {
   codec?: string;
@@ -130,7 +124,8 @@ class Coordinator implements Executor {
 
   execute(task: Task): Promise<TaskOutcome> {
     const id = randomUUID();
-    const codec = externalCodecOf(task);
+    const needed = codecOf(task);
+    const codec = needed && !isBuiltIn(needed.name) ? needed.identity : undefined;
     const name = queueName(this.self, codec);
     const channel = this.channels.get(name) ?? this.openChannel(name);
     this.channels.set(name, channel);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { CodecId } from '../../codec/codec.js';
 import { readWasm } from '../../kernels/wasm-files.js';
 import type { Address, Tier } from '../cache/cache.js';
 import type { Task } from './task.js';
@@ -22,6 +23,7 @@ const TIER: Record<Task['kind'], Tier> = {
   decode: 'decoded',
   render: 'input',
   measure: 'result',
+  trial: 'result',
 };
 
 const isTask = (value: unknown): value is Task => Object.hasOwn(TIER, (value as Task | undefined)?.kind ?? '');
@@ -48,4 +50,9 @@ export function inputsOf(task: Task): Task[] {
     return typeof value === 'object' && value !== null ? Object.values(value).flatMap(collect) : [];
   };
   return task.kind === 'source' || task.kind === 'ingest' ? [] : Object.values(task).flatMap(collect);
+}
+
+/** The codec that a task, or the making again of its inputs, needs. */
+export function codecOf(task: Task): CodecId | undefined {
+  return 'codec' in task ? task.codec : inputsOf(task).map(codecOf).find(Boolean);
 }

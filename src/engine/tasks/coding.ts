@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
+import type { Picture, Plane } from '../../media/picture.js';
 import {
   codedFormat,
   enlarge,
@@ -12,7 +13,7 @@ import {
   warpReference,
 } from '../../multiview/segment.js';
 import { type Handler, openPictures, putPicture, type TaskContext } from './context.js';
-import type { DecodeTask, EncodeTask, Prediction, StoredTask } from './task.js';
+import type { DecodeTask, EncodeTask, Prediction, SourceTask, StoredTask } from './task.js';
 
 /** The base view's pictures as a dependent view is predicted from them, at that view's coded size. */
 async function referencesFor(
@@ -32,11 +33,34 @@ async function referencesFor(
     );
 }
 
+/** The most luma that is held for frames on their way through an encoder. Some take in a whole period first. */
+const HELD_BYTES = 64 << 20;
+
+/** Frames come back from an encoder late and out of order, so each one's luma is held until it is measured. */
+async function openSource(source: SourceTask, context: TaskContext) {
+  const read = await openPictures(source, context);
+  const readAgain = await openPictures(source, context, 1);
+  const held = new Map<number, Plane>();
+  return {
+    read(frame: number): Picture {
+      const picture = read(frame);
+      const [luma] = picture;
+      if ((held.size + 1) * luma.data.length <= HELD_BYTES)
+        held.set(frame, { ...luma, data: new Uint8Array(luma.data) });
+      return picture;
+    },
+    takeLuma(frame: number): Plane {
+      const luma = held.get(frame) ?? readAgain(frame)[0];
+      held.delete(frame);
+      return luma;
+    },
+  };
+}
+
 export const encode: Handler<EncodeTask> = async (task, out, context) => {
   const { format, qp, raised } = task;
   const job = { ...codedFormat(format), qp, raised, references: await referencesFor(format, task.prediction, context) };
-  const read = await openPictures(task.source, context);
-  const readLuma = await openPictures(task.source, context, 1);
+  const { read, takeLuma } = await openSource(task.source, context);
   const decoded = context.create();
   const psnr: number[] = [];
   const stream = await context.codec(task.codec).encode(
@@ -45,7 +69,7 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
     (frame, coded) => {
       const picture = enlarge(coded, format);
       putPicture(decoded, frame, picture);
-      psnr[frame] = planePsnr(picture[0], readLuma(frame)[0]);
+      psnr[frame] = planePsnr(picture[0], takeLuma(frame));
     },
   );
   context.commit(decoded, { kind: 'decode', segment: task });

@@ -5,7 +5,7 @@ import { addressOf } from './address.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
 import { ingest, probe, source } from './input.js';
-import { measure, render } from './rendering.js';
+import { measure, render, trial } from './rendering.js';
 import type { ResultOf, Task } from './task.js';
 
 const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>> } = {
@@ -17,6 +17,7 @@ const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>>
   decode,
   render,
   measure,
+  trial,
 };
 
 /** More than the entries that any one task reads, each of which may be damaged. */

@@ -9,6 +9,7 @@ import type { Component, Size } from '../../media/picture.js';
 import type { VideoFacts } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
 import type { Video } from '../../sequence/sequence.js';
+import type { WarpTrial } from '../../synthesis/warp-trial.js';
 
 /** The shape of a run of pictures. In a cache entry, each plane of each frame is one part. */
 export interface Shape extends Size {
@@ -97,8 +98,15 @@ export interface MeasureTask {
   captured: { cameras: CameraTrack; texture: SourceTask }[];
 }
 
+/** Tries the cameras: warps the first frame of `reference` onto `target`. */
+export interface TrialTask {
+  kind: 'trial';
+  reference: ReferenceInput;
+  target: { cameras: CameraTrack; texture: SourceTask };
+}
+
 export type Task =
-  ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask | DecodeTask | RenderTask | MeasureTask;
+  TrialTask | ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask | DecodeTask | RenderTask | MeasureTask;
 
 export interface SegmentResult {
   bytes: number;
@@ -115,6 +123,7 @@ interface Results {
   stored: null;
   decode: null;
   render: null;
+  trial: WarpTrial;
   /** For each target, the sum over frames. */
   measure: { rendered: number[]; captured: number[] };
 }
