@@ -78,7 +78,7 @@ export function average(
   return i16x8.shr_s(i16x8.add(sum, half), 6);
 }
 
-export function subtractBlocks(
+@inline export function subtractBlocks(
   to: usize, toStride: i32, a: usize, b: usize, aStride: i32, bStride: i32, /* fixed */ width: i32, height: i32,
 ): void {
   for (let y = 0; y < height; y++, to += 2 * toStride, a += aStride, b += bStride) {
@@ -86,7 +86,7 @@ export function subtractBlocks(
   }
 }
 
-export function addResidual(
+@inline export function addResidual(
   to: usize, toStride: i32, prediction: usize, residual: usize, predictionStride: i32, residualStride: i32,
   /* fixed */ width: i32, height: i32,
 ): void {

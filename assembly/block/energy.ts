@@ -6,7 +6,7 @@ import { RECON_STRIDE, residual8, SOURCE_STRIDE, stripWidth } from "./common";
   return i32x4.add(total, i32x4.dot_i16x8_s(v, v));
 }
 
-export function ssd(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */ width: i32, height: i32): i32 {
+@inline export function ssd(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */ width: i32, height: i32): i32 {
   const zero = i32x4.splat(0);
   let total = zero;
   for (let y = 0; y < height; y++, a += aStride, b += bStride) {

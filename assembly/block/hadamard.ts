@@ -49,7 +49,7 @@ import { residual8 } from "./common";
 }
 
 /** Half the absolute sum of the 4×4 transforms of a block. */
-export function satd(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */ width: i32, height: i32): i32 {
+@inline export function satd(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */ width: i32, height: i32): i32 {
   let total = i32x4.splat(0);
   let y = height;
   do {
@@ -67,7 +67,7 @@ export function satd(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */
 }
 
 /** The absolute sum of one 8×8 transform, not normalized. */
-export function hadamard8x8(a: usize, aStride: i32, b: usize, bStride: i32): i32 {
+@inline export function hadamard8x8(a: usize, aStride: i32, b: usize, bStride: i32): i32 {
   const d0 = residual8(a, b);
   const d1 = residual8((a += aStride), (b += bStride));
   const d2 = residual8((a += aStride), (b += bStride));

@@ -61,7 +61,7 @@ const CENTRE: i16 = 8192;
   }
 }
 
-export function filterPixels(
+@inline export function filterPixels(
   from: usize, stride: i32, to: usize, toStride: i32, phase: i32,
   /* fixed */ width: i32, height: i32, taps: i32, filters: usize, vertical: i32, toPixels: i32,
 ): void {
@@ -75,7 +75,7 @@ export function filterPixels(
 }
 
 /** The horizontal pass into intermediate samples; with `extended`, also over the rows a vertical pass will need. */
-export function filterRows(
+@inline export function filterRows(
   from: usize, stride: i32, to: usize, toStride: i32, phase: i32, extended: i32,
   /* fixed */ width: i32, height: i32, taps: i32, filters: usize,
 ): void {
@@ -87,7 +87,7 @@ export function filterRows(
   }
 }
 
-export function filterIntermediate(
+@inline export function filterIntermediate(
   from: usize, stride: i32, to: usize, toStride: i32, phase: i32,
   /* fixed */ width: i32, height: i32, taps: i32, filters: usize, toPixels: i32,
 ): void {
@@ -111,7 +111,7 @@ export function filterBothWays(
   }
 }
 
-export function toIntermediate(from: usize, stride: i32, to: usize, toStride: i32, /* fixed */ width: i32, height: i32): void {
+@inline export function toIntermediate(from: usize, stride: i32, to: usize, toStride: i32, /* fixed */ width: i32, height: i32): void {
   const centre = i16x8.splat(CENTRE);
   for (let y = 0; y < height; y++, from += stride, to += 2 * toStride) {
     for (let x = 0; x < width; x += 8) {
@@ -121,7 +121,7 @@ export function toIntermediate(from: usize, stride: i32, to: usize, toStride: i3
 }
 
 /** Bi-prediction from two blocks of intermediate samples. A sum that saturates is out of the pixel range anyway. */
-export function averageIntermediate(
+@inline export function averageIntermediate(
   a: usize, b: usize, to: usize, aStride: i32, bStride: i32, toStride: i32, /* fixed */ width: i32, height: i32,
 ): void {
   const offset = i16x8.splat(2 * CENTRE + 64);

@@ -48,7 +48,7 @@ const ANGLES: u64 = (<u64>0x201a1511 << 32) | 0x0d090502;
 }
 
 /** `neighbours` holds the corner, then 2·size samples above, then 2·size to the left. */
-export function predictAngular(
+@inline export function predictAngular(
   to: usize, stride: i32, neighbours: usize, mode: i32, smoothEdge: i32, /* fixed */ size: i32,
 ): void {
   const horizontal = mode < 18, slope = horizontal ? 10 - mode : mode - 26;

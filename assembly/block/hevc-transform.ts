@@ -19,7 +19,7 @@ import { scratch } from "./common";
 }
 
 /** For sizes 8 to 32: eight rows and two frequencies at a time. */
-export function forwardPass(from: usize, to: usize, shift: i32, /* fixed */ size: i32, matrix: usize): void {
+@inline export function forwardPass(from: usize, to: usize, shift: i32, /* fixed */ size: i32, matrix: usize): void {
   const rowBytes = 2 * size, pairs = scratch(16 * size), half = i32x4.splat(1 << (shift - 1));
   for (let row = 0; row < size; row += 8) {
     for (let x = 0; x < size; x += 8) {

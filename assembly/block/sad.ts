@@ -56,7 +56,7 @@ import { stripWidth } from "./common";
   return i32x4.add(zipLow64(first, second), zipHigh64(first, second));
 }
 
-export function sad(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */ width: i32, height: i32): i32 {
+@inline export function sad(a: usize, aStride: i32, b: usize, bStride: i32, /* fixed */ width: i32, height: i32): i32 {
   return sum32(sads(a, aStride, b, 0, 0, 0, bStride, width, height, 1));
 }
 

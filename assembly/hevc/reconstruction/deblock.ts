@@ -1,0 +1,81 @@
+// The deblocking filter (clause 8.7.2): which edges are filtered, and how strongly.
+import { byteAt, clip3 } from "../memory";
+import { filterHorizontalEdge, filterVerticalEdge } from "./deblock-luma";
+import { Motion, mvX, mvY } from "./motion";
+import { layout, sampleAt } from "./picture";
+import { chromaQpOffset, mapChromaQp } from "./residual";
+import { MAX_QP, referenceAt, slice } from "./slice";
+import { Unit, unitAt } from "./units";
+
+const TC_TABLE = memory.data<u8>([
+  0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 6, 7,
+  8, 9, 10, 11, 13, 14, 16, 18, 20, 22, 24,
+]);
+const INTRA_STRENGTH = 2;
+
+/** β′ of table 8-12, which is two straight lines. */
+@inline function betaOf(qp: i32): i32 {
+  const q = clip3(0, MAX_QP, qp + slice.betaOffset);
+  return q < 16 ? 0 : q < 29 ? q - 10 : 2 * q - 38;
+}
+
+@inline function tcOf(qp: i32, strength: i32): i32 {
+  return strength ? byteAt(TC_TABLE, clip3(0, MAX_QP + 2, qp + 2 * (strength - 1) + slice.tcOffset)) : 0;
+}
+
+@inline function pictureOf(motion: Motion, list: i32): usize {
+  return motion.ref(list) < 0 ? 0 : changetype<usize>(referenceAt(list, motion.ref(list)).picture);
+}
+
+/** Whether a list of `p` and one of `q` have one picture, or none, and vectors less than a sample apart. */
+function isAlike(p: Motion, pList: i32, q: Motion, qList: i32): bool {
+  const a = p.mv(pList), b = q.mv(qList);
+  return pictureOf(p, pList) == pictureOf(q, qList) && abs(mvX(a) - mvX(b)) < 4 && abs(mvY(a) - mvY(b)) < 4;
+}
+
+/** `position` is that of the edge, across it. Inside a prediction unit motion is equal, so its edges need no record. */
+@inline function boundaryStrength(p: Unit, q: Unit, position: i32): i32 {
+  if (!(position & ((1 << <i32>q.log2TransformSize) - 1))) {
+    if (p.isIntra() || q.isIntra()) return INTRA_STRENGTH;
+    if (p.lumaCoded || q.lumaCoded) return 1;
+  }
+  if (p.equals(q)) return 0;
+  return i32(!((isAlike(p, 0, q, 0) && isAlike(p, 1, q, 1)) || (isAlike(p, 0, q, 1) && isAlike(p, 1, q, 0))));
+}
+
+function filterChromaEdge(at: usize, across: i32, along: i32, tc: i32): void {
+  for (let i = 0; i < 4; i++, at += along) {
+    const p0 = byteAt(at, -across), q0 = byteAt(at, 0);
+    const delta = clip3(-tc, tc, (4 * (q0 - p0) + byteAt(at, -2 * across) - byteAt(at, across) + 4) >> 3);
+    store<u8>(at - across, clip3(0, 255, p0 + delta));
+    store<u8>(at, clip3(0, 255, q0 - delta));
+  }
+}
+
+/** All edges of one direction, eight luma samples at a time. */
+@inline function filterEdges(vertical: bool): void {
+  const stride = layout.stride, dx = i32(vertical), dy = 1 - dx;
+  for (let y = 8 * dy; y < layout.height; y += 8) {
+    for (let x = 8 * dx; x < layout.width; x += 8) {
+      const position = vertical ? x : y, q = unitAt(x, y);
+      // Most edges lie inside a block that is skipped as a whole.
+      if (q.skip && position & ((1 << <i32>q.log2CodingSize) - 1)) continue;
+      const p = unitAt(x - dx, y - dy), first = boundaryStrength(p, q, position);
+      const second = boundaryStrength(unitAt(x - dx + 4 * dy, y - dy + 4 * dx), unitAt(x + 4 * dy, y + 4 * dx), position);
+      if (!(first | second)) continue;
+      const qp = (<i32>p.qp + <i32>q.qp + 1) >> 1, at = sampleAt(slice.work, 0, x, y);
+      if (vertical) filterVerticalEdge(at, stride, betaOf(qp), tcOf(qp, first), tcOf(qp, second));
+      else filterHorizontalEdge(at, stride, betaOf(qp), tcOf(qp, first), tcOf(qp, second));
+      if (first != INTRA_STRENGTH || position & 15) continue;
+      for (let plane = 1; plane < layout.planes; plane++) {
+        const tc = tcOf(mapChromaQp(qp + chromaQpOffset(plane)), first);
+        filterChromaEdge(sampleAt(slice.work, plane, x >> 1, y >> 1), vertical ? 1 : stride, vertical ? stride : 1, tc);
+      }
+    }
+  }
+}
+
+export function deblockPicture(): void {
+  filterEdges(true);
+  filterEdges(false);
+}

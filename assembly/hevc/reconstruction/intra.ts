@@ -1,0 +1,119 @@
+// Intra sample prediction (clause 8.4.4.2).
+import { predictAngular } from "../../block/hevc-intra";
+import { clipToBytes, storeBytes } from "../../simd";
+import { byteAt, copyVectors } from "../memory";
+import { INTRA_DC, INTRA_HORIZONTAL, INTRA_PLANAR, INTRA_VERTICAL } from "./intra-modes";
+import { layout, LOG2_MAX_TB, LOG2_MIN_TB, sampleAt, subsampling } from "./picture";
+import { slice } from "./slice";
+import { isAvailable } from "./units";
+
+/** The corner, then twice the block's size above, then as many to the left. */
+const neighbours = memory.data(4 * 32 + 32, 16);
+const smoothed = memory.data(4 * 32 + 32, 16);
+let isSmoothed = false;
+
+@inline function repeat(to: usize, from: usize, count: i32): void {
+  const value = v128.load8_splat(from);
+  for (let at = 0; at < count; at += 16) v128.store(to + at, value);
+}
+
+/** Fetches the neighbours of a block from the picture, and substitutes for those that are missing. */
+export function gatherNeighbours(plane: i32, x: i32, y: i32, log2Size: i32): void {
+  const size = 1 << log2Size, shift = subsampling(plane), stride = layout.stride;
+  const at = sampleAt(slice.work, plane, x, y), above = neighbours + 1, left = above + 2 * size;
+  const lumaX = x << shift, lumaY = y << shift, lumaSize = size << shift;
+  isSmoothed = false;
+  const corner = y > 0 ? load<u8>(at - stride - i32(x > 0)) : x > 0 ? load<u8>(at - 1) : <u8>128;
+  store<u8>(neighbours, corner);
+
+  // Each side is written in whole vectors, so the left one comes last.
+  let count = 0;
+  if (y > 0) {
+    count = isAvailable(lumaX, lumaY, lumaX + lumaSize, lumaY - 1) ? min(2 * size, (layout.width >> shift) - x) : size;
+    copyVectors(above, at - stride, count);
+  }
+  repeat(above + count, above + count - 1, 2 * size - count);
+  count = 0;
+  if (x > 0) {
+    count = isAvailable(lumaX, lumaY, lumaX - 1, lumaY + lumaSize) ? min(2 * size, (layout.height >> shift) - y) : size;
+    for (let i = 0, from = at - 1; i < count; i++, from += stride) store<u8>(left + i, load<u8>(from));
+  }
+  repeat(left + count, count ? left + count - 1 : neighbours, 2 * size - count);
+}
+
+@inline function threeTaps(before: i32, here: i32, after: i32): void {
+  store<u8>(smoothed + here, (byteAt(neighbours, before) + 2 * byteAt(neighbours, here) + byteAt(neighbours, after) + 2) >> 2);
+}
+
+@inline function isStraight(side: i32): bool {
+  return abs(byteAt(neighbours, 0) + byteAt(neighbours, side + 64) - 2 * byteAt(neighbours, side + 32)) < 8;
+}
+
+function smoothNeighbours(size: i32): void {
+  isSmoothed = true;
+  if (size == 32 && isStraight(0) && isStraight(64)) {
+    const corner = byteAt(neighbours, 0);
+    store<u8>(smoothed, corner);
+    for (let side = 0; side < 128; side += 64) {
+      const end = byteAt(neighbours, side + 64);
+      for (let i = 1; i <= 64; i++) store<u8>(smoothed + side + i, ((64 - i) * corner + i * end + 32) >> 6);
+    }
+    return;
+  }
+  for (let i = 0; i < 4 * size; i += 16) {
+    const before = v128.load(neighbours + i), after = v128.load(neighbours + i, 2);
+    // The outer mean is rounded down, which makes two byte averages equal to the [1 2 1] filter.
+    const outer = i8x16.sub(i8x16.avgr_u(before, after), v128.and(v128.xor(before, after), i8x16.splat(1)));
+    v128.store(smoothed + i, i8x16.avgr_u(outer, v128.load(neighbours + i, 1)), 1);
+  }
+  threeTaps(1, 0, 2 * size + 1);
+  threeTaps(0, 2 * size + 1, 2 * size + 2);
+  for (let end = 2 * size; end <= 4 * size; end += 2 * size) store<u8>(smoothed + end, byteAt(neighbours, end));
+}
+
+function predictPlanar(to: usize, stride: i32, from: usize, log2Size: i32): void {
+  const size = 1 << log2Size, left = from + 1 + 2 * size;
+  const topRight = i16x8.splat(<i16>byteAt(from, 1 + size)), bottomLeft = i16x8.splat(<i16>byteAt(left, size));
+  for (let x = 0; x < size; x += 8) {
+    const column = i16x8.add(i16x8(1, 2, 3, 4, 5, 6, 7, 8), i16x8.splat(<i16>x)), sizes = i16x8.splat(<i16>size);
+    const above = v128.load8x8_u(from + x, 1), leftShare = i16x8.sub(sizes, column), step = i16x8.sub(bottomLeft, above);
+    let sum = i16x8.add(i16x8.add(i16x8.mul(column, topRight), sizes), i16x8.shl(above, log2Size));
+    for (let y = 0; y < size; y++) {
+      sum = i16x8.add(sum, step);
+      const row = i16x8.add(sum, i16x8.mul(leftShare, i16x8.splat(<i16>byteAt(left, y))));
+      storeBytes(to + y * stride + x, clipToBytes(i16x8.shr_u(row, log2Size + 1)), min(size, 8));
+    }
+  }
+}
+
+function predictDc(to: usize, stride: i32, log2Size: i32, smoothEdge: bool): void {
+  const size = 1 << log2Size, above = neighbours + 1, left = above + 2 * size;
+  let sum = size;
+  for (let i = 0; i < size; i++) sum += byteAt(above, i) + byteAt(left, i);
+  const dc = sum >> (log2Size + 1), row = i8x16.splat(<i8>dc);
+  for (let y = 0; y < size; y++) {
+    for (let x = 0; x < size; x += 16) storeBytes(to + y * stride + x, row, size);
+  }
+  if (!smoothEdge) return;
+  store<u8>(to, (byteAt(above, 0) + byteAt(left, 0) + 2 * dc + 2) >> 2);
+  for (let i = 1; i < size; i++) {
+    store<u8>(to + i, (byteAt(above, i) + 3 * dc + 2) >> 2);
+    store<u8>(to + i * stride, (byteAt(left, i) + 3 * dc + 2) >> 2);
+  }
+}
+
+/** intraHorVerDistThres, by the block's log2 size less two. No mode is further off than 10, so 4×4 is never smoothed. */
+const SMOOTHING_THRESHOLDS = memory.data<u8>([10, 7, 1, 0]);
+
+/** Predicts from the neighbours that were gathered last. */
+export function predictIntra(to: usize, stride: i32, plane: i32, log2Size: i32, mode: i32): void {
+  const offAxis = min(abs(mode - INTRA_VERTICAL), abs(mode - INTRA_HORIZONTAL));
+  const smooth = plane == 0 && mode != INTRA_DC && offAxis > byteAt(SMOOTHING_THRESHOLDS, log2Size - LOG2_MIN_TB);
+  if (smooth && !isSmoothed) smoothNeighbours(1 << log2Size);
+  const from = smooth ? smoothed : neighbours, smoothEdge = plane == 0 && log2Size < LOG2_MAX_TB;
+  if (mode == INTRA_PLANAR) predictPlanar(to, stride, from, log2Size);
+  else if (mode == INTRA_DC) predictDc(to, stride, log2Size, smoothEdge);
+  else if (log2Size == 2) predictAngular(to, stride, from, mode, i32(smoothEdge), 4);
+  else if (log2Size == 3) predictAngular(to, stride, from, mode, i32(smoothEdge), 8);
+  else predictAngular(to, stride, from, mode, i32(smoothEdge), log2Size == 4 ? 16 : 32);
+}

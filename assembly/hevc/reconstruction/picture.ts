@@ -1,0 +1,125 @@
+// Pictures. All planes of all pictures have one stride; Cb and Cr lie side by side below luma.
+import { storeBytes } from "../../simd";
+import { allocate, copyVectors } from "../memory";
+
+export const LOG2_CTB = 6;
+export const CTB_SIZE = 1 << LOG2_CTB;
+export const LOG2_MIN_CB = 3;
+export const LOG2_MAX_TB = 5;
+export const LOG2_MIN_TB = 2;
+/** Luma samples repeated around a picture: more than a block and its filter taps, in chroma too. */
+export const MARGIN = 96;
+/** Motion is kept for later pictures in cells of 16×16. */
+export const LOG2_CELL = 4;
+export const CELL_SIZE = 1 << LOG2_CELL;
+const STORED_MOTION_BYTES = 16;
+
+@unmanaged class Layout {
+  /** Multiples of the smallest coding block. */
+  width: i32;
+  height: i32;
+  /** 1 for depth, whose chroma is flat and so is never computed. */
+  planes: i32;
+  stride: i32;
+  ctbColumns: i32;
+  ctbRows: i32;
+  cellColumns: i32;
+  cellRows: i32;
+  /** Of luma with its margins. */
+  planeBytes: i32;
+}
+export const layout = changetype<Layout>(memory.data(offsetof<Layout>(), 16));
+
+export function setLayout(width: i32, height: i32, planes: i32): void {
+  layout.width = width;
+  layout.height = height;
+  layout.planes = planes;
+  layout.ctbColumns = (width + CTB_SIZE - 1) >> LOG2_CTB;
+  layout.ctbRows = (height + CTB_SIZE - 1) >> LOG2_CTB;
+  layout.cellColumns = (width + CELL_SIZE - 1) >> LOG2_CELL;
+  layout.cellRows = (height + CELL_SIZE - 1) >> LOG2_CELL;
+  layout.stride = layout.ctbColumns * CTB_SIZE + 2 * MARGIN;
+  layout.planeBytes = layout.stride * (layout.ctbRows * CTB_SIZE + 2 * MARGIN);
+}
+
+@unmanaged export class Picture {
+  /** The top left samples of the three planes. */
+  luma: usize;
+  cb: usize;
+  cr: usize;
+  /** For temporal motion vector prediction. */
+  storedMotion: usize;
+}
+
+/** A plane like a picture's luma. Gives the address of its top left sample. */
+export function newPlane(copies: i32 = 1): usize {
+  return allocate(copies * layout.planeBytes) + MARGIN * layout.stride + MARGIN;
+}
+
+export function newPicture(): Picture {
+  const picture = changetype<Picture>(allocate(offsetof<Picture>()));
+  picture.luma = newPlane();
+  if (layout.planes > 1) {
+    picture.cb = allocate(layout.planeBytes >> 1) + (MARGIN >> 1) * (layout.stride + 1);
+    picture.cr = picture.cb + (layout.stride >> 1);
+  }
+  picture.storedMotion = allocate(layout.cellColumns * layout.cellRows * STORED_MOTION_BYTES);
+  return picture;
+}
+
+/** By how many bits a plane is smaller than luma, each way. */
+@inline export function subsampling(plane: i32): i32 {
+  return i32(plane > 0);
+}
+
+/** `x` and `y` are in the plane's own samples. */
+@inline export function sampleAt(picture: Picture, plane: i32, x: i32, y: i32): usize {
+  return load<usize>(changetype<usize>(picture) + (plane << 2)) + y * layout.stride + x;
+}
+
+@inline export function cellIndex(x: i32, y: i32): i32 {
+  return (y >> LOG2_CELL) * layout.cellColumns + (x >> LOG2_CELL);
+}
+
+/** Repeats the edges of the `width`×`height` samples at `origin`, out to `margin` beyond `toWidth`×`toHeight`. */
+export function extendPlane(origin: usize, width: i32, height: i32, toWidth: i32, toHeight: i32, margin: i32): void {
+  const stride = layout.stride, rowBytes = toWidth + 2 * margin;
+  for (let y = 0, row = origin; y < height; y++, row += stride) {
+    const left = v128.load8_splat(row), right = v128.load8_splat(row + width - 1);
+    v128.store(row + width, right);
+    for (let x = 0; x < margin; x += 16) {
+      v128.store(row - margin + x, left);
+      v128.store(row + toWidth + x, right);
+    }
+  }
+  const top = origin - margin, bottom = top + (height - 1) * stride;
+  for (let y = 1; y <= margin; y++) memory.copy(top - y * stride, top, rowBytes);
+  for (let y = height; y < toHeight + margin; y++) memory.copy(top + y * stride, bottom, rowBytes);
+}
+
+/** Fills all around the luma samples `width`×`height` that a picture holds. */
+export function extendPicture(picture: Picture, width: i32, height: i32): void {
+  for (let plane = 0; plane < layout.planes; plane++) {
+    const shift = subsampling(plane);
+    extendPlane(
+      sampleAt(picture, plane, 0, 0), (width + shift) >> shift, (height + shift) >> shift,
+      layout.width >> shift, layout.height >> shift, MARGIN >> shift,
+    );
+  }
+}
+
+/** Copies rows of any length. */
+export function copySamples(to: usize, toStride: i32, from: usize, stride: i32, width: i32, height: i32): void {
+  let y = height;
+  if (width == 8) {
+    for (; y > 0; y--, to += toStride, from += stride) store<u64>(to, load<u64>(from));
+  } else if (width == 4) {
+    for (; y > 0; y--, to += toStride, from += stride) store<u32>(to, load<u32>(from));
+  } else {
+    const whole = width & ~15;
+    for (; y > 0; y--, to += toStride, from += stride) {
+      copyVectors(to, from, whole);
+      if (whole < width) storeBytes(to + whole, v128.load(from + whole), width - whole);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+// Sample adaptive offset (clause 8.7.3). It takes the deblocked picture to the finished one.
+import { allocate, copyVectors } from "../memory";
+import { copySamples, CTB_SIZE, extendPicture, layout, Picture, sampleAt, subsampling } from "./picture";
+import { slice } from "./slice";
+import { storeMotion } from "./temporal-motion";
+
+export const SAO_NONE = 0;
+export const SAO_BAND = 1;
+export const SAO_EDGE = 2;
+export const SAO_MAX_OFFSET = 7;
+export const SAO_BANDS = 32;
+export const SAO_EDGE_CLASSES = 4;
+
+@unmanaged export class SaoParameters {
+  /** Four signed bytes. */
+  offsets: u32;
+  type: u8;
+  /** The edge class, or the first band. */
+  position: u8;
+
+  @inline offset(index: i32): i32 {
+    return load<i8>(changetype<usize>(this) + index);
+  }
+  @inline copy(other: SaoParameters): void {
+    store<u64>(changetype<usize>(this), load<u64>(changetype<usize>(other)));
+  }
+  @inline setOffset(index: i32, value: i32): void {
+    store<i8>(changetype<usize>(this) + index, value);
+  }
+}
+
+export const SAO_OWN = 0;
+export const SAO_MERGE_LEFT = 1;
+export const SAO_MERGE_UP = 2;
+export const SAO_CTB_BYTES = 32;
+
+@unmanaged export class SaoCtb {
+  merge: i32;
+
+  @inline plane(plane: i32): SaoParameters {
+    return changetype<SaoParameters>(changetype<usize>(this) + 8 + 8 * plane);
+  }
+  @inline copy(other: SaoCtb, merge: i32): void {
+    copyVectors(changetype<usize>(this), changetype<usize>(other), SAO_CTB_BYTES);
+    this.merge = merge;
+  }
+}
+
+let ctbs: usize = 0;
+
+export function allocateSao(): void {
+  ctbs = allocate(layout.ctbColumns * layout.ctbRows * SAO_CTB_BYTES);
+}
+
+export function clearSao(): void {
+  memory.fill(ctbs, 0, layout.ctbColumns * layout.ctbRows * SAO_CTB_BYTES);
+}
+
+@inline export function saoAt(column: i32, row: i32): SaoCtb {
+  return changetype<SaoCtb>(ctbs + (row * layout.ctbColumns + column) * SAO_CTB_BYTES);
+}
+
+/** Whether a class compares samples along the row, and down the column. */
+@inline export function looksAcross(edgeClass: i32): bool {
+  return edgeClass != 1;
+}
+@inline export function looksDown(edgeClass: i32): bool {
+  return edgeClass != 0;
+}
+
+/** From a sample to one of its two neighbours in a class. */
+@inline export function edgeStep(edgeClass: i32): i32 {
+  return (looksDown(edgeClass) ? layout.stride : 0) + (edgeClass == 3 ? -1 : i32(looksAcross(edgeClass)));
+}
+
+@inline function signOf(a: v128, b: v128): v128 {
+  const larger = i8x16.max_u(a, b);
+  return i8x16.sub(i8x16.eq(larger, b), i8x16.eq(larger, a));
+}
+
+/** From -2 in a valley to 2 on a peak, for 16 samples. */
+@inline export function edgeShapes(at: usize, step: i32): v128 {
+  const here = v128.load(at);
+  return i8x16.add(signOf(here, v128.load(at - step)), signOf(here, v128.load(at + step)));
+}
+
+@inline function offsetRows(to: usize, from: usize, width: i32, height: i32, sao: SaoParameters, edge: bool): void {
+  const offsets = <u64>sao.offsets, step = edgeStep(sao.position), top = i8x16.splat(-128);
+  // A flat sample, of shape 0, lies between the first two offsets and the last two.
+  const table = i64x2(edge ? (offsets & 0xffff) | ((offsets >> 16) << 24) : offsets, 0);
+  const start = i8x16.splat(<i8>(edge ? -2 : <i32>sao.position)), lastBand = i8x16.splat(<i8>(SAO_BANDS - 1));
+  for (let y = 0; y < height; y++, to += layout.stride, from += layout.stride) {
+    for (let x = 0; x < width; x += 16) {
+      const samples = v128.load(from + x), kinds = edge ? edgeShapes(from + x, step) : i8x16.shr_u(samples, 3);
+      const offset = i8x16.swizzle(table, v128.and(i8x16.sub(kinds, start), lastBand));
+      v128.store(to + x, v128.xor(i8x16.add_sat_s(v128.xor(samples, top), offset), top));
+    }
+  }
+}
+
+function offsetBlock(picture: Picture, plane: i32, column: i32, row: i32): void {
+  const shift = subsampling(plane), size = CTB_SIZE >> shift, stride = layout.stride, sao = saoAt(column, row).plane(plane);
+  const x = column * size, y = row * size;
+  const width = min(size, (layout.width >> shift) - x), height = min(size, (layout.height >> shift) - y);
+  const from = sampleAt(slice.work, plane, x, y), to = sampleAt(picture, plane, x, y);
+  if (sao.type == SAO_NONE) copySamples(to, stride, from, stride, (width + 15) & ~15, height);
+  else if (sao.type == SAO_BAND) offsetRows(to, from, width, height, sao, false);
+  else offsetRows(to, from, width, height, sao, true);
+  if (sao.type != SAO_EDGE) return;
+  // Samples with a neighbour outside the picture stay as they were.
+  const right = width - 1, bottom = (height - 1) * stride;
+  if (looksAcross(sao.position)) {
+    if (column == 0) copySamples(to, stride, from, stride, 1, height);
+    if (column == layout.ctbColumns - 1) copySamples(to + right, stride, from + right, stride, 1, height);
+  }
+  if (looksDown(sao.position)) {
+    if (row == 0) copySamples(to, stride, from, stride, width, 1);
+    if (row == layout.ctbRows - 1) copySamples(to + bottom, stride, from + bottom, stride, width, 1);
+  }
+}
+
+/** Makes `picture` from the deblocked one, ready to be predicted from. */
+export function finishPicture(picture: Picture): void {
+  for (let row = 0; row < layout.ctbRows; row++) {
+    for (let column = 0; column < layout.ctbColumns; column++) {
+      for (let plane = 0; plane < layout.planes; plane++) offsetBlock(picture, plane, column, row);
+    }
+  }
+  extendPicture(picture, layout.width, layout.height);
+  storeMotion(picture);
+}
