@@ -1,0 +1,63 @@
+// From weights to quantizers. A block that counts twice as much is coded three steps finer.
+import { allocate, clip3, floatAt } from "../memory";
+import { layout, Picture } from "../reconstruction/picture";
+import { planeQp } from "../reconstruction/residual";
+import { MAX_QP, slice } from "../reconstruction/slice";
+import { quantizer } from "../syntax/contexts";
+import { ONE_BIT } from "../syntax/probabilities";
+import { meanWeight, objective } from "./distortion";
+import { t0, t1, t2 } from "./settings";
+
+const QP_PER_DOUBLING: f32 = 3;
+/** Lambda for each bit is this times the square of the quantizer's step. */
+const LAMBDA_PER_SQUARED_STEP: f32 = 0.09;
+/** A group keeps its predicted QP unless it wants one this far off, which saves the delta. */
+const QP_TOLERANCE: f32 = 1;
+
+/** The QP of a block of weight 1. It need not be whole, nor in range. */
+let unitQp: f32 = 0;
+
+@inline export function squaredStep(qp: f32): f32 {
+  return Mathf.pow(2, (qp - 4) / QP_PER_DOUBLING);
+}
+
+export function allocateWeights(): void {
+  objective.cellWeights = allocate(4 * layout.cellColumns * layout.cellRows);
+  objective.amplitudes = 0;
+}
+
+@inline function wantedQp(weight: f32): f32 {
+  return clip3<f32>(0, <f32>MAX_QP, unitQp - QP_PER_DOUBLING * Mathf.log2(weight));
+}
+
+/** Starts on a picture, with `importance` as its cells' weights. */
+export function setObjective(source: Picture, importance: usize, qp: f32): void {
+  objective.source = source;
+  objective.lambda = (t0 * squaredStep(qp)) / <f32>ONE_BIT;
+  objective.amplitudes = 0;
+  memory.copy(objective.cellWeights, importance, 4 * layout.cellColumns * layout.cellRows);
+  unitQp = qp;
+}
+
+/** The mean of what the cells want. Those that count more are more often coded, so they have more say. */
+export function chooseSliceQp(): i32 {
+  let sum: f32 = 0, total: f32 = 0;
+  for (let cell = 0; cell < layout.cellColumns * layout.cellRows; cell++) {
+    const weight = floatAt(objective.cellWeights, cell), say = objective.amplitudes ? weight : 1;
+    sum += say * wantedQp(weight);
+    total += say;
+  }
+  return <i32>nearest(sum / total);
+}
+
+/** Chroma's error counts as if it had luma's QP, so that one lambda suits both. */
+export function balanceChroma(): void {
+  objective.chromaWeight = t1 * squaredStep(<f32>slice.qp) / squaredStep(<f32>planeQp(slice.qp, 1));
+}
+
+/** For a quantization group that has just begun. */
+export function chooseGroupQp(x: i32, y: i32, log2Size: i32): i32 {
+  if (!slice.cuQpDelta) return slice.qp;
+  const wanted = wantedQp(meanWeight(x, y, log2Size));
+  return abs(wanted - <f32>quantizer.qp) < t2 ? <i32>quantizer.qp : <i32>nearest(wanted);
+}

@@ -1,0 +1,115 @@
+// The analysis of the source: how each cell of a picture can be predicted. It does not depend on any quantizer.
+import { moments } from "../../block/energy";
+import { clip3, intAt, setInt } from "../memory";
+import { Mv, mvOf, subtractMv } from "../reconstruction/motion";
+import { CELL_SIZE, layout, Picture, sampleAt } from "../reconstruction/picture";
+import { INFINITE, objective } from "./distortion";
+import { beginFine, beginSearch, refine, search, searchWhole, tryWhole, vectorCost } from "./motion-search";
+import { pairError } from "./phases";
+import { rough, setRoughBlock, transformedError } from "./rough";
+import { project, projectedX, projectedY } from "./view-geometry";
+
+/** The pictures that a cell may be predicted from: the nearest before, the nearest after, and the base view. */
+export const GUIDES = 3;
+export const BASE_GUIDE = 2;
+
+@unmanaged export class Forecast {
+  past: Mv;
+  future: Mv;
+  base: Mv;
+  /** A bit for each guide that the best prediction uses. */
+  used: i32;
+  /** Transformed errors: of that prediction, and of the cell against its own means. */
+  interError: f32;
+  intraError: f32;
+
+  @inline mv(guide: i32): Mv {
+    return intAt(changetype<usize>(this), guide);
+  }
+}
+export const FORECAST_BYTES = 24;
+
+@inline export function forecastAt(forecasts: usize, cell: i32): Forecast {
+  return changetype<Forecast>(forecasts + cell * FORECAST_BYTES);
+}
+
+/** About what a bit is worth at a middle quantizer. It keeps the field of vectors smooth. */
+const BIT_COST: f32 = 6;
+/** A cell whose best match is worse than this is searched for widely. */
+const POOR_MATCH: f32 = 1024;
+const WIDE_RANGE = 64;
+
+const guidePhases = memory.data(16, 16);
+const flat = memory.data(16, 16);
+
+function errorAgainstMeans(): f32 {
+  let sum = 0;
+  for (let i = 0; i < 4; i++) {
+    const at = rough.target + 8 * ((i >> 1) * layout.stride + (i & 1));
+    v128.store(flat, i8x16.splat(<i8>((<i32>moments(at, layout.stride, 8, 8) + 32) >> 6)));
+    sum += transformedError(at, layout.stride, flat, 0, 8, 8);
+  }
+  return <f32>sum;
+}
+
+/** The disparity that the view's own depth gives the cell at one of its points. */
+function tryDisparity(depth: Picture, geometry: usize, dx: i32, dy: i32): void {
+  const x = rough.x + dx, y = rough.y + dy, limit = <f32>i16.MAX_VALUE / 2;
+  if (!project(geometry, x, y, load<u8>(sampleAt(depth, 0, x, y)))) return;
+  tryWhole(mvOf(<i32>clip3(-limit, limit, 4 * (projectedX - <f32>x)), <i32>clip3(-limit, limit, 4 * (projectedY - <f32>y))));
+}
+
+function searchGuide(forecasts: usize, cell: i32, guide: i32, depth: Picture, geometry: usize): f32 {
+  const columns = layout.cellColumns, hasLeft = rough.x > 0, hasAbove = rough.y > 0;
+  const above = hasAbove ? forecastAt(forecasts, cell - columns).mv(guide) : 0;
+  const left = hasLeft ? forecastAt(forecasts, cell - 1).mv(guide) : above;
+  beginSearch(<usize>intAt(guidePhases, guide), left, hasAbove ? above : left, 1);
+  tryWhole(left);
+  tryWhole(above);
+  if (hasAbove && rough.x + CELL_SIZE < layout.width) tryWhole(forecastAt(forecasts, cell - columns + 1).mv(guide));
+  if (guide == BASE_GUIDE) {
+    tryDisparity(depth, geometry, 4, 4);
+    tryDisparity(depth, geometry, 12, 12);
+  } else {
+    tryWhole(0);
+    if (guide) tryWhole(subtractMv(0, forecastAt(forecasts, cell).past));
+  }
+  searchWhole(0);
+  if (search.cost > POOR_MATCH) searchWhole(WIDE_RANGE);
+  beginFine(search.mv);
+  refine(2, 1, 4);
+  refine(1, 1, 4);
+  setInt(changetype<usize>(forecastAt(forecasts, cell)), guide, search.mv);
+  return search.cost - vectorCost(search.mv);
+}
+
+@inline function offer(forecast: Forecast, error: f32, used: i32): void {
+  if (error < forecast.interError) {
+    forecast.interError = error;
+    forecast.used = used;
+  }
+}
+
+/** Each guide is given by its phases, or is 0. `depth` and `geometry` are needed with a base view. */
+export function analysePicture(forecasts: usize, source: Picture, past: usize, future: usize, base: usize, depth: Picture, geometry: usize): void {
+  v128.store(guidePhases, i32x4(<i32>past, <i32>future, <i32>base, 0));
+  objective.source = source;
+  objective.amplitudes = 0;
+  rough.bitCost = BIT_COST;
+  memory.fill(forecasts, 0, layout.cellColumns * layout.cellRows * FORECAST_BYTES);
+  for (let cell = 0; cell < layout.cellColumns * layout.cellRows; cell++) {
+    const forecast = forecastAt(forecasts, cell);
+    setRoughBlock((cell % layout.cellColumns) * CELL_SIZE, (cell / layout.cellColumns) * CELL_SIZE, CELL_SIZE, CELL_SIZE);
+    forecast.intraError = errorAgainstMeans();
+    forecast.interError = INFINITE;
+    for (let guide = 0; guide < GUIDES; guide++) {
+      const phases = <usize>intAt(guidePhases, guide);
+      if (!phases) continue;
+      offer(forecast, searchGuide(forecasts, cell, guide, depth, geometry), 1 << guide);
+      for (let other = 0; other < guide; other++) {
+        const otherPhases = <usize>intAt(guidePhases, other);
+        if (otherPhases) offer(forecast, pairError(otherPhases, forecast.mv(other), phases, forecast.mv(guide)), (1 << guide) | (1 << other));
+      }
+    }
+  }
+}

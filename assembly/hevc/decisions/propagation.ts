@@ -1,0 +1,50 @@
+// How much each cell counts: for itself, and for all that inherit its error, in time and in other views.
+import { floatAt, setFloat } from "../memory";
+import { mvX, mvY } from "../reconstruction/motion";
+import { CELL_SIZE, layout, LOG2_CELL } from "../reconstruction/picture";
+import { quadrantX, quadrantY } from "../reconstruction/units";
+import { squaredStep } from "./block-qp";
+import { BASE_GUIDE, Forecast, forecastAt, GUIDES } from "./lookahead";
+import { u3, u4, u5, u6 } from "./settings";
+
+/** Spreads `amount` over the up to four cells that a cell at (x, y) covers. */
+function spread(importance: usize, x: i32, y: i32, amount: f32, columns: i32, rows: i32): void {
+  const column = x >> LOG2_CELL, row = y >> LOG2_CELL;
+  const right = <f32>(x & (CELL_SIZE - 1)) / <f32>CELL_SIZE, lower = <f32>(y & (CELL_SIZE - 1)) / <f32>CELL_SIZE;
+  for (let i = 0; i < 4; i++) {
+    const c = column + (i & 1), r = row + (i >> 1);
+    if (<u32>c >= <u32>columns || <u32>r >= <u32>rows) continue;
+    setFloat(importance, r * columns + c, floatAt(importance, r * columns + c) + amount * (i & 1 ? right : 1 - right) * (i & 2 ? lower : 1 - lower));
+  }
+}
+
+/**
+ * The share of its reference's error that stays in a cell. What is predicted no better than by its own mean inherits
+ * nothing, and a residual that is large beside the quantizer's step is coded, which replaces the error.
+ */
+function inheritedShare(forecast: Forecast, squaredStepThere: f32): f32 {
+  const ratio = (forecast.interError + u3) / (forecast.intraError + u3 + u4), residual = forecast.interError / <f32>(CELL_SIZE * CELL_SIZE);
+  return (u6 * max<f32>(0, 1 - ratio * ratio)) / (1 + (u5 * residual * residual) / squaredStepThere);
+}
+
+/**
+ * Adds what a picture of `columns`×`rows` cells passes on to its guides' maps. Its own must be complete.
+ * The base view's map has the layout's size, which is `baseScale` times the picture's.
+ */
+export function propagate(forecasts: usize, own: usize, past: usize, future: usize, base: usize, columns: i32, rows: i32, baseScale: i32, qp: f32): void {
+  const unitStep = squaredStep(qp);
+  for (let cell = 0; cell < columns * rows; cell++) {
+    const forecast = forecastAt(forecasts, cell), weight = floatAt(own, cell);
+    if (!forecast.used) continue;
+    const amount = (weight * inheritedShare(forecast, unitStep / weight)) / <f32>popcnt(forecast.used);
+    for (let guide = 0; guide < GUIDES; guide++) {
+      const map = guide == BASE_GUIDE ? base : guide ? future : past, mv = forecast.mv(guide);
+      if (!map || !((forecast.used >> guide) & 1)) continue;
+      const x = (cell % columns) * CELL_SIZE + (mvX(mv) >> 2), y = (cell / columns) * CELL_SIZE + (mvY(mv) >> 2);
+      if (guide != BASE_GUIDE) spread(map, x, y, amount, columns, rows);
+      else for (let i = 0; i < baseScale * baseScale; i++) {
+        spread(map, quadrantX(baseScale * x, i, LOG2_CELL), quadrantY(baseScale * y, i, LOG2_CELL), amount, layout.cellColumns, layout.cellRows);
+      }
+    }
+  }
+}

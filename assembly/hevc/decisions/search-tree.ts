@@ -1,0 +1,56 @@
+// The coding quadtree, from the top down, with early ends.
+import { PART_2Nx2N, PART_NxN } from "../reconstruction/coding-unit";
+import { layout, LOG2_CTB, LOG2_MIN_CB } from "../reconstruction/picture";
+import { slice, SLICE_I } from "../reconstruction/slice";
+import { isInPicture, quadrantX, quadrantY } from "../reconstruction/units";
+import { coder } from "../syntax/cabac";
+import { codeSplitFlag } from "../syntax/coding-unit";
+import { bitsCost, INFINITE, meanWeight, rateCost } from "./distortion";
+import { setRoughLambda } from "./rough";
+import { searchMerge, searchPartitions, searchWholeBlock } from "./search-inter";
+import { searchIntra } from "./search-intra";
+import { forgetMotion } from "./search-motion";
+import { partitionShapes, skipSplitThreshold, skipThreshold, splitThreshold, u0, u1, u2 } from "./settings";
+import { commitBest, Contest, openContest, trial } from "./trial";
+
+/** Whether a cost is small for a block of this size. `threshold` is in bits for each sample along a side. */
+@inline function isBelow(cost: f32, threshold: f32, log2Size: i32): bool {
+  return cost < bitsCost(threshold * <f32>(1 << log2Size));
+}
+
+function searchCodingUnit(contest: Contest): void {
+  const log2Size = trial.log2Size, best = contest.best;
+  setRoughLambda(meanWeight(trial.x, trial.y, log2Size));
+  if (slice.type != SLICE_I) {
+    searchMerge(contest);
+    if (best.skip && isBelow(contest.distortion, skipThreshold, log2Size)) return;
+    searchWholeBlock(contest);
+    if (best.skip && isBelow(contest.distortion, u0, log2Size)) return;
+    if (partitionShapes && (log2Size > LOG2_MIN_CB || u1 > 0)) searchPartitions(contest);
+  }
+  if (log2Size < LOG2_CTB || layout.planes == 1) searchIntra(contest, PART_2Nx2N);
+  if (log2Size == LOG2_MIN_CB && best.intra && !isBelow(contest.cost, u2, log2Size)) searchIntra(contest, PART_NxN);
+}
+
+function isWorthSplitting(contest: Contest, log2Size: i32): bool {
+  if (contest.cost == INFINITE) return true;
+  if (log2Size == LOG2_MIN_CB) return false;
+  return !isBelow(contest.cost, contest.best.skip ? skipSplitThreshold : splitThreshold, log2Size);
+}
+
+/** Decides a block, makes it part of the picture, and gives its cost. */
+export function searchTree(x: i32, y: i32, log2Size: i32): f32 {
+  if (!isInPicture(x, y)) return 0;
+  const contest = openContest(x, y, log2Size), half = log2Size - 1;
+  forgetMotion(log2Size);
+  if (isInPicture(x + (1 << log2Size) - 1, y + (1 << log2Size) - 1)) searchCodingUnit(contest);
+  if (isWorthSplitting(contest, log2Size)) {
+    coder.rate = 0;
+    codeSplitFlag(x, y, log2Size, true);
+    let cost = rateCost(coder.rate), done = 0;
+    for (; done < 4 && cost < contest.cost; done++) cost += searchTree(quadrantX(x, done, half), quadrantY(y, done, half), half);
+    if (done == 4 && cost < contest.cost) return cost;
+  }
+  commitBest(contest);
+  return contest.cost;
+}

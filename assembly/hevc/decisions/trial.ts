@@ -1,0 +1,122 @@
+// The coding unit being tried, and the best so far at each size of the coding tree.
+import { allocate, floatAt, setFloat } from "../memory";
+import { CodingUnit, copyCodingUnit, newCodingUnit } from "../reconstruction/coding-unit";
+import { copySamples, CTB_SIZE, layout, LOG2_CTB, LOG2_MIN_CB, sampleAt, subsampling } from "../reconstruction/picture";
+import { slice } from "../reconstruction/slice";
+import { recordCodingUnit } from "../reconstruction/units";
+import { coder } from "../syntax/cabac";
+import { codeCodingUnit, codeSplitFlag } from "../syntax/coding-unit";
+import { ENTROPY_STATE_BYTES, restoreEntropyState, saveEntropyState } from "../syntax/contexts";
+import { keptCodingUnit } from "../syntax/slice-data";
+import { beginQuantizationGroup } from "../syntax/transform-tree";
+import { chooseGroupQp } from "./block-qp";
+import { distortion, INFINITE, rateCost } from "./distortion";
+import { offsetInCtb, PREDICTION_STRIDE, predictionAt } from "./search-residual";
+
+@unmanaged export class Contest {
+  best: CodingUnit;
+  cost: f32;
+  distortion: f32;
+  /** The least rough cost of any prediction so far. */
+  roughCost: f32;
+  /** The best one's samples, laid out like the prediction. */
+  samples: usize;
+  /** The entropy state ahead of the block, and after the best. */
+  before: usize;
+  after: usize;
+}
+const CONTEST_BYTES = 32;
+const contests = memory.data((LOG2_CTB - LOG2_MIN_CB + 1) * CONTEST_BYTES, 16);
+
+@inline export function contestAt(log2Size: i32): Contest {
+  return changetype<Contest>(contests + (log2Size - LOG2_MIN_CB) * CONTEST_BYTES);
+}
+
+export let trial = changetype<CodingUnit>(0);
+let groupQp = 0;
+
+export function allocateTrials(): void {
+  trial = newCodingUnit();
+  for (let log2Size = LOG2_MIN_CB; log2Size <= LOG2_CTB; log2Size++) {
+    const contest = contestAt(log2Size);
+    contest.best = newCodingUnit();
+    contest.samples = allocate(offsetInCtb(2, CTB_SIZE - 1, CTB_SIZE - 1) + 1);
+    contest.before = allocate(ENTROPY_STATE_BYTES);
+    contest.after = allocate(ENTROPY_STATE_BYTES);
+  }
+}
+
+/** Opens the contest for a block, with the entropy state as it is now. */
+export function openContest(x: i32, y: i32, log2Size: i32): Contest {
+  if (log2Size >= slice.log2QuantizationGroup) {
+    beginQuantizationGroup(x, y);
+    groupQp = chooseGroupQp(x, y, log2Size);
+  }
+  const contest = contestAt(log2Size);
+  contest.cost = contest.roughCost = INFINITE;
+  saveEntropyState(contest.before);
+  trial.x = x;
+  trial.y = y;
+  trial.log2Size = log2Size;
+  trial.qp = <u8>groupQp;
+  return contest;
+}
+
+@inline function trialSamples(plane: i32, x: i32, y: i32): usize {
+  return trial.hasResidual ? sampleAt(slice.work, plane, x, y) : predictionAt(plane, x, y);
+}
+@inline function trialStride(): i32 {
+  return trial.hasResidual ? layout.stride : PREDICTION_STRIDE;
+}
+
+/** Costs the trial by the syntax itself, and keeps it if it is the best so far. Gives its distortion. */
+export function judgeTrial(): f32 {
+  const log2Size = trial.log2Size, contest = contestAt(log2Size);
+  let error: f32 = 0;
+  for (let plane = 0; plane < layout.planes; plane++) {
+    const shift = subsampling(plane), x = trial.x >> shift, y = trial.y >> shift;
+    error += distortion(plane, x, y, log2Size - shift, trialSamples(plane, x, y), trialStride());
+  }
+  if (error >= contest.cost) return error;
+  coder.rate = 0;
+  codeSplitFlag(trial.x, trial.y, log2Size, false);
+  codeCodingUnit(trial);
+  const cost = error + rateCost(coder.rate);
+  if (cost < contest.cost) {
+    contest.cost = cost;
+    contest.distortion = error;
+    copyCodingUnit(contest.best, trial);
+    saveEntropyState(contest.after);
+    for (let plane = 0; plane < layout.planes; plane++) {
+      const shift = subsampling(plane), x = trial.x >> shift, y = trial.y >> shift, size = 1 << (log2Size - shift);
+      copySamples(contest.samples + offsetInCtb(plane, x, y), PREDICTION_STRIDE, trialSamples(plane, x, y), trialStride(), size, size);
+    }
+  }
+  restoreEntropyState(contest.before);
+  trial.qp = <u8>groupQp;
+  return error;
+}
+
+/** Makes the best of a contest part of the picture. */
+export function commitBest(contest: Contest): void {
+  const cu = contest.best;
+  copyCodingUnit(keptCodingUnit(cu.x, cu.y), cu);
+  recordCodingUnit(cu);
+  restoreEntropyState(contest.after);
+  for (let plane = 0; plane < layout.planes; plane++) {
+    const shift = subsampling(plane), x = cu.x >> shift, y = cu.y >> shift, size = 1 << (cu.log2Size - shift);
+    copySamples(sampleAt(slice.work, plane, x, y), layout.stride, contest.samples + offsetInCtb(plane, x, y), PREDICTION_STRIDE, size, size);
+  }
+}
+
+/** Of the first `count` costs, the index of the least. That one is then struck off. */
+export function takeCheapest(costs: usize, count: i32, limit: f32): i32 {
+  let best = -1;
+  for (let i = 0; i < count; i++) {
+    if (floatAt(costs, i) >= limit) continue;
+    limit = floatAt(costs, i);
+    best = i;
+  }
+  if (best >= 0) setFloat(costs, best, INFINITE);
+  return best;
+}
