@@ -81,7 +81,12 @@ export function readY4m(video: StoredVideo, start: number, count: number, onFram
   });
 }
 
-export function y4mHeader({ width, height }: Size, fps: number): string {
+/** A frame rate as whole frames in whole seconds. */
+export function frameRateFraction(fps: number): [frames: number, seconds: number] {
   const seconds = [1, 1001, 1000].find((unit) => Math.abs(fps * unit - Math.round(fps * unit)) < 1e-6) ?? 1000;
-  return `YUV4MPEG2 W${width} H${height} F${Math.round(fps * seconds)}:${seconds} Ip A1:1 C420jpeg\n`;
+  return [Math.round(fps * seconds), seconds];
+}
+
+export function y4mHeader({ width, height }: Size, fps: number): string {
+  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A1:1 C420jpeg\n`;
 }

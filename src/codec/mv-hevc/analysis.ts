@@ -1,0 +1,82 @@
+/** The look-ahead over one view's intra period. It reads only uncoded pictures, so it serves every quantizer. */
+import {
+  type Camera,
+  type CameraTrack,
+  cameraAtFrame,
+  depthScale,
+  inverseDepth,
+  projection,
+} from '../../geometry/camera.js';
+import type { Size } from '../../media/picture.js';
+import { count } from '../../numbers.js';
+import type { PictureReader, StreamFormat } from '../codec.js';
+import { Core, cellGrid, Slots } from './core.js';
+import { type PlannedPicture, planPictures } from './group-structure.js';
+import { UNIT_WEIGHT } from './weight-table.js';
+
+export interface AnalysisJob extends StreamFormat {
+  /** With the next period's first frame as frame `frames`, if `open`. */
+  read: PictureReader;
+  open: boolean;
+  /** For a predicted view: the base view's pictures, and this view's depth, with the cameras at the coded size. */
+  base?: { read: PictureReader; depth: PictureReader; from: CameraTrack; to: CameraTrack };
+}
+
+/** The pictures of a period in coding order. The next period's key is among them if the period is `open`. */
+export const planPeriod = ({ frames, gop }: StreamFormat, open: boolean): PlannedPicture[] =>
+  planPictures(frames - Number(!open), gop);
+
+export function forecastBytes(core: Core, size: Size = core.format): number {
+  const { width, height } = cellGrid(size);
+  return width * height * core.global('FORECAST_BYTES').value;
+}
+
+const GEOMETRY_FLOATS = 12 + 3 + 256;
+
+/** Makes room for the geometry between a view and `others` other views. Gives a function that fills it and gives it. */
+export function geometryTables(core: Core, others: number): (from: Camera, to: Camera[]) => number {
+  const at = core.calls.allocate(4 * GEOMETRY_FLOATS * others);
+  return (from, to) => {
+    const own = [...depthScale(from), ...count(256).map((value) => inverseDepth(from, value))];
+    core.floats(at, GEOMETRY_FLOATS * others).set(to.flatMap((camera) => [...projection(from, camera).flat(), ...own]));
+    return at;
+  };
+}
+
+export function analyseSegment(
+  job: AnalysisJob,
+  onFrame: (frame: number, forecasts: Uint8Array) => void,
+  pulse: () => void,
+): void {
+  const core = new Core(job, false);
+  const { calls } = core;
+  const { base } = job;
+  const phases = new Slots(() => calls.newPhases());
+  const [source, other] = [calls.newPicture(), calls.newPicture()];
+  const basePhases = base ? calls.newPhases() : 0;
+  const geometry = geometryTables(core, 1);
+  const forecasts = calls.allocate(forecastBytes(core));
+  for (const { frame, past, future, set, isReference } of planPeriod(job, job.open)) {
+    pulse();
+    phases.keepOnly(set.map(({ delta }) => frame + delta));
+    core.load(source, job.read(frame));
+    if (isReference) calls.preparePhases(phases.add(frame), source, UNIT_WEIGHT, 0);
+    if (frame === job.frames) continue;
+    let tables = 0;
+    if (base) {
+      calls.preparePhases(basePhases, core.load(other, base.read(frame)), UNIT_WEIGHT, 0);
+      core.load(other, base.depth(frame));
+      tables = geometry(cameraAtFrame(base.from, frame), [cameraAtFrame(base.to, frame)]);
+    }
+    calls.analysePicture(
+      forecasts,
+      source,
+      phases.get(past[0]) ?? 0,
+      phases.get(future[0]) ?? 0,
+      basePhases,
+      other,
+      tables,
+    );
+    onFrame(frame, core.bytes(forecasts, forecastBytes(core)));
+  }
+}

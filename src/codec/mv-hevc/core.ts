@@ -1,0 +1,177 @@
+/** The picture coder of `assembly/hevc`. Addresses and pictures are numbers, in its memory. */
+
+import { createHash } from 'node:crypto';
+import { readWasm } from '../../kernels/wasm-files.js';
+import { type Picture, pictureBytes, planeSizes, type Size } from '../../media/picture.js';
+import { paddedSize, type StreamFormat } from '../codec.js';
+import { MV_HEVC_PRESETS } from './presets.js';
+
+/** WebAssembly takes a boolean as 0 or 1, and gives a number back. */
+interface Calls {
+  beginStream(width: number, height: number, planes: number, encoding: boolean): void;
+  allocate(bytes: number): number;
+  newPicture(): number;
+  importPlane(picture: number, plane: number, from: number, width: number, height: number): void;
+  exportPlane(picture: number, plane: number, to: number, width: number, height: number): void;
+  extendPicture(picture: number, width: number, height: number): void;
+
+  setTools(signHiding: boolean, transformSkip: boolean, qpDeltaDepth: number, cbOffset: number, crOffset: number): void;
+  setLoopFilters(saoLuma: boolean, saoChroma: boolean, betaOffsetDiv2: number, tcOffsetDiv2: number): void;
+  setSlice(
+    type: number,
+    qp: number,
+    cabacInit: boolean,
+    mergeCandidates: number,
+    collocatedList: number,
+    collocatedIndex: number,
+    mvdL1Zero: boolean,
+  ): void;
+  addReference(list: number, picture: number, distance: number): number;
+  setWeight(reference: number, plane: number, weight: number, offset: number): void;
+  decodePicture(from: number, bytes: number, picture: number): number;
+
+  newPhases(): number;
+  preparePhases(phases: number, picture: number, weight: number, offset: number): void;
+  analysePicture(
+    forecasts: number,
+    source: number,
+    past: number,
+    future: number,
+    base: number,
+    depth: number,
+    geometry: number,
+  ): void;
+  propagate(
+    forecasts: number,
+    own: number,
+    past: number,
+    future: number,
+    base: number,
+    columns: number,
+    rows: number,
+    baseScale: number,
+    qp: number,
+  ): void;
+  setObjective(source: number, importance: number, qp: number): void;
+  allocateRenderedError(): void;
+  weighByRendering(texture: number, geometries: number, neighbours: number, strength: number): void;
+  chooseSliceQp(): number;
+  setForecasts(forecasts: number): void;
+  setSearchReference(list: number, ref: number, phases: number, guide: number, guideDistance: number): void;
+  beginPicture(): void;
+  searchRow(row: number): void;
+  endPicture(picture: number): number;
+  usesSao(chroma: boolean): number;
+}
+
+export const MIN_CODING_BLOCK = 8;
+export const CODING_TREE_BLOCK = 64;
+const CELL = 16;
+
+export const codedSize = (size: Size): Size => paddedSize(size, MIN_CODING_BLOCK, MIN_CODING_BLOCK);
+/** The grid of cells that the look-ahead and the maps of importance have. */
+export const cellGrid = ({ width, height }: Size): Size => ({
+  width: Math.ceil(width / CELL),
+  height: Math.ceil(height / CELL),
+});
+
+let hash: string | undefined;
+
+/** Identifies the codec in cache keys. */
+export function mvHevcHash(): string {
+  hash ??= createHash('sha256').update(readWasm('hevc')).update(JSON.stringify(MV_HEVC_PRESETS)).digest('hex');
+  return hash;
+}
+
+let thread: { memory: WebAssembly.Memory; exports: WebAssembly.Exports } | undefined;
+
+function instantiate() {
+  const memory = new WebAssembly.Memory({ initial: 4 });
+  // The block kernels take their scratch from below this, in the room that asconfig.json leaves ahead of the data.
+  const stackPointer = new WebAssembly.Global({ value: 'i32', mutable: true }, 8192);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readWasm('hevc')), {
+    env: { memory, stackPointer },
+  });
+  return { memory, exports };
+}
+
+/** This thread's coder, set up for one stream. The next `Core` takes its memory over. */
+export class Core {
+  readonly calls: Calls;
+  private readonly memory: WebAssembly.Memory;
+  private readonly exports: WebAssembly.Exports;
+  private readonly sizes: Size[];
+  private readonly staging: number;
+
+  constructor(
+    readonly format: StreamFormat,
+    encoding: boolean,
+  ) {
+    thread ??= instantiate();
+    ({ memory: this.memory, exports: this.exports } = thread);
+    this.calls = this.exports as unknown as Calls;
+    this.sizes = planeSizes(format, format.component);
+    const { width, height } = codedSize(format);
+    this.calls.beginStream(width, height, this.sizes.length, encoding);
+    this.staging = this.calls.allocate(pictureBytes(format, format.component));
+  }
+
+  global(name: string): WebAssembly.Global {
+    return this.exports[name] as WebAssembly.Global;
+  }
+
+  /** Valid until the next allocation. */
+  bytes(at: number, length: number): Uint8Array {
+    return new Uint8Array(this.memory.buffer, at >>> 0, length);
+  }
+
+  floats(at: number, length: number): Float32Array {
+    return new Float32Array(this.memory.buffer, at >>> 0, length);
+  }
+
+  /** Copies planes into a picture, and repeats their edges. */
+  load(picture: number, planes: Picture): number {
+    for (const [i, { width, height, data }] of planes.slice(0, this.sizes.length).entries()) {
+      this.bytes(this.staging, data.length).set(data);
+      this.calls.importPlane(picture, i, this.staging, width, height);
+    }
+    this.calls.extendPicture(picture, this.format.width, this.format.height);
+    return picture;
+  }
+
+  /** The picture without its padding. It is valid until the next call. */
+  view(picture: number): Picture {
+    let at = this.staging;
+    return this.sizes.map(({ width, height }, i) => {
+      this.calls.exportPlane(picture, i, at, width, height);
+      at += width * height;
+      return { width, height, data: this.bytes(at - width * height, width * height) };
+    });
+  }
+}
+
+/** Pictures, or anything else that the core allocates, by frame. What is dropped is used again. */
+export class Slots {
+  private readonly held = new Map<number, number>();
+  private readonly spare: number[] = [];
+
+  constructor(private readonly allocate: () => number) {}
+
+  get(frame: number): number | undefined {
+    return this.held.get(frame);
+  }
+
+  add(frame: number): number {
+    const slot = this.spare.pop() ?? this.allocate();
+    this.held.set(frame, slot);
+    return slot;
+  }
+
+  keepOnly(frames: number[]): void {
+    for (const [frame, slot] of this.held) {
+      if (frames.includes(frame)) continue;
+      this.held.delete(frame);
+      this.spare.push(slot);
+    }
+  }
+}

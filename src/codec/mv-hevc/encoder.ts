@@ -1,0 +1,49 @@
+/** Codes one view's intra period, or only its key picture. */
+import type { FrameHandler } from '../../media/video.js';
+import type { EncodeJob, PictureReader } from '../codec.js';
+import { planPeriod } from './analysis.js';
+import { Core } from './core.js';
+import { interLayerReaders, PictureBuffer } from './picture-buffer.js';
+import { PictureEncoder } from './picture-encoder.js';
+import { chooseHeader, choosePps } from './picture-header.js';
+import { MV_HEVC_PRESETS } from './presets.js';
+import { headerContext, readSlices, SegmentWriter } from './segment-stream.js';
+
+export function encodeSegment(
+  job: EncodeJob,
+  read: PictureReader,
+  onFrame: FrameHandler,
+  pulse: () => void,
+): Uint8Array {
+  const { guidance, keyQp } = job;
+  if (!guidance) throw new Error('the MV-HEVC encoder needs its look-ahead');
+  const preset = MV_HEVC_PRESETS[job.preset][job.component];
+  const core = new Core(job, true);
+  for (const [name, value] of Object.entries(preset.effort)) core.global(name).value = value;
+  const readers = interLayerReaders(job);
+  const buffer = new PictureBuffer(core, readers.length);
+  const encoder = new PictureEncoder(core, buffer, guidance, keyQp ?? job.qp, pulse);
+  const writer = new SegmentWriter(headerContext(job, readers.length));
+  const pps = choosePps(job, preset);
+  if (job.next) buffer.decodeNextKey(job.next);
+
+  let leading = false;
+  for (const planned of planPeriod(job, guidance.open)) {
+    const { frame } = planned;
+    leading ||= frame === job.frames;
+    if (frame === job.frames) continue;
+    buffer.loadInterLayer(readers, frame);
+    if (frame === 0 && job.key) {
+      const [key] = readSlices(job.key, job, readers.length);
+      writer.add(key);
+      onFrame(frame, core.view(buffer.decode(key)));
+      continue;
+    }
+    const qp = frame === 0 && keyQp !== undefined ? keyQp : job.qp + Number(job.raised?.includes(frame) ?? false);
+    const slice = encoder.encode(planned, chooseHeader(job, preset, pps, planned, leading), read(frame), qp);
+    writer.add(slice);
+    onFrame(frame, core.view(slice.picture));
+    if (job.keyOnly) break;
+  }
+  return writer.stream;
+}

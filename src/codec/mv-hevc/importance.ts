@@ -1,0 +1,48 @@
+/** How much each cell of each picture counts, from what inherits its error. Bits go where they are inherited. */
+import type { Guidance, ViewForecasts } from '../codec.js';
+import { forecastBytes, planPeriod } from './analysis.js';
+import { type Core, cellGrid } from './core.js';
+
+export const T = { side: 0.7, slope: 1.17, offset: 0, depth: 0.2, pq: 0 };
+
+/** The QP of a block that nothing is predicted from. It lies further above the nominal QP the coarser that is. */
+export const unitQp = (qp: number): number => T.slope * qp + T.offset;
+
+/** The address of each frame's map. */
+export function importanceMaps(core: Core, guidance: Guidance, dependent: boolean, qp: number): number[] {
+  const { calls, format } = core;
+  const plan = planPeriod(format, guidance.open).toReversed();
+  const forecasts = calls.allocate(forecastBytes(core));
+  const cells = cellGrid(format).width * cellGrid(format).height;
+  const newMaps = () => plan.map(() => calls.allocate(4 * cells));
+  function filled(maps: number[], weight: number): number[] {
+    for (const map of maps) core.floats(map, cells).fill(weight);
+    return maps;
+  }
+
+  function spread(view: ViewForecasts, maps: number[], base?: number[]): void {
+    const { width, height } = cellGrid(view);
+    const scale = view.width === format.width && view.height === format.height ? 1 : 2;
+    for (const { frame, past, future } of plan) {
+      if (frame === format.frames) continue;
+      core.bytes(forecasts, forecastBytes(core, view)).set(view.read(frame));
+      calls.propagate(
+        forecasts,
+        maps[frame],
+        maps[past[0]] ?? 0,
+        maps[future[0]] ?? 0,
+        base?.[frame] ?? 0,
+        width,
+        height,
+        scale,
+        unitQp(qp) + T.pq,
+      );
+    }
+  }
+
+  const own = filled(newMaps(), dependent ? T.side : 1);
+  const others = guidance.dependents.length ? newMaps() : [];
+  for (const view of guidance.dependents) spread(view, filled(others, T.side), own);
+  spread(guidance.own, own);
+  return own;
+}

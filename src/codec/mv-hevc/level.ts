@@ -1,0 +1,66 @@
+/** The lowest level and tier whose limits a stream keeps (clause A.4). */
+import type { Size } from '../../media/picture.js';
+import { mean } from '../../numbers.js';
+
+export interface Level {
+  /** general_level_idc: thirty times the level. */
+  level: number;
+  highTier: boolean;
+}
+
+/** Tables A.8 and A.9. Each tier has its bit rate in kbit/s and its least compression ratio. */
+const LEVELS: [level: number, samples: number, sampleRate: number, ...tiers: number[][]][] = [
+  [30, 36_864, 552_960, [128, 2]],
+  [60, 122_880, 3_686_400, [1500, 2]],
+  [63, 245_760, 7_372_800, [3000, 2]],
+  [90, 552_960, 16_588_800, [6000, 2]],
+  [93, 983_040, 33_177_600, [10_000, 2]],
+  [120, 2_228_224, 66_846_720, [12_000, 4], [30_000, 4]],
+  [123, 2_228_224, 133_693_440, [20_000, 4], [50_000, 4]],
+  [150, 8_912_896, 267_386_880, [25_000, 6], [100_000, 4]],
+  [153, 8_912_896, 534_773_760, [40_000, 8], [160_000, 4]],
+  [156, 8_912_896, 1_069_547_520, [60_000, 8], [240_000, 4]],
+  [180, 35_651_584, 1_069_547_520, [60_000, 8], [240_000, 4]],
+  [183, 35_651_584, 2_139_095_040, [120_000, 8], [480_000, 4]],
+  [186, 35_651_584, 4_278_190_080, [240_000, 6], [800_000, 4]],
+];
+/** Level 8.5 has no limits. */
+const UNLIMITED: Level = { level: 255, highTier: true };
+const MAX_FRAME_RATE = 300;
+/** The coded picture buffer holds one second, but at level 1 this many kbit. */
+const SMALLEST_BUFFER = 350;
+
+/** MaxDpbSize: the smaller the pictures are for their level, the more of them fit. */
+const bufferCapacity = (share: number) => (share <= 1 / 4 ? 16 : share <= 1 / 2 ? 12 : share <= 3 / 4 ? 8 : 6);
+
+/** The stream must neither empty a buffer that starts full, nor exceed the rate on average. */
+function keepsRate(pictureBytes: number[], fps: number, kbps: number): boolean {
+  const [capacity, inflow] = [125 * Math.max(SMALLEST_BUFFER, kbps), (125 * kbps) / fps];
+  let fullness = capacity;
+  for (const bytes of pictureBytes) {
+    if (bytes > fullness) return false;
+    fullness = Math.min(capacity, fullness - bytes + inflow);
+  }
+  return mean(pictureBytes) <= inflow;
+}
+
+/** `layers` has the bytes of each layer's pictures, in decoding order. The limits hold for each layer. */
+export function lowestLevel({ width, height }: Size, fps: number, bufferedPictures: number, layers: number[][]): Level {
+  const size = width * height;
+  for (const [level, samples, sampleRate, ...tiers] of LEVELS) {
+    const fits =
+      size <= samples &&
+      Math.max(width, height) ** 2 <= 8 * samples &&
+      fps <= Math.min(MAX_FRAME_RATE, sampleRate / size) &&
+      bufferedPictures <= bufferCapacity(size / samples);
+    const tier = tiers.findIndex(([kbps, ratio]) => {
+      const most = (picture: number) =>
+        (1.5 * (picture ? sampleRate / fps : Math.max(size, sampleRate / MAX_FRAME_RATE))) / ratio;
+      return layers.every(
+        (pictures) => keepsRate(pictures, fps, kbps) && pictures.every((bytes, i) => bytes <= most(i)),
+      );
+    });
+    if (fits && tier >= 0) return { level, highTier: tier > 0 };
+  }
+  return UNLIMITED;
+}

@@ -1,0 +1,48 @@
+/** Our own MV-HEVC, for one view's intra period. */
+import { RunError } from '../../errors.js';
+import { type Size, sizeText } from '../../media/picture.js';
+import type { FrameHandler } from '../../media/video.js';
+import type { Codec, DecodeJob, EncodeJob, PictureReader } from '../codec.js';
+import { type AnalysisJob, analyseSegment } from './analysis.js';
+import { Core } from './core.js';
+import { encodeSegment } from './encoder.js';
+import { interLayerReaders, PictureBuffer } from './picture-buffer.js';
+import { readSlices } from './segment-stream.js';
+
+/** The core traps when it cannot grow its memory. */
+function inCore<T>(size: Size, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError && /unreachable/.test(error.message))) throw error;
+    throw new RunError(`the MV-HEVC codec ran out of its 4 GiB of memory at ${sizeText(size)}; use a smaller --gop`);
+  }
+}
+
+export class MvHevcCodec implements Codec {
+  /** `pulse` is called often, as a sign of life. */
+  constructor(private readonly pulse: () => void = () => {}) {}
+
+  async encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array> {
+    return inCore(job, () => encodeSegment(job, read, onFrame, this.pulse));
+  }
+
+  async decode(job: DecodeJob, onFrame: FrameHandler): Promise<void> {
+    inCore(job, () => {
+      const core = new Core(job, false);
+      const readers = interLayerReaders(job);
+      const buffer = new PictureBuffer(core, readers.length);
+      if (job.next) buffer.decodeNextKey(job.next);
+      for (const slice of readSlices(job.stream, job, readers.length)) {
+        this.pulse();
+        if (slice.header.interLayer) buffer.loadInterLayer(readers, slice.header.order);
+        onFrame(slice.header.order, core.view(buffer.decode(slice)));
+        if (job.keyOnly) return;
+      }
+    });
+  }
+
+  analyse(job: AnalysisJob, onFrame: (frame: number, forecasts: Uint8Array) => void): void {
+    inCore(job, () => analyseSegment(job, onFrame, this.pulse));
+  }
+}

@@ -1,0 +1,110 @@
+/** Codes pictures one at a time, as their headers say. */
+import { cameraAtFrame } from '../../geometry/camera.js';
+import type { Picture } from '../../media/picture.js';
+import type { Guidance, Rendering } from '../codec.js';
+import { forecastBytes, geometryTables } from './analysis.js';
+import { CODING_TREE_BLOCK, type Core, Slots } from './core.js';
+import type { PlannedPicture } from './group-structure.js';
+import { importanceMaps, T, unitQp } from './importance.js';
+import type { PictureBuffer } from './picture-buffer.js';
+import type { Slice, SliceHeader } from './slice-header.js';
+import { UNIT_WEIGHT } from './weight-table.js';
+
+/** Which of the look-ahead's vectors leads to a reference. */
+const GUIDE = { past: 0, future: 1, base: 2 };
+
+/** Gives a function that makes the objective of a depth picture its error in rendered views. */
+function renderedErrorWeights(core: Core, { texture, cameras, neighbours }: Rendering): (frame: number) => void {
+  const { calls } = core;
+  const picture = calls.newPicture();
+  const geometry = geometryTables(core, neighbours.length);
+  calls.allocateRenderedError();
+  return (frame) => {
+    const tables = geometry(
+      cameraAtFrame(cameras, frame),
+      neighbours.map((track) => cameraAtFrame(track, frame)),
+    );
+    calls.weighByRendering(core.load(picture, texture(frame)), tables, neighbours.length, T.depth);
+  };
+}
+
+export class PictureEncoder {
+  private readonly source: number;
+  private readonly phases: Slots;
+  private readonly interLayerPhases: number[];
+  private readonly forecasts: number;
+  private readonly importance: number[];
+  private readonly weighDepth?: (frame: number) => void;
+
+  constructor(
+    private readonly core: Core,
+    private readonly buffer: PictureBuffer,
+    private readonly guidance: Guidance,
+    qp: number,
+    private readonly pulse: () => void,
+  ) {
+    const { calls } = core;
+    this.source = calls.newPicture();
+    this.phases = new Slots(() => calls.newPhases());
+    this.interLayerPhases = buffer.interLayer.map(() => calls.newPhases());
+    this.forecasts = calls.allocate(forecastBytes(core));
+    this.importance = importanceMaps(core, guidance, buffer.interLayer.length > 0, qp);
+    this.weighDepth = guidance.rendering && renderedErrorWeights(core, guidance.rendering);
+  }
+
+  /** A picture's phases are made when it is first searched. */
+  private prepareSearch(header: SliceHeader, { frame, past, future, set }: PlannedPicture): void {
+    const { calls } = this.core;
+    this.phases.keepOnly(set.map(({ delta }) => frame + delta));
+    for (const [i, phases] of this.interLayerPhases.entries())
+      calls.preparePhases(phases, this.buffer.interLayer[i], UNIT_WEIGHT, 0);
+    for (const [list, references] of this.buffer.listsOf(header).entries()) {
+      for (const [i, reference] of references.entries()) {
+        if (reference.frame === undefined) {
+          calls.setSearchReference(list, i, this.interLayerPhases[reference.interLayer], GUIDE.base, 0);
+          continue;
+        }
+        let phases = this.phases.get(reference.frame);
+        if (phases === undefined) {
+          phases = this.phases.add(reference.frame);
+          calls.preparePhases(phases, this.buffer.pictureOf(reference), UNIT_WEIGHT, 0);
+        }
+        const earlier = reference.frame < frame;
+        calls.setSearchReference(
+          list,
+          i,
+          phases,
+          earlier ? GUIDE.past : GUIDE.future,
+          frame - (earlier ? past : future)[0],
+        );
+      }
+    }
+  }
+
+  /** `qp` need not be whole. */
+  encode(planned: PlannedPicture, draft: SliceHeader, samples: Picture, qp: number): Slice & { picture: number } {
+    const { core, buffer } = this;
+    const { calls } = core;
+    const { frame } = planned;
+    calls.setObjective(core.load(this.source, samples), this.importance[frame], unitQp(qp));
+    this.weighDepth?.(frame);
+    core.bytes(this.forecasts, forecastBytes(core)).set(this.guidance.own.read(frame));
+    calls.setForecasts(this.forecasts);
+    const header = { ...draft, qp: calls.chooseSliceQp() };
+    const picture = buffer.admit(header);
+    buffer.activate(header);
+    this.prepareSearch(header, planned);
+    calls.beginPicture();
+    for (let row = 0; row * CODING_TREE_BLOCK < core.format.height; row++) {
+      this.pulse();
+      calls.searchRow(row);
+    }
+    const length = calls.endPicture(picture);
+    const [saoLuma, saoChroma] = [false, true].map((chroma) => calls.usesSao(chroma) !== 0);
+    return {
+      header: { ...header, saoLuma, saoChroma },
+      data: core.bytes(core.global('sliceData').value, length),
+      picture,
+    };
+  }
+}

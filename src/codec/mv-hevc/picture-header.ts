@@ -1,0 +1,61 @@
+/** The encoder's choices for one picture's slice header. */
+import { ascending, clamp } from '../../numbers.js';
+import { type EncodeJob, MAX_QP } from '../codec.js';
+import type { PlannedPicture } from './group-structure.js';
+import { unitQp } from './importance.js';
+import { NAL } from './nal-unit.js';
+import { BLANK_PPS, type Pps } from './parameter-sets.js';
+import { initialLists, interLayerReaders, type ListEntry } from './picture-buffer.js';
+import type { Preset } from './presets.js';
+import { BLANK_HEADER, SLICE, type SliceHeader } from './slice-header.js';
+
+export function choosePps(job: EncodeJob, preset: Preset): Pps {
+  const { signHiding, transformSkip, qpDeltaDepth, chromaQpOffset, beta, tc } = preset;
+  const interLayer = interLayerReaders(job).length;
+  return {
+    ...{ ...BLANK_PPS, signHiding, transformSkip, qpDeltaDepth, deblockingOffsets: [beta, tc] },
+    active: [preset.references + interLayer, preset.references],
+    initialQp: clamp(Math.round(unitQp(job.keyQp ?? job.qp)), 0, MAX_QP),
+    chromaQpOffsets: [chromaQpOffset, chromaQpOffset],
+    listsModification: interLayer > 0 && (preset.references < 2 || preset.interLayerPlace < 2),
+  };
+}
+
+/** Each list has the nearest pictures of its own direction, and list 0 has the base view too. */
+function chooseLists(initial: ListEntry[][], preset: Preset): number[][] {
+  return initial.map((references, list) => {
+    const [own, base] = [false, true].map((other) =>
+      [...references.keys()].filter((i) => (references[i].frame === undefined) === other),
+    );
+    if (!own.length) return base;
+    const chosen = [...own.slice(0, preset.references), ...(list ? [] : base)];
+    if (!list && preset.interLayerPlace < 2) return [own[0], ...base, ...own.slice(1, preset.references)];
+    return chosen.toSorted(ascending);
+  });
+}
+
+/** All but the QP and the weights. `leading` pictures follow the next period's key in coding order. */
+export function chooseHeader(
+  job: EncodeJob,
+  preset: Preset,
+  pps: Pps,
+  picture: PlannedPicture,
+  leading: boolean,
+): SliceHeader {
+  const { frame, set, level, future } = picture;
+  const interLayerPictures = interLayerReaders(job).length;
+  const sao = level < preset.saoLevels;
+  const header: SliceHeader = {
+    ...{ ...BLANK_HEADER, pps, set, order: frame, mergeCandidates: preset.mergeCandidates },
+    nalType: frame === 0 ? NAL.idr : leading ? NAL.rasl : NAL.trail,
+    layer: Math.min(1, interLayerPictures),
+    interLayer: interLayerPictures > 0,
+    type: frame || interLayerPictures ? SLICE.b : SLICE.i,
+    temporalMvp: frame > 0,
+    collocatedList: Number(future.length > 0),
+    cabacInit: level < preset.cabacInitLevels,
+    saoLuma: sao,
+    saoChroma: sao && job.component === 'texture',
+  };
+  return { ...header, lists: chooseLists(initialLists(header, interLayerPictures), preset) };
+}

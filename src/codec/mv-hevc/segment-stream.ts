@@ -1,0 +1,63 @@
+/**
+ * One view's intra period as it is stored: picture parameter sets and slices, with order counts from 0. The first
+ * picture is the key. Those after the last whole group lead up to the next period's key, and are marked as RASL.
+ */
+import { sum } from '../../numbers.js';
+import type { StreamFormat } from '../codec.js';
+import { BitReader, damaged } from './bits.js';
+import { usualSets } from './group-structure.js';
+import { NAL, unpackUnits } from './nal-unit.js';
+import { BLANK_PPS, codePps, LOG2_MAX_POC_LSB, type Pps, ppsUnit } from './parameter-sets.js';
+import { BLANK_HEADER, codeSliceHeader, type HeaderContext, type Slice, sliceUnit } from './slice-header.js';
+
+export function headerContext(format: StreamFormat, interLayerPictures: number): HeaderContext {
+  return { usualSets: usualSets(format), interLayerPictures };
+}
+
+/** The slices with their whole order counts (clause 8.3.1). Each frame comes once. */
+export function* readSlices(stream: Uint8Array, format: StreamFormat, interLayerPictures: number): Generator<Slice> {
+  const sets = new Map<number, Pps>();
+  const context = headerContext(format, interLayerPictures);
+  const [seen, cycle] = [new Set<number>(), 2 ** LOG2_MAX_POC_LSB];
+  let previous = 0;
+  for (const { type, layer, payload } of unpackUnits(stream)) {
+    const bits = new BitReader(payload);
+    if (type === NAL.pps) {
+      const pps = codePps(bits, BLANK_PPS);
+      sets.set(pps.id, pps);
+      continue;
+    }
+    const expected = seen.size ? type === NAL.trail || type === NAL.rasl : type === NAL.idr;
+    if (!expected || layer !== Math.min(1, interLayerPictures)) throw damaged('a NAL unit has the wrong type or layer');
+    const header = codeSliceHeader(bits, { ...BLANK_HEADER, nalType: type, layer }, context, sets);
+    header.order += cycle * Math.round((previous - header.order) / cycle);
+    if (header.order < 0 || header.order >= (seen.size ? format.frames : 1) || seen.has(header.order))
+      throw damaged('its pictures are out of order');
+    seen.add(header.order);
+    if (type !== NAL.rasl) previous = header.order;
+    yield { header, data: bits.rest };
+  }
+  if (seen.size < format.frames) throw damaged(`it has ${seen.size} of ${format.frames} pictures`);
+}
+
+/** Collects slices, each with its picture parameter set ahead of it unless that has been given. */
+export class SegmentWriter {
+  private readonly units: Uint8Array[] = [];
+  private readonly sets = new Map<number, Buffer>();
+
+  constructor(private readonly context: HeaderContext) {}
+
+  /** Gives the bytes that the slice adds. */
+  add(slice: Slice): number {
+    const { pps } = slice.header;
+    const set = ppsUnit(pps);
+    const units = [...(this.sets.get(pps.id)?.equals(set) ? [] : [set]), sliceUnit(slice, this.context)];
+    this.sets.set(pps.id, set);
+    this.units.push(...units);
+    return sum(units.map(({ length }) => length));
+  }
+
+  get stream(): Uint8Array {
+    return Buffer.concat(this.units);
+  }
+}
