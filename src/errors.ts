@@ -63,6 +63,17 @@ export function onFile<T>(path: string, operation: () => T): T {
   }
 }
 
+/** Runs `work` on what a file holds, and names the file in any complaint about that. */
+export function blaming<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError && !error.message.startsWith(path)
+      ? new InputError(`${path}: ${error.message}`)
+      : error;
+  }
+}
+
 export interface PlainError {
   name: string;
   message: string;

@@ -20,6 +20,10 @@ export const QD_MODELS = {
   'x264-half': { alpha: 1.119, beta: -2.29 },
   'x265-full': { alpha: 1.282, beta: -1.72 },
   'x265-half': { alpha: 1.12, beta: -1.81 },
+  'mv-hevc-rendered-full': { alpha: 1, beta: 0 },
+  'mv-hevc-rendered-half': { alpha: 1, beta: 0 },
+  'mv-hevc-plain-full': { alpha: 1, beta: 8 },
+  'mv-hevc-plain-half': { alpha: 1, beta: 3 },
   equal: { alpha: 1, beta: 0 },
 } as const satisfies Record<string, Line>;
 

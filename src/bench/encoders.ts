@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { BUILT_IN_CODECS, type BuiltInCodec, DEFAULT_PRESET } from '../codec/codec.js';
+import { DEFAULT_PRESET, FFMPEG_CODECS, type FfmpegCodec } from '../codec/codec.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { encoderArguments, type Run } from '../codec/ffmpeg/encoder-options.js';
 import type { Engine } from '../engine/engine.js';
@@ -13,7 +13,7 @@ import { runProgram } from './peers.js';
 import { type BenchContext, race, type Timing } from './timing.js';
 
 export interface EncoderResult extends Partial<Record<'stock' | 'simd' | 'native', Timing>> {
-  codec: BuiltInCodec;
+  codec: FfmpegCodec;
   preset: string;
   qp: number;
   frames: number;
@@ -24,7 +24,7 @@ export interface EncoderResult extends Partial<Record<'stock' | 'simd' | 'native
 const QP = 30;
 
 /** The arguments that make native ffmpeg run the same encode, with the file names in the scratch folder. */
-export function nativeEncode(codec: BuiltInCodec, run: Run, input: string, output: string, recon?: string): string[] {
+export function nativeEncode(codec: FfmpegCodec, run: Run, input: string, output: string, recon?: string): string[] {
   const source = [
     '-v',
     'error',
@@ -67,7 +67,7 @@ export async function benchEncoders(
     await Promise.all(count(frames).map((frame) => fetchPicture(engine, source, frame))),
   );
   const results: EncoderResult[] = [];
-  for (const codec of BUILT_IN_CODECS) {
+  for (const codec of FFMPEG_CODECS) {
     const preset = DEFAULT_PRESET[codec];
     const format = { width, height, component: 'texture', frames, fps, preset, gop: 8, scale: 1 } as const;
     const digests = new Set<string>();

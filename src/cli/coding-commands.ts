@@ -1,9 +1,10 @@
 import { type DecodeOptions, decode } from '../api/decode.js';
 import { encode } from '../api/encode.js';
-import { type ExtractOptions, extract } from '../api/extract.js';
+import { extract } from '../api/extract.js';
 import { type SynthOptions, synth } from '../api/synth.js';
 import { InputError } from '../errors.js';
 import type { EncodeOptions } from '../experiment/encode.js';
+import type { ExtractOptions } from '../experiment/extract.js';
 import { counted } from '../files/text.js';
 import { sizeText } from '../media/picture.js';
 import { encodeText } from '../report/encode-text.js';
@@ -19,7 +20,7 @@ export const CODING_COMMANDS = [
       Options: [
         ['-o, --output <file>', 'the .mvd file to write'],
         ['--qp <n>', 'the texture quantizer, 0 to 51', 'number'],
-        ['--qd <n>', 'the depth quantizer, 0 to 51', 'number'],
+        ['--qd <n>', 'the depth quantizer, 0 to 51; with mv-hevc it may be left out', 'number'],
         [
           '--qd-model <model>',
           'QD from QP: a name such as x264-full or global, an alpha,beta pair, or a file from "mvd fit"',
@@ -68,12 +69,18 @@ export const CODING_COMMANDS = [
         ['-o, --output <file>', 'the stream to write'],
         ['--view <id>', 'default: the base view'],
         ['--component <name>', 'texture (default) or depth'],
+        ['--layers', 'for mv-hevc: one Multiview Main stream of several views'],
+        ['--views <ids>', 'with --layers, such as 3,5 (default: all)', 'words'],
       ],
     },
-    examples: ['demo.mvd -o base.264', 'demo.mvd --view 1 --component depth -o depth1.264'],
+    examples: [
+      'demo.mvd -o base.264',
+      'demo.mvd --view 1 --component depth -o depth1.264',
+      'demo.mvd --layers --views 3,5 -o stereo.hevc',
+    ],
     run: ([file], options: ExtractOptions) => extract(file, options),
-    text: ({ component, view, codec, bytes, output }) => [
-      `Wrote the ${component} of view ${view} (${codec}, ${bytes} bytes): ${output}`,
+    text: ({ component, view, codec, bytes, output, layers, level }) => [
+      `Wrote the ${component} of ${layers ? `views ${layers.map((layer) => layer.view).join(', ')} as layers` : `view ${view}`} (${codec}, ${level ? `level ${level}, ` : ''}${bytes} bytes): ${output}`,
     ],
   }),
   command({

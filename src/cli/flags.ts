@@ -52,12 +52,19 @@ export const SELECTION: Flag[] = [
 ];
 
 const SCHEME: Flag[] = [
-  ['--codec <name>', 'avc (default), hevc, vvenc, vtm, hm, ffmpeg-avc, ffmpeg-hevc, or a description file'],
-  ['--preset <name>', 'ultrafast to placebo (default: medium for avc, fast for hevc)'],
+  ['--codec <name>', 'avc (default), hevc, mv-hevc, vvenc, vtm, hm, ffmpeg-avc, ffmpeg-hevc, or a description file'],
+  [
+    '--preset <name>',
+    'ultrafast to placebo (default: medium for avc, fast for hevc); for mv-hevc fast, medium (default) or slow',
+  ],
   ['--gop <n>', 'frames in a hierarchical-B group (default: 8)', 'number'],
   ['--intra-period <n>', 'frames from one I picture to the next (default: 24)', 'number'],
   ['--depth-scale <1|2>', '2 codes depth at half size', 'number'],
-  ['--inter-view <mode>', 'predict side views from the centre one: none (default), picture or warp'],
+  [
+    '--inter-view <mode>',
+    'predict side views from the centre one: none, picture or warp (default: picture for mv-hevc, else none)',
+  ],
+  ['--depth-distortion <name>', 'for mv-hevc, the error by which depth is decided: rendered (default) or plain'],
   ['--dependent-scale <1|2>', "2 codes the side views' texture at half size", 'number'],
   ['--reference-filter <name>', 'how their inter-view reference is halved: decimate or lowpass (default)'],
   ['--down-taps <taps>', 'your own downsampling filter, such as 1,2,1', 'numbers'],

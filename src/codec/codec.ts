@@ -1,11 +1,16 @@
+import type { CameraTrack } from '../geometry/camera.js';
 import type { Component, Picture, Size } from '../media/picture.js';
 import type { FrameHandler } from '../media/video.js';
 
-export const BUILT_IN_CODECS = ['avc', 'hevc'] as const;
+/** x264 and x265, in ffmpeg.wasm. */
+export const FFMPEG_CODECS = ['avc', 'hevc'] as const;
+export type FfmpegCodec = (typeof FFMPEG_CODECS)[number];
+export const MV_HEVC = 'mv-hevc';
+export const BUILT_IN_CODECS = [...FFMPEG_CODECS, MV_HEVC] as const;
 export type BuiltInCodec = (typeof BUILT_IN_CODECS)[number];
 export const isBuiltIn = (name: string): name is BuiltInCodec => BUILT_IN_CODECS.some((known) => known === name);
 
-export const PRESETS = [
+export const X26X_PRESETS = [
   'ultrafast',
   'superfast',
   'veryfast',
@@ -17,7 +22,16 @@ export const PRESETS = [
   'veryslow',
   'placebo',
 ];
-export const DEFAULT_PRESET: Record<BuiltInCodec, string> = { avc: 'medium', hevc: 'fast' };
+export const PRESETS: Record<BuiltInCodec, string[]> = {
+  avc: X26X_PRESETS,
+  hevc: X26X_PRESETS,
+  [MV_HEVC]: ['fast', 'medium', 'slow'],
+};
+export const DEFAULT_PRESET: Record<BuiltInCodec, string> = { avc: 'medium', hevc: 'fast', [MV_HEVC]: 'medium' };
+
+/** Format version 1 let a user's own codec be named `mv-hevc`. Such a codec goes by this name, apart from ours. */
+export const externalName = (name: string): string => (name === MV_HEVC ? `${name}.external` : name);
+
 export const MAX_QP = 51;
 
 /**
@@ -42,6 +56,10 @@ export interface StreamFormat extends Size {
   preset: string;
   /** The distance between P pictures. */
   gop: number;
+  /** For MV-HEVC, whose parameter sets depend on it. */
+  intraPeriod?: number;
+  /** For MV-HEVC: only the first picture is coded or decoded. */
+  keyOnly?: boolean;
 }
 
 /** Gives a frame's picture, which may be overwritten by the next one asked for. */
@@ -53,9 +71,45 @@ export interface EncodeJob extends StreamFormat {
   raised?: number[];
   /** Another view's decoded pictures, to predict from. */
   references?: PictureReader;
+  // The rest is for MV-HEVC.
+  /** That view warped into this one, as a second reference. */
+  warped?: PictureReader;
+  /** The stream of the first picture, if it has been coded already. */
+  key?: Uint8Array;
+  /** The first picture's QP, if it is not that of the others. */
+  keyQp?: number;
+  next?: NextKey;
+  guidance?: Guidance;
 }
 
-export interface DecodeJob extends Omit<EncodeJob, 'raised'> {
+/** The first picture of the next intra period, from which the last of this one are predicted. */
+export interface NextKey extends Pick<EncodeJob, 'references' | 'warped'> {
+  stream: Uint8Array;
+}
+
+/** The look-ahead's findings for each frame of a view, which has this coded size. */
+export interface ViewForecasts extends Size {
+  read(frame: number): Uint8Array;
+}
+
+/** What depth's error in rendered views depends on, at depth's coded size. */
+export interface Rendering {
+  texture: PictureReader;
+  cameras: CameraTrack;
+  neighbours: CameraTrack[];
+}
+
+/** What the encoder knows of the uncoded views. It steers decisions, and a decoder needs none of it. */
+export interface Guidance {
+  /** Whether the last pictures lead up to the next period's first. */
+  open: boolean;
+  own: ViewForecasts;
+  /** The views that are predicted from this one. */
+  dependents: ViewForecasts[];
+  rendering?: Rendering;
+}
+
+export interface DecodeJob extends Omit<EncodeJob, 'raised' | 'key' | 'keyQp' | 'guidance'> {
   stream: Uint8Array;
 }
 

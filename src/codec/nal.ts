@@ -1,4 +1,4 @@
-import type { BuiltInCodec } from './codec.js';
+import type { FfmpegCodec } from './codec.js';
 
 export interface NalUnit {
   /** With its start code. */
@@ -8,14 +8,14 @@ export interface NalUnit {
 
 const START_CODE = Buffer.of(0, 0, 1);
 
-function kindOf(codec: BuiltInCodec, header: number): NalUnit['kind'] {
+function kindOf(codec: FfmpegCodec, header: number): NalUnit['kind'] {
   const type = codec === 'avc' ? header & 31 : (header >> 1) & 63;
   if (codec === 'avc') return type >= 1 && type <= 5 ? 'slice' : type === 6 ? 'sei' : 'other';
   return type < 32 ? 'slice' : type === 39 || type === 40 ? 'sei' : 'other';
 }
 
 /** Splits an Annex B byte stream. */
-export function splitNalUnits(codec: BuiltInCodec, stream: Uint8Array): NalUnit[] {
+export function splitNalUnits(codec: FfmpegCodec, stream: Uint8Array): NalUnit[] {
   const bytes = Buffer.from(stream.buffer, stream.byteOffset, stream.length);
   const codes: number[] = [];
   for (let at = bytes.indexOf(START_CODE); at >= 0; at = bytes.indexOf(START_CODE, at + 3)) codes.push(at);

@@ -8,7 +8,8 @@ export interface ThreadRequest {
   task: Task;
   cacheFolder: string;
   scratch: string;
-  core: WebAssembly.Module;
+  /** Absent if the task has no need of it. */
+  core?: WebAssembly.Module;
   simd: boolean;
   codecs: ExternalCodecConfig[];
   /** Shared with the watchdog; see `VITALS`. */

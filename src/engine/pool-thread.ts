@@ -1,9 +1,11 @@
 /** What the pool's threads do with a task. */
+
 import { threadId } from 'node:worker_threads';
-import { type Codec, type CodecId, isBuiltIn } from '../codec/codec.js';
+import { type Codec, type CodecId, MV_HEVC } from '../codec/codec.js';
 import { ExternalCodec } from '../codec/external/external-codec.js';
 import { Ffmpeg } from '../codec/ffmpeg/core/ffmpeg.js';
 import { WasmCodec } from '../codec/ffmpeg/wasm-codec.js';
+import { MvHevcCodec } from '../codec/mv-hevc/mv-hevc-codec.js';
 import { flattenError, RunError } from '../errors.js';
 import { Cache } from './cache/cache.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
@@ -24,13 +26,15 @@ export default async function run(request: ThreadRequest): Promise<ThreadReply> 
   Atomics.store(vitals, VITALS.thread, threadId);
 
   function ffmpeg(): Ffmpeg {
+    if (!request.core) throw new Error('a task needs ffmpeg.wasm, and did not say so');
     const core = cores.get(simd) ?? new Ffmpeg(request.core, pulse);
     cores.set(simd, core);
     return core;
   }
 
   function codec({ name, identity }: CodecId): Codec {
-    if (isBuiltIn(name)) return new WasmCodec(name, ffmpeg());
+    if (name === MV_HEVC) return new MvHevcCodec(pulse);
+    if (name === 'avc' || name === 'hevc') return new WasmCodec(name, ffmpeg());
     const config = request.codecs.find((known) => known.identity === identity);
     if (!config)
       throw new RunError(

@@ -8,7 +8,7 @@ import type { Cache } from './cache/cache.js';
 import { CacheBudget } from './cache/eviction.js';
 import type { Executor } from './executor.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
-import { codecOf } from './tasks/address.js';
+import { codecOf, needsFfmpeg } from './tasks/address.js';
 import type { TaskOutcome } from './tasks/run.js';
 import type { Task } from './tasks/task.js';
 
@@ -92,7 +92,7 @@ export class Pool implements Executor {
       execArgv: [],
     }).on('error', (error) => this.stopAll(new RunError(`a worker thread failed: ${errorMessage(error)}`)));
     const simd = codecOf(task)?.simd ?? this.options.simd;
-    const core = await this.core(simd);
+    const core = needsFfmpeg(task) ? await this.core(simd) : undefined;
     if (this.closed) throw new RunError('the run has ended');
 
     const vitals = new Int32Array(new SharedArrayBuffer(4 * VITALS.length));

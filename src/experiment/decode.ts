@@ -78,14 +78,14 @@ export async function decodeFile(
   const views = header.views.filter(({ coded }) => coded);
   const codec = await codecOf(lab, mvd, settings.codec);
   const rig = { ...header, cameras: views.map(({ cameras }) => cameras) };
-  const tasks = periodsOf(header.frames, header.scheme.intraPeriod).map((period, i) =>
-    periodSegments<StoredTask>(header.scheme, rig, period, (view, component, format, prediction) => ({
+  const periods = periodsOf(header.frames, header.scheme.intraPeriod);
+  const tasks = periods.map((_, i) =>
+    periodSegments<StoredTask>(header.scheme, rig, periods, i, ({ period, view, component }, links) => ({
       kind: 'stored',
       codec,
-      format,
-      prediction,
+      ...links,
       file,
-      ...records[i][view][component],
+      ...records[period][view][component],
     })).flatMap(({ texture, depth }) => [decoded(texture), decoded(depth)]),
   );
   const files = views.flatMap(({ id }) => COMPONENTS.map((component) => join(settings.out, fileName(component, id))));

@@ -1,7 +1,7 @@
 import { qdFromModel, resolveQdModel } from '../allocate/qd-models.js';
 import { controlRate, type RateControlSettings } from '../allocate/rate-control/control.js';
 import type { ViewParameters } from '../allocate/rate-control/estimate.js';
-import { isBuiltIn } from '../codec/codec.js';
+import { isBuiltIn, MV_HEVC } from '../codec/codec.js';
 import { InputError } from '../errors.js';
 import type { Experiment } from '../measure/experiment.js';
 import { constantPlan, type Measurement, type Plan } from '../measure/measurement.js';
@@ -9,7 +9,16 @@ import { COMPONENTS, type Component } from '../media/picture.js';
 import { count, mean } from '../numbers.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { checkQuantizers, type Lab } from './lab.js';
-import { experimentOptions, type Given, qdModel, quantizer, rateOptions, type Settled, text } from './options.js';
+import {
+  experimentOptions,
+  type Given,
+  qdModel,
+  quantizer,
+  rateOptions,
+  type Settled,
+  type schemeOptions,
+  text,
+} from './options.js';
 import { conditionsOf, type SequenceSummary, summarize } from './record.js';
 
 export const encodeShape = {
@@ -55,6 +64,7 @@ export interface EncodeResult extends Measurement {
 }
 
 export function checkChoice({
+  codec,
   qp,
   qd,
   qdModel,
@@ -70,7 +80,7 @@ export function checkChoice({
     throw new InputError('--rate-control, --allocation and --one-shot need --bitrate');
   } else if (qp === undefined) {
     throw new InputError('give --qp with --qd or --qd-model, or else --bitrate');
-  } else if ((qd === undefined) === (qdModel === undefined)) {
+  } else if (qd === undefined ? qdModel === undefined && codec !== MV_HEVC : qdModel !== undefined) {
     throw new InputError('--qp needs either --qd or --qd-model');
   }
 }
@@ -81,7 +91,7 @@ export async function encodeAtRate(
 ): Promise<{ plan: Plan; measurement: Measurement; report: RateControlReport }> {
   if (settings.rateControl === 'frame' && !isBuiltIn(experiment.conditions.codec.name)) {
     throw new InputError(
-      '--rate-control frame needs --codec avc or hevc, since an external codec takes one QP a run; use --rate-control cq',
+      '--rate-control frame needs --codec avc, hevc or mv-hevc, since an external codec takes one QP a run; use --rate-control cq',
     );
   }
   const { plan, estimate, targets } = await controlRate(experiment, settings);
@@ -113,9 +123,15 @@ export async function encodeAtRate(
   };
 }
 
+/** The shipped line that MV-HEVC's QD follows when none is given. */
+const usualQdModel = ({ depthDistortion = 'rendered', depthScale }: Settled<typeof schemeOptions>) =>
+  `mv-hevc-${depthDistortion}-${depthScale === 1 ? 'full' : 'half'}`;
+
 export async function runEncoding(lab: Lab, source: string, sequence: Sequence, settings: Settled<typeof encodeShape>) {
   const { bitrate, qp = 0, allocation = 'rdo', oneShot = false } = settings;
-  const line = settings.qdModel === undefined ? undefined : resolveQdModel(settings.qdModel);
+  const model =
+    settings.qdModel ?? (settings.qd === undefined && bitrate === undefined ? usualQdModel(settings) : undefined);
+  const line = model === undefined ? undefined : resolveQdModel(model);
   const experiment = await lab.experiment(sequence, settings);
   const qd = line ? qdFromModel(line, qp, experiment.conditions.maxQp) : (settings.qd ?? 0);
   checkQuantizers(experiment, '--qp', qp);

@@ -1,6 +1,7 @@
-import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, PRESETS } from '../codec/codec.js';
+import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, MV_HEVC, PRESETS } from '../codec/codec.js';
 import { loadExternalCodec, WORD } from '../codec/external/description.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
+import { mvHevcHash } from '../codec/mv-hevc/core.js';
 import { mapLimited } from '../concurrency.js';
 import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
@@ -11,7 +12,7 @@ import type { ContainerProbe } from '../media/open-video.js';
 import type { Scheme } from '../multiview/scheme.js';
 import { loadSequence, type Selection } from '../sequence/load.js';
 import type { Sequence } from '../sequence/sequence.js';
-import type { measureOptions, runOptions, Settled, schemeOptions } from './options.js';
+import { interViewOf, type measureOptions, type runOptions, type Settled, type schemeOptions } from './options.js';
 
 export type RunSettings = Settled<typeof runOptions>;
 export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
@@ -83,7 +84,7 @@ export class Lab {
   ): Promise<{ id: CodecId; preset: string; maxQp: number }> {
     if (isBuiltIn(name))
       return {
-        id: { name, identity: coreHash(), simd: this.settings.simd },
+        id: { name, identity: name === MV_HEVC ? mvHevcHash() : coreHash(), simd: this.settings.simd },
         preset: DEFAULT_PRESET[name],
         maxQp: MAX_QP,
       };
@@ -94,17 +95,18 @@ export class Lab {
   }
 
   async experiment(sequence: Sequence, settings: CodingSettings): Promise<Experiment> {
-    const { gop, intraPeriod, depthScale, interView, dependentScale, downTaps, upTaps, virtual, quality } = settings;
+    const { gop, intraPeriod, depthScale, dependentScale, downTaps, upTaps, virtual, quality } = settings;
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
     const preset = settings.preset ?? usual;
-    if (isBuiltIn(id.name) ? !PRESETS.includes(preset) : !WORD.test(preset)) {
+    const interView = interViewOf(settings);
+    if (isBuiltIn(id.name) ? !PRESETS[id.name].includes(preset) : !WORD.test(preset)) {
       throw new InputError(
-        `--preset ${quote(preset)}: ${isBuiltIn(id.name) ? `choose ${PRESETS.join(', ')}` : 'give one word'}`,
+        `--preset ${quote(preset)}: ${isBuiltIn(id.name) ? `choose ${PRESETS[id.name].join(', ')}` : 'give one word'}`,
       );
     }
     if (interView !== 'none' && !isBuiltIn(id.name))
       throw new InputError(
-        `--inter-view ${interView} needs --codec avc or hevc; an external codec codes each view alone`,
+        `--inter-view ${interView} needs --codec avc, hevc or mv-hevc; an external codec codes each view alone`,
       );
     // Settings that have no effect are left at their defaults, so that they do not change the file's size.
     const referenceFilter = dependentScale === 1 || interView === 'none' ? 'lowpass' : settings.referenceFilter;
@@ -112,6 +114,9 @@ export class Lab {
     const scheme: Scheme = { codec: id.name, preset, ...structure, referenceFilter };
     const [down, up] = [downTaps && normalizeTaps(downTaps, 'down'), upTaps && normalizeTaps(upTaps, 'up')];
     if (dependentScale === 2) Object.assign(scheme, down && { downTaps: down }, up && { upTaps: up });
+    if (id.name === MV_HEVC) scheme.depthDistortion = settings.depthDistortion ?? 'rendered';
+    else if (settings.depthDistortion === 'rendered')
+      throw new InputError('--depth-distortion rendered needs --codec mv-hevc');
     return Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality });
   }
 }

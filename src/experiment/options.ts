@@ -1,12 +1,14 @@
 /** The options of the API. Each has the name of its flag, in camel case, and errors name the flag. */
+
 import { z } from 'zod';
 import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
 import { ALLOCATIONS } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
+import { MV_HEVC } from '../codec/codec.js';
 import { validate } from '../files/json.js';
 import { LIMITS } from '../limits.js';
 import { QUALITY_MEASURES } from '../measure/measurement.js';
-import { INTER_VIEW_MODES, REFERENCE_FILTERS } from '../multiview/scheme.js';
+import { DEPTH_DISTORTIONS, INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from '../multiview/scheme.js';
 
 export interface Progress {
   label: string;
@@ -71,18 +73,27 @@ export const selectionOptions = {
 };
 
 export const schemeOptions = {
-  /** `avc`, `hevc`, a shipped description of an external codec, or the path of one. */
+  /** `avc`, `hevc`, `mv-hevc`, a shipped description of an external codec, or the path of one. */
   codec: text.default('avc'),
   preset: text.optional(),
   gop: integer(1, 16).default(8),
   intraPeriod: integer(1, LIMITS.intraPeriod).default(24),
   depthScale: scale.default(1),
-  interView: oneOf(INTER_VIEW_MODES).default('none'),
+  /** Default: `picture` for `mv-hevc`, and otherwise `none`. */
+  interView: oneOf(INTER_VIEW_MODES).optional(),
+  /** For `mv-hevc`. Default: `rendered`. */
+  depthDistortion: oneOf(DEPTH_DISTORTIONS).optional(),
   dependentScale: scale.default(1),
   referenceFilter: oneOf(REFERENCE_FILTERS).default('lowpass'),
   downTaps: z.array(z.number('give numbers, parted by commas')).optional(),
   upTaps: z.array(z.number('give numbers, parted by commas')).optional(),
 };
+
+export const interViewOf = ({
+  codec,
+  interView,
+}: Pick<Settled<typeof schemeOptions>, 'codec' | 'interView'>): Scheme['interView'] =>
+  interView ?? (codec === MV_HEVC ? 'picture' : 'none');
 
 export const measureOptions = {
   /** Rendered views in each gap. */

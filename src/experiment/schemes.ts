@@ -1,7 +1,7 @@
 /** Named coding schemes, as `compare` takes them. */
 import { InputError } from '../errors.js';
 import { parseDecimal, quote } from '../files/text.js';
-import { type Given, type Settled, schemeOptions, settle } from './options.js';
+import { type Given, interViewOf, type Settled, schemeOptions, settle } from './options.js';
 
 export type SchemeChanges = Given<typeof schemeOptions>;
 export type NamedScheme = { name: string } & SchemeChanges;
@@ -20,6 +20,7 @@ export const SCHEMES = {
   scheme2: { interView: 'picture', dependentScale: 2, referenceFilter: 'lowpass' },
   avc: { codec: 'avc' },
   hevc: { codec: 'hevc' },
+  'mv-hevc': { codec: 'mv-hevc' },
 } as const satisfies Record<string, SchemeChanges>;
 
 function parseValue(key: string, text: string): unknown {
@@ -51,5 +52,6 @@ export function parseScheme(spec: string): NamedScheme {
 
 export function settleScheme(scheme: string | NamedScheme, common: SchemeChanges): SettledScheme {
   const { name, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
-  return { name, settings: settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `) };
+  const settings = settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `);
+  return { name, settings: { ...settings, interView: interViewOf(settings) } };
 }

@@ -1,9 +1,10 @@
-import type { CodecId } from '../codec/codec.js';
+import { type CodecId, MV_HEVC } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { decoded, periodSegments } from '../engine/tasks/structure.js';
 import type {
   EncodeTask,
+  GuidanceInput,
   MeasureTask,
   PicturesTask,
   ReferenceInput,
@@ -19,6 +20,7 @@ import { type Period, periodsOf, type Scheme, type ViewSegments } from '../multi
 import { count, kbpsOf, mean, sum } from '../numbers.js';
 import { capturedTargets, groupByReferences, type Target, virtualTargets } from '../sequence/rig.js';
 import { type CodedView, codedViews, isCoded, type Sequence, type Video } from '../sequence/sequence.js';
+import { type GuidedRig, periodGuidance } from './guidance.js';
 import type { Coded, Measurement, Plan, QualityMeasure, RenderedResult, StreamResult } from './measurement.js';
 import { sourcesOf } from './sources.js';
 
@@ -52,6 +54,8 @@ export class Experiment {
   readonly captured: Target[];
   readonly header: MvdHeader;
   readonly headerBytes: number;
+  private readonly rig: GuidedRig;
+  private readonly guidance: ViewSegments<GuidanceInput>[][] = [];
   private readonly sources = new Map<Video, SourceTask[]>();
 
   private constructor(
@@ -63,6 +67,10 @@ export class Experiment {
     const { scheme, quality, virtual } = conditions;
     this.views = codedViews(sequence);
     this.periods = periodsOf(frames, scheme.intraPeriod);
+    this.rig = {
+      ...{ width, height, fps, periods: this.periods, cameras: this.views.map(({ cameras }) => cameras) },
+      source: (view, component, period) => this.source(this.views[view][component], period),
+    };
     this.virtual = virtualTargets(sequence, virtual);
     this.captured = quality === 'captured' ? targetsToCapture(sequence) : [];
     if (quality === 'synth' && !this.virtual.length)
@@ -113,14 +121,36 @@ export class Experiment {
     return (this.sources.get(video as Video) as SourceTask[])[period];
   }
 
-  segments(plan: Plan, period: number): Segments {
+  private guidanceOf(period: number): ViewSegments<GuidanceInput>[] | undefined {
     const { scheme, codec } = this.conditions;
-    const rig = { ...this.sequence, cameras: this.views.map(({ cameras }) => cameras) };
-    return periodSegments(scheme, rig, this.periods[period], (view, component, format, prediction) => {
-      const { qp, raised } = plan(view, component, period);
-      const source = this.source(this.views[view][component], period);
-      return { kind: 'encode', codec, format, prediction, source, qp, raised: raised?.length ? raised : undefined };
-    });
+    if (codec.name === MV_HEVC) this.guidance[period] ??= periodGuidance(scheme, codec, this.rig, period);
+    return this.guidance[period];
+  }
+
+  segments(plan: Plan, index: number): Segments {
+    const { scheme, codec } = this.conditions;
+    return periodSegments<EncodeTask>(
+      scheme,
+      this.rig,
+      this.periods,
+      index,
+      ({ view, component, period }, links, key) => {
+        const { qp, raised, keyQp } = plan(view, component, period);
+        const quantizer = links.format.keyOnly
+          ? { qp: keyQp ?? qp + Number(raised?.includes(0) ?? false) }
+          : { qp, raised: raised?.length ? raised : undefined, keyQp };
+        const source = this.rig.source(view, component, period);
+        return {
+          kind: 'encode',
+          codec,
+          ...links,
+          source,
+          ...quantizer,
+          key,
+          guidance: this.guidanceOf(period)?.[view][component],
+        };
+      },
+    );
   }
 
   /** Periods go in order, a few at a time, so that pictures are used while they are still in the cache. */

@@ -8,6 +8,8 @@ export type QualityMeasure = (typeof QUALITY_MEASURES)[number];
 export interface Quantizer {
   qp: number;
   raised?: number[];
+  /** For MV-HEVC: the first picture's QP, which the period before depends on too. Default: as for the others. */
+  keyQp?: number;
 }
 
 /** Every segment's quantizer, by the index of its coded view and of its intra period. */

@@ -6,10 +6,10 @@ import { type FileRef, fileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
 import { COMPONENTS } from '../media/picture.js';
-import { type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
+import { formatVersionOf, type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
 import type { ViewSegments } from './scheme.js';
 
-const FORMAT_VERSION = 1;
+const NEWEST_VERSION = 2;
 const MAGIC = Buffer.from('MVD\x1a', 'latin1');
 /** The magic, the version and the header's length. */
 const LEAD_BYTES = 10;
@@ -31,7 +31,7 @@ export class MvdWriter {
   ) {
     const text = packHeader(header);
     const lead = Buffer.concat([MAGIC], LEAD_BYTES);
-    lead.writeUInt16BE(FORMAT_VERSION, 4);
+    lead.writeUInt16BE(formatVersionOf(header), 4);
     lead.writeUInt32BE(text.length, 6);
     this.writeChecked(lead, text);
   }
@@ -73,9 +73,9 @@ export function readMvdFile(path: string): Promise<MvdFile> {
     if (lead.length < LEAD_BYTES || !lead.subarray(0, 4).equals(MAGIC))
       throw new InputError(`${path}: this is not a .mvd file; make one with "mvd encode"`);
     const version = lead.readUInt16BE(4);
-    if (version !== FORMAT_VERSION) {
+    if (version < 1 || version > NEWEST_VERSION) {
       throw new InputError(
-        `${path}: it has format version ${version}, and this mvdlab reads version ${FORMAT_VERSION}; upgrade mvdlab`,
+        `${path}: it has format version ${version}, and this mvdlab reads versions 1 to ${NEWEST_VERSION}; upgrade mvdlab`,
       );
     }
 
@@ -100,7 +100,7 @@ export function readMvdFile(path: string): Promise<MvdFile> {
         `${path}: the file is damaged (its header is over the limit of ${LIMITS.textBytes >> 20} MiB)`,
       );
     skipChecked(LEAD_BYTES + headerLength, 'the header');
-    const header = unpackHeader(reader.read(LEAD_BYTES, headerLength).toString(), path);
+    const header = unpackHeader(reader.read(LEAD_BYTES, headerLength).toString(), path, version);
     const coded = header.views.filter((view) => view.coded);
 
     function nextRecord(what: string): MvdRecord {

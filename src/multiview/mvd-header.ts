@@ -1,6 +1,7 @@
 /** The header of a .mvd file. Its bytes count towards the rate, so its JSON is terse. See docs/formats.md. */
+
 import { z } from 'zod';
-import { isBuiltIn, PRESETS } from '../codec/codec.js';
+import { externalName, isBuiltIn, MV_HEVC, PRESETS } from '../codec/codec.js';
 import { WORD } from '../codec/external/description.js';
 import { InputError } from '../errors.js';
 import { parseJson, validateIn } from '../files/json.js';
@@ -45,11 +46,29 @@ function unpackCamera(values: number[]): CameraTrack[number] {
   return { firstFrame, camera };
 }
 
-export function packHeader({ name, width, height, fps, frames, scheme, views }: MvdHeader): Uint8Array {
+/** Only our own codec needs version 2, so files of the others still open in the first release. */
+export const formatVersionOf = ({ scheme }: MvdHeader): number => (scheme.codec === MV_HEVC ? 2 : 1);
+
+type PackedCamera = number[] | Record<string, number>;
+
+/** From version 2 on, a camera may be just the numbers that differ from the camera before it, by their places. */
+function abbreviator(): (values: number[]) => PackedCamera {
+  let last: number[] = [];
+  return (values) => {
+    const changes = Object.fromEntries([...values.entries()].filter(([i, value]) => value !== last[i]));
+    const shorter = values.length === last.length && JSON.stringify(changes).length < JSON.stringify(values).length;
+    last = values;
+    return shorter ? changes : values;
+  };
+}
+
+export function packHeader(header: MvdHeader): Uint8Array {
+  const { name, width, height, fps, frames, scheme, views } = header;
+  const abbreviate = formatVersionOf(header) > 1 ? abbreviator() : (values: number[]) => values;
   const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } =
     scheme;
   const coding = [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter];
-  const packed = views.map(({ id, coded, cameras }) => [id, Number(coded), cameras.map(packCamera)]);
+  const packed = views.map(({ id, coded, cameras }) => [id, Number(coded), cameras.map(packCamera).map(abbreviate)]);
   return Buffer.from(
     JSON.stringify({ name, video: [width, height, fps, frames], coding, downTaps, upTaps, views: packed }),
   );
@@ -78,13 +97,29 @@ const schema = z.object({
   ]),
   downTaps: taps,
   upTaps: taps,
-  views: z.array(z.tuple([identifier, z.literal([0, 1]), z.array(packedCamera).min(1)])).max(LIMITS.views),
+  views: z
+    .array(
+      z.tuple([
+        identifier,
+        z.literal([0, 1]),
+        z.array(z.union([packedCamera, z.record(z.string(), z.number())])).min(1),
+      ]),
+    )
+    .max(LIMITS.views),
 });
 
-export function unpackHeader(text: string, where: string): MvdHeader {
+export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
   const { name, video, coding, downTaps, upTaps, views } = validateIn(schema, parseJson(text, where), where);
   const [width, height, fps, frames] = video;
-  const [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
+  const [codecName, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
+  const codec = version > 1 ? codecName : externalName(codecName);
+  const fail = (cause: string) => new InputError(`${where}: its header is not valid (${cause})`);
+  let last: number[] = [];
+  function expand(camera: PackedCamera): number[] {
+    if (!Array.isArray(camera) && !last.length) throw fail('its first camera is not whole');
+    last = Array.isArray(camera) ? camera : last.map((value, i) => camera[i] ?? value);
+    return last;
+  }
   const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
   if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
   if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
@@ -95,11 +130,14 @@ export function unpackHeader(text: string, where: string): MvdHeader {
     fps,
     frames,
     scheme,
-    views: views.map(([id, coded, cameras]) => ({ id, coded: coded === 1, cameras: cameras.map(unpackCamera) })),
+    views: views.map(([id, coded, cameras]) => ({
+      id,
+      coded: coded === 1,
+      cameras: cameras.map(expand).map(unpackCamera),
+    })),
   };
 
-  const fail = (cause: string) => new InputError(`${where}: its header is not valid (${cause})`);
-  if (isBuiltIn(codec) ? !PRESETS.includes(preset) : interView !== 'none')
+  if (isBuiltIn(codec) ? !PRESETS[codec].includes(preset) : interView !== 'none')
     throw fail('the codec does not have its settings');
   if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');
   if (new Set(views.map(([id]) => id.toLowerCase())).size < views.length) throw fail('two views have one id');

@@ -1,10 +1,12 @@
 /** How views become streams: all that is fixed for a file, which is everything but the quantizers. */
+import { MV_HEVC } from '../codec/codec.js';
 import type { Component, Size } from '../media/picture.js';
 import { count } from '../numbers.js';
 import type { SegmentFormat } from './segment.js';
 
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
 export const REFERENCE_FILTERS = ['decimate', 'lowpass'] as const;
+export const DEPTH_DISTORTIONS = ['rendered', 'plain'] as const;
 
 export interface Scheme {
   codec: string;
@@ -18,6 +20,8 @@ export interface Scheme {
   /** Absent for the default filters. */
   downTaps?: number[];
   upTaps?: number[];
+  /** For MV-HEVC: what depth is decided by. It steers only the encoder, so a file does not record it. */
+  depthDistortion?: (typeof DEPTH_DISTORTIONS)[number];
 }
 
 export interface Period {
@@ -45,7 +49,17 @@ export function segmentFormat(
 ): SegmentFormat {
   const scale = component === 'depth' ? scheme.depthScale : isBase ? 1 : scheme.dependentScale;
   const { width, height, fps } = video;
-  const format = { width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale };
+  const format = {
+    width,
+    height,
+    component,
+    frames,
+    fps,
+    preset: scheme.preset,
+    gop: scheme.gop,
+    scale,
+    ...(scheme.codec === MV_HEVC && { intraPeriod: scheme.intraPeriod }),
+  };
   if (component === 'depth' || scale === 1) return format;
   const decimateReference = scheme.interView !== 'none' && scheme.referenceFilter === 'decimate';
   return { ...format, downTaps: scheme.downTaps, upTaps: scheme.upTaps, decimateReference };

@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { InputError } from '../../errors.js';
 import { anyCase, choice, readJson } from '../../files/json.js';
 import { quote } from '../../files/text.js';
-import { BUILT_IN_CODECS, isBuiltIn, MAX_QP } from '../codec.js';
+import { BUILT_IN_CODECS, externalName, isBuiltIn, MAX_QP } from '../codec.js';
 
 export const PLACEHOLDERS = [
   'input',
@@ -33,7 +33,7 @@ const command = z.array(z.union([z.string(), z.number().transform(String)])).min
 const word = z.string().regex(WORD, 'must be one word of letters, digits, dots and dashes');
 
 const schema = anyCase({
-  name: word.refine((name) => !isBuiltIn(name), 'is the name of a built-in codec'),
+  name: word.transform(externalName).refine((name) => !isBuiltIn(name), 'is the name of a built-in codec'),
   encode: command,
   decode: command.optional(),
   version: command.optional(),

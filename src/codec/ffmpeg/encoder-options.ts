@@ -1,6 +1,6 @@
 /** The command lines of x264 and x265. Stored .mvd files with inter-view prediction depend on every option here. */
 import { clamp, count } from '../../numbers.js';
-import { type BuiltInCodec, MAX_QP, PRESETS, type StreamFormat } from '../codec.js';
+import { type FfmpegCodec, MAX_QP, type StreamFormat, X26X_PRESETS } from '../codec.js';
 
 /** One call of an encoder: `lead` pictures that are only there to be predicted from, then `frames` of its own. */
 export interface Run extends StreamFormat {
@@ -29,7 +29,7 @@ const KEY_OFFSET = -28;
 const DISPARITY_SEARCH = ['me=umh', 'merange=96'];
 
 /** With `b-adapt=0`, groups of `gop` pictures end in a P picture, which is coded first. The last may be shorter. */
-function codingOrder(codec: BuiltInCodec, { lead, frames, gop }: Run): { picture: number; type: keyof typeof USUAL }[] {
+function codingOrder(codec: FfmpegCodec, { lead, frames, gop }: Run): { picture: number; type: keyof typeof USUAL }[] {
   const order: ReturnType<typeof codingOrder> = [{ picture: 0, type: 'I' }];
   for (let first = 1; first < lead + frames; first += gop) {
     const between = count(Math.min(gop, lead + frames - first) - 1).map((i) => first + i);
@@ -47,7 +47,7 @@ function codingOrder(codec: BuiltInCodec, { lead, frames, gop }: Run): { picture
 /** A view's first frame, predicted from one picture of another view. */
 const isAnchor = (run: Run) => run.lead === 1;
 
-function quantizerOptions(codec: BuiltInCodec, run: Run): string[] {
+function quantizerOptions(codec: FfmpegCodec, run: Run): string[] {
   const { qp, lead, raised = [] } = run;
   if (!lead && !raised.length) return [`qp=${qp}`];
   const base = Math.max(-SPREAD.I, qp + USUAL.B + 1 - SPREAD.B);
@@ -66,11 +66,11 @@ function quantizerOptions(codec: BuiltInCodec, run: Run): string[] {
 /** An anchor's search must be as wide as a disparity; a group must reach back past its own view's last key frame. */
 function searchOptions(run: Run): string[] {
   if (isAnchor(run)) return DISPARITY_SEARCH;
-  return run.lead && PRESETS.indexOf(run.preset) < PRESETS.indexOf('medium') ? ['ref=3'] : [];
+  return run.lead && X26X_PRESETS.indexOf(run.preset) < X26X_PRESETS.indexOf('medium') ? ['ref=3'] : [];
 }
 
 /** `recon` names a file for x264's reconstruction, which saves a decode. */
-export function encoderArguments(codec: BuiltInCodec, run: Run, recon?: string): string[] {
+export function encoderArguments(codec: FfmpegCodec, run: Run, recon?: string): string[] {
   const shared = [
     `bframes=${run.gop - 1}`,
     'b-adapt=0',

@@ -2,10 +2,10 @@ import { InputError, RunError } from '../../errors.js';
 import { pictureBytes, planeSizes, reframePicture, type Size, splitPlanes } from '../../media/picture.js';
 import type { FrameHandler } from '../../media/video.js';
 import {
-  type BuiltInCodec,
   type Codec,
   type DecodeJob,
   type EncodeJob,
+  type FfmpegCodec,
   type PictureReader,
   paddedSize,
 } from '../codec.js';
@@ -23,7 +23,7 @@ const ONE_THREAD = ['-filter_threads', '1', '-threads', '1'];
 /** x264 or x265 in ffmpeg.wasm. */
 export class WasmCodec implements Codec, RunCoder {
   constructor(
-    private readonly name: BuiltInCodec,
+    private readonly name: FfmpegCodec,
     private readonly ffmpeg: Ffmpeg,
   ) {}
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { CodecId } from '../../codec/codec.js';
+import { type CodecId, FFMPEG_CODECS } from '../../codec/codec.js';
 import { readWasm } from '../../kernels/wasm-files.js';
 import type { Address, Tier } from '../cache/cache.js';
 import type { Task } from './task.js';
@@ -20,6 +20,7 @@ const TIER: Record<Task['kind'], Tier> = {
   source: 'input',
   encode: 'result',
   stored: 'result',
+  analyse: 'input',
   decode: 'decoded',
   render: 'input',
   measure: 'result',
@@ -55,4 +56,19 @@ export function inputsOf(task: Task): Task[] {
 /** The codec that a task, or the making again of its inputs, needs. */
 export function codecOf(task: Task): CodecId | undefined {
   return 'codec' in task ? task.codec : inputsOf(task).map(codecOf).find(Boolean);
+}
+
+const ffmpegNeeds = new WeakMap<Task, boolean>();
+
+/** Whether a task, or the making again of its inputs, runs ffmpeg.wasm. That is large, and is loaded only then. */
+export function needsFfmpeg(task: Task): boolean {
+  const video = task.kind === 'ingest' ? task.video : task.kind === 'source' ? task.origin.video : undefined;
+  const needs =
+    ffmpegNeeds.get(task) ??
+    (task.kind === 'probe' ||
+      video?.kind === 'container' ||
+      ('codec' in task && FFMPEG_CODECS.some((name) => name === task.codec.name)) ||
+      inputsOf(task).some(needsFfmpeg));
+  ffmpegNeeds.set(task, needs);
+  return needs;
 }

@@ -1,36 +1,44 @@
-import type { PictureReader } from '../../codec/codec.js';
+import { type EncodeJob, MV_HEVC } from '../../codec/codec.js';
 import { InputError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import type { Picture, Plane } from '../../media/picture.js';
-import {
-  codedFormat,
-  enlarge,
-  reduce,
-  reduceReference,
-  type SegmentFormat,
-  warpReference,
-} from '../../multiview/segment.js';
+import { codedFormat, enlarge, reduce, reduceReference, warpReference } from '../../multiview/segment.js';
+import { openGuidance } from './analysis.js';
 import { type Handler, openPictures, putPicture, type TaskContext } from './context.js';
-import type { DecodeTask, EncodeTask, Prediction, SourceTask, StoredTask } from './task.js';
+import type { DecodeTask, EncodeTask, SourceTask, StoredTask } from './task.js';
 
 /** The base view's pictures as a dependent view is predicted from them, at that view's coded size. */
 async function referencesFor(
-  format: SegmentFormat,
-  prediction: Prediction | undefined,
+  { codec, format, prediction }: EncodeTask | StoredTask,
   context: TaskContext,
-): Promise<PictureReader | undefined> {
-  if (!prediction) return undefined;
+): Promise<Pick<EncodeJob, 'references' | 'warped'>> {
+  if (!prediction) return {};
   const { base, warp } = prediction;
   const read = await openPictures(base, context);
-  if (!warp) return (frame) => reduceReference(read(frame), format);
+  const references = (frame: number) => reduceReference(read(frame), format);
+  if (!warp) return { references };
   const readDepth = await openPictures(warp.depth, context);
-  return (frame) =>
+  const warped = (frame: number) =>
     reduceReference(
       warpReference(read(frame), readDepth(frame)[0], cameraAtFrame(warp.from, frame), cameraAtFrame(warp.to, frame)),
       format,
     );
+  // x264 and x265 have room for only one of the two.
+  return codec.name === MV_HEVC ? { references, warped } : { references: warped };
+}
+
+const streamOf = async (segment: EncodeTask | StoredTask, context: TaskContext) =>
+  (await context.open(segment)).part(0);
+
+/** All that the encoder and the decoder of a segment must both have. */
+async function sharedJob(segment: EncodeTask | StoredTask, context: TaskContext) {
+  const { format, qp, next } = segment;
+  return {
+    ...{ ...codedFormat(format), qp, ...(await referencesFor(segment, context)) },
+    next: next && { stream: await streamOf(next, context), ...(await referencesFor(next, context)) },
+  };
 }
 
 /** The most luma that is held for frames on their way through an encoder. Some take in a whole period first. */
@@ -58,8 +66,12 @@ async function openSource(source: SourceTask, context: TaskContext) {
 }
 
 export const encode: Handler<EncodeTask> = async (task, out, context) => {
-  const { format, qp, raised } = task;
-  const job = { ...codedFormat(format), qp, raised, references: await referencesFor(format, task.prediction, context) };
+  const { format, raised, keyQp } = task;
+  const job: EncodeJob = {
+    ...{ ...(await sharedJob(task, context)), raised, keyQp },
+    key: task.key && (await streamOf(task.key, context)),
+    guidance: task.guidance && (await openGuidance(task.guidance, format, context)),
+  };
   const { read, takeLuma } = await openSource(task.source, context);
   const decoded = context.create();
   const psnr: number[] = [];
@@ -83,14 +95,8 @@ export const stored: Handler<StoredTask> = async ({ file, offset, length }, out)
 };
 
 export const decode: Handler<DecodeTask> = async ({ segment }, out, context) => {
-  const { format, qp } = segment;
-  const stream = (await context.open(segment)).part(0);
-  const job = {
-    ...codedFormat(format),
-    qp,
-    stream,
-    references: await referencesFor(format, segment.prediction, context),
-  };
+  const { format } = segment;
+  const job = { ...(await sharedJob(segment, context)), stream: await streamOf(segment, context) };
   try {
     await context.codec(segment.codec).decode(job, (frame, coded) => putPicture(out, frame, enlarge(coded, format)));
   } catch (error) {

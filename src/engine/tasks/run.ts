@@ -1,7 +1,9 @@
 import { RunError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 import type { Cache } from '../cache/cache.js';
 import { DamagedEntry, type Entry, type EntryWriter } from '../cache/entry.js';
 import { addressOf } from './address.js';
+import { analyse } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
 import { ingest, probe, source } from './input.js';
@@ -14,6 +16,7 @@ const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>>
   source,
   encode,
   stored,
+  analyse,
   decode,
   render,
   measure,
@@ -21,7 +24,7 @@ const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>>
 };
 
 /** More than the entries that any one task reads, each of which may be damaged. */
-const ATTEMPTS = 24;
+const ATTEMPTS = 24 + LIMITS.views;
 
 export interface TaskOutcome {
   result: unknown;

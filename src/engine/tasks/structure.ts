@@ -1,9 +1,9 @@
 /** The prediction structure. The encoder and the decoder both build their tasks here, so they cannot disagree. */
+import { MV_HEVC } from '../../codec/codec.js';
 import { type CameraTrack, sliceTrack } from '../../geometry/camera.js';
 import type { Component, Size } from '../../media/picture.js';
 import { baseViewIndex, type Period, type Scheme, segmentFormat, type ViewSegments } from '../../multiview/scheme.js';
-import type { SegmentFormat } from '../../multiview/segment.js';
-import type { DecodeTask, EncodeTask, Prediction, StoredTask } from './task.js';
+import type { DecodeTask, EncodeTask, SegmentLinks, StoredTask } from './task.js';
 
 export interface CodedRig extends Size {
   fps: number;
@@ -13,25 +13,56 @@ export interface CodedRig extends Size {
 
 export const decoded = (segment: EncodeTask | StoredTask): DecodeTask => ({ kind: 'decode', segment });
 
+/** Whether a period's last pictures are predicted from the next one's first, as only MV-HEVC's can be. */
+export function isOpen(scheme: Scheme, periods: Period[], index: number): boolean {
+  return (
+    scheme.codec === MV_HEVC && scheme.gop > 1 && scheme.intraPeriod > 1 && index >= 0 && index + 1 < periods.length
+  );
+}
+
+export interface SegmentPlace {
+  period: number;
+  view: number;
+  component: Component;
+}
+
+/** `key` is the task for the segment's first picture alone, if the period before needs one. */
+export type SegmentMaker<T> = (place: SegmentPlace, links: SegmentLinks<T>, key?: T) => T;
+
 /** The segments of one intra period, by view. `make` is told each one's format and what it is predicted from. */
 export function periodSegments<T extends EncodeTask | StoredTask>(
   scheme: Scheme,
   rig: CodedRig,
-  period: Period,
-  make: (view: number, component: Component, format: SegmentFormat, prediction?: Prediction) => T,
+  periods: Period[],
+  period: number,
+  make: SegmentMaker<T>,
+  keyOnly = false,
 ): ViewSegments<T>[] {
+  const { start, frames } = periods[period];
   const baseIndex = baseViewIndex(rig.cameras.length);
-  const camerasOf = (view: number) => sliceTrack(rig.cameras[view], period.start, period.frames);
+  const camerasOf = (view: number) => sliceTrack(rig.cameras[view], start, frames);
+  const keysAfter = (before: number) =>
+    !keyOnly && isOpen(scheme, periods, before)
+      ? periodSegments(scheme, rig, periods, before + 1, make, true)
+      : undefined;
+  const [keys, nextKeys] = [keysAfter(period - 1), keysAfter(period)];
 
   function segmentsOf(view: number, base?: ViewSegments<T>): ViewSegments<T> {
     const segment = (component: Component) => {
-      const format = segmentFormat(scheme, rig, component, view === baseIndex, period.frames);
-      if (!base || scheme.interView === 'none') return make(view, component, format);
+      const format = {
+        ...segmentFormat(scheme, rig, component, view === baseIndex, frames),
+        ...(keyOnly && { keyOnly }),
+      };
       const warp =
-        scheme.interView === 'warp'
+        base && scheme.interView === 'warp'
           ? { depth: decoded(base.depth), from: camerasOf(baseIndex), to: camerasOf(view) }
           : undefined;
-      return make(view, component, format, { base: decoded(base[component]), warp });
+      const prediction = base && scheme.interView !== 'none' ? { base: decoded(base[component]), warp } : undefined;
+      return make(
+        { period, view, component },
+        { format, prediction, next: nextKeys?.[view][component] },
+        keys?.[view][component],
+      );
     };
     return { texture: segment('texture'), depth: segment('depth') };
   }

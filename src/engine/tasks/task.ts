@@ -46,22 +46,49 @@ export interface Prediction {
   warp?: { depth: DecodeTask; from: CameraTrack; to: CameraTrack };
 }
 
-export interface EncodeTask {
-  kind: 'encode';
+/** MV-HEVC's look-ahead over a segment. Its parts are what it finds for each frame. */
+export interface AnalyseTask {
+  kind: 'analyse';
   codec: CodecId;
   format: SegmentFormat;
+  source: SourceTask;
+  /** The next period, if this one leads up to its first frame. */
+  next?: SourceTask;
+  /** For a predicted view: the base view, and the depth and cameras that say where to look in it. */
+  base?: { source: SourceTask; depth: SourceTask; from: CameraTrack; to: CameraTrack };
+}
+
+/** What steers MV-HEVC's decisions. All of it is uncoded, so it is the same for every quantizer. */
+export interface GuidanceInput {
+  own: AnalyseTask;
+  dependents: AnalyseTask[];
+  rendering?: { texture: SourceTask; cameras: CameraTrack; neighbours: CameraTrack[] };
+}
+
+/** What a segment is coded as and predicted from. */
+export interface SegmentLinks<Key> {
+  format: SegmentFormat;
   prediction?: Prediction;
+  /** The next period's first picture, which the last pictures of this one are predicted from. */
+  next?: Key;
+}
+
+export interface EncodeTask extends SegmentLinks<EncodeTask> {
+  kind: 'encode';
+  codec: CodecId;
   source: SourceTask;
   qp: number;
   raised?: number[];
+  keyQp?: number;
+  /** The first picture, if the period before needs it too, and so it is a task of its own. */
+  key?: EncodeTask;
+  guidance?: GuidanceInput;
 }
 
 /** A segment of a .mvd file. */
-export interface StoredTask {
+export interface StoredTask extends SegmentLinks<StoredTask> {
   kind: 'stored';
   codec: CodecId;
-  format: SegmentFormat;
-  prediction?: Prediction;
   file: FileRef;
   offset: number;
   length: number;
@@ -106,7 +133,16 @@ export interface TrialTask {
 }
 
 export type Task =
-  TrialTask | ProbeTask | IngestTask | SourceTask | EncodeTask | StoredTask | DecodeTask | RenderTask | MeasureTask;
+  | TrialTask
+  | ProbeTask
+  | AnalyseTask
+  | IngestTask
+  | SourceTask
+  | EncodeTask
+  | StoredTask
+  | DecodeTask
+  | RenderTask
+  | MeasureTask;
 
 export interface SegmentResult {
   bytes: number;
@@ -121,6 +157,7 @@ interface Results {
   /** The entry's one part is the stream. */
   encode: SegmentResult;
   stored: null;
+  analyse: null;
   decode: null;
   render: null;
   trial: WarpTrial;

@@ -1,0 +1,58 @@
+/** MV-HEVC's look-ahead as a task, and its findings as an encoder takes them. */
+import type { Guidance, PictureReader, ViewForecasts } from '../../codec/codec.js';
+import type { AnalysisJob } from '../../codec/mv-hevc/analysis.js';
+import { MvHevcCodec } from '../../codec/mv-hevc/mv-hevc-codec.js';
+import { mapLimited } from '../../concurrency.js';
+import { type CameraTrack, halveCamera } from '../../geometry/camera.js';
+import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
+import { type Handler, openPictures, type TaskContext } from './context.js';
+import type { AnalyseTask, GuidanceInput, SourceTask } from './task.js';
+
+const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
+  scale === 1 ? track : track.map(({ firstFrame, camera }) => ({ firstFrame, camera: halveCamera(camera) }));
+
+/** The luma of a source, reduced as the segment of `format` is. */
+async function openLuma(source: SourceTask, format: SegmentFormat, context: TaskContext): Promise<PictureReader> {
+  const read = await openPictures(source, context, 1);
+  return (frame) => reduce(read(frame), { ...format, component: source.shape.component });
+}
+
+export const analyse: Handler<AnalyseTask> = async ({ format, source, next, base }, out, context) => {
+  const own = await openLuma(source, format, context);
+  const following = next && (await openLuma(next, format, context));
+  const job: AnalysisJob = {
+    // Only luma is looked at, as if it were depth.
+    ...{ ...codedFormat(format), component: 'depth', open: next !== undefined },
+    read: (frame) => (following && frame === format.frames ? following(0) : own(frame)),
+    base: base && {
+      read: await openLuma(base.source, format, context),
+      depth: await openLuma(base.depth, format, context),
+      from: atCodedSize(base.from, format),
+      to: atCodedSize(base.to, format),
+    },
+  };
+  new MvHevcCodec(context.pulse).analyse(job, (frame, forecasts) => out.put(frame, forecasts));
+  return null;
+};
+
+export async function openGuidance(
+  { own, dependents, rendering }: GuidanceInput,
+  format: SegmentFormat,
+  context: TaskContext,
+): Promise<Guidance> {
+  const [first, ...others] = await mapLimited([own, ...dependents], 1, async (task): Promise<ViewForecasts> => {
+    const entry = await context.open(task);
+    const { width, height } = codedFormat(task.format);
+    return { width, height, read: (frame) => entry.part(frame) };
+  });
+  return {
+    open: own.next !== undefined,
+    own: first,
+    dependents: others,
+    rendering: rendering && {
+      texture: await openLuma(rendering.texture, format, context),
+      cameras: atCodedSize(rendering.cameras, format),
+      neighbours: rendering.neighbours.map((track) => atCodedSize(track, format)),
+    },
+  };
+}

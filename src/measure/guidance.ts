@@ -1,0 +1,63 @@
+/** What steers MV-HEVC's encoder in one period: the look-ahead of each view, and what depth's error depends on. */
+import type { CodecId } from '../codec/codec.js';
+import { type CodedRig, isOpen } from '../engine/tasks/structure.js';
+import type { AnalyseTask, GuidanceInput, SourceTask } from '../engine/tasks/task.js';
+import { sliceTrack } from '../geometry/camera.js';
+import { COMPONENTS, type Component } from '../media/picture.js';
+import {
+  baseViewIndex,
+  isPredicted,
+  type Period,
+  type Scheme,
+  segmentFormat,
+  type ViewSegments,
+} from '../multiview/scheme.js';
+
+export interface GuidedRig extends CodedRig {
+  periods: Period[];
+  source(view: number, component: Component, period: number): SourceTask;
+}
+
+export function periodGuidance(
+  scheme: Scheme,
+  codec: CodecId,
+  rig: GuidedRig,
+  period: number,
+): ViewSegments<GuidanceInput>[] {
+  const { start, frames } = rig.periods[period];
+  const cameras = rig.cameras.map((track) => sliceTrack(track, start, frames));
+  const baseIndex = baseViewIndex(cameras.length);
+  const predicted = (view: number) => isPredicted(scheme, view, cameras.length);
+
+  const [texture, depth] = COMPONENTS.map((component) => {
+    const analyses = cameras.map(
+      (from, view): AnalyseTask => ({
+        kind: 'analyse',
+        codec,
+        format: segmentFormat(scheme, rig, component, view === baseIndex, frames),
+        source: rig.source(view, component, period),
+        next: isOpen(scheme, rig.periods, period) ? rig.source(view, component, period + 1) : undefined,
+        base: predicted(view)
+          ? {
+              source: rig.source(baseIndex, component, period),
+              depth: rig.source(view, 'depth', period),
+              from,
+              to: cameras[baseIndex],
+            }
+          : undefined,
+      }),
+    );
+    return analyses.map((own, view): GuidanceInput => {
+      const neighbours = cameras.filter((_, other) => Math.abs(other - view) === 1);
+      const rendered = component === 'depth' && scheme.depthDistortion !== 'plain' && neighbours.length > 0;
+      return {
+        own,
+        dependents: view === baseIndex ? analyses.filter((_, other) => predicted(other)) : [],
+        rendering: rendered
+          ? { texture: rig.source(view, 'texture', period), cameras: cameras[view], neighbours }
+          : undefined,
+      };
+    });
+  });
+  return cameras.map((_, view) => ({ texture: texture[view], depth: depth[view] }));
+}
