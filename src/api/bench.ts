@@ -4,14 +4,17 @@ import { loadClip } from '../bench/clip.js';
 import { benchEncoders } from '../bench/encoders.js';
 import { benchJob, benchScaling } from '../bench/job.js';
 import { benchKernels } from '../bench/kernels.js';
-import { requireProgram } from '../bench/peers.js';
+import { benchMvHevc } from '../bench/mv-hevc.js';
+import { findHtmConfig, requireProgram } from '../bench/peers.js';
 import { benchQueue } from '../bench/queue.js';
 import { benchRenderer } from '../bench/renderer.js';
 import type { BenchResult } from '../bench/result.js';
+import { MV_HEVC, PRESETS } from '../codec/codec.js';
 import { findProgram } from '../codec/external/description.js';
 import { InputError } from '../errors.js';
 import { Lab } from '../experiment/lab.js';
 import {
+  flagOf,
   type Given,
   integer,
   oneOf,
@@ -24,7 +27,7 @@ import {
 } from '../experiment/options.js';
 import { stamp, summarize } from '../experiment/record.js';
 
-const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'job', 'scaling', 'queue'] as const;
+const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'mv-hevc', 'job', 'scaling', 'queue'] as const;
 /** The clip is held in memory. */
 const USUAL_FRAMES = 17;
 
@@ -42,6 +45,14 @@ const shape = {
   repeats: integer(1, 1000).default(5),
   /** The paths of peers. ffmpeg is also looked for on PATH. */
   htm: text.optional(),
+  htmEncoder: text.optional(),
+  htmDecoder: text.optional(),
+  htmConfig: text.optional(),
+  /** For the part `mv-hevc`. */
+  presets: z
+    .array(oneOf(PRESETS[MV_HEVC] as [string]))
+    .min(1)
+    .default(PRESETS[MV_HEVC]),
   vsrs: text.optional(),
   ffmpeg: text.optional(),
   /** A `redis://` address, for the part `queue`. */
@@ -53,9 +64,10 @@ export type BenchOptions = Given<typeof shape>;
 export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
   const settings = settle(shape, options);
   const { parts, repeats, signal, qpRange, qdRange, threads = availableParallelism() } = settings;
-  const [htm, vsrs, given] = (['htm', 'vsrs', 'ffmpeg'] as const).map(
-    (peer) => settings[peer] && requireProgram(`--${peer}`, settings[peer]),
+  const [htm, encoder, decoder, vsrs, given] = (['htm', 'htmEncoder', 'htmDecoder', 'vsrs', 'ffmpeg'] as const).map(
+    (peer) => settings[peer] && requireProgram(flagOf(peer), settings[peer]),
   );
+  const reference = { renderer: htm, encoder, decoder, config: encoder && findHtmConfig(encoder, settings.htmConfig) };
   const queue = parts.includes('queue') && settings.queue;
   if (queue === undefined) throw new InputError('bench queue needs --queue, the address of a Redis server');
   const ffmpeg = given ?? findProgram('ffmpeg');
@@ -71,6 +83,7 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
     const job = { ...selection, qpRange, qdRange, threads };
     if (parts.includes('job') && !(ffmpeg && htm))
       lab.notice('the native procedure needs ffmpeg and --htm, so only ours is timed');
+    if (parts.includes('mv-hevc') && !htm) lab.notice('without --htm, views are rendered by our own renderer');
     return {
       ...stamp('bench'),
       machine: { cpu: cpus()[0]?.model ?? 'unknown', threads, node: process.version },
@@ -79,6 +92,7 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...(parts.includes('kernels') && { kernels: await benchKernels(clip, context) }),
       ...(parts.includes('encoders') && { encoders: await benchEncoders(lab.engine, sequence, ffmpeg, context) }),
       ...(parts.includes('renderer') && { renderer: await benchRenderer(clip, { htm, vsrs }, context) }),
+      ...(parts.includes('mv-hevc') && { mvHevc: await benchMvHevc(clip, settings.presets, reference, context) }),
       ...(parts.includes('job') && { job: await benchJob(settings.sequence, clip, job, { ffmpeg, htm }, context) }),
       ...(parts.includes('scaling') && { scaling: await benchScaling(settings.sequence, job, context) }),
       ...(queue && { queue: await benchQueue(queue, clip.views[0].camera, context) }),

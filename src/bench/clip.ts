@@ -4,7 +4,7 @@ import type { Engine } from '../engine/engine.js';
 import { onFile } from '../errors.js';
 import type { Camera } from '../geometry/camera.js';
 import { fetchPicture, sourcesOf } from '../measure/sources.js';
-import { type Picture, reframePicture, type Size, withChroma } from '../media/picture.js';
+import { type Component, type Picture, reframePicture, type Size, withChroma } from '../media/picture.js';
 import { count } from '../numbers.js';
 import type { Sequence, Video } from '../sequence/sequence.js';
 
@@ -67,4 +67,18 @@ export function writeViews(folder: string, views: Required<ClipView>[]) {
     depth: writeYuv(folder, `depth${i}.yuv`, depth),
     camera,
   }));
+}
+
+/** Writes a manifest for what `writeViews` wrote, and gives its path. */
+export function writeManifest(
+  folder: string,
+  { name, width, height, fps }: Clip,
+  views: ClipView[],
+  files: Record<Component, string>[],
+): string {
+  const path = join(folder, 'sequence.json');
+  const cameras = views.map(({ id, camera }) => ({ id, ...camera }));
+  const listed = views.map(({ id }, i) => ({ id, texture: files[i].texture, depth: files[i].depth }));
+  onFile(path, () => writeFileSync(path, JSON.stringify({ name, width, height, fps, cameras, views: listed })));
+  return path;
 }

@@ -26,13 +26,13 @@ export interface ScalingResult {
   peakMiB: number;
 }
 
-/** Calls the API in a new process, and gives its result and the process's peak memory. */
-async function inNewProcess<T>(
+/** Calls the API in a new process, and gives its result and the process's peak memory and CPU time. */
+export async function inNewProcess<T>(
   command: 'optimize' | 'encode',
   source: string,
   options: object,
   signal?: AbortSignal,
-): Promise<{ result: T; peakMiB: number }> {
+): Promise<{ result: T; peakMiB: number; cpuSeconds: number }> {
   const script = fileURLToPath(new URL('./job-process.js', import.meta.url));
   const request = JSON.stringify([command, source, { ...options, cache: false }]);
   return JSON.parse(

@@ -1,7 +1,8 @@
 /** The native programs that benchmarks run beside ours. */
+
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { findProgram } from '../codec/external/description.js';
 import { errorMessage, InputError, RunError } from '../errors.js';
@@ -15,9 +16,22 @@ export function requireProgram(flag: string, name: string): string {
   return program;
 }
 
-export async function runProgram(program: string, args: string[], folder: string, signal?: AbortSignal): Promise<void> {
+/** The configuration that HTM ships for three views of MV-HEVC: as given, or else beside the encoder's `bin`. */
+export function findHtmConfig(encoder: string, given?: string): string {
+  const path = resolve(given ?? join(dirname(encoder), '..', 'cfg', 'MV-HEVC', 'baseCfg_3view.cfg'));
+  if (!existsSync(path))
+    throw new InputError(`${path}: no such file; give HTM's cfg/MV-HEVC/baseCfg_3view.cfg as --htm-config`);
+  return path;
+}
+
+export async function runProgram(
+  program: string,
+  args: string[],
+  folder: string,
+  signal?: AbortSignal,
+): Promise<string> {
   try {
-    await promisify(execFile)(program, args, { cwd: folder, signal, maxBuffer: 1 << 26 });
+    return (await promisify(execFile)(program, args, { cwd: folder, signal, maxBuffer: 1 << 26 })).stdout;
   } catch (error) {
     signal?.throwIfAborted();
     throw new RunError(
@@ -31,6 +45,8 @@ export interface PeerJob extends Size {
   frames: number;
   references: { texture: string; depth: string; camera: Camera }[];
   targets: Camera[];
+  /** For HTM: `SimEnhance`, which it has on by default. */
+  enhanced?: boolean;
 }
 
 /** Gives one 4:2:0 video for each target. */
@@ -61,8 +77,12 @@ const settingsText = (settings: Record<string, string | number>, separator: stri
     .map(([key, value]) => `${key}${separator}${value}`)
     .join('\n');
 
-/** HTM's TAppRenderer, with `SimEnhance` off, which is its best setting. Rectified cameras only. */
-export const renderWithHtm: PeerRenderer = (program, { width, height, frames, references, targets }, context) => {
+/** HTM's TAppRenderer, by default with `SimEnhance` off, which is its best setting. Rectified cameras only. */
+export const renderWithHtm: PeerRenderer = (
+  program,
+  { width, height, frames, references, targets, enhanced = false },
+  context,
+) => {
   const [first, second] = references.map(({ camera }) => camera);
   const along = (camera: Camera) => baseline(first, camera)[0];
   const rows = references.map(({ camera }, i) =>
@@ -83,7 +103,7 @@ export const renderWithHtm: PeerRenderer = (program, { width, height, frames, re
       SynthOutputFileBaseName: 'view_$.yuv',
       ContOutputFileNumbering: 1,
       CameraParameterFile: 'cameras.cfg',
-      SimEnhance: 0,
+      SimEnhance: Number(enhanced),
     },
   };
   return withConfiguration(

@@ -2,6 +2,7 @@ import type { SequenceSummary, Stamp } from '../experiment/record.js';
 import type { EncoderResult } from './encoders.js';
 import type { JobResult, ScalingResult } from './job.js';
 import type { KernelResult } from './kernels.js';
+import type { CodecResult } from './mv-hevc.js';
 import type { QueueResult } from './queue.js';
 import type { RendererResult } from './renderer.js';
 
@@ -12,6 +13,7 @@ export interface BenchResult extends Stamp {
   kernels?: KernelResult[];
   encoders?: EncoderResult[];
   renderer?: RendererResult[];
+  mvHevc?: CodecResult[];
   job?: JobResult[];
   scaling?: ScalingResult[];
   queue?: QueueResult[];

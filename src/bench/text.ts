@@ -1,6 +1,7 @@
 import { lineText } from '../analysis/line-fit.js';
 import type { Backend } from '../kernels/workspace.js';
 import { sizeText } from '../media/picture.js';
+import { meanOfAll, sum } from '../numbers.js';
 import { type Table, tableOf, toText } from '../report/table.js';
 import type { KernelResult } from './kernels.js';
 import type { RendererName } from './renderer.js';
@@ -12,7 +13,7 @@ const seconds = (time?: Timing, unit = 1) => time && withSpread(time.seconds * u
 const throughput = (row: KernelResult, backend: Backend) =>
   row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
 
-function tables({ kernels, encoders, renderer, job, scaling, queue }: BenchResult): (Table | undefined)[] {
+function tables({ kernels, encoders, renderer, mvHevc, job, scaling, queue }: BenchResult): (Table | undefined)[] {
   const rendererTime = (name: RendererName) => renderer?.find((row) => row.renderer === name)?.time;
   return [
     kernels &&
@@ -41,6 +42,20 @@ function tables({ kernels, encoders, renderer, job, scaling, queue }: BenchResul
         ['× HTM', (row) => speedUp(row.time, rendererTime('htm')), 1],
         ['× VSRS', (row) => speedUp(row.time, rendererTime('vsrs')), 1],
         ['PSNR', (row) => row.psnr, 2],
+      ]),
+    mvHevc &&
+      tableOf("MV-HEVC against HTM's, over four quantizers on one thread", mvHevc, [
+        ['encoder', (row) => row.encoder],
+        ['BD-rate %', (row) => row.bdRate, 1],
+        ['chroma %', (row) => row.bdRateChroma, 1],
+        ['CPU seconds', (row) => sum(row.points.map(({ cpuSeconds }) => cpuSeconds)), 1],
+        ['× HTM', (row) => row.speedUp, 1],
+        [
+          'decoding, ms a frame',
+          (row) =>
+            meanOfAll(row.points.map(({ decodeSecondsPerFrame: time }) => (time === undefined ? null : 1000 * time))),
+          1,
+        ],
       ]),
     job &&
       tableOf('The whole job: our fast search, and descent over native x264 and HTM', job, [

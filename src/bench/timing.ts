@@ -68,3 +68,5 @@ export async function race<Name extends string>(
 /** How many times as fast `fast` is as `slow`. */
 export const speedUp = (fast?: Timing, slow?: Timing): number | null =>
   fast && slow ? slow.seconds / fast.seconds : null;
+
+export const cpuSecondsOf = ({ user, system }: NodeJS.CpuUsage): number => (user + system) / 1e6;

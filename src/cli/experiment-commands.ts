@@ -133,12 +133,16 @@ export const EXPERIMENT_COMMANDS = [
   command({
     name: 'bench',
     description: 'time the kernels, the encoders, the renderer and the whole job beside their alternatives',
-    operands: [['[parts...]', 'kernels, encoders, renderer (the default three), job, scaling, queue']],
+    operands: [['[parts...]', 'kernels, encoders, renderer (the default three), mv-hevc, job, scaling, queue']],
     flags: {
       Options: [
         ['--sequence <sequence>', 'default: demo; its first 17 frames unless --frames says'],
         ['--repeats <n>', 'default: 5', 'number'],
         ['--htm <path>', "HTM's TAppRenderer"],
+        ['--htm-encoder <path>', "for mv-hevc: HTM's TAppEncoder, built for MV-HEVC"],
+        ['--htm-decoder <path>', 'its TAppDecoder'],
+        ['--htm-config <path>', "its baseCfg_3view.cfg (default: in the cfg folder beside the encoder's)"],
+        ['--presets <list>', 'for mv-hevc (default: fast,medium,slow)', 'words'],
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
         ['--ffmpeg <path>', 'native ffmpeg with x264 and x265 (default: from PATH)'],
         ['--queue <url>', 'for queue: a Redis server'],
@@ -150,6 +154,7 @@ export const EXPERIMENT_COMMANDS = [
     examples: [
       '',
       'renderer --sequence kendo/ --htm ./TAppRenderer',
+      'mv-hevc --sequence kendo/ --htm ./TAppRenderer --htm-encoder HTM/bin/TAppEncoder',
       'job --sequence kendo/ --htm ./TAppRenderer --repeats 1',
     ],
     run: (parts, options: BenchOptions, hooks) =>

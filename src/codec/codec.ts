@@ -78,9 +78,28 @@ export interface EncodeJob extends StreamFormat {
   key?: Uint8Array;
   /** The first picture's QP, if it is not that of the others. */
   keyQp?: number;
+  /** A budget, to which the QP is steered from picture to picture. */
+  pacing?: Pacing;
   next?: NextKey;
   guidance?: Guidance;
 }
+
+export interface Pacing {
+  /** For the pictures that `forecast` has. */
+  bytes: number;
+  /** Each frame's expected bytes at the job's QP; last that of the next key, if there is one. */
+  forecast: number[];
+  /** The change in log rate for each step of QP. */
+  slope: number;
+}
+
+export interface CodedFrame {
+  bytes: number;
+  qp: number;
+}
+
+/** An encoder that knows what each picture took says so. */
+export type CodedFrameHandler = (index: number, picture: Picture, coded?: CodedFrame) => void;
 
 /** The first picture of the next intra period, from which the last of this one are predicted. */
 export interface NextKey extends Pick<EncodeJob, 'references' | 'warped'> {
@@ -109,13 +128,13 @@ export interface Guidance {
   rendering?: Rendering;
 }
 
-export interface DecodeJob extends Omit<EncodeJob, 'raised' | 'key' | 'keyQp' | 'guidance'> {
+export interface DecodeJob extends Omit<EncodeJob, 'raised' | 'key' | 'keyQp' | 'pacing' | 'guidance'> {
   stream: Uint8Array;
 }
 
 export interface Codec {
   /** Gives the stream. `onFrame` gets exactly what a decoder would output, in any order. */
-  encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array>;
+  encode(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler): Promise<Uint8Array>;
   decode(job: DecodeJob, onFrame: FrameHandler): Promise<void>;
 }
 

@@ -6,7 +6,7 @@ import { InputError } from '../errors.js';
 import type { Experiment } from '../measure/experiment.js';
 import { constantPlan, type Measurement, type Plan } from '../measure/measurement.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
-import { count, mean } from '../numbers.js';
+import { mean } from '../numbers.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { checkQuantizers, type Lab } from './lab.js';
 import {
@@ -96,13 +96,11 @@ export async function encodeAtRate(
   }
   const { plan, estimate, targets } = await controlRate(experiment, settings);
   const measurement = await experiment.measure(plan);
-  const { streams: models, periodShares: _, ...parameters } = estimate;
+  const { streams: models, periodShares: _, couplings: __, ...parameters } = estimate;
+  const frames = await Promise.all(models.map(({ view, component }) => experiment.codeFrames(plan, view, component)));
   const streams = models.map(({ view, component, k, rho, tau }, i) => {
     const { kbps, psnr, qp } = measurement.views[view][component];
-    const frameQps = experiment.periods.flatMap(({ frames }, period) => {
-      const { qp: base, raised } = plan(view, component, period);
-      return count(frames).map((frame) => base + Number(raised?.includes(frame) ?? false));
-    });
+    const frameQps = frames[i].map((frame) => frame.qp);
     return {
       view: experiment.views[view].id,
       component,

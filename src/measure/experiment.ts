@@ -1,7 +1,7 @@
-import { type CodecId, MV_HEVC } from '../codec/codec.js';
+import { type CodecId, type CodedFrame, MV_HEVC } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
-import { decoded, periodSegments } from '../engine/tasks/structure.js';
+import { decoded, isOpen, periodSegments } from '../engine/tasks/structure.js';
 import type {
   EncodeTask,
   GuidanceInput,
@@ -45,6 +45,10 @@ function targetsToCapture(sequence: Sequence): Target[] {
       : 'add a view without "depth" to the manifest';
   throw new InputError(`--quality captured: ${sequence.name} has no captured view that is not coded; ${fix}`);
 }
+
+const framesOf = ({ format, qp, raised = [] }: EncodeTask, { bytes, frames }: SegmentResult): CodedFrame[] =>
+  frames ??
+  count(format.frames).map((frame) => ({ bytes: bytes / format.frames, qp: qp + Number(raised.includes(frame)) }));
 
 /** One sequence under fixed conditions: turns a plan of quantizers into tasks, and their results into figures. */
 export class Experiment {
@@ -135,10 +139,10 @@ export class Experiment {
       this.periods,
       index,
       ({ view, component, period }, links, key) => {
-        const { qp, raised, keyQp } = plan(view, component, period);
+        const { qp, raised, keyQp, pacing } = plan(view, component, period);
         const quantizer = links.format.keyOnly
           ? { qp: keyQp ?? qp + Number(raised?.includes(0) ?? false) }
-          : { qp, raised: raised?.length ? raised : undefined, keyQp };
+          : { qp, raised: raised?.length ? raised : undefined, keyQp, pacing };
         const source = this.rig.source(view, component, period);
         return {
           kind: 'encode',
@@ -158,21 +162,25 @@ export class Experiment {
     return mapLimited(count(this.periods.length), Math.max(3, this.engine.slots), work);
   }
 
-  /** The bytes that each segment of one period takes in the file. */
-  codePeriod(plan: Plan, period: number): Promise<Record<Component, number>[]> {
-    const bytesOf = async (task: EncodeTask) => recordBytes((await this.engine.run(task)).bytes);
-    return Promise.all(
-      this.segments(plan, period).map(async (segments) => {
-        const [texture, depth] = await Promise.all(COMPONENTS.map((component) => bytesOf(segments[component])));
-        return { texture, depth };
-      }),
-    );
+  /** Whether the period before is predicted from this one's first picture. */
+  sharesKey(period: number): boolean {
+    return isOpen(this.conditions.scheme, this.periods, period - 1);
+  }
+
+  /** The bytes that one segment takes in the file. */
+  async codeSegment(plan: Plan, period: number, view: number, component: Component): Promise<number> {
+    return recordBytes((await this.engine.run(this.segments(plan, period)[view][component])).bytes);
+  }
+
+  /** Each frame of a stream. An encoder that does not tell what a picture took gets an even share of its period's. */
+  async codeFrames(plan: Plan, view: number, component: Component): Promise<CodedFrame[]> {
+    const tasks = this.periods.map((_, period) => this.segments(plan, period)[view][component]);
+    return (await Promise.all(tasks.map(async (task) => framesOf(task, await this.engine.run(task))))).flat();
   }
 
   private summarize(tasks: EncodeTask[], results: SegmentResult[]): StreamResult {
     const periodBytes = results.map(({ bytes }) => recordBytes(bytes));
-    const qp =
-      sum(tasks.map((task) => task.qp * task.format.frames + (task.raised?.length ?? 0))) / this.sequence.frames;
+    const qp = mean(tasks.flatMap((task, i) => framesOf(task, results[i]).map((frame) => frame.qp)));
     return {
       bytes: sum(periodBytes),
       kbps: this.kbps(sum(periodBytes)),

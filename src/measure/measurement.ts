@@ -1,4 +1,5 @@
 import type { Point } from '../analysis/points.js';
+import type { Pacing } from '../codec/codec.js';
 import type { Component } from '../media/picture.js';
 
 export const QUALITY_MEASURES = ['all', 'synth', 'captured'] as const;
@@ -10,6 +11,8 @@ export interface Quantizer {
   raised?: number[];
   /** For MV-HEVC: the first picture's QP, which the period before depends on too. Default: as for the others. */
   keyQp?: number;
+  /** For MV-HEVC: a budget, to which the encoder steers from `qp`. */
+  pacing?: Pacing;
 }
 
 /** Every segment's quantizer, by the index of its coded view and of its intra period. */
@@ -18,6 +21,12 @@ export type Plan = (view: number, component: Component, period: number) => Quant
 export const constantPlan =
   (qp: number, qd: number): Plan =>
   (_, component) => ({ qp: component === 'texture' ? qp : qd });
+
+/** `plan`, but for one stream. */
+export const withQuantizer =
+  (plan: Plan, view: number, component: Component, qp: number): Plan =>
+  (v, c, period) =>
+    v === view && c === component ? { qp } : plan(v, c, period);
 
 /** One component of one view, over the whole sequence. */
 export interface StreamResult {

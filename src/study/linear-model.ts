@@ -3,7 +3,6 @@ import type { Line } from '../analysis/line-fit.js';
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
 import { optimumOf, trainedLine, verifyLine } from '../experiment/fit.js';
-import { type SchemeChanges, settleScheme } from '../experiment/schemes.js';
 import { storedSettings } from '../experiment/stored-result.js';
 import { mean, meanOfAll } from '../numbers.js';
 import { lineSeries, pairChart } from '../report/series.js';
@@ -13,9 +12,6 @@ import { codedViews, type Sequence } from '../sequence/sequence.js';
 import { LINEAR_MODEL } from './published.js';
 import { besideChart, type Study } from './study.js';
 
-/** Our counterpart of MV-HEVC. Any other name is a codec. */
-const changesFor = (codec: string): SchemeChanges =>
-  codec === 'mv-hevc' ? { codec: 'hevc', interView: 'picture' } : { codec };
 const paperName = (codec: string) =>
   (({ hevc: 'hevc', 'mv-hevc': 'mv-hevc', vvenc: 'vvc', vtm: 'vvc', hm: 'hevc' }) as const)[codec];
 
@@ -41,8 +37,8 @@ export const linearModel: Study = {
     // As in the paper, a quarter of the sequences is held back unless the user chooses which.
     const trainCount = settings.verify.length ? sources.length : all.length - Math.ceil(all.length / 4);
     const byCodec = await mapLimited(settings.codecs, 1, async (codec) => {
-      const { interView, codec: name } = settleScheme({ name: codec, ...changesFor(codec) }, {}).settings;
-      const own = (i: number) => storedSettings({ ...settings, codec: name, interView, views: viewsToCode(all[i]) });
+      const own = (i: number) =>
+        storedSettings({ ...settings, codec, interView: undefined, views: viewsToCode(all[i]) });
       const results = await mapLimited([...given.keys()], 1, (i) => optimumOf(lab, given[i], own(i), codec));
       return { codec, training: results.slice(0, trainCount), held: results.slice(trainCount) };
     });

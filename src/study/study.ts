@@ -19,7 +19,7 @@ export const studyShape = {
   out: text.optional(),
   /** `linear-model`: the verification set. Default: the last quarter of the sequences. */
   verify: z.array(text).default([]),
-  /** `linear-model`: the codecs. `mv-hevc` is x265 with inter-view prediction. */
+  /** `linear-model`: the codecs, each with its usual `interView`. */
   codecs: z.array(text).min(1).default(['avc', 'hevc', 'mv-hevc']),
   /** `rate-control`: the targets in kbit/s. Default: those of QP = QD at 38, 33 and 28. */
   bitrates: z.array(z.number('give rates in kbit/s, parted by commas').positive()).min(1).optional(),

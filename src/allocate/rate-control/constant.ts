@@ -1,7 +1,9 @@
 /** `cq`: one quantizer for each stream. */
+import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, leastBy, sum } from '../../numbers.js';
-import { C1, quantizerFor, type StreamModel } from './model.js';
-import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
+import { type Estimate, givenBase } from './estimate.js';
+import { C1, quantizerFor, rateAt, type StreamModel } from './model.js';
+import { quantizerRange, type Subject, streamIndex, streamPlan, streamResults } from './subject.js';
 
 const ROUNDS = 6;
 /** A total this close to the target is not worth another encode. */
@@ -18,13 +20,13 @@ export function modelQuantizers(subject: Subject, streams: StreamModel[], target
  */
 function roundTogether(
   start: number[],
-  rate: (stream: number, q: number) => number,
+  rate: (stream: number, q: number, all: number[]) => number,
   targets: number[],
   [low, high]: number[],
 ): number[] {
   const total = sum(targets);
   const cost = (quantizers: number[]) => {
-    const rates = quantizers.map((q, i) => rate(i, q));
+    const rates = quantizers.map((q, i) => rate(i, q, quantizers));
     const strain = sum(rates.map((kbps, i) => (targets[i] / total) * Math.log(kbps / targets[i]) ** 2));
     return Math.log(sum(rates) / total) ** 2 + 0.01 * strain;
   };
@@ -38,6 +40,21 @@ function roundTogether(
     if (cost(next) >= cost(best)) return best;
     best = next;
   }
+}
+
+/** The estimate (31) for views that are predicted, whose rates also follow the base view's quantizer. No encode is run. */
+export function coupledQuantizers(subject: Subject, estimate: Estimate, targets: number[]): number[] {
+  const { streams } = estimate;
+  const base = baseViewIndex(subject.views.length);
+  const rate = (i: number, q: number, all: number[]) =>
+    rateAt(givenBase(estimate, i, all[streamIndex(base, streams[i].component)]), q);
+  const alone = modelQuantizers(subject, streams, targets);
+  const start = modelQuantizers(
+    subject,
+    streams.map(({ component }, i) => givenBase(estimate, i, alone[streamIndex(base, component)])),
+    targets,
+  );
+  return roundTogether(start, rate, targets, quantizerRange(subject));
 }
 
 /** Starts from the model, then corrects it with the rates really spent. */

@@ -1,11 +1,13 @@
+import { MV_HEVC } from '../../codec/codec.js';
 import { InputError } from '../../errors.js';
 import { constantPlan, type Plan } from '../../measure/measurement.js';
 import { COMPONENTS } from '../../media/picture.js';
 import { clamp, mean } from '../../numbers.js';
-import { modelQuantizers, refinedQuantizers } from './constant.js';
+import { coupledQuantizers, modelQuantizers, refinedQuantizers } from './constant.js';
 import { type Estimate, estimateModel, initialCentre } from './estimate.js';
 import { codeWithFeedback, levelPlan, trimToTarget } from './frame-level.js';
 import { type Allocation, allocate, quantizerFor, rateAt, type StreamModel } from './model.js';
+import { codeWithPacing } from './picture-level.js';
 import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
 
 export const RATE_CONTROL_MODES = ['cq', 'frame'] as const;
@@ -68,13 +70,20 @@ export async function controlRate(subject: Subject, settings: RateControlSetting
   await refuseIfUnreachable(subject, bitrate, quantizers);
 
   if (oneShot) {
+    if (subject.conditions.codec.name === MV_HEVC) {
+      const cq = settings.rateControl === 'cq';
+      const plan = cq
+        ? streamPlan(coupledQuantizers(subject, estimate, targets))
+        : await codeWithPacing(subject, estimate, targets);
+      return { plan, estimate, targets };
+    }
     if (settings.rateControl === 'cq') return { plan: streamPlan(quantizers), estimate, targets };
     const forecasts = streams.map((stream, i) => ({
       q: quantizers[i],
       periodKbps: estimate.periodShares[stream.component].map((share) => share * rateAt(stream, quantizers[i])),
     }));
     return {
-      plan: levelPlan(subject, await codeWithFeedback(subject, streams, forecasts, targets)),
+      plan: levelPlan(subject, await codeWithFeedback(subject, streams, forecasts, targets), quantizers),
       estimate,
       targets,
     };
@@ -97,5 +106,9 @@ export async function controlRate(subject: Subject, settings: RateControlSetting
     periodKbps: periodBytes.map((bytes) => subject.kbps(bytes)),
   }));
   const levels = await codeWithFeedback(subject, streams, forecasts, targets);
-  return { plan: levelPlan(subject, await trimToTarget(subject, streams, levels, targets)), estimate, targets };
+  return {
+    plan: levelPlan(subject, await trimToTarget(subject, streams, levels, quantizers, targets), quantizers),
+    estimate,
+    targets,
+  };
 }

@@ -1,10 +1,10 @@
 /** Estimates the model's parameters from two pre-encodes of the first view and a few frames of the others (23–29). */
 
-import { constantPlan, type Measurement, type Plan } from '../../measure/measurement.js';
+import { constantPlan, type Measurement, withQuantizer } from '../../measure/measurement.js';
 import { COMPONENTS, type Component } from '../../media/picture.js';
 import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, mean, sum } from '../../numbers.js';
-import { C1, fitRateModel, type RateModel, type StreamModel } from './model.js';
+import { C1, fitRateModel, type RateModel, rateAt, type StreamModel } from './model.js';
 import { quantizerRange, type Subject, streamResults, streamsOf } from './subject.js';
 
 /** One group of pictures and its I picture. */
@@ -28,6 +28,8 @@ export interface Estimate extends ViewParameters {
   streams: StreamModel[];
   /** Each period's share of the first view's bytes. */
   periodShares: Record<Component, number[]>;
+  /** For each stream, the exponent of the first view's step size in its rate. It is 0 unless it is predicted. */
+  couplings: number[];
 }
 
 export type Centre = Record<Component, number>;
@@ -62,13 +64,9 @@ export async function measureView(
   probes: Record<Component, number[]>,
 ) {
   const middle = constantPlan(mean(probes.texture), mean(probes.depth));
-  const varied =
-    (changed: Component, qp: number): Plan =>
-    (v, component, period) =>
-      v === view && component === changed ? { qp } : middle(v, component, period);
   const [texture, depth] = await Promise.all(
     COMPONENTS.map(async (component) => {
-      const plans = probes[component].map((qp) => varied(component, qp));
+      const plans = probes[component].map((qp) => withQuantizer(middle, view, component, qp));
       const [streams, samples] = await Promise.all([
         Promise.all(plans.map((plan) => subject.codeStream(plan, view, component))),
         Promise.all(plans.map((plan) => sample.measure(plan))),
@@ -84,6 +82,9 @@ export async function measureView(
         ),
         codedSlope: slope(streams.map(({ psnr }) => psnr)),
         renderedSlope: rendered[0].length ? slope(rendered.map(mean)) : 0,
+        couplings: subject.views.map((_, other) =>
+          other === view ? 0 : slope(samples.map(({ views }) => Math.log(views[other][component].bytes))) / C1,
+        ),
         periodShares: subject.periods.map((_, period) =>
           mean(streams.map(({ periodBytes, bytes }) => periodBytes[period] / bytes)),
         ),
@@ -97,7 +98,11 @@ export async function measureView(
     texture: texture.model,
     depth: depth.model,
   };
-  return { parameters, periodShares: { texture: texture.periodShares, depth: depth.periodShares } };
+  return {
+    parameters,
+    periodShares: { texture: texture.periodShares, depth: depth.periodShares },
+    couplings: subject.views.flatMap((_, other) => [texture.couplings[other], depth.couplings[other]]),
+  };
 }
 
 export const sampleOf = (subject: Subject): Promise<Subject> => subject.shortened(SAMPLE_FRAMES);
@@ -107,7 +112,7 @@ export async function estimateModel(subject: Subject, centre: Centre): Promise<E
   const first = baseViewIndex(subject.views.length);
   const probes = probesAround(subject, centre);
   const sample = await sampleOf(subject);
-  const [{ parameters, periodShares }, middle] = await Promise.all([
+  const [{ parameters, periodShares, couplings }, middle] = await Promise.all([
     measureView(subject, sample, first, probes),
     sample.measure(constantPlan(mean(probes.texture), mean(probes.depth))),
   ]);
@@ -119,5 +124,14 @@ export async function estimateModel(subject: Subject, centre: Centre): Promise<E
     const { rho, tau } = parameters[component];
     return { view, component, k, tau, rho: (rho * complexity[i]) / middle.views[first][component].bytes };
   });
-  return { ...parameters, probes, streams, periodShares };
+  return { ...parameters, probes, streams, periodShares, couplings };
+}
+
+/** A stream's model once the first view's quantizer is `baseQ`. Where the two move together, tau is the first view's. */
+export function givenBase({ streams, couplings, probes }: Estimate, index: number, baseQ: number): StreamModel {
+  const stream = streams[index];
+  const middle = mean(probes[stream.component]);
+  const own = { ...stream, tau: Math.min(stream.tau - couplings[index], -0.05) };
+  const kbps = rateAt(stream, middle) * Math.exp(C1 * couplings[index] * (baseQ - middle));
+  return { ...own, rho: (own.rho * kbps) / rateAt(own, middle) };
 }

@@ -20,9 +20,12 @@ export function dither(level: number, frames: number): Quantizer {
   return { qp: Math.floor(steps / frames), raised: order.slice(0, steps % frames).sort(ascending) };
 }
 
-export function levelPlan(subject: Subject, levels: Levels): Plan {
-  return (view, component, period) =>
-    dither(levels[streamIndex(view, component)][period], subject.periods[period].frames);
+/** A key that two periods depend on keeps its stream's quantizer in `keyQps`, so that they stay independent. */
+export function levelPlan(subject: Subject, levels: Levels, keyQps: number[]): Plan {
+  return (view, component, period) => ({
+    ...dither(levels[streamIndex(view, component)][period], subject.periods[period].frames),
+    keyQp: subject.sharesKey(period) ? keyQps[streamIndex(view, component)] : undefined,
+  });
 }
 
 /** What a stream is expected to take in each period at the quantizer `q`. */
@@ -50,9 +53,16 @@ export async function codeWithFeedback(
       const change = Math.log(Math.max(1e-9, targets[i] - spent[i]) / expected) / (C1 * streams[i].tau);
       levels[i][period] = clamp(q + clamp(change, -MAX_SWING, MAX_SWING), ...range);
     }
-    const bytes = await subject.codePeriod(levelPlan(subject, levels), period);
-    for (const [i, { view, component, tau }] of streams.entries()) {
-      spent[i] += subject.kbps(bytes[view][component]);
+    const plan = levelPlan(
+      subject,
+      levels,
+      forecasts.map(({ q }) => q),
+    );
+    const bytes = await Promise.all(
+      streams.map(({ view, component }) => subject.codeSegment(plan, period, view, component)),
+    );
+    for (const [i, { tau }] of streams.entries()) {
+      spent[i] += subject.kbps(bytes[i]);
       foreseen[i] += forecasts[i].periodKbps[period] * Math.exp(C1 * tau * (levels[i][period] - forecasts[i].q));
     }
   }
@@ -64,11 +74,12 @@ export async function trimToTarget(
   subject: Subject,
   streams: StreamModel[],
   start: Levels,
+  keyQps: number[],
   targets: number[],
 ): Promise<Levels> {
   const range = quantizerRange(subject);
   const assess = async (levels: Levels) => {
-    const results = streamResults(await subject.code(levelPlan(subject, levels)));
+    const results = streamResults(await subject.code(levelPlan(subject, levels, keyQps)));
     return { levels, results, excess: sum(results.map(({ kbps }) => kbps)) - sum(targets) };
   };
   let best = await assess(start);

@@ -1,3 +1,4 @@
+import type { CodedFrame } from '../../codec/codec.js';
 import type { Coded, Measurement, Plan, QualityMeasure, StreamResult } from '../../measure/measurement.js';
 import { COMPONENTS, type Component } from '../../media/picture.js';
 import { count } from '../../numbers.js';
@@ -8,11 +9,14 @@ export interface Subject {
   views: { id: string }[];
   periods: { frames: number }[];
   headerBytes: number;
-  conditions: { maxQp: number; quality: QualityMeasure };
+  conditions: { codec: { name: string }; maxQp: number; quality: QualityMeasure };
   kbps(bytes: number): number;
   codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult>;
-  /** The bytes of each view's components in one period. */
-  codePeriod(plan: Plan, period: number): Promise<Record<Component, number>[]>;
+  /** Whether the period before is predicted from this one's first picture, whose quantizer must then be set early. */
+  sharesKey(period: number): boolean;
+  /** Gives the bytes. */
+  codeSegment(plan: Plan, period: number, view: number, component: Component): Promise<number>;
+  codeFrames(plan: Plan, view: number, component: Component): Promise<CodedFrame[]>;
   code(plan: Plan): Promise<Coded>;
   measure(plan: Plan): Promise<Measurement>;
   shortened(frames: number): Promise<Subject>;

@@ -55,6 +55,7 @@ interface Calls {
   setObjective(source: number, importance: number, qp: number): void;
   allocateRenderedError(): void;
   weighByRendering(texture: number, geometries: number, neighbours: number, strength: number): void;
+  estimateWeight(forecasts: number, base: number, plane: number): number;
   chooseSliceQp(): number;
   setForecasts(forecasts: number): void;
   setSearchReference(list: number, ref: number, phases: number, guide: number, guideDistance: number): void;

@@ -1,8 +1,8 @@
 /** Codes one view's intra period, or only its key picture. */
-import type { FrameHandler } from '../../media/video.js';
-import type { EncodeJob, PictureReader } from '../codec.js';
+import type { CodedFrameHandler, EncodeJob, PictureReader } from '../codec.js';
 import { planPeriod } from './analysis.js';
 import { Core } from './core.js';
+import { Pacer } from './pacer.js';
 import { interLayerReaders, PictureBuffer } from './picture-buffer.js';
 import { PictureEncoder } from './picture-encoder.js';
 import { chooseHeader, choosePps } from './picture-header.js';
@@ -12,7 +12,7 @@ import { headerContext, readSlices, SegmentWriter } from './segment-stream.js';
 export function encodeSegment(
   job: EncodeJob,
   read: PictureReader,
-  onFrame: FrameHandler,
+  onFrame: CodedFrameHandler,
   pulse: () => void,
 ): Uint8Array {
   const { guidance, keyQp } = job;
@@ -25,7 +25,11 @@ export function encodeSegment(
   const encoder = new PictureEncoder(core, buffer, guidance, keyQp ?? job.qp, pulse);
   const writer = new SegmentWriter(headerContext(job, readers.length));
   const pps = choosePps(job, preset);
-  if (job.next) buffer.decodeNextKey(job.next);
+  const pacer = job.pacing && new Pacer(job.pacing, job.qp);
+  if (job.next) {
+    buffer.decodeNextKey(job.next);
+    pacer?.spend(job.frames, job.next.stream.length);
+  }
 
   let leading = false;
   for (const planned of planPeriod(job, guidance.open)) {
@@ -33,16 +37,14 @@ export function encodeSegment(
     leading ||= frame === job.frames;
     if (frame === job.frames) continue;
     buffer.loadInterLayer(readers, frame);
-    if (frame === 0 && job.key) {
-      const [key] = readSlices(job.key, job, readers.length);
-      writer.add(key);
-      onFrame(frame, core.view(buffer.decode(key)));
-      continue;
-    }
-    const qp = frame === 0 && keyQp !== undefined ? keyQp : job.qp + Number(job.raised?.includes(frame) ?? false);
-    const slice = encoder.encode(planned, chooseHeader(job, preset, pps, planned, leading), read(frame), qp);
-    writer.add(slice);
-    onFrame(frame, core.view(slice.picture));
+    const qp = (frame ? undefined : keyQp) ?? pacer?.nextQp() ?? job.qp + Number(job.raised?.includes(frame) ?? false);
+    const [given] = frame === 0 && job.key ? readSlices(job.key, job, readers.length) : [];
+    const slice = given
+      ? { ...given, picture: buffer.decode(given) }
+      : encoder.encode(planned, chooseHeader(job, preset, pps, planned, leading), read(frame), qp);
+    const bytes = writer.add(slice);
+    pacer?.spend(frame, bytes, frame ? qp : undefined);
+    onFrame(frame, core.view(slice.picture), { bytes, qp });
     if (job.keyOnly) break;
   }
   return writer.stream;

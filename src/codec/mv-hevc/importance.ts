@@ -3,7 +3,7 @@ import type { Guidance, ViewForecasts } from '../codec.js';
 import { forecastBytes, planPeriod } from './analysis.js';
 import { type Core, cellGrid } from './core.js';
 
-export const T = { side: 0.7, slope: 1.17, offset: 0, depth: 0.2, pq: 0 };
+export const T = { wp: 100, side: 0.6, slope: 1.3, offset: -0.5, depth: 0.1, pq: 0 };
 
 /** The QP of a block that nothing is predicted from. It lies further above the nominal QP the coarser that is. */
 export const unitQp = (qp: number): number => T.slope * qp + T.offset;

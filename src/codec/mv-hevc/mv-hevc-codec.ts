@@ -2,7 +2,7 @@
 import { RunError } from '../../errors.js';
 import { type Size, sizeText } from '../../media/picture.js';
 import type { FrameHandler } from '../../media/video.js';
-import type { Codec, DecodeJob, EncodeJob, PictureReader } from '../codec.js';
+import type { Codec, CodedFrameHandler, DecodeJob, EncodeJob, PictureReader } from '../codec.js';
 import { type AnalysisJob, analyseSegment } from './analysis.js';
 import { Core } from './core.js';
 import { encodeSegment } from './encoder.js';
@@ -23,7 +23,7 @@ export class MvHevcCodec implements Codec {
   /** `pulse` is called often, as a sign of life. */
   constructor(private readonly pulse: () => void = () => {}) {}
 
-  async encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array> {
+  async encode(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler): Promise<Uint8Array> {
     return inCore(job, () => encodeSegment(job, read, onFrame, this.pulse));
   }
 

@@ -1,6 +1,7 @@
 /** Codes pictures one at a time, as their headers say. */
 import { cameraAtFrame } from '../../geometry/camera.js';
 import type { Picture } from '../../media/picture.js';
+import { count } from '../../numbers.js';
 import type { Guidance, Rendering } from '../codec.js';
 import { forecastBytes, geometryTables } from './analysis.js';
 import { CODING_TREE_BLOCK, type Core, Slots } from './core.js';
@@ -8,7 +9,7 @@ import type { PlannedPicture } from './group-structure.js';
 import { importanceMaps, T, unitQp } from './importance.js';
 import type { PictureBuffer } from './picture-buffer.js';
 import type { Slice, SliceHeader } from './slice-header.js';
-import { UNIT_WEIGHT } from './weight-table.js';
+import { isWeighted, UNIT_WEIGHT, UNWEIGHTED, type Weight } from './weight-table.js';
 
 /** Which of the look-ahead's vectors leads to a reference. */
 const GUIDE = { past: 0, future: 1, base: 2 };
@@ -53,11 +54,13 @@ export class PictureEncoder {
   }
 
   /** A picture's phases are made when it is first searched. */
-  private prepareSearch(header: SliceHeader, { frame, past, future, set }: PlannedPicture): void {
+  private prepareSearch(header: SliceHeader, { frame, past, future, set }: PlannedPicture, weights?: Weight[]): void {
     const { calls } = this.core;
     this.phases.keepOnly(set.map(({ delta }) => frame + delta));
-    for (const [i, phases] of this.interLayerPhases.entries())
-      calls.preparePhases(phases, this.buffer.interLayer[i], UNIT_WEIGHT, 0);
+    for (const [i, phases] of this.interLayerPhases.entries()) {
+      const { weight, offset } = weights?.[0] ?? UNWEIGHTED;
+      calls.preparePhases(phases, this.buffer.interLayer[i], weight, offset);
+    }
     for (const [list, references] of this.buffer.listsOf(header).entries()) {
       for (const [i, reference] of references.entries()) {
         if (reference.frame === undefined) {
@@ -81,6 +84,18 @@ export class PictureEncoder {
     }
   }
 
+  /** Weights for the base view's pictures, if they save more than they cost. */
+  private baseViewWeights(planes: number): Weight[] | undefined {
+    const { core } = this;
+    const found = count(3).map((plane) => {
+      if (plane >= planes) return { saved: 0, ...UNWEIGHTED };
+      const saved = core.calls.estimateWeight(this.forecasts, this.buffer.interLayer[0], plane);
+      return { saved, weight: core.global('estimatedWeight').value, offset: core.global('estimatedOffset').value };
+    });
+    const weights = found.map(({ saved, weight, offset }) => (saved > T.wp ? { weight, offset } : UNWEIGHTED));
+    return weights.some(isWeighted) ? weights : undefined;
+  }
+
   /** `qp` need not be whole. */
   encode(planned: PlannedPicture, draft: SliceHeader, samples: Picture, qp: number): Slice & { picture: number } {
     const { core, buffer } = this;
@@ -90,10 +105,17 @@ export class PictureEncoder {
     this.weighDepth?.(frame);
     core.bytes(this.forecasts, forecastBytes(core)).set(this.guidance.own.read(frame));
     calls.setForecasts(this.forecasts);
+    const weights = draft.interLayer ? this.baseViewWeights(samples.length) : undefined;
     const header = { ...draft, qp: calls.chooseSliceQp() };
+    if (weights) {
+      header.pps = { ...draft.pps, id: 1, weighted: true };
+      header.weights = buffer
+        .listsOf(draft)
+        .map((list) => list.map((entry) => (entry.frame === undefined ? weights : undefined)));
+    }
     const picture = buffer.admit(header);
     buffer.activate(header);
-    this.prepareSearch(header, planned);
+    this.prepareSearch(header, planned, weights);
     calls.beginPicture();
     for (let row = 0; row * CODING_TREE_BLOCK < core.format.height; row++) {
       this.pulse();

@@ -1,4 +1,4 @@
-import { type EncodeJob, MV_HEVC } from '../../codec/codec.js';
+import { type CodedFrame, type EncodeJob, MV_HEVC } from '../../codec/codec.js';
 import { InputError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
@@ -66,19 +66,21 @@ async function openSource(source: SourceTask, context: TaskContext) {
 }
 
 export const encode: Handler<EncodeTask> = async (task, out, context) => {
-  const { format, raised, keyQp } = task;
+  const { format, raised, keyQp, pacing } = task;
   const job: EncodeJob = {
-    ...{ ...(await sharedJob(task, context)), raised, keyQp },
+    ...{ ...(await sharedJob(task, context)), raised, keyQp, pacing },
     key: task.key && (await streamOf(task.key, context)),
     guidance: task.guidance && (await openGuidance(task.guidance, format, context)),
   };
   const { read, takeLuma } = await openSource(task.source, context);
   const decoded = context.create();
   const psnr: number[] = [];
+  const frames: CodedFrame[] = [];
   const stream = await context.codec(task.codec).encode(
     job,
     (frame) => reduce(read(frame), format),
-    (frame, coded) => {
+    (frame, coded, spent) => {
+      if (spent) frames[frame] = spent;
       const picture = enlarge(coded, format);
       putPicture(decoded, frame, picture);
       psnr[frame] = planePsnr(picture[0], takeLuma(frame));
@@ -86,7 +88,7 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
   );
   context.commit(decoded, { kind: 'decode', segment: task });
   out.put(0, stream);
-  return { bytes: stream.length, psnr };
+  return { bytes: stream.length, psnr, ...(frames.length > 0 && { frames }) };
 };
 
 export const stored: Handler<StoredTask> = async ({ file, offset, length }, out) => {

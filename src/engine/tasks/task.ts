@@ -2,7 +2,7 @@
  * Tasks are plain data. Each names its inputs by the tasks that make them, so whoever runs it can also make again
  * an input that was evicted or damaged.
  */
-import type { CodecId } from '../../codec/codec.js';
+import type { CodecId, CodedFrame, Pacing } from '../../codec/codec.js';
 import type { FileRef } from '../../files/file-ref.js';
 import type { CameraTrack } from '../../geometry/camera.js';
 import type { Component, Size } from '../../media/picture.js';
@@ -80,6 +80,7 @@ export interface EncodeTask extends SegmentLinks<EncodeTask> {
   qp: number;
   raised?: number[];
   keyQp?: number;
+  pacing?: Pacing;
   /** The first picture, if the period before needs it too, and so it is a task of its own. */
   key?: EncodeTask;
   guidance?: GuidanceInput;
@@ -148,6 +149,8 @@ export interface SegmentResult {
   bytes: number;
   /** Luma, at full size, for each frame. */
   psnr: number[];
+  /** From MV-HEVC. */
+  frames?: CodedFrame[];
 }
 
 interface Results {
