@@ -1,5 +1,6 @@
 import { type Camera, cameraDistance, interpolateCamera } from '../geometry/camera.js';
 import { IDENTITY } from '../geometry/matrix.js';
+import { ivPsnr } from '../kernels/iv-psnr.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { downsample, downsampleDepth, upsample, upsampleDepth } from '../kernels/resample.js';
 import { BACKENDS, type Backend, type Kernels, Workspace } from '../kernels/workspace.js';
@@ -60,6 +61,7 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
       .psnr(inRow(gap / 2), luma);
   return [
     [['squaredError'], (space) => planePsnr(luma, second.texture[0], space)],
+    [['packColours', 'matchedError'], (space) => ivPsnr(references[0].texture, second.texture, 8, space)],
     [['downsample'], (space) => downsample(luma, undefined, space)],
     [['upsample'], (space) => upsample(smallLuma, luma, undefined, space)],
     [
