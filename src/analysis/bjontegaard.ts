@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
-import { akima, cubic, pchip } from './interpolation.js';
+import { count } from '../numbers.js';
+import { akima, type Curve, cubic, pchip } from './interpolation.js';
 
 export interface RatePoint {
   kbps: number;
@@ -19,6 +20,8 @@ export interface BdResult {
   reason?: string;
   /** The share of the two curves' joint PSNR range that `bdRate` covers. */
   overlap?: number;
+  /** Why the numbers are not to be trusted. */
+  warning?: string;
 }
 
 /** By rising rate, with repeated points dropped. */
@@ -42,6 +45,9 @@ function faultOf(points: RatePoint[], name: string, method: BdMethod): string | 
   return `the ${name} curve is not monotonic: ${a} is followed by ${b}`;
 }
 
+/** At how many places a fitted curve is checked to rise. */
+const CHECKS = 256;
+
 /** The mean of test minus anchor over the x that both cover. */
 function meanGap(
   curves: RatePoint[][],
@@ -52,8 +58,17 @@ function meanGap(
   const [starts, ends] = [curves.map((points) => x(points[0])), curves.map((points) => x(points[points.length - 1]))];
   const [from, to] = [Math.max(...starts), Math.min(...ends)];
   if (from >= to) return undefined;
-  const [anchor, test] = curves.map((points) => METHODS[method](points.map(x), points.map(y)).integral(from, to));
-  return { gap: (test - anchor) / (to - from), overlap: (to - from) / (Math.max(...ends) - Math.min(...starts)) };
+  const fitted = curves.map((points) => METHODS[method](points.map(x), points.map(y)));
+  const [anchor, test] = fitted.map((curve) => curve.integral(from, to));
+  const falls = (curve: Curve) =>
+    count(CHECKS).some(
+      (i) => curve.at(from + ((i + 1) * (to - from)) / CHECKS) < curve.at(from + (i * (to - from)) / CHECKS),
+    );
+  return {
+    turning: fitted.map(falls),
+    gap: (test - anchor) / (to - from),
+    overlap: (to - from) / (Math.max(...ends) - Math.min(...starts)),
+  };
 }
 
 /** Bjøntegaard deltas over log rate, for any number of points in any order. */
@@ -73,10 +88,14 @@ export function bjontegaard(
   const quality = ({ psnr }: RatePoint) => psnr;
   const [rate, psnr] = [meanGap(curves, quality, logRate, method), meanGap(curves, logRate, quality, method)];
   const apart = [rate ? [] : 'PSNR', psnr ? [] : 'rate'].flat();
+  const turning = method === 'cubic' ? ['anchor', 'test'].filter((_, i) => rate?.turning[i] || psnr?.turning[i]) : [];
   return {
     bdRate: rate ? 100 * (10 ** rate.gap - 1) : null,
     bdPsnr: psnr?.gap ?? null,
     ...(rate && { overlap: rate.overlap }),
+    ...(turning.length > 0 && {
+      warning: `the cubic fitted to the ${turning.join(' and the ')} curve is not monotonic, so these figures may be far off; use --method pchip`,
+    }),
     ...(apart.length > 0 && { reason: `the curves do not overlap in ${apart.join(' or in ')}` }),
   };
 }

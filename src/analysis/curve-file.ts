@@ -10,34 +10,81 @@ interface Cell {
   column: 'kbps' | 'psnr';
 }
 
-/** The exact name first; then the usual ways to dress it, such as "Rate (kbps)" or "Y-PSNR [dB]". */
-const HEADINGS = { kbps: [/^kbps$/, /^((bit)?rate)?(kbps|kbits)$/], psnr: [/^psnr$/, /^y?psnry?(db)?$/] };
+const RATE_UNIT = '[kmg]?(bps|bits|bitsec|bitpersec(ond)?|bs)';
+/** In the order of preference: our own names, then those of encoder logs and spreadsheets, luma before any mean. */
+const HEADINGS = {
+  kbps: [
+    /^kbps$/,
+    new RegExp(`^((bit|data)?rate(in)?)?${RATE_UNIT}$`),
+    /^(bit)?rate$/,
+    new RegExp(`^(avg|average|mean|total|actual|real)(bit)?rate(${RATE_UNIT})?$`),
+    /^kbps(bit)?rate$/,
+  ],
+  psnr: [
+    /^psnr$/,
+    /^(avg|average|mean)?((y|luma)p?snr|p?snr(y|luma))(avg|mean)?(in)?(db)?$/,
+    /^psnr(in)?db$/,
+    /^(avg|average|mean|global|overall|yuv)?psnr(avg|average|mean|yuv)?(db)?$/,
+  ],
+};
+const SUMMARY =
+  /^\W*(average|avg|mean|median|total|sum|summary|overall|min(imum)?|max(imum)?|std|stdev|bd.?(rate|psnr|br))(?![\w.-])/i;
+/** Encoders print 99.99, 100, 999.99 or infinity for a picture with no error. */
+const LOSSLESS_PSNR = 99.9;
+const INFINITE = /^\+?(inf(inity)?|∞|1\.#inf\d*)$/i;
+
+const lettersOf = (cell = '') => cell.toLowerCase().replace(/[^a-z]/g, '');
+
+/** Into kbit/s, from a heading or a unit. Without a unit, rates are in kbit/s. */
+function rateFactor(cell: string, where: string): number | undefined {
+  if (/[kKmM]B\/s|[kKmM]Bps|bytes?/.test(cell))
+    throw new InputError(`${where}: ${quote(cell)} counts bytes; give rates in kbit/s`);
+  const unit = new RegExp(`${RATE_UNIT}$`).exec(lettersOf(cell).replace(/^.*?rate(in)?/, ''))?.[0];
+  return unit ? ({ k: 1, m: 1e3, g: 1e6 }[unit[0]] ?? 1e-3) : undefined;
+}
 
 function findColumn(row: string[], column: Cell['column'], where: string): number {
-  const names = row.map((cell) => cell.toLowerCase().replace(/[^a-z]/g, ''));
+  const names = row.map(lettersOf);
   const pattern = HEADINGS[column].find((candidate) => names.some((name) => candidate.test(name)));
   const found = names.flatMap((name, i) => (pattern?.test(name) ? [i] : []));
   if (found.length > 1) throw new InputError(`${where}: more than one column is named ${column}; keep one`);
   return found[0] ?? -1;
 }
 
-function readCells(text: string, where: string): { pairs: Cell[][]; delimiter: string } {
+function readCells(
+  text: string,
+  where: string,
+  onNotice: (message: string) => void,
+): { pairs: Cell[][]; delimiter: string; factor: number } {
   for (const delimiter of ['\t', ';', ',', '|', ' ']) {
-    const table = delimiter === ' ' ? text.replace(/[ \t]+/g, ' ').replace(/^ | $/gm, '') : text;
+    const table =
+      delimiter === ' '
+        ? text
+            .replace(/[ \t]+/g, ' ')
+            .replace(/^ | $/gm, '')
+            .replace(/ (?=[([])/g, '')
+        : text;
     const rows = Papa.parse<string[]>(table, { delimiter, newline: '\n' }).data;
     const header = rows.findIndex((row) => findColumn(row, 'kbps', where) >= 0 && findColumn(row, 'psnr', where) >= 0);
     if (header < 0) continue;
     const [kbps, psnr] = [findColumn(rows[header], 'kbps', where), findColumn(rows[header], 'psnr', where)];
+    let factor = rateFactor(rows[header][kbps], where) ?? 1;
     const pairs = rows.flatMap((row, i): Cell[][] => {
       const filled = row.findLastIndex((cell) => cell.trim()) + 1;
       // Not every # starts a comment: #N/A is a missing point, and must not vanish.
-      const comment = /^#\s/.test(row[0]);
+      const comment = /^#\s/.test(row[0]) || /^[\s:=-]*-{3}[\s:=-]*$/.test(row.join(''));
       if (i <= header || !filled || comment || row.join() === rows[header].join()) return [];
-      if (filled > rows[header].length) {
+      const unit = /\d/.test(`${row[kbps]}${row[psnr]}`) ? undefined : rateFactor(row[kbps] ?? '', where);
+      factor = unit ?? factor;
+      if (unit || /^\W*db\W*$/i.test(row[psnr] ?? '')) return [];
+      if (row.some((cell) => SUMMARY.test(cell))) {
+        onNotice(`${where}, line ${i + 1}: a summary is no point, and is left out`);
+        return [];
+      }
+      if (filled > rows[header].length)
         throw new InputError(
           `${where}, line ${i + 1}: it has more cells than the header; put numbers that hold a comma in quotes`,
         );
-      }
       return [
         [
           { text: row[kbps] ?? '', line: i + 1, column: 'kbps' },
@@ -45,9 +92,9 @@ function readCells(text: string, where: string): { pairs: Cell[][]; delimiter: s
         ],
       ];
     });
-    return { pairs, delimiter };
+    return { pairs, delimiter, factor };
   }
-  throw new InputError(`${where}: no header row names the columns kbps and psnr`);
+  throw new InputError(`${where}: no header row names the columns kbps and psnr, or Bitrate and Y-PSNR`);
 }
 
 const GROUPED = /^[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*$/;
@@ -64,13 +111,14 @@ function decimalMark(cells: Cell[], delimiter: string, where: string): string {
   );
 }
 
-export function parseCurve(text: string, where: string): RatePoint[] {
-  const { pairs, delimiter } = readCells(text, where);
+export function parseCurve(text: string, where: string, onNotice: (message: string) => void = () => {}): RatePoint[] {
+  const { pairs, delimiter, factor } = readCells(text, where, onNotice);
   if (!pairs.length) throw new InputError(`${where}: there are no points below the header`);
   for (const cell of pairs.flat())
     cell.text = cell.text
       .trim()
       .replace(/^'/, '')
+      .replace(cell.column === 'psnr' ? /\s*db$/i : /\s*k(bps|bit\/s|b\/s)$/i, '')
       .replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, '');
   const mark = decimalMark(pairs.flat(), delimiter, where);
   const numberIn = ({ text, line, column }: Cell) => {
@@ -82,7 +130,14 @@ export function parseCurve(text: string, where: string): RatePoint[] {
       `${where}, line ${line}: ${column} is ${quote(text)}, which is not a ${column === 'kbps' ? 'positive ' : ''}number`,
     );
   };
-  return pairs.map(([kbps, psnr]) => ({ kbps: numberIn(kbps), psnr: numberIn(psnr) }));
+  return pairs.flatMap(([kbps, psnr]) => {
+    if (!INFINITE.test(psnr.text) && numberIn(psnr) < LOSSLESS_PSNR)
+      return { kbps: factor * numberIn(kbps), psnr: numberIn(psnr) };
+    onNotice(`${where}, line ${psnr.line}: a lossless point (${psnr.text} dB) is not on the curve, and is left out`);
+    return [];
+  });
 }
 
-export const readCurve = (path: string): RatePoint[] => parseCurve(readText(path), path);
+/** `onNotice` is told of rows that are left out. */
+export const readCurve = (path: string, onNotice?: (message: string) => void): RatePoint[] =>
+  parseCurve(readText(path), path, typeof onNotice === 'function' ? onNotice : undefined);

@@ -28,7 +28,9 @@ export function compareNotes({ sequences }: CompareResult): string[] {
   return sequences.flatMap(({ name, deltas, conversions }) => [
     ...conversions.map((conversion) => `${name}: ${conversion}.`),
     ...deltas.flatMap(({ scheme, ...kinds }) =>
-      Object.entries(kinds).flatMap(([kind, { reason }]) => (reason ? `${name}, ${scheme}, ${kind}: ${reason}.` : [])),
+      Object.entries(kinds).flatMap(([kind, { reason, warning }]) =>
+        (reason ?? warning) ? `${name}, ${scheme}, ${kind}: ${reason ?? warning}.` : [],
+      ),
     ),
   ]);
 }
