@@ -42,12 +42,13 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, holdsOneFrame(output) ? { ...settings, frames: 1 } : settings);
     const { width, height, frames, conversions } = sequence;
+    await lab.checkCameras(sequence, FRAMES_PER_TASK);
     const target = findTarget(sequence, settings.at);
     const from = target.references.map(({ id }) => id);
     if (target.view?.depth)
       lab.notice(`view ${target.label} is itself a reference, so it is copied; leave it out of --views to render it`);
     await new Outputs(lab.inputs).commit(async (outputs) => {
-      const write = videoWriter(outputs, output, sequence, sequence.fps);
+      const write = videoWriter(outputs, output, sequence);
       const inputs = await Promise.all(
         target.references.map((view) =>
           Promise.all(COMPONENTS.map((component) => sourcesOf(lab.engine, view[component], sequence, FRAMES_PER_TASK))),

@@ -35,26 +35,32 @@ export const TOOL_COMMANDS = [
       Options: [
         ['--size <WxH>', 'the size of raw files, unless their names give it', 'size'],
         ['--pixel-format <name>', 'the format of raw files (default: yuv420p)'],
+        ['--track <n>', 'of files with several video tracks, from 0', 'number'],
+        ['--metric <name>', 'iv-psnr adds IV-PSNR to the figures'],
         ...FRAMES,
       ],
       Running: RUN,
     },
     examples: ['a.y4m b.y4m', 'a.yuv b.yuv --size 1024x768'],
     run: ([a, b], options: PsnrOptions, hooks) => psnr(a, b, { ...options, ...hooks, onProgress: undefined }),
-    text: ({ psnrY, psnrU, psnrV, frames }) => [
-      `Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)} over ${counted(frames, 'frame')}`,
+    text: ({ psnrY, psnrU, psnrV, ivPsnr, frames }) => [
+      `${ivPsnr === undefined ? '' : `IV-PSNR ${shown(ivPsnr, 'dB', 4)}; PSNR `}Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)} over ${counted(frames, 'frame')}`,
     ],
   }),
   command({
     name: 'bdrate',
     description: 'BD-rate and BD-PSNR of one curve against another',
     operands: [
-      ['<anchor>', 'a CSV file with the columns kbps and psnr'],
+      ['<anchor>', 'a CSV file with columns of rate and PSNR, such as kbps and psnr'],
       ['<test>', 'the same'],
     ],
     flags: { Options: [['--method <name>', 'pchip (default), cubic or akima']] },
     examples: ['anchor.csv test.csv', 'anchor.csv test.csv --method cubic --json'],
-    run: ([anchor, test], { method }: { method?: BdMethod }) => bjontegaard(readCurve(anchor), readCurve(test), method),
+    run([anchor, test], { method }: { method?: BdMethod }, { onNotice }) {
+      const result = bjontegaard(readCurve(anchor, onNotice), readCurve(test, onNotice), method);
+      if (result.warning) onNotice(result.warning);
+      return result;
+    },
     text: ({ bdRate, bdPsnr, reason, overlap = 1 }) => [
       `BD-rate ${shown(bdRate, '%', 4)}, BD-PSNR ${shown(bdPsnr, 'dB', 4)}${reason ? `: ${reason}` : ''}`,
       overlap < 0.75 ? `The curves share only ${Math.round(100 * overlap)} % of their PSNR range.` : '',

@@ -1,4 +1,5 @@
 import type { CameraTrack } from '../geometry/camera.js';
+import type { Colour } from '../media/colour.js';
 import type { Component, Picture, Size } from '../media/picture.js';
 import type { FrameHandler } from '../media/video.js';
 
@@ -54,6 +55,8 @@ export interface StreamFormat extends Size {
   frames: number;
   fps: number;
   preset: string;
+  /** The tags of texture, for the stream to carry. */
+  colour?: Colour;
   /** The distance between P pictures. */
   gop: number;
   /** For MV-HEVC, whose parameter sets depend on it. */

@@ -33,10 +33,11 @@ function fileName(component: Component, id: string): string {
   return `${component}_${escaped}.yuv`;
 }
 
-function manifestOf({ header: { name, width, height, fps, frames, views } }: MvdFile): object {
+function manifestOf({ header: { name, width, height, fps, frames, colour, views } }: MvdFile): object {
   return {
     decodedBy: 'mvdlab',
     ...{ name, width, height, fps, frames, textureFormat: 'yuv420p', depthFormat: 'yuv420p' },
+    ...{ textureRange: colour?.range, textureMatrix: colour?.matrix },
     cameras: views.flatMap(({ id, cameras }) =>
       cameras.map(({ firstFrame, camera }) => ({ id, firstFrame, ...camera })),
     ),
@@ -93,7 +94,7 @@ export async function decodeFile(
   checkFree(manifest, files);
   await new Outputs([file.path, ...lab.inputs]).commit(async (outputs) => {
     outputs.write(manifest, `${JSON.stringify(manifestOf(mvd), null, 2)}\n`);
-    const writers = files.map((name) => videoWriter(outputs, name, header, header.fps));
+    const writers = files.map((name) => videoWriter(outputs, name, header));
     let done = 0;
     for await (const period of readAhead(tasks, Math.ceil(lab.engine.slots / files.length), (all) =>
       Promise.all(all.map((task) => lab.engine.run(task))),

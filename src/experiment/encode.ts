@@ -59,6 +59,7 @@ export interface EncodeResult extends Measurement {
   qp: number;
   qd: number;
   rateControl?: RateControlReport;
+  warnings: string[];
   sequence: SequenceSummary;
   settings: ReturnType<typeof conditionsOf>;
 }
@@ -154,6 +155,7 @@ export async function runEncoding(lab: Lab, source: string, sequence: Sequence, 
     qd: meanQd,
     ...measurement,
     ...(controlled && { rateControl: controlled.report }),
+    warnings: (await lab.checkCameras(sequence, settings.intraPeriod)).warnings,
     sequence: summarize(sequence, source),
     settings: conditionsOf(experiment, settings),
   };

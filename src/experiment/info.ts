@@ -1,5 +1,6 @@
 import { type Camera, isRectified } from '../geometry/camera.js';
-import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
+import type { GeometryCheck } from '../measure/geometry-check.js';
+import { type Colour, notableTags } from '../media/colour.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { formatName } from '../media/pixel-format.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
@@ -21,6 +22,8 @@ export interface SequenceInfo extends Basics {
   /** Whether the faster path of the renderer applies. */
   rectified: boolean;
   views: { id: string; role: 'coded' | 'captured' | 'camera'; texture?: string; depth?: string; camera: Camera }[];
+  /** The tags of its texture, unless it has none or is plain limited range. */
+  colour?: Colour;
   conversions: string[];
   checks: GeometryCheck[];
   warnings: string[];
@@ -32,6 +35,7 @@ export interface FileInfo extends Basics {
   bytes: number;
   kbps: number;
   scheme: Scheme;
+  colour?: Colour;
   /** The bytes of each stream, and its base QP in each intra period. */
   views: ({ id: string } & Record<Component, { bytes: number; qps: number[] }>)[];
 }
@@ -60,11 +64,13 @@ export async function fileInfo(path: string): Promise<FileInfo> {
 
 const describe = (video?: Video) =>
   video &&
-  (video.kind === 'scene' ? 'rendered scene' : `${video.kind}, ${video.rgb ? 'rgb' : formatName(video.format)}`);
+  (video.kind === 'scene'
+    ? 'rendered scene'
+    : `${video.kind}, ${video.rgb && video.format.chroma !== 400 ? 'rgb' : formatName(video.format)}`);
 
 export async function sequenceInfo(lab: Lab, sequence: Sequence): Promise<SequenceInfo> {
   const { name, width, height, fps, frames, views, conversions } = sequence;
-  const checks = await checkGeometry(lab.engine, sequence);
+  const { checks, warnings } = await lab.checkCameras(sequence);
   return {
     ...({ kind: 'sequence' } as const),
     ...{ name, width, height, fps, frames },
@@ -78,6 +84,7 @@ export async function sequenceInfo(lab: Lab, sequence: Sequence): Promise<Sequen
     })),
     conversions,
     checks,
-    warnings: checks.flatMap(({ warning }) => warning ?? []),
+    warnings,
+    colour: notableTags(sequence.colour),
   };
 }

@@ -8,7 +8,10 @@ import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
 import { normalizeTaps } from '../kernels/filters.js';
 import { Experiment } from '../measure/experiment.js';
+import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
+import type { DepthSurvey } from '../media/depth-survey.js';
 import type { ContainerProbe } from '../media/open-video.js';
+import type { StoredVideo } from '../media/video.js';
 import type { Scheme } from '../multiview/scheme.js';
 import { loadSequence, type Selection } from '../sequence/load.js';
 import type { Sequence } from '../sequence/sequence.js';
@@ -60,15 +63,27 @@ export class Lab {
     return result;
   }
 
-  readonly probe: ContainerProbe = (file, component) => this.engine.run({ kind: 'probe', file, component });
+  readonly probe: ContainerProbe = (file, component, track) =>
+    this.engine.run({ kind: 'probe', file, component, track });
+
+  survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null> {
+    return this.engine.run({ kind: 'survey', video, start, frames });
+  }
+
+  /** Tries the cameras on the pictures, and tells of what does not fit. */
+  async checkCameras(sequence: Sequence, period?: number): Promise<{ checks: GeometryCheck[]; warnings: string[] }> {
+    const checks = await checkGeometry(this.engine, sequence, period);
+    for (const message of checks.flatMap(({ warning, notice }) => warning ?? notice ?? [])) this.notice(message);
+    return { checks, warnings: [...sequence.warnings, ...checks.flatMap(({ warning }) => warning ?? [])] };
+  }
 
   async sequence(name: string, selection: Selection): Promise<Sequence> {
-    const sequence = await loadSequence(name, selection, this.probe);
+    const sequence = await loadSequence(name, selection, this);
     if (sequence.frames < (selection.frames ?? 0))
       this.notice(`${sequence.name} has only ${sequence.frames} frames to use`);
     for (const path of sequence.inputs) this.inputs.push(path);
     for (const conversion of sequence.conversions) this.notice(`${sequence.name}: ${conversion}`);
-    for (const notice of sequence.notices) this.notice(notice);
+    for (const notice of [...sequence.notices, ...sequence.warnings]) this.notice(notice);
     return sequence;
   }
 
@@ -117,7 +132,11 @@ export class Lab {
     if (id.name === MV_HEVC) scheme.depthDistortion = settings.depthDistortion ?? 'rendered';
     else if (settings.depthDistortion === 'rendered')
       throw new InputError('--depth-distortion rendered needs --codec mv-hevc');
-    return Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality });
+    const [experiment] = await Promise.all([
+      Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality }),
+      this.checkCameras(sequence, intraPeriod),
+    ]);
+    return experiment;
   }
 }
 

@@ -3,13 +3,11 @@ import { fastSearch } from '../allocate/fast.js';
 import { gridSearch } from '../allocate/grid.js';
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { paretoFront } from '../analysis/envelope.js';
-import type { Line } from '../analysis/line-fit.js';
-import { fitLine } from '../analysis/line-fit.js';
+import { fitLine, type Line } from '../analysis/line-fit.js';
 import { byRate, type Pair } from '../analysis/points.js';
 import { X264_WEAK_QPS } from '../codec/codec.js';
 import { PointEvaluator } from '../measure/evaluator.js';
 import type { Experiment } from '../measure/experiment.js';
-import { checkGeometry } from '../measure/geometry-check.js';
 import type { MeasuredPoint } from '../measure/measurement.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { checkQuantizers, type Lab } from './lab.js';
@@ -98,12 +96,8 @@ export async function runOptimization(
   sequence: Sequence,
   settings: Settled<typeof optimizeShape>,
 ) {
-  const [experiment, checks] = await Promise.all([
-    lab.experiment(sequence, settings),
-    checkGeometry(lab.engine, sequence),
-  ]);
-  const warnings = checks.flatMap(({ warning }) => warning ?? []);
-  for (const warning of warnings) lab.notice(warning);
+  const experiment = await lab.experiment(sequence, settings);
+  const { warnings } = await lab.checkCameras(sequence, settings.intraPeriod);
 
   const summary = summarize(sequence, source);
   const used = { ...conditionsOf(experiment, settings), ...pick(searchOptions, settings) };

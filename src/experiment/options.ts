@@ -7,7 +7,7 @@ import { BD_METHODS } from '../analysis/bjontegaard.js';
 import { MV_HEVC } from '../codec/codec.js';
 import { validate } from '../files/json.js';
 import { LIMITS } from '../limits.js';
-import { QUALITY_MEASURES } from '../measure/measurement.js';
+import { METRICS, QUALITY_MEASURES } from '../measure/measurement.js';
 import { DEPTH_DISTORTIONS, INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from '../multiview/scheme.js';
 
 export interface Progress {
@@ -99,6 +99,8 @@ export const measureOptions = {
   /** Rendered views in each gap. */
   virtual: integer(1, 64).default(3),
   quality: oneOf(QUALITY_MEASURES).default('all'),
+  /** What every figure of texture named `psnr` is in. */
+  metric: oneOf(METRICS).default('psnr'),
 };
 
 const STRATEGIES = ['fast', 'descent', 'grid'] as const;

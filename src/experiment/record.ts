@@ -2,7 +2,7 @@
 
 import { resolve } from 'node:path';
 import type { Experiment } from '../measure/experiment.js';
-import { BUILT_IN_SCENES } from '../sequence/locate.js';
+import { isBuiltInScene } from '../sequence/locate.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import { VERSION } from '../version.js';
 import { flagOf } from './options.js';
@@ -37,7 +37,7 @@ export function summarize(sequence: Sequence, source: string): SequenceSummary {
   const views = codedViews(sequence).map(({ id }) => id);
   return {
     name,
-    source: BUILT_IN_SCENES.includes(source) ? source : resolve(source),
+    source: isBuiltInScene(source) ? source : resolve(source),
     width,
     height,
     fps,

@@ -1,11 +1,12 @@
 /** Reads back what `optimize --out` stored. */
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { parseJson, validateIn } from '../files/json.js';
 import { readText } from '../files/text.js';
-import { BUILT_IN_SCENES } from '../sequence/locate.js';
+import { isBuiltInScene } from '../sequence/locate.js';
 import { measureOptions, schemeOptions, searchOptions, selectionOptions } from './options.js';
 import { stamp } from './record.js';
 
@@ -25,7 +26,7 @@ export type StoredResult = z.infer<typeof schema> & { path?: string };
 
 /** `name` is a `result.json` or its folder. Undefined if it is neither, and so may be a sequence. */
 export function readStoredResult(name: string): StoredResult | undefined {
-  if (BUILT_IN_SCENES.includes(name)) return undefined;
+  if (isBuiltInScene(name)) return undefined;
   const path = /\.json$/i.test(name) ? name : join(name, 'result.json');
   if (!existsSync(path)) return undefined;
   const json = parseJson(readText(path), path) as { format?: unknown; formatVersion?: unknown } | null;

@@ -47,3 +47,13 @@ export function rotationAbout(axis: number, degrees: number): Matrix {
   [m[p][p], m[p][q], m[q][p], m[q][q]] = [cos, -sin, sin, cos];
   return m;
 }
+
+/** The rotation of a quaternion, which need not have length 1. */
+export function quaternionRotation(w: number, x: number, y: number, z: number): Matrix {
+  const s = 2 / (w * w + x * x + y * y + z * z);
+  return [
+    [1 - s * (y * y + z * z), s * (x * y - w * z), s * (x * z + w * y)],
+    [s * (x * y + w * z), 1 - s * (x * x + z * z), s * (y * z - w * x)],
+    [s * (x * z - w * y), s * (y * z + w * x), 1 - s * (x * x + y * y)],
+  ];
+}

@@ -16,9 +16,9 @@ export class PointEvaluator {
     private readonly experiment: Experiment,
     private readonly onPoint: (done: number) => void = () => {},
   ) {
-    if (experiment.views.length < 2) {
+    if (experiment.views.length < 2 && !experiment.captured.length) {
       throw new InputError(
-        `${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views`,
+        `${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views, or use --quality captured`,
       );
     }
   }

@@ -13,6 +13,7 @@ import type {
 } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import { sliceTrack } from '../geometry/camera.js';
+import { notableTags } from '../media/colour.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { headerBytes, MvdWriter, recordBytes } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
@@ -71,8 +72,9 @@ export class Experiment {
     const { scheme, quality, virtual } = conditions;
     this.views = codedViews(sequence);
     this.periods = periodsOf(frames, scheme.intraPeriod);
+    const colour = notableTags(sequence.colour);
     this.rig = {
-      ...{ width, height, fps, periods: this.periods, cameras: this.views.map(({ cameras }) => cameras) },
+      ...{ width, height, fps, colour, periods: this.periods, cameras: this.views.map(({ cameras }) => cameras) },
       source: (view, component, period) => this.source(this.views[view][component], period),
     };
     this.virtual = virtualTargets(sequence, virtual);
@@ -88,6 +90,7 @@ export class Experiment {
       fps,
       frames,
       scheme,
+      colour,
       views: spanned.map((view) => ({ id: view.id, coded: isCoded(view), cameras: view.cameras })),
     };
     this.headerBytes = headerBytes(this.header);

@@ -1,33 +1,77 @@
+/** Tries each coded view's cameras and depth against its neighbour's pictures, at several moments. */
 import type { Engine } from '../engine/engine.js';
-import { sliceTrack } from '../geometry/camera.js';
+import type { FrameInput } from '../engine/tasks/task.js';
+import { cameraAtFrame } from '../geometry/camera.js';
+import { topValue } from '../media/depth-levels.js';
+import { distinct } from '../numbers.js';
 import { codedViews, type Sequence, type Video } from '../sequence/sequence.js';
-import type { WarpTrial } from '../synthesis/warp-trial.js';
+import type { DepthDoubts, Verdict } from '../synthesis/warp-trial.js';
 import { sourcesOf } from './sources.js';
 
-export interface GeometryCheck extends WarpTrial {
+export interface GeometryCheck extends Verdict {
   from: string;
   to: string;
+  /** Luma PSNR of the first frame of `from`, warped, against `to`. */
+  psnr: number;
+  /** The same with no warp. */
+  psnrUnwarped: number;
 }
 
-/** Warps each coded view onto its nearest neighbour with a picture, in the first frame. */
-export function checkGeometry(engine: Engine, sequence: Sequence): Promise<GeometryCheck[]> {
+/** A video file is decoded from its start, so the check stays within this many frames of it. */
+const CONTAINER_FRAMES = 240;
+
+function doubtsOf(depth: Video): DepthDoubts {
+  if (depth.kind === 'scene' || depth.depthKind) return {};
+  const { format, levels, colour } = depth;
+  return {
+    storedRange: format.bits > 8 ? (levels ?? [0, topValue(format)]) : undefined,
+    mayBeLimited: colour?.assumed,
+  };
+}
+
+/** `period` is the length in which the run reads its sources anyway, so that a video file is decoded only once. */
+export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): Promise<GeometryCheck[]> {
   const seen = sequence.views.filter(({ texture }) => texture);
-  const firstFrame = async (video: Video) =>
-    (await sourcesOf(engine, video, { start: sequence.start, frames: 1 }, 1))[0];
+  const kinds = seen.flatMap(({ texture, depth }) => [texture?.kind, depth?.kind]);
+  // A ray-cast scene fits its cameras in every frame if it does in one.
+  const length = kinds.includes('scene')
+    ? 1
+    : Math.min(sequence.frames, kinds.includes('container') ? CONTAINER_FRAMES : sequence.frames);
+  const frames = distinct([0, 1, length >> 1, length - 1].filter((frame) => frame < length));
+  async function frameOf(video: Video, frame: number): Promise<FrameInput> {
+    if (video.kind !== 'container')
+      return { source: (await sourcesOf(engine, video, { start: sequence.start + frame, frames: 1 }, 1))[0], frame: 0 };
+    const sources = await sourcesOf(engine, video, { start: sequence.start, frames: length }, period);
+    return { source: sources[Math.floor(frame / period)], frame: frame % period };
+  }
+
   const pairs = codedViews(sequence).flatMap((view) => {
     const neighbour = seen[seen.indexOf(view) + 1] ?? seen[seen.indexOf(view) - 1];
     return neighbour?.texture ? [{ view, neighbour, videos: [view.texture, view.depth, neighbour.texture] }] : [];
   });
   return Promise.all(
     pairs.map(async ({ view, neighbour, videos }) => {
-      const [texture, depth, truth] = await Promise.all(videos.map(firstFrame));
-      const trial = await engine.run({
-        kind: 'trial',
-        reference: { texture, depth, cameras: sliceTrack(view.cameras, 0, 1) },
-        target: { texture: truth, cameras: sliceTrack(neighbour.cameras, 0, 1) },
+      const moments = frames.map(async (frame) => {
+        const [texture, depth, truth] = await Promise.all(videos.map((video) => frameOf(video, frame)));
+        return {
+          texture,
+          depth,
+          truth,
+          from: cameraAtFrame(view.cameras, frame),
+          to: cameraAtFrame(neighbour.cameras, frame),
+        };
       });
-      const warning = `cameras and depth do not fit from view ${view.id} to view ${neighbour.id}: ${trial.warning}`;
-      return { from: view.id, to: neighbour.id, ...trial, ...(trial.warning && { warning }) };
+      const { moment, warning, notice, ...figures } = await engine.run({
+        kind: 'trial',
+        moments: await Promise.all(moments),
+        doubts: doubtsOf(view.depth),
+      });
+      const where = `from view ${view.id} to view ${neighbour.id}${moment ? ` in frame ${sequence.start + frames[moment]}` : ''}`;
+      return {
+        ...{ from: view.id, to: neighbour.id, ...figures },
+        ...(warning && { warning: `cameras and depth do not fit ${where}: ${warning}` }),
+        ...(notice && { notice: `${where}, ${notice}` }),
+      };
     }),
   );
 }

@@ -3,6 +3,8 @@ import type { Pacing } from '../codec/codec.js';
 import type { Component } from '../media/picture.js';
 
 export const QUALITY_MEASURES = ['all', 'synth', 'captured'] as const;
+export const METRICS = ['psnr', 'iv-psnr'] as const;
+export type Metric = (typeof METRICS)[number];
 export type QualityMeasure = (typeof QUALITY_MEASURES)[number];
 
 /** The quantizer of one segment. The frames in `raised` are coded one step coarser. */

@@ -2,6 +2,7 @@
 import { decoded } from '../engine/tasks/structure.js';
 import type { ReferenceInput } from '../engine/tasks/task.js';
 import { planePsnr } from '../kernels/psnr.js';
+import { mapYuv, notableTags, yuvMap } from '../media/colour.js';
 import { type Picture, reframe, reframePicture } from '../media/picture.js';
 import { count, leastBy } from '../numbers.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
@@ -15,6 +16,13 @@ export interface Preview {
   picture: Picture;
   reference: Picture;
   referenceLabel: string;
+}
+
+/** Reports take pictures as limited-range BT.601. */
+function forReport(preview: Preview, { sequence: { colour } }: Experiment): Preview {
+  if (!notableTags(colour)) return preview;
+  const shown = (picture: Picture) => mapYuv(picture, yuvMap(colour, 8, {}, 8), 8) as Picture;
+  return { ...preview, picture: shown(preview.picture), reference: shown(preview.reference) };
 }
 
 /** The middle rendered view of the first gap, or the first captured one if those are what is measured. */
@@ -31,7 +39,7 @@ export async function renderedPreview(experiment: Experiment, plan: Plan): Promi
     );
     return sharedRenderer(experiment.sequence).setReferences(references).render(target.cameras[0].camera);
   };
-  return {
+  const preview = {
     label: `view ${target.label}`,
     picture: await render(experiment.references(target, 0, experiment.segments(plan, 0))),
     reference: captured.length
@@ -39,6 +47,7 @@ export async function renderedPreview(experiment: Experiment, plan: Plan): Promi
       : await render(experiment.references(target, 0)),
     referenceLabel: captured.length ? 'as captured' : 'rendered from the uncoded input',
   };
+  return forReport(preview, experiment);
 }
 
 /** The last coded view, which is a dependent one whenever there are any. */
@@ -48,7 +57,10 @@ export async function codedPreview(experiment: Experiment, plan: Plan): Promise<
   const [picture, reference] = await Promise.all(
     [decoded(texture), texture.source].map((task) => fetchPicture(experiment.engine, task)),
   );
-  return { label: `view ${experiment.views[view].id}`, picture, reference, referenceLabel: 'uncoded' };
+  return forReport(
+    { label: `view ${experiment.views[view].id}`, picture, reference, referenceLabel: 'uncoded' },
+    experiment,
+  );
 }
 
 /** Gives a function that cuts out the window in which `preview` is worst. */

@@ -1,32 +1,133 @@
-/** Limited-range BT.601, between interleaved RGB and planar YUV. */
-import type { Picture } from './picture.js';
+/** What YUV samples mean, and the ways between meanings and to and from RGB. */
+import { clamp, count, sum } from '../numbers.js';
+import type { Picture, Plane, Size } from './picture.js';
+import type { SamplePlane } from './samples.js';
 
-/** Gives 8-bit 4:4:4 planes, end to end. `top` is the value of white. */
-export function rgbToYuv(rgb: ArrayLike<number>, top: number): Uint8Array {
-  const pixels = rgb.length / 3;
-  const yuv = new Uint8Array(3 * pixels);
-  for (let i = 0; i < pixels; i++) {
-    const r = rgb[3 * i] / top;
-    const g = rgb[3 * i + 1] / top;
-    const b = rgb[3 * i + 2] / top;
-    yuv[i] = 16.5 + 65.481 * r + 128.553 * g + 24.966 * b;
-    yuv[pixels + i] = 128.5 - 37.797 * r - 74.203 * g + 112 * b;
-    yuv[2 * pixels + i] = 128.5 + 112 * r - 93.786 * g - 18.214 * b;
-  }
-  return yuv;
+export const RANGES = ['limited', 'full'] as const;
+export const MATRICES = ['bt601', 'bt709', 'bt2020'] as const;
+
+/** A tag that is absent is not known. Where one is needed all the same, it is limited range or BT.601. */
+export interface Colour {
+  range?: (typeof RANGES)[number];
+  matrix?: (typeof MATRICES)[number];
+  /** The range is not tagged, and is only what the stream's standard assumes. */
+  assumed?: boolean;
 }
 
-export function pictureToRgb([luma, blue, red]: Picture): Uint8ClampedArray {
+/** matrix_coefficients, as H.264 and H.265 number them. */
+export const MATRIX_CODES = { bt601: 6, bt709: 1, bt2020: 9 };
+
+/** The shares of red and blue in luma. */
+const SHARES = { bt601: [0.299, 0.114], bt709: [0.2126, 0.0722], bt2020: [0.2627, 0.0593] };
+
+export const colourText = ({ range = 'limited', matrix = 'bt601' }: Colour): string =>
+  `${range}-range ${matrix.replace('bt', 'BT.')}`;
+
+/** The tags that say more than is assumed of an untagged file, if there are any. */
+export function notableTags({ range, matrix }: Colour): Colour | undefined {
+  return range === 'full' || matrix ? { ...(range === 'full' && { range }), ...(matrix && { matrix }) } : undefined;
+}
+
+/** `from` as `to` would have it. What either leaves open is left as it is. */
+export function commonColour(from: Colour, to: Colour): Colour {
+  return { range: from.range && (to.range ?? from.range), matrix: from.matrix && (to.matrix ?? from.matrix) };
+}
+
+export const sameColour = (a: Colour, b: Colour): boolean => a.range === b.range && a.matrix === b.matrix;
+
+/** A map of three samples: each result is a row of `gains` on them, plus an offset. */
+export interface ColourMap {
+  gains: number[][];
+  offsets: number[];
+}
+
+/** From RGB between 0 and 1 to YUV of `bits` bits. */
+function encoding({ range, matrix = 'bt601' }: Colour, bits: number): ColourMap {
+  const [red, blue] = SHARES[matrix];
+  const luma = [red, 1 - red - blue, blue];
+  const difference = (primary: number) =>
+    luma.map((share, i) => (Number(i === primary) - share) / (2 * (1 - luma[primary])));
+  const unit = 2 ** (bits - 8);
+  const spans = range === 'full' ? [2 ** bits - 1, 2 ** bits - 1] : [219 * unit, 224 * unit];
+  return {
+    gains: [luma, difference(2), difference(0)].map((row, i) => row.map((gain) => gain * spans[Math.min(i, 1)])),
+    offsets: [range === 'full' ? 0 : 16 * unit, 128 * unit, 128 * unit],
+  };
+}
+
+function decoding({ range, matrix = 'bt601' }: Colour, bits: number): ColourMap {
+  const [red, blue] = SHARES[matrix];
+  const [toRed, toBlue, green] = [2 * (1 - red), 2 * (1 - blue), 1 - red - blue];
+  const { gains, offsets } = encoding({ range, matrix }, bits);
+  const spans = [sum(gains[0]), 2 * gains[1][2], 2 * gains[2][0]];
+  const rows = [
+    [1, 0, toRed],
+    [1, (-blue * toBlue) / green, (-red * toRed) / green],
+    [1, toBlue, 0],
+  ].map((row) => row.map((gain, i) => gain / spans[i]));
+  return { gains: rows, offsets: rows.map((row) => -sum(row.map((gain, i) => gain * offsets[i]))) };
+}
+
+const scaling = (factor: number): ColourMap => ({
+  gains: count(3).map((i) => count(3).map((k) => (i === k ? factor : 0))),
+  offsets: [0, 0, 0],
+});
+
+function chain(first: ColourMap, second: ColourMap): ColourMap {
+  return {
+    gains: second.gains.map((row) => count(3).map((k) => sum(row.map((gain, i) => gain * first.gains[i][k])))),
+    offsets: second.gains.map((row, i) => second.offsets[i] + sum(row.map((gain, k) => gain * first.offsets[k]))),
+  };
+}
+
+/** To 8-bit YUV. */
+export const rgbMap = (rgbBits: number, to: Colour): ColourMap =>
+  chain(scaling(1 / (2 ** rgbBits - 1)), encoding(to, 8));
+
+export const yuvMap = (from: Colour, fromBits: number, to: Colour, toBits: number): ColourMap =>
+  chain(decoding(from, fromBits), encoding(to, toBits));
+
+/** Gives 8-bit 4:4:4 planes. */
+export function rgbToYuv(
+  { width, height, data: rgb }: Size & { data: ArrayLike<number> },
+  { gains, offsets }: ColourMap,
+): Plane[] {
+  return gains.map(([r, g, b], plane) => {
+    const data = new Uint8Array(width * height);
+    const offset = offsets[plane] + 0.5;
+    for (let i = 0; i < data.length; i++)
+      data[i] = Math.min(255, offset + r * rgb[3 * i] + g * rgb[3 * i + 1] + b * rgb[3 * i + 2]);
+    return { width, height, data };
+  });
+}
+
+/** Maps YUV planes of any chroma format. Chroma never depends on luma, since grey stays grey. */
+export function mapYuv(planes: SamplePlane[], { gains, offsets }: ColourMap, toBits: number): SamplePlane[] {
+  const [luma, blue, red] = planes;
+  return planes.map(({ width, height }, plane) => {
+    const data = new (toBits > 8 ? Uint16Array : Uint8Array)(width * height);
+    const [own, u, v] = gains[plane];
+    const [across, down] = [Number(blue?.width < width), Number(blue?.height < height)];
+    for (let y = 0, i = 0; y < height; y++) {
+      for (let x = 0; x < width; x++, i++) {
+        const at = (y >> down) * blue?.width + (x >> across);
+        const value = (plane ? 0 : own * luma.data[i]) + (blue ? u * blue.data[at] + v * red.data[at] : 0);
+        data[i] = clamp(Math.round(value + offsets[plane]), 0, 2 ** toBits - 1);
+      }
+    }
+    return { width, height, data };
+  });
+}
+
+export function pictureToRgb([luma, blue, red]: Picture, colour: Colour): Uint8ClampedArray {
+  const { gains, offsets } = chain(decoding(colour, 8), scaling(255));
   const rgb = new Uint8ClampedArray(3 * luma.data.length);
-  for (let y = 0, i = 0; y < luma.height; y++) {
-    for (let x = 0; x < luma.width; x++, i++) {
-      const at = (y >> 1) * blue.width + (x >> 1);
-      const grey = (255 / 219) * (luma.data[i] - 16);
-      const u = blue.data[at] - 128;
-      const v = red.data[at] - 128;
-      rgb[3 * i] = grey + 1.596027 * v;
-      rgb[3 * i + 1] = grey - 0.391762 * u - 0.812968 * v;
-      rgb[3 * i + 2] = grey + 2.017232 * u;
+  for (const [channel, [own, u, v]] of gains.entries()) {
+    for (let y = 0, i = 0; y < luma.height; y++) {
+      for (let x = 0; x < luma.width; x++, i++) {
+        const at = (y >> 1) * blue.width + (x >> 1);
+        rgb[3 * i + channel] = offsets[channel] + own * luma.data[i] + u * blue.data[at] + v * red.data[at];
+      }
     }
   }
   return rgb;

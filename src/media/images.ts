@@ -3,10 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import { errorMessage, InputError, onFile } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import { LIMITS } from '../limits.js';
-import { pictureToRgb, rgbToYuv } from './colour.js';
-import { type Component, type Picture, sizeText, withChroma } from './picture.js';
-import { unpackFrame } from './pixel-format.js';
-import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';
+import { type Colour, pictureToRgb } from './colour.js';
+import { type Component, type Picture, type Size, sizeText, withChroma } from './picture.js';
+import { FLOAT_BITS, type PixelFormat, sampleBytes } from './pixel-format.js';
+import { asSamples, greyOf, type SamplePlane, type StoredFrameHandler } from './samples.js';
+import { fileRuns, type StoredVideo, type VideoFacts } from './video.js';
 
 export const IMAGE_NAME = /\.(png|jpe?g|tiff?|webp|avif)$/i;
 const NUMBER_FIELD = /%0?(\d*)d/;
@@ -46,75 +47,92 @@ export function numberedFiles(pattern: string): string[] {
   );
 }
 
-async function openImage(path: string) {
+/** Images in a numbered run, and the pages of one, must all be alike. */
+export function requireLikeFirst(file: FileRef, own: Size & { format: PixelFormat }, first: StoredVideo): void {
+  const kind = (image: typeof own) => `${sizeText(image)} with ${8 * sampleBytes(image.format)} bits`;
+  if (kind(own) !== kind(first))
+    throw new InputError(`${file.path}: it is ${kind(own)}, but the first image is ${kind(first)}`);
+}
+
+export function requireGrey(rgb: SamplePlane, { path }: FileRef): SamplePlane {
+  const grey = greyOf(rgb);
+  if (grey) return grey;
+  throw new InputError(
+    `${path}: it has colours, and must be grey as depth, or as the first of its run is; are texture and depth swapped?`,
+  );
+}
+
+async function openImage({ path }: FileRef, page = 0) {
   const sharp = await loadSharp();
   // Samples are data here, so an embedded colour profile must not change them.
-  const image = sharp(path, { ignoreIcc: true, limitInputPixels: false });
+  const image = sharp(path, { ignoreIcc: true, limitInputPixels: false, page });
   const fail = (error: unknown): never => {
     throw new InputError(`${path}: it cannot be read as an image (${errorMessage(error).split('\n')[0]})`);
   };
-  const { width, height, depth } = await image.metadata().catch(fail);
+  const { width, height, depth, channels, hasAlpha, isPalette, pages = 1 } = await image.metadata().catch(fail);
   if (Math.max(width, height) > LIMITS.side)
     throw new InputError(`${path}: ${sizeText({ width, height })} is over the limit of ${LIMITS.side} a side`);
-  if (depth !== 'uchar' && depth !== 'ushort')
-    throw new InputError(`${path}: its samples are of type ${depth}; save it with 8 or 16 bits`);
-  const deep = depth === 'ushort';
-  const rgb = async () => {
-    const bytes = await image
-      .removeAlpha()
-      .toColourspace(deep ? 'rgb16' : 'srgb')
-      .raw({ depth })
+  // Signed and 32-bit whole numbers are taken as floats.
+  const bits = depth === 'uchar' ? 8 : depth === 'ushort' ? 16 : FLOAT_BITS;
+  const format: PixelFormat = { chroma: channels - Number(hasAlpha) === 1 ? 400 : 444, bits };
+  /** One plane of grey or of RGB. */
+  async function samples(): Promise<SamplePlane> {
+    const { space } = await image.metadata();
+    const usual = format.chroma === 400 ? (bits > 8 ? 'grey16' : 'b-w') : bits > 8 ? 'rgb16' : 'srgb';
+    const wanted = image.removeAlpha().toColourspace(bits === FLOAT_BITS ? space : usual);
+    const bytes = await wanted
+      .raw({ depth: bits === FLOAT_BITS ? 'float' : depth })
       .toBuffer()
       .catch(fail);
-    return deep ? new Uint16Array(Uint8Array.from(bytes).buffer) : bytes;
-  };
-  return { width, height, bits: deep ? 16 : 8, rgb };
-}
-
-export async function probeImages(files: FileRef[], component: Component): Promise<VideoFacts> {
-  const { width, height, bits } = await openImage(files[0].path);
-  const texture = component === 'texture';
-  return { width, height, format: { chroma: texture ? 444 : 400, bits }, frames: files.length, rgb: texture };
-}
-
-function greyLevels(rgb: Uint8Array | Uint16Array, path: string): Uint8Array {
-  const grey = rgb instanceof Uint16Array ? new Uint16Array(rgb.length / 3) : new Uint8Array(rgb.length / 3);
-  for (let i = 0; i < grey.length; i++) {
-    grey[i] = rgb[3 * i];
-    if (rgb[3 * i + 1] !== grey[i] || rgb[3 * i + 2] !== grey[i]) {
-      throw new InputError(
-        `${path}: a depth image must be grey, and this one has colours; are texture and depth swapped?`,
-      );
-    }
+    return { width, height, data: asSamples(Uint8Array.from(bytes), format) };
   }
-  return new Uint8Array(grey.buffer);
+  return { width, height, format, pages, isPalette, samples };
+}
+
+export async function probeImage(file: FileRef, component: Component): Promise<VideoFacts> {
+  const { width, height, format, pages, isPalette, samples } = await openImage(file);
+  if (component === 'texture' && format.bits === FLOAT_BITS)
+    throw new InputError(`${file.path}: floats are read as depth only; save texture with 8 or 16 bits`);
+  // A smaller second page is a thumbnail, and no frame.
+  const frames = pages > 1 && (await openImage(file, 1)).width === width ? pages : 1;
+  const grey = component === 'depth' || format.chroma === 400 || (isPalette && greyOf(await samples()) !== undefined);
+  return {
+    width,
+    height,
+    frames,
+    format: { ...format, chroma: grey ? 400 : 444 },
+    ...(grey ? { colour: { range: 'full' } } : { rgb: true }),
+  };
 }
 
 export async function readImages(
   video: StoredVideo,
-  start: number,
-  count: number,
-  onFrame: FrameHandler,
+  from: number,
+  frames: number,
+  onFrame: StoredFrameHandler,
 ): Promise<void> {
-  for (const [i, { path }] of video.files.slice(start, start + count).entries()) {
-    const image = await openImage(path);
-    if (image.width !== video.width || image.height !== video.height || image.bits > 8 !== video.format.bits > 8) {
-      const first = `${sizeText(video)} with ${video.format.bits} bits`;
-      throw new InputError(
-        `${path}: it is ${sizeText(image)} with ${image.bits} bits, but the first image is ${first}`,
-      );
+  for (const { file, start, count, index } of fileRuns(video, from, frames)) {
+    for (let i = 0; i < count; i++) {
+      const image = await openImage(file, start + i);
+      requireLikeFirst(file, image, video);
+      const plane = await image.samples();
+      const grey = image.format.chroma === 400;
+      if (video.rgb && grey)
+        onFrame(index + i, [
+          {
+            ...plane,
+            data: Uint16Array.from({ length: 3 * plane.data.length }, (_, k) => plane.data[Math.floor(k / 3)]),
+          },
+        ]);
+      else onFrame(index + i, [video.rgb || grey ? plane : requireGrey(plane, file)]);
     }
-    const rgb = await image.rgb();
-    if (video.component === 'depth') onFrame(i, unpackFrame(greyLevels(rgb, path), video, path));
-    else
-      onFrame(i, unpackFrame(rgbToYuv(rgb, 2 ** image.bits - 1), { ...video, format: { chroma: 444, bits: 8 } }, path));
   }
 }
 
-export async function encodePng(picture: Picture): Promise<Buffer> {
+export async function encodePng(picture: Picture, colour: Colour = {}): Promise<Buffer> {
   const sharp = await loadSharp();
   const { width, height } = picture[0];
-  return sharp(pictureToRgb(withChroma(picture)), { raw: { width, height, channels: 3 } })
+  return sharp(pictureToRgb(withChroma(picture), colour), { raw: { width, height, channels: 3 } })
     .png()
     .toBuffer();
 }

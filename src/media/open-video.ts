@@ -1,12 +1,17 @@
+import { existsSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { type FileRef, fileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
+import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
-import { IMAGE_NAME, isNumbered, numberedFiles, probeImages, readImages } from './images.js';
+import { IMAGE_NAME, isNumbered, numberedFiles, probeImage, readImages } from './images.js';
+import { probePfm, readPfm } from './pfm.js';
 import { type Component, type Size, sizeText } from './picture.js';
-import { describeConversions, type PixelFormat, YUV420 } from './pixel-format.js';
-import { countRawFrames, hintsFromName, readRaw } from './raw.js';
-import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';
+import { frameBytes, type PixelFormat, YUV420 } from './pixel-format.js';
+import { countRawFrames, inspectDepthChroma, readRaw } from './raw.js';
+import { hintsFromName, RAW_NAME } from './raw-name.js';
+import type { StoredFrameHandler } from './samples.js';
+import type { StoredVideo, VideoFacts } from './video.js';
 import { probeY4m, readY4m } from './y4m.js';
 
 export interface VideoRequest {
@@ -17,25 +22,40 @@ export interface VideoRequest {
   format?: PixelFormat;
   /** What to assume for a raw file when neither the user nor its name says. */
   fallback?: { size?: Size; format?: PixelFormat };
-  /** How the user states a size, for messages. */
+  /** Of a video file's video tracks, from 0. */
+  track?: number;
+  /** How the user states a size and a format, for messages. */
   sizeOption: string;
+  formatOption: string;
 }
 
-export type ContainerProbe = (file: FileRef, component: Component) => Promise<VideoFacts>;
+export type ContainerProbe = (file: FileRef, component: Component, track?: number) => Promise<VideoFacts>;
+
+/** An animated PNG says so ahead of its first picture. */
+const HEAD_BYTES = 1 << 16;
 
 async function kindOf(file: FileRef): Promise<StoredVideo['kind']> {
-  const start = await withReader(file.path, (reader) => reader.peek(0, 10).toString('latin1'));
-  if (start === 'YUV4MPEG2 ' || /\.y4m$/i.test(file.path)) return 'y4m';
-  if (IMAGE_NAME.test(file.path)) return 'images';
-  return /\.(yuv|raw|gr[ae]y|y|depth)$/i.test(file.path) ? 'raw' : 'container';
+  const head = await withReader(file.path, (reader) => reader.peek(0, HEAD_BYTES).toString('latin1'));
+  if (head.startsWith('YUV4MPEG2 ') || /\.y4m$/i.test(file.path)) return 'y4m';
+  if (/\.pfm$/i.test(file.path)) return 'pfm';
+  // sharp would give only the first frame of these.
+  const animated =
+    (head.startsWith('\x89PNG') && head.split('IDAT')[0].includes('acTL')) || head.startsWith('ftypavis', 4);
+  if (IMAGE_NAME.test(file.path) && !animated) return 'images';
+  return RAW_NAME.test(file.path) ? 'raw' : 'container';
 }
+
+const filesOf = (path: string): FileRef[] =>
+  (isNumbered(path) && !RAW_NAME.test(path) && !existsSync(path) ? numberedFiles(path) : [path]).map(fileRef);
+
+export const isContainer = async (path: string): Promise<boolean> => (await kindOf(filesOf(path)[0])) === 'container';
 
 function checkSize(path: string, size: Size): void {
   if (Math.min(size.width, size.height) >= 1 && Math.max(size.width, size.height) <= LIMITS.side) return;
   throw new InputError(`${path}: ${sizeText(size)} is outside the limit of 1 to ${LIMITS.side} a side`);
 }
 
-function probeRaw(file: FileRef, request: VideoRequest): VideoFacts {
+async function probeRaw(file: FileRef, request: VideoRequest): Promise<VideoFacts> {
   const named = hintsFromName(file.path);
   const size = request.size ?? named.size ?? request.fallback?.size;
   if (!size)
@@ -43,34 +63,59 @@ function probeRaw(file: FileRef, request: VideoRequest): VideoFacts {
       `${request.path}: raw video does not carry its size; give ${request.sizeOption}, or put it in the name (_1024x768)`,
     );
   checkSize(request.path, size);
-  const format = request.format ?? named.format ?? request.fallback?.format ?? YUV420;
-  return { width: size.width, height: size.height, format, frames: countRawFrames(file, size, format) };
+  if (named.unread && !request.format)
+    throw new InputError(
+      `${request.path}: its name says ${quote(named.unread)}, a format that is not read; convert it to YUV, or if it is YUV, give ${request.formatOption}`,
+    );
+  const fits = named.format && (!named.doubtful || file.bytes % frameBytes(size, named.format) === 0);
+  const stated = request.format ?? (fits ? named.format : undefined) ?? request.fallback?.format;
+  const chroma = !stated && request.component === 'depth' ? await inspectDepthChroma(file, size) : 'flat';
+  const format: PixelFormat = stated ?? (chroma === 'grey' ? { chroma: 400, bits: 8 } : YUV420);
+  const remark = {
+    flat: undefined,
+    grey: `${request.path} is read as 4:0:0, since what would be its chroma is the next frame; to be sure, give ${request.formatOption}`,
+    other: `${request.path} is read as yuv420p, but its chroma is not flat as that of depth is; if it is gray or 16-bit, give ${request.formatOption}`,
+  }[chroma];
+  return {
+    width: size.width,
+    height: size.height,
+    format,
+    frames: countRawFrames(file, size, format),
+    ...(remark && { remark }),
+  };
 }
 
 /** Finds out what a file, or a numbered run of images, holds. */
 export async function openVideo(request: VideoRequest, probeContainer: ContainerProbe): Promise<StoredVideo> {
-  const { path, component, size } = request;
-  const files = (IMAGE_NAME.test(path) && isNumbered(path) ? numberedFiles(path) : [path]).map(fileRef);
+  const { path, component, size, track } = request;
+  const files = filesOf(path);
   const kind = await kindOf(files[0]);
   const facts = await {
     raw: () => probeRaw(files[0], request),
     y4m: () => probeY4m(files[0]),
-    images: () => probeImages(files, component),
-    container: () => probeContainer(files[0], component),
+    images: () => probeImage(files[0], component),
+    pfm: () => probePfm(files[0], component),
+    container: () => probeContainer(files[0], component, track),
   }[kind]();
   checkSize(path, facts);
   if (size && (size.width !== facts.width || size.height !== facts.height)) {
     throw new InputError(`${path}: it is ${sizeText(facts)}, not ${sizeText(size)}; correct ${request.sizeOption}`);
   }
-  if (facts.frames > LIMITS.frames)
+  if (kind === 'y4m' && files.length > 1)
+    throw new InputError(`${path}: a numbered run of Y4M files is not read; join them`);
+  const frames = facts.frames * files.length;
+  if (frames > LIMITS.frames)
     throw new InputError(`${path}: it has more than the limit of ${LIMITS.frames} frames; check its size`);
   // An image has room for 16 bits, and cannot say that its depth uses only 10 or 12.
-  const bits = kind === 'images' && component === 'depth' && facts.format.bits > 8 ? request.format?.bits : undefined;
+  const bits =
+    kind === 'images' && component === 'depth' && facts.format.bits === 16 ? request.format?.bits : undefined;
   return {
     kind,
     files,
     component,
     ...facts,
+    frames,
+    ...(kind === 'container' && track && { track }),
     format: { ...facts.format, bits: bits && bits > 8 ? bits : facts.format.bits },
   };
 }
@@ -80,17 +125,8 @@ export function readUncompressed(
   video: StoredVideo,
   start: number,
   count: number,
-  onFrame: FrameHandler,
+  onFrame: StoredFrameHandler,
 ): Promise<void> {
-  return (video.kind === 'images' ? readImages : video.kind === 'y4m' ? readY4m : readRaw)(
-    video,
-    start,
-    count,
-    onFrame,
-  );
-}
-
-export function conversionsOf(video: StoredVideo): string[] {
-  if (!video.rgb || video.component === 'depth') return describeConversions(video);
-  return [`texture converted from ${video.format.bits}-bit RGB to 8-bit limited-range BT.601 4:2:0`];
+  if (video.kind === 'container') throw new Error('a container needs ffmpeg');
+  return { raw: readRaw, y4m: readY4m, images: readImages, pfm: readPfm }[video.kind](video, start, count, onFrame);
 }

@@ -1,26 +1,10 @@
-import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { type Size, sizeText } from './picture.js';
-import { findPixelFormat, formatName, frameBytes, type PixelFormat, unpackFrame } from './pixel-format.js';
-import type { FrameHandler, StoredVideo } from './video.js';
-
-/** Size and format from an MPEG-style name such as `v0_texture_1920x1080_yuv420p10le.yuv`. */
-export function hintsFromName(path: string): { size?: Size; format?: PixelFormat } {
-  const name = basename(path).toLowerCase();
-  const size = /(?<!\d)(\d{1,5})x(\d{1,5})(?!\d)/.exec(name);
-  const words = name.split(/[^a-z0-9]+/);
-  // "grey" early in a name is more likely to describe the scene.
-  let format = words
-    .map((word, i) => (/^gr[ae]y$/.test(word) && i < words.length - 2 ? undefined : findPixelFormat(word)))
-    .find(Boolean);
-  // The older convention: `_10bit`, `_16bps` and `_cf400`.
-  const bits = words.map((word) => /^(8|10|12|16)(bits?|bps|b)$/.exec(word)?.[1]).find(Boolean);
-  const chroma = words.map((word) => /^cf(4\d\d)$/.exec(word)?.[1]).find(Boolean);
-  if (bits || chroma) format = findPixelFormat(`yuv${chroma ?? format?.chroma ?? 420}p${bits ?? format?.bits ?? ''}`);
-  return { size: size ? { width: Number(size[1]), height: Number(size[2]) } : undefined, format };
-}
+import { formatName, frameBytes, type PixelFormat, YUV420 } from './pixel-format.js';
+import { type StoredFrameHandler, splitFrame } from './samples.js';
+import type { StoredVideo } from './video.js';
 
 export function countRawFrames(file: FileRef, size: Size, format: PixelFormat): number {
   const frames = file.bytes / frameBytes(size, format);
@@ -37,10 +21,40 @@ export function countRawFrames(file: FileRef, size: Size, format: PixelFormat): 
   );
 }
 
-export function readRaw(video: StoredVideo, start: number, count: number, onFrame: FrameHandler): Promise<void> {
+/** In levels. The chroma of depth is flat, or nearly so after coding. */
+const FLAT = 4;
+
+/**
+ * For 8-bit depth that is only assumed to be 4:2:0. If it is 4:0:0, what passes for chroma is the top of the next
+ * frame, and looks like the top of this one.
+ */
+export function inspectDepthChroma(file: FileRef, size: Size): Promise<'flat' | 'grey' | 'other'> {
+  const luma = size.width * size.height;
+  return withReader(file.path, (reader) => {
+    const frame = reader.peek(0, frameBytes(size, YUV420));
+    const chroma = frame.subarray(luma, luma + (luma >> 1));
+    const meanGap = (other: (i: number) => number) =>
+      chroma.reduce((total, value, i) => total + Math.abs(value - other(i)), 0) / chroma.length;
+    const [fromFlat, fromTop] = [
+      Math.min(
+        meanGap(() => 128),
+        meanGap(() => 0),
+      ),
+      meanGap((i) => frame[i]),
+    ];
+    if (!(fromFlat > FLAT)) return 'flat';
+    return fromTop < fromFlat / 4 && file.bytes % luma === 0 ? 'grey' : 'other';
+  });
+}
+
+export function readRaw(video: StoredVideo, start: number, count: number, onFrame: StoredFrameHandler): Promise<void> {
   const frame = new Uint8Array(frameBytes(video, video.format));
+  // Planar depth has no use for its chroma.
+  const lumaOnly = video.component === 'depth' && video.format.packing?.length !== 4;
+  const format: PixelFormat = lumaOnly ? { ...video.format, chroma: 400, packing: undefined } : video.format;
+  const wanted = frame.subarray(0, frameBytes(video, format));
   return withReader(video.files[0].path, (reader) => {
     for (let i = 0; i < count; i++)
-      onFrame(i, unpackFrame(reader.fill(frame, (start + i) * frame.length), video, reader.path));
+      onFrame(i, splitFrame(reader.fill(wanted, (start + i) * frame.length), video, format));
   });
 }

@@ -3,9 +3,11 @@ import type { FileRef } from '../files/file-ref.js';
 import { type FileReader, withReader } from '../files/reader.js';
 import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
+import { type Colour, MATRICES, RANGES } from './colour.js';
 import { type Size, sizeText } from './picture.js';
-import { findPixelFormat, frameBytes, unpackFrame } from './pixel-format.js';
-import type { FrameHandler, StoredVideo, VideoFacts } from './video.js';
+import { findPixelFormat, frameBytes } from './pixel-format.js';
+import { type StoredFrameHandler, splitFrame } from './samples.js';
+import type { StoredVideo, VideoFacts } from './video.js';
 
 const MAX_LINE = 1024;
 
@@ -41,7 +43,10 @@ function readHeader(reader: FileReader): Omit<VideoFacts, 'frames'> & { firstFra
   if (!format) throw fail(`the Y4M colour space ${quote(colour)} is not supported; use mono, 420, 422 or 444`);
   const [frames, seconds] = (tags.get('F') ?? '').split(':').map(Number);
   const fps = frames > 0 && seconds > 0 && Number.isFinite(frames / seconds) ? frames / seconds : undefined;
-  return { width, height, format, fps, firstFrame: line.length + 1 };
+  const tagged = <T extends string>(key: string, values: readonly T[]) =>
+    values.find((value) => line.toLowerCase().includes(` xcolor${key}=${value}`));
+  const meaning = { range: tagged('range', RANGES), matrix: tagged('matrix', MATRICES) };
+  return { width, height, format, fps, colour: meaning, firstFrame: line.length + 1 };
 }
 
 /** The position of each frame's samples. Frame headers may differ in length, so all are read. */
@@ -70,12 +75,12 @@ export function probeY4m(file: FileRef): Promise<VideoFacts> {
   });
 }
 
-export function readY4m(video: StoredVideo, start: number, count: number, onFrame: FrameHandler): Promise<void> {
+export function readY4m(video: StoredVideo, start: number, count: number, onFrame: StoredFrameHandler): Promise<void> {
   const frame = new Uint8Array(frameBytes(video, video.format));
   return withReader(video.files[0].path, (reader) => {
     let index = -start;
     for (const position of framePositions(reader, video.files[0].bytes)) {
-      if (index >= 0) onFrame(index, unpackFrame(reader.fill(frame, position), video, reader.path));
+      if (index >= 0) onFrame(index, splitFrame(reader.fill(frame, position), video, video.format));
       if (++index === count) return;
     }
   });
@@ -87,6 +92,7 @@ export function frameRateFraction(fps: number): [frames: number, seconds: number
   return [Math.round(fps * seconds), seconds];
 }
 
-export function y4mHeader({ width, height }: Size, fps: number): string {
-  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A1:1 C420jpeg\n`;
+export function y4mHeader({ width, height }: Size, fps: number, { range, matrix }: Colour): string {
+  const tags = `${range ? ` XCOLORRANGE=${range}` : ''}${matrix ? ` XCOLORMATRIX=${matrix}` : ''}`.toUpperCase();
+  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A1:1 C420jpeg${tags}\n`;
 }

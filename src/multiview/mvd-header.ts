@@ -10,6 +10,7 @@ import type { Camera, CameraTrack } from '../geometry/camera.js';
 import { IDENTITY, matrixGap, toMatrix } from '../geometry/matrix.js';
 import { normalizeTaps } from '../kernels/filters.js';
 import { LIMITS } from '../limits.js';
+import { type Colour, MATRICES, RANGES } from '../media/colour.js';
 import type { Size } from '../media/picture.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
@@ -20,6 +21,7 @@ export interface MvdHeader extends Size {
   fps: number;
   frames: number;
   scheme: Scheme;
+  colour?: Colour;
   /** In their order along the rig. One that is not coded is only a camera to render for. */
   views: { id: string; coded: boolean; cameras: CameraTrack }[];
 }
@@ -63,14 +65,14 @@ function abbreviator(): (values: number[]) => PackedCamera {
 }
 
 export function packHeader(header: MvdHeader): Uint8Array {
-  const { name, width, height, fps, frames, scheme, views } = header;
+  const { name, width, height, fps, frames, scheme, colour, views } = header;
   const abbreviate = formatVersionOf(header) > 1 ? abbreviator() : (values: number[]) => values;
   const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } =
     scheme;
   const coding = [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter];
   const packed = views.map(({ id, coded, cameras }) => [id, Number(coded), cameras.map(packCamera).map(abbreviate)]);
   return Buffer.from(
-    JSON.stringify({ name, video: [width, height, fps, frames], coding, downTaps, upTaps, views: packed }),
+    JSON.stringify({ name, video: [width, height, fps, frames], coding, downTaps, upTaps, colour, views: packed }),
   );
 }
 
@@ -97,6 +99,7 @@ const schema = z.object({
   ]),
   downTaps: taps,
   upTaps: taps,
+  colour: z.object({ range: z.enum(RANGES).optional(), matrix: z.enum(MATRICES).optional() }).optional(),
   views: z
     .array(
       z.tuple([
@@ -109,7 +112,7 @@ const schema = z.object({
 });
 
 export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
-  const { name, video, coding, downTaps, upTaps, views } = validateIn(schema, parseJson(text, where), where);
+  const { name, video, coding, downTaps, upTaps, colour, views } = validateIn(schema, parseJson(text, where), where);
   const [width, height, fps, frames] = video;
   const [codecName, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
   const codec = version > 1 ? codecName : externalName(codecName);
@@ -130,6 +133,7 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
     fps,
     frames,
     scheme,
+    ...(colour && { colour }),
     views: views.map(([id, coded, cameras]) => ({
       id,
       coded: coded === 1,

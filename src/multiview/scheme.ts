@@ -1,5 +1,6 @@
 /** How views become streams: all that is fixed for a file, which is everything but the quantizers. */
 import { MV_HEVC } from '../codec/codec.js';
+import type { Colour } from '../media/colour.js';
 import type { Component, Size } from '../media/picture.js';
 import { count } from '../numbers.js';
 import type { SegmentFormat } from './segment.js';
@@ -42,7 +43,7 @@ export const baseViewIndex = (views: number): number => (views - 1) >> 1;
 /** Holds only what matters to a segment, so that schemes share whichever segments they can in the cache. */
 export function segmentFormat(
   scheme: Scheme,
-  video: Size & { fps: number },
+  video: Size & { fps: number; colour?: Colour },
   component: Component,
   isBase: boolean,
   frames: number,
@@ -58,6 +59,7 @@ export function segmentFormat(
     preset: scheme.preset,
     gop: scheme.gop,
     scale,
+    ...(component === 'texture' && video.colour && { colour: video.colour }),
     ...(scheme.codec === MV_HEVC && { intraPeriod: scheme.intraPeriod }),
   };
   if (component === 'depth' || scale === 1) return format;

@@ -1,19 +1,23 @@
-import { basename, isAbsolute, join, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { quote, readText } from '../files/text.js';
 import { LIMITS } from '../limits.js';
-import { type ContainerProbe, conversionsOf, openVideo } from '../media/open-video.js';
-import { COMPONENTS, type Component, type Size, sizeText } from '../media/picture.js';
-import { parsePixelFormat } from '../media/pixel-format.js';
+import { textureConversions } from '../media/convert.js';
+import type { DepthSurvey } from '../media/depth-survey.js';
+import type { ContainerProbe } from '../media/open-video.js';
+import { COMPONENTS, type Size, sizeText } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import { findCamera, parseCameras, requireCamera } from './cameras/camera-file.js';
+import { colmapFiles, readColmap } from './cameras/colmap.js';
 import { parseInline } from './cameras/inline.js';
 import { buildTrack } from './cameras/track.js';
 import type { CameraEntry } from './cameras/types.js';
+import { fitDepthRanges, type StatedDepth } from './depth-range.js';
 import { type LocatedManifest, locateManifest } from './locate.js';
 import type { Manifest, ManifestView } from './manifest.js';
 import { orderAlongRig } from './rig.js';
 import type { Sequence, Video, View } from './sequence.js';
+import { inFolder, nominalRange, openComponent, sequenceColour, settingOf } from './view-files.js';
 
 export interface Selection {
   start: number;
@@ -24,8 +28,6 @@ export interface Selection {
   /** A sequence shorter than `frames` is taken whole, and is no error. */
   mayBeShorter?: boolean;
 }
-
-const inFolder = (folder: string, path: string) => (isAbsolute(path) ? path : join(folder, path));
 
 function selectViews({ manifest, where }: LocatedManifest, ids?: string[]): ManifestView[] {
   const codable = manifest.views.filter(({ depth }) => depth).map(({ id }) => id);
@@ -41,32 +43,6 @@ function selectViews({ manifest, where }: LocatedManifest, ids?: string[]): Mani
     }),
   );
   return manifest.views.map((view) => ({ ...view, depth: chosen.has(view.id) ? view.depth : undefined }));
-}
-
-async function openComponent(
-  { manifest, folder, where }: LocatedManifest,
-  view: ManifestView,
-  component: Component,
-  camera: CameraEntry,
-  probe: ContainerProbe,
-): Promise<StoredVideo | undefined> {
-  const path = view[component];
-  if (!path || manifest.scene) return undefined;
-  const format = view[`${component}Format`] ?? manifest[`${component}Format`];
-  const { width, height } = manifest;
-  const video = await openVideo(
-    {
-      path: inFolder(folder, path),
-      component,
-      size: width && height ? { width, height } : undefined,
-      format: format ? parsePixelFormat(format, `${where}: ${component}Format`) : undefined,
-      fallback: { size: camera.size, format: camera.formats?.[component] },
-      sizeOption: `"width" and "height" in ${where}`,
-    },
-    probe,
-  );
-  const zeroIsUnknown = component === 'depth' && (view.zeroIsUnknown ?? manifest.zeroIsUnknown ?? camera.zeroIsUnknown);
-  return zeroIsUnknown ? { ...video, zeroIsUnknown } : video;
 }
 
 function commonSize(videos: StoredVideo[], { manifest, where }: LocatedManifest): Size {
@@ -103,20 +79,34 @@ function framesInUse(videos: StoredVideo[], manifest: Manifest, { start, frames,
   return frames ?? (manifest.scene ? length : length - start);
 }
 
-/** Reads a sequence's description and checks all its files, without yet reading a picture. */
-export async function loadSequence(name: string, selection: Selection, probe: ContainerProbe): Promise<Sequence> {
-  const located = await locateManifest(name, selection.disparityScale);
+/** What loading needs done on a pool's thread. */
+export interface Inspector {
+  probe: ContainerProbe;
+  survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null>;
+}
+
+/** Reads a sequence's description and checks all its files. Of the pictures, only deep depth is read yet. */
+export async function loadSequence(name: string, selection: Selection, inspector: Inspector): Promise<Sequence> {
+  const located = await locateManifest(name, selection);
   const { manifest, folder, where } = located;
   const cameraFile = typeof manifest.cameras === 'string' ? inFolder(folder, manifest.cameras) : undefined;
-  const entries = cameraFile
-    ? parseCameras(readText(cameraFile), cameraFile, manifest.cameraFormat)
-    : parseInline(manifest.cameras, where);
+  const model = cameraFile ? colmapFiles(cameraFile) : undefined;
+  const entries =
+    located.cameras ??
+    (model
+      ? readColmap(model)
+      : cameraFile
+        ? parseCameras(readText(cameraFile), cameraFile, manifest.cameraFormat)
+        : parseInline(manifest.cameras, where));
+  // COLMAP knows a camera by its image, which is as a rule the view's texture.
+  const cameraName = ({ camera, id, texture }: ManifestView) =>
+    camera ?? (model && entries.find((entry) => `/${texture}`.endsWith(`/${entry.name}`))?.name) ?? id;
   const listed = selectViews(located, selection.views);
-  const cameras = listed.map((view) => requireCamera(entries, view.camera ?? view.id, cameraFile ?? where));
+  const cameras = listed.map((view) => requireCamera(entries, cameraName(view), cameraFile ?? where));
 
   const opened = await Promise.all(
     listed.map((view, i) =>
-      Promise.all(COMPONENTS.map((component) => openComponent(located, view, component, cameras[i], probe))),
+      Promise.all(COMPONENTS.map((component) => openComponent(located, view, component, cameras[i], inspector.probe))),
     ),
   );
   const videos = opened.flat().filter((video) => video !== undefined);
@@ -127,13 +117,13 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
   if (!fps) throw new InputError(`${where}: "fps" is missing, and a bitrate cannot be stated without it`);
 
   const overridesOf = (view?: ManifestView) => ({
-    zNear: view?.zNear ?? manifest.zNear,
-    zFar: view?.zFar ?? manifest.zFar,
-    depthAxis: view?.depthAxis ?? manifest.depthAxis,
+    zNear: settingOf(manifest, view, 'zNear'),
+    zFar: settingOf(manifest, view, 'zFar'),
+    depthAxis: settingOf(manifest, view, 'depthAxis'),
   });
   const first = listed.findIndex(({ depth }) => depth);
   const mirrored = Number(overridesOf(listed[first]).zNear ?? cameras[first].spans[0].camera(size).zNear) < 0;
-  const track = (entry: CameraEntry, view?: ManifestView) =>
+  const track = (entry: CameraEntry, view?: ManifestView, depth?: StoredVideo) =>
     buildTrack(entry, {
       size,
       start,
@@ -142,16 +132,36 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
       overrides: overridesOf(view),
       mirrored,
       hasDepth: !!view?.depth,
+      isDistance: depth?.depthKind === 'distance',
     });
 
+  const textures = opened.toSorted((a, b) => Number(!a[1]) - Number(!b[1])).flatMap(([texture]) => texture ?? []);
+  const colour = sequenceColour(textures);
+  for (const texture of textures) texture.toColour = colour;
   const views = listed.map((view, i): View => {
-    const own = track(cameras[i], view);
+    const own = track(cameras[i], view, opened[i][1]);
     const { scene } = manifest;
     const [texture, depth] = COMPONENTS.map((component, k): Video | undefined =>
       scene && view[component] ? { kind: 'scene', scene, camera: own[0].camera, component, ...size } : opened[i][k],
     );
     return { id: view.id, cameras: own, texture, depth };
   });
+  const depths = listed.flatMap((view, i): StatedDepth[] => {
+    const [texture, video] = opened[i];
+    if (video?.kind === 'container' && video.files[0].path === texture?.files[0].path && video.track === texture.track)
+      throw new InputError(
+        `${video.files[0].path}: view ${quote(view.id)} takes one video track as both texture and depth`,
+      );
+    const unit = settingOf(manifest, view, 'depthUnit');
+    if (video && unit !== undefined && video.depthKind !== 'distance')
+      located.notices.push(`${where}: "depthUnit" is ignored without "depthKind": "distance"`);
+    if (video?.colour?.range === 'limited' && !video.colour.assumed && !settingOf(manifest, view, 'depthRange'))
+      located.notices.push(
+        `${video.files[0].path} is tagged as limited range, but depth is read as it is stored; if 16 is far and 235 near, add "depthRange": "limited" to the manifest, and if not, "full"`,
+      );
+    return video ? [{ view: views[i], video, unit: unit ?? 1, nominal: nominalRange(manifest, view, video) }] : [];
+  });
+  const fitted = await fitDepthRanges(depths, views, (video) => inspector.survey(video, start, frames));
   // Files of views that are left out are inputs too, and as little to be overwritten.
   const named = manifest.views.flatMap(({ texture, depth }) =>
     [texture ?? [], depth ?? []].flat().map((path) => inFolder(folder, path)),
@@ -163,9 +173,16 @@ export async function loadSequence(name: string, selection: Selection, probe: Co
     start,
     frames,
     views: orderAlongRig(views),
-    notices: located.notices,
-    conversions: [...new Set(videos.flatMap(conversionsOf))],
-    inputs: [where, cameraFile ?? [], named, videos.flatMap(({ files }) => files.map(({ path }) => path))].flat(),
+    colour,
+    notices: [...new Set([...located.notices, ...videos.flatMap(({ remark }) => remark ?? [])])],
+    warnings: fitted.warnings,
+    conversions: [...new Set([...textures.flatMap(textureConversions), ...fitted.conversions])],
+    inputs: [
+      where,
+      model ?? cameraFile ?? [],
+      named,
+      videos.flatMap(({ files }) => files.map(({ path }) => path)),
+    ].flat(),
     spareCamera(id) {
       const entry = findCamera(entries, id);
       return entry && track(requireCamera([entry], entry.name, cameraFile ?? where));

@@ -4,10 +4,16 @@ import { fileURLToPath } from 'node:url';
 import { InputError, onFile } from '../errors.js';
 import { parseJson } from '../files/json.js';
 import { quote, readText } from '../files/text.js';
+import type { CameraEntry } from './cameras/types.js';
 import { checkManifest, type Manifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
+import { isNerfstudio, nerfstudioSequence } from './nerfstudio.js';
 
 export const BUILT_IN_SCENES = ['demo', 'demo-arc'];
+
+/** A folder of the user's that has the same name, and a manifest, comes first. */
+export const isBuiltInScene = (name: string): boolean =>
+  BUILT_IN_SCENES.includes(name) && !existsSync(join(name, 'sequence.json'));
 
 export interface LocatedManifest {
   manifest: Manifest;
@@ -16,9 +22,11 @@ export interface LocatedManifest {
   /** The manifest's file, or the folder that stands for one. */
   where: string;
   notices: string[];
+  /** From a file that is manifest and camera file in one. */
+  cameras?: CameraEntry[];
 }
 
-function readManifest(path: string): LocatedManifest {
+function readManifest(path: string, views?: string[]): LocatedManifest {
   if (/\.(mvd|yuv|y4m|mkv|mp4|png)$/i.test(path)) {
     const fix = /mvd$/i.test(path)
       ? 'run "mvd decode" on it first'
@@ -29,27 +37,33 @@ function readManifest(path: string): LocatedManifest {
   const text = readText(path, () =>
     notices.push(`${path} is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8`),
   );
-  const manifest = checkManifest(parseJson(text, path), path);
+  const json = parseJson(text, path);
+  const capture = isNerfstudio(json) ? nerfstudioSequence(json, path, views) : undefined;
+  const manifest = checkManifest(capture?.manifest ?? json, path);
   for (const key of manifest.ignored.slice(0, 10))
     notices.push(`${path}: the key ${quote(key)} is not known, and is ignored`);
-  return { manifest, folder: dirname(path), where: path, notices };
+  return { manifest, folder: dirname(path), where: path, notices, cameras: capture?.cameras };
 }
 
-/** `name` is a built-in scene, a manifest, a folder with a `sequence.json`, or a Middlebury folder. */
-export async function locateManifest(name: string, disparityScale?: number): Promise<LocatedManifest> {
-  if (BUILT_IN_SCENES.includes(name))
+/** `name` is a built-in scene, a manifest or a `transforms.json`, a folder with either, or a Middlebury folder. */
+export async function locateManifest(
+  name: string,
+  { disparityScale, views }: { disparityScale?: number; views?: string[] },
+): Promise<LocatedManifest> {
+  if (isBuiltInScene(name))
     return readManifest(fileURLToPath(new URL(`../../sequences/${name}.json`, import.meta.url)));
   if (!existsSync(name)) {
     throw new InputError(
       `${name}: no such file or folder; give a manifest, a sequence's folder, or one of ${BUILT_IN_SCENES.join(', ')}`,
     );
   }
-  if (!onFile(name, () => statSync(name)).isDirectory()) return readManifest(name);
-  if (existsSync(join(name, 'sequence.json'))) return readManifest(join(name, 'sequence.json'));
+  if (!onFile(name, () => statSync(name)).isDirectory()) return readManifest(name, views);
+  const inside = ['sequence.json', 'transforms.json'].map((file) => join(name, file)).find((file) => existsSync(file));
+  if (inside) return readManifest(inside, views);
   const manifest = await middleburyManifest(name, disparityScale);
   if (!manifest)
     throw new InputError(
-      `${name}: the folder has no sequence.json, and no Middlebury images (view1.png, disp1.png, …)`,
+      `${name}: the folder has no sequence.json or transforms.json, and no Middlebury images (view1.png, disp1.png, …)`,
     );
   return { manifest: checkManifest(manifest, name), folder: name, where: name, notices: [] };
 }

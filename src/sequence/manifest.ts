@@ -3,6 +3,8 @@ import { InputError } from '../errors.js';
 import { anyCase, choice, fieldOf, ignoredKeys, numeric, validateIn } from '../files/json.js';
 import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
+import { MATRICES, RANGES } from '../media/colour.js';
+import { DEPTH_KINDS } from '../media/depth-levels.js';
 import { CAMERA_FORMATS } from './cameras/camera-file.js';
 import { distance, identifier } from './cameras/inline.js';
 import { sceneSchema } from './scene/description.js';
@@ -23,13 +25,20 @@ const perView = {
   zFar: distance.optional(),
   depthAxis: choice(['camera', 'world']).optional(),
   zeroIsUnknown: z.boolean().optional(),
+  depthKind: choice(DEPTH_KINDS).optional(),
+  depthUnit: numeric(z.number().min(1e-12).max(1e12)).optional(),
+  depthRange: choice(RANGES).optional(),
+  textureRange: choice(RANGES).optional(),
+  textureMatrix: choice(MATRICES).optional(),
+  textureTrack: numeric(z.int().min(0).max(255)).optional(),
+  depthTrack: numeric(z.int().min(0).max(255)).optional(),
 };
 
 const view = anyCase({
   id: identifier,
   texture: path.optional(),
   depth: path.optional(),
-  camera: identifier.optional(),
+  camera: z.union([identifier, path]).optional(),
   ...perView,
 });
 

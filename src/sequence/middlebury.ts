@@ -2,9 +2,10 @@ import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { InputError, onFile } from '../errors.js';
 import { fileRef } from '../files/file-ref.js';
-import { probeImages } from '../media/images.js';
+import { probeImage } from '../media/images.js';
 import { type Size, sizeText } from '../media/picture.js';
 import { INFINITELY_FAR } from './cameras/types.js';
+import { calibratedManifest } from './middlebury-calibrated.js';
 
 /** Any focal length will do: only its product with the baseline and 1/z, the disparity, is ever used. */
 const FOCAL = 1000;
@@ -18,7 +19,10 @@ function publishedScale(prefix: string, { width, height }: Size): number | undef
 
 /** The manifest of a folder of `viewN` or `imN` and `dispN` images; undefined if it is no such folder. */
 export async function middleburyManifest(folder: string, disparityScale?: number): Promise<object | undefined> {
-  const files = onFile(folder, () => readdirSync(folder)).flatMap((name) => {
+  const names = onFile(folder, () => readdirSync(folder));
+  const calibrated = calibratedManifest(folder, names, disparityScale);
+  if (calibrated) return calibrated;
+  const files = names.flatMap((name) => {
     const match = /^(view|im|disp)(\d+)\.png$/i.exec(name);
     return match ? [{ name, prefix: match[1].toLowerCase(), number: Number(match[2]) }] : [];
   });
@@ -37,7 +41,7 @@ export async function middleburyManifest(folder: string, disparityScale?: number
     throw new InputError(
       `${join(folder, orphan.name)}: its view, view${orphan.number}.png or im${orphan.number}.png, is missing`,
     );
-  const facts = await probeImages([fileRef(join(folder, depths[0].name))], 'depth');
+  const facts = await probeImage(fileRef(join(folder, depths[0].name)), 'depth');
   const scale = disparityScale ?? (facts.format.bits === 8 ? publishedScale(textures[0].prefix, facts) : undefined);
   if (!scale) {
     throw new InputError(
@@ -48,6 +52,7 @@ export async function middleburyManifest(folder: string, disparityScale?: number
   return {
     name: basename(resolve(folder)),
     fps: 1,
+    depthKind: 'inverse',
     zeroIsUnknown: true,
     cameras: textures.map(({ number }) => ({
       id: number,

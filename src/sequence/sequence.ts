@@ -1,4 +1,5 @@
 import type { CameraTrack } from '../geometry/camera.js';
+import type { Colour } from '../media/colour.js';
 import type { Size } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import type { SceneVideo } from './scene/description.js';
@@ -29,6 +30,10 @@ export interface Sequence extends Size {
   conversions: string[];
   /** What the user should hear of, although it changes nothing. */
   notices: string[];
+  /** What will make figures worse than they could be. */
+  warnings: string[];
+  /** The tags of all its texture. */
+  colour: Colour;
   /** Every file that is read. */
   inputs: string[];
   /** A camera that the camera file has, although no view uses it. */

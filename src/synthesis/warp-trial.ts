@@ -1,56 +1,114 @@
 /** Cameras that do not fit the depth spoil every figure and raise no error, so they are tried on real pictures. */
-import type { Camera } from '../geometry/camera.js';
-import { lerp } from '../geometry/matrix.js';
-import { planePsnr } from '../kernels/psnr.js';
+import { type Camera, inverseDepth } from '../geometry/camera.js';
 import type { Plane } from '../media/picture.js';
-import { leastBy } from '../numbers.js';
-import { type Reference, sharedRenderer } from './renderer.js';
+import { count, leastBy } from '../numbers.js';
+import type { Reference } from './renderer.js';
+import { comparePsnr, WarpProbe } from './warp-probe.js';
 
-export interface WarpTrial {
-  /** Luma PSNR of one view, warped, against the other. */
-  psnr: number;
-  /** The same with no warp. */
-  psnrUnwarped: number;
+/** What else the stored depth might be. */
+export interface DepthDoubts {
+  /** For deep depth of no stated kind: the stored values of levels 0 and 255. */
+  storedRange?: [number, number];
+  /** It came as video that may have limited range. */
+  mayBeLimited?: boolean;
+}
+
+export interface Verdict {
   warning?: string;
+  /** Something less than a warning. */
+  notice?: string;
 }
 
 /** In dB: what a different geometry must gain to be believed, and what a sound warp gains at the least. */
 const MARGIN = 0.5;
+/** Above this, a warp is as good as it gets. */
+const PERFECT = 45;
+const LEVELS = count(256);
 
-/** Warps `reference` onto `camera`, as stated and under the usual mistakes. */
-export function tryWarp(reference: Reference, camera: Camera, truth: Plane): WarpTrial {
-  const attempt = (factor: number, depth = reference.depth) => {
-    const target = { ...camera, position: lerp(reference.camera.position, camera.position, factor) };
-    return sharedRenderer(truth)
-      .setReferences([{ ...reference, depth }])
-      .psnr(target, truth);
-  };
-  const [psnr, psnrUnwarped] = [attempt(1), planePsnr(reference.texture[0], truth)];
-  const inverted = { ...reference.depth, data: reference.depth.data.map((value) => 255 - value) };
-  const rivals = [
+interface Rival {
+  /** 1/z for each level. */
+  inverses: number[];
+  cause: string;
+}
+
+const DISTANCE = 'if the samples are distance: if so, add "depthKind": "distance" and a "depthUnit" to the manifest';
+const LIMITED = 'if depth has limited range, from 16 to 235: if so, add "depthRange": "limited" to the manifest';
+
+function usualMistakes(camera: Camera): Rival[] {
+  const stated = LEVELS.map((level) => inverseDepth(camera, level));
+  const scaled = (factor: number) => stated.map((inverse) => factor * inverse);
+  const linear = LEVELS.map((level) => 1 / (camera.zNear + (level / 255) * (camera.zFar - camera.zNear)));
+  return [
     {
-      psnr: attempt(-1),
+      inverses: scaled(-1),
       cause: 'with the baseline reversed: the views are in the wrong order, or position or depth has the wrong sign',
     },
     {
-      psnr: attempt(1, inverted),
+      inverses: stated.toReversed(),
       cause: 'with depth inverted: zNear and zFar are swapped, or the depth map has near as dark',
     },
-  ];
-  for (const factor of [0.1, 0.25, 0.5, 0.7, 1.4, 2, 4, 10]) {
-    rivals.push({
-      psnr: attempt(factor),
+    ...[0.1, 0.25, 0.5, 0.7, 1.4, 2, 4, 10].map((factor) => ({
+      inverses: scaled(factor),
       cause: `with ${factor} times the disparity: check the depth range (zNear, zFar), the focal length and the units of position`,
-    });
-  }
-  const best = leastBy(rivals, (rival) => -rival.psnr);
-  const db = (value: number) => `${value.toFixed(1)} dB`;
-  if (best.psnr > Math.max(psnr, psnrUnwarped) + MARGIN)
-    return { psnr, psnrUnwarped, warning: `the warp gives ${db(psnr)}, but ${db(best.psnr)} ${best.cause}` };
-  if (psnr > psnrUnwarped + MARGIN || psnr > 45) return { psnr, psnrUnwarped };
-  return {
-    psnr,
-    psnrUnwarped,
-    warning: `the warp gives ${db(psnr)}, no better than ${db(psnrUnwarped)} without; check the order of the views, their depth files and the depth range`,
+    })),
+    ...[linear, linear.toReversed()].map((inverses) => ({
+      inverses,
+      cause: 'if the levels are linear in distance: they must be linear in its inverse',
+    })),
+  ];
+}
+
+/** Distance in some unit. The unit is searched for, by the disparity that it gives the middle sample. */
+function asDistance(probe: WarpProbe, [far, near]: number[], gain: (inverses: number[]) => number): Rival {
+  const stored = LEVELS.map((level) => far + (level / 255) * (near - far));
+  const inversesFor = (disparity: number) =>
+    stored.map((value) => (value > 0 ? (disparity * stored[probe.middleLevel]) / (probe.disparityScale * value) : 0));
+  const best = (disparities: number[]) => leastBy(disparities, (disparity) => -gain(inversesFor(disparity)));
+  const coarse = best(count(48).map((i) => 1.15 ** i));
+  return { inverses: inversesFor(best(count(15).map((i) => coarse * 1.02 ** (i - 7)))), cause: DISTANCE };
+}
+
+/** Gives how much the warp gains over no warp, in dB, and a function that looks for a better geometry. */
+export function tryWarp(
+  reference: Reference,
+  camera: Camera,
+  truth: Plane,
+  doubts: DepthDoubts,
+): { psnr: number; gain: number; judge(): Verdict } {
+  const probe = new WarpProbe(reference, camera, truth);
+  const stated = probe.errors(LEVELS.map((level) => inverseDepth(reference.camera, level)));
+  const [psnr, unwarped] = comparePsnr(stated, probe.unwarped()) ?? [PERFECT, 0];
+  const gainOf = (inverses: number[]) => {
+    const [own, other] = comparePsnr(stated, probe.errors(inverses)) ?? [0, Number.NEGATIVE_INFINITY];
+    return other - own;
   };
+
+  function judge(): Verdict {
+    const { storedRange, mayBeLimited } = doubts;
+    const limited = mayBeLimited && {
+      inverses: LEVELS.map((level) => inverseDepth(reference.camera, ((level - 16) * 255) / 219)),
+      cause: LIMITED,
+    };
+    // Of rivals that do about as well, the first is the likeliest.
+    const rivals = [
+      storedRange && asDistance(probe, storedRange, gainOf),
+      limited,
+      ...usualMistakes(reference.camera),
+    ].flatMap((rival) => (rival ? [{ ...rival, gain: gainOf(rival.inverses) }] : []));
+    const most = Math.max(...rivals.map(({ gain }) => gain));
+    const best =
+      rivals.find(({ gain, cause }) => gain >= most - (cause === DISTANCE || cause === LIMITED ? MARGIN : 0)) ??
+      rivals[0];
+    const db = (value: number) => `${value.toFixed(1)} dB`;
+    if (psnr + best.gain > Math.max(psnr, unwarped) + MARGIN)
+      return { warning: `the warp gives ${db(psnr)}, but ${db(psnr + best.gain)} ${best.cause}` };
+    if (psnr <= unwarped + MARGIN && psnr < PERFECT)
+      return {
+        warning: `the warp gives ${db(psnr)}, no better than ${db(unwarped)} without; check the order of the views, their depth files and the depth range`,
+      };
+    return rivals.some(({ cause, gain }) => cause === LIMITED && gain > MARGIN / 5)
+      ? { notice: `the warp is a little better ${LIMITED}` }
+      : {};
+  }
+  return { psnr, gain: psnr - unwarped, judge };
 }

@@ -1,4 +1,5 @@
 /** The command lines of x264 and x265. Stored .mvd files with inter-view prediction depend on every option here. */
+import { MATRIX_CODES } from '../../media/colour.js';
 import { clamp, count } from '../../numbers.js';
 import { type FfmpegCodec, MAX_QP, type StreamFormat, X26X_PRESETS } from '../codec.js';
 
@@ -88,7 +89,8 @@ export function encoderArguments(codec: FfmpegCodec, run: Run, recon?: string): 
   return [
     ...['-threads', '1', '-preset', run.preset, '-tune', 'psnr'],
     // Depth is flagged as full range, so that no decoder rescales it on the way to grey.
-    ...(run.component === 'depth' ? ['-color_range', 'pc'] : []),
+    ...(run.component === 'depth' || run.colour?.range === 'full' ? ['-color_range', 'pc'] : []),
+    ...(run.colour?.matrix ? ['-colorspace', `${MATRIX_CODES[run.colour.matrix]}`] : []),
     ...(codec === 'avc'
       ? ['-c:v', 'libx264', '-x264-params', x264.join(':')]
       : ['-c:v', 'libx265', '-x265-params', x265.join(':')]),

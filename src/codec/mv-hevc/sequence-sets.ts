@@ -2,6 +2,7 @@
  * The video and sequence parameter sets of a stream (clauses F.7.3.2.1 and 7.3.2.2). A .mvd file does not store them,
  * since its header says all that they do.
  */
+import { MATRIX_CODES } from '../../media/colour.js';
 import { frameRateFraction } from '../../media/y4m.js';
 import type { StreamFormat } from '../codec.js';
 import { type Bits, bitsFor } from './bits.js';
@@ -116,14 +117,19 @@ export function writeVps(bits: Bits, format: StreamFormat, demands: Demands, vie
 }
 
 const UNSPECIFIED_VIDEO_FORMAT = 5;
+/** For primaries and transfer characteristics. */
+const UNSPECIFIED = 2;
 
 function writeVui(bits: Bits, format: StreamFormat): void {
   bits.u(2, 0); // no aspect ratio or overscan
   // Depth is flagged as full range, so that no decoder rescales it on the way to grey.
-  if (bits.flag(format.component === 'depth')) {
+  const { range, matrix } = format.colour ?? {};
+  const full = format.component === 'depth' || range === 'full';
+  if (bits.flag(full || matrix !== undefined)) {
     bits.u(3, UNSPECIFIED_VIDEO_FORMAT);
-    bits.flag(true); // video_full_range_flag
-    bits.flag(false); // colour_description_present_flag
+    bits.flag(full);
+    if (bits.flag(matrix !== undefined) && matrix)
+      for (const code of [UNSPECIFIED, UNSPECIFIED, MATRIX_CODES[matrix]]) bits.u(8, code);
   }
   bits.u(5, 0); // no chroma location, fields or display window
   bits.flag(true); // vui_timing_info_present_flag

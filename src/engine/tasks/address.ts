@@ -5,7 +5,7 @@ import type { Address, Tier } from '../cache/cache.js';
 import type { Task } from './task.js';
 
 /** Raise this with any change to the TypeScript that alters what a task gives. Kernels count by their own hash. */
-const RESULTS_VERSION = 1;
+const RESULTS_VERSION = 2;
 
 let version: string | undefined;
 
@@ -25,6 +25,7 @@ const TIER: Record<Task['kind'], Tier> = {
   render: 'input',
   measure: 'result',
   trial: 'result',
+  survey: 'result',
 };
 
 const isTask = (value: unknown): value is Task => Object.hasOwn(TIER, (value as Task | undefined)?.kind ?? '');
@@ -50,7 +51,7 @@ export function inputsOf(task: Task): Task[] {
     if (isTask(value)) return [value];
     return typeof value === 'object' && value !== null ? Object.values(value).flatMap(collect) : [];
   };
-  return task.kind === 'source' || task.kind === 'ingest' ? [] : Object.values(task).flatMap(collect);
+  return task.kind === 'source' || 'video' in task ? [] : Object.values(task).flatMap(collect);
 }
 
 /** The codec that a task, or the making again of its inputs, needs. */
@@ -62,7 +63,7 @@ const ffmpegNeeds = new WeakMap<Task, boolean>();
 
 /** Whether a task, or the making again of its inputs, runs ffmpeg.wasm. That is large, and is loaded only then. */
 export function needsFfmpeg(task: Task): boolean {
-  const video = task.kind === 'ingest' ? task.video : task.kind === 'source' ? task.origin.video : undefined;
+  const video = 'video' in task ? task.video : task.kind === 'source' ? task.origin.video : undefined;
   const needs =
     ffmpegNeeds.get(task) ??
     (task.kind === 'probe' ||

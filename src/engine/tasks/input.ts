@@ -1,16 +1,19 @@
 import { createHash } from 'node:crypto';
-import { probeContainer, readContainer } from '../../codec/ffmpeg/container.js';
+import { readContainer } from '../../codec/ffmpeg/container.js';
+import { probeContainer } from '../../codec/ffmpeg/container-probe.js';
 import { InputError } from '../../errors.js';
+import { checkSamples, converting } from '../../media/convert.js';
+import { DepthSurveyor } from '../../media/depth-survey.js';
 import { readUncompressed } from '../../media/open-video.js';
-import type { FrameHandler } from '../../media/video.js';
+import type { StoredFrameHandler } from '../../media/samples.js';
+import type { FrameHandler, StoredVideo } from '../../media/video.js';
 import { renderScene } from '../../sequence/scene/raycast.js';
 import type { Video } from '../../sequence/sequence.js';
 import type { EntryWriter } from '../cache/entry.js';
 import { type Handler, putPicture, type TaskContext } from './context.js';
-import type { IngestTask, ProbeTask, SourceTask } from './task.js';
+import type { IngestTask, ProbeTask, SourceTask, SurveyTask } from './task.js';
 
-export const probe: Handler<ProbeTask> = (task, _, context) =>
-  probeContainer(context.ffmpeg(), task.file, task.component);
+export const probe: Handler<ProbeTask> = (task, _, context) => probeContainer(context.ffmpeg(), task);
 
 /** The source that holds period `index` of what `task` reads. */
 export function sourceOf(task: IngestTask, index: number, digest: string): SourceTask {
@@ -20,20 +23,43 @@ export function sourceOf(task: IngestTask, index: number, digest: string): Sourc
   return { kind: 'source', shape, digest, origin: { video, start: task.start + index * period } };
 }
 
-async function readFrames(
+function readStored(
+  video: StoredVideo,
+  start: number,
+  count: number,
+  context: TaskContext,
+  onFrame: StoredFrameHandler,
+): Promise<void> {
+  const handle: StoredFrameHandler = (index, planes) => {
+    context.pulse();
+    onFrame(index, planes);
+  };
+  return video.kind === 'container'
+    ? readContainer(context.ffmpeg(), video, start, count, handle)
+    : readUncompressed(video, start, count, handle);
+}
+
+export const survey: Handler<SurveyTask> = async ({ video, start, frames }, _, context) => {
+  const surveyor = new DepthSurveyor(video);
+  await readStored(video, start, frames, context, (__, [plane]) => {
+    checkSamples(plane, video.format, video.files[0].path);
+    surveyor.add(plane);
+  });
+  return surveyor.result();
+};
+
+export async function readFrames(
   video: Video,
   start: number,
   count: number,
   context: TaskContext,
   onFrame: FrameHandler,
 ): Promise<void> {
-  const handle: FrameHandler = (index, picture) => {
+  if (video.kind !== 'scene') return readStored(video, start, count, context, converting(video, onFrame));
+  for (let i = 0; i < count; i++) {
     context.pulse();
-    onFrame(index, picture);
-  };
-  if (video.kind === 'container') return readContainer(context.ffmpeg(), video, start, count, handle);
-  if (video.kind !== 'scene') return readUncompressed(video, start, count, handle);
-  for (let i = 0; i < count; i++) handle(i, renderScene(video, start + i));
+    onFrame(i, renderScene(video, start + i));
+  }
 }
 
 /** Stores pictures, and hashes their samples. */

@@ -1,16 +1,8 @@
 import { cameraAtFrame } from '../../geometry/camera.js';
 import type { Picture } from '../../media/picture.js';
 import { type Renderer, sharedRenderer } from '../../synthesis/renderer.js';
-import { tryWarp } from '../../synthesis/warp-trial.js';
 import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
-import {
-  type MeasureTask,
-  type PicturesTask,
-  type ReferenceInput,
-  type RenderTask,
-  shapeOf,
-  type TrialTask,
-} from './task.js';
+import { type MeasureTask, type ReferenceInput, type RenderTask, shapeOf } from './task.js';
 
 async function eachFrame(
   references: ReferenceInput[],
@@ -65,14 +57,4 @@ export const measure: Handler<MeasureTask> = async ({ references, against, captu
       sums.captured[i] += renderer.psnr(cameraAtFrame(captured[i].cameras, frame), read(frame)[0]);
   });
   return sums;
-};
-
-export const trial: Handler<TrialTask> = async ({ reference, target }, _, context) => {
-  const lumaOf = async (task: PicturesTask) => (await openPictures(task, context, 1))(0)[0];
-  const [luma, depth, truth] = [
-    await lumaOf(reference.texture),
-    await lumaOf(reference.depth),
-    await lumaOf(target.texture),
-  ];
-  return tryWarp({ texture: [luma], depth, camera: reference.cameras[0].camera }, target.cameras[0].camera, truth);
 };

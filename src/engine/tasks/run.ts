@@ -6,9 +6,10 @@ import { addressOf } from './address.js';
 import { analyse } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
-import { ingest, probe, source } from './input.js';
-import { measure, render, trial } from './rendering.js';
+import { ingest, probe, source, survey } from './input.js';
+import { measure, render } from './rendering.js';
 import type { ResultOf, Task } from './task.js';
+import { trial } from './trial.js';
 
 const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>> } = {
   probe,
@@ -21,6 +22,7 @@ const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>>
   render,
   measure,
   trial,
+  survey,
 };
 
 /** More than the entries that any one task reads, each of which may be damaged. */

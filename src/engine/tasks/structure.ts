@@ -1,12 +1,14 @@
 /** The prediction structure. The encoder and the decoder both build their tasks here, so they cannot disagree. */
 import { MV_HEVC } from '../../codec/codec.js';
 import { type CameraTrack, sliceTrack } from '../../geometry/camera.js';
+import type { Colour } from '../../media/colour.js';
 import type { Component, Size } from '../../media/picture.js';
 import { baseViewIndex, type Period, type Scheme, segmentFormat, type ViewSegments } from '../../multiview/scheme.js';
 import type { DecodeTask, EncodeTask, SegmentLinks, StoredTask } from './task.js';
 
 export interface CodedRig extends Size {
   fps: number;
+  colour?: Colour;
   /** Of the coded views, in order. */
   cameras: CameraTrack[];
 }

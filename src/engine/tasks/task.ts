@@ -4,12 +4,13 @@
  */
 import type { CodecId, CodedFrame, Pacing } from '../../codec/codec.js';
 import type { FileRef } from '../../files/file-ref.js';
-import type { CameraTrack } from '../../geometry/camera.js';
+import type { Camera, CameraTrack } from '../../geometry/camera.js';
+import type { DepthSurvey } from '../../media/depth-survey.js';
 import type { Component, Size } from '../../media/picture.js';
-import type { VideoFacts } from '../../media/video.js';
+import type { StoredVideo, VideoFacts } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
 import type { Video } from '../../sequence/sequence.js';
-import type { WarpTrial } from '../../synthesis/warp-trial.js';
+import type { DepthDoubts, Verdict } from '../../synthesis/warp-trial.js';
 
 /** The shape of a run of pictures. In a cache entry, each plane of each frame is one part. */
 export interface Shape extends Size {
@@ -21,6 +22,15 @@ export interface ProbeTask {
   kind: 'probe';
   file: FileRef;
   component: Component;
+  track?: number;
+}
+
+/** Finds the range that deep depth uses. */
+export interface SurveyTask {
+  kind: 'survey';
+  video: StoredVideo;
+  start: number;
+  frames: number;
 }
 
 /** Reads `frames` frames once, and stores them as one `source` for each `period` of them. */
@@ -126,16 +136,22 @@ export interface MeasureTask {
   captured: { cameras: CameraTrack; texture: SourceTask }[];
 }
 
-/** Tries the cameras: warps the first frame of `reference` onto `target`. */
+export interface FrameInput {
+  source: SourceTask;
+  frame: number;
+}
+
+/** Tries the cameras: at each moment, warps `texture` by `depth` onto `truth`. */
 export interface TrialTask {
   kind: 'trial';
-  reference: ReferenceInput;
-  target: { cameras: CameraTrack; texture: SourceTask };
+  moments: { texture: FrameInput; depth: FrameInput; truth: FrameInput; from: Camera; to: Camera }[];
+  doubts: DepthDoubts;
 }
 
 export type Task =
   | TrialTask
   | ProbeTask
+  | SurveyTask
   | AnalyseTask
   | IngestTask
   | SourceTask
@@ -163,7 +179,9 @@ interface Results {
   analyse: null;
   decode: null;
   render: null;
-  trial: WarpTrial;
+  /** The figures are the first moment's, and the verdict is that of `moment`. */
+  trial: Verdict & { psnr: number; psnrUnwarped: number; moment: number };
+  survey: DepthSurvey | null;
   /** For each target, the sum over frames. */
   measure: { rendered: number[]; captured: number[] };
 }

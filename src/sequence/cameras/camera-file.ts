@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { InputError } from '../../errors.js';
 import { parseJson } from '../../files/json.js';
 import { quote } from '../../files/text.js';
@@ -37,10 +38,15 @@ export function trailingNumber(name: string): number {
   return Number(/^-?\d+(\.\d+)?$/.test(name) ? name : /\d+(\.\d+)?$/.exec(name.slice(-20))?.[0]);
 }
 
-/** The camera with that name, or else the only one whose name ends in the same number. */
+export const stemOf = (path: string): string => basename(path).replace(/\.[a-z]\w*$/i, '');
+
+/** The camera with that name, or else the only one whose image has that stem, or whose name ends in the same number. */
 export function findCamera(entries: CameraEntry[], id: string): CameraEntry | undefined {
   const named = entries.filter(({ name }) => name.toLowerCase() === id.toLowerCase());
-  const matches = named.length ? named : entries.filter(({ name }) => trailingNumber(name) === trailingNumber(id));
+  const short = ({ name, isImage }: CameraEntry) => (isImage ? stemOf(name) : name);
+  const byStem = entries.filter((entry) => entry.isImage && short(entry).toLowerCase() === stemOf(id).toLowerCase());
+  const byNumber = entries.filter((entry) => trailingNumber(short(entry)) === trailingNumber(id));
+  const matches = [named, byStem].find(({ length }) => length) ?? byNumber;
   return matches.length === 1 ? matches[0] : undefined;
 }
 
@@ -60,5 +66,6 @@ export function requireCamera(entries: CameraEntry[], id: string, where: string)
       `${where}: camera ${quote(entry.name)} has the projection ${quote(entry.projection)}, and only perspective cameras can be rendered`,
     );
   }
+  if (entry.fault) throw new InputError(`${where}: camera ${quote(entry.name)} ${entry.fault}`);
   return entry;
 }

@@ -17,25 +17,31 @@ function rowCamera(focal: number, position: number, cShift: number, { height }: 
   };
 }
 
-/** Rows of `view firstFrame lastFrame focal position cShift zNear zFar`; HTM also allows rows without the frames. */
+/**
+ * Rows of `view firstFrame lastFrame focal position cShift zNear zFar`, in which the depth range may be left out.
+ * Rows of six whose second and third numbers cannot be frames are taken to leave out the frames instead.
+ */
 export function parseHtm(lines: TextLine[], where: string): CameraEntry[] {
   const entries = new Map<string, CameraEntry>();
   // Whatever comes before the first row of numbers is a title or the names of the columns.
   const first = lines.findIndex(({ values }) => values.filter(Number.isFinite).length > Math.max(2, values.length / 2));
   const rows = lines.slice(Math.max(0, first));
+  const framed =
+    rows.some(({ values }) => values.length === 8) ||
+    rows.every(({ values: [, from, to] }) => Number.isInteger(from) && Number.isInteger(to) && from >= 0 && from <= to);
   for (const { number, words, values } of rows) {
     const bad = words.find((_, i) => !Number.isFinite(values[i]));
     if (bad !== undefined || (values.length !== 8 && values.length !== 6) || values.length !== rows[0].values.length) {
       const cause = bad === undefined ? `there are ${values.length} numbers` : `${quote(bad)} is not a number`;
       throw new InputError(
-        `${where}, line ${number}: ${cause}; an HTM row is: view firstFrame lastFrame focal position cShift zNear zFar`,
+        `${where}, line ${number}: ${cause}; an HTM row is: view firstFrame lastFrame focal position cShift [zNear zFar]`,
       );
     }
-    const [firstFrame, lastFrame] = values.length === 8 ? values.slice(1, 3) : [0, Number.POSITIVE_INFINITY];
+    const [firstFrame, lastFrame] = framed ? values.slice(1, 3) : [0, Number.POSITIVE_INFINITY];
     if (!Number.isInteger(firstFrame) || firstFrame < 0 || lastFrame < firstFrame) {
       throw new InputError(`${where}, line ${number}: ${firstFrame} to ${lastFrame} is not a range of frames`);
     }
-    const [focal, position, cShift, zNear, zFar] = values.slice(-5);
+    const [focal, position, cShift, zNear, zFar] = values.slice(framed ? 3 : 1);
     const name = String(values[0]);
     const entry = entries.get(name) ?? { name, spans: [] };
     entries.set(name, entry);

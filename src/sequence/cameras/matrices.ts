@@ -36,6 +36,10 @@ export function parseMatrices(lines: TextLine[], where: string, format?: MatrixF
   if (!starts.length)
     throw new InputError(`${where}: no camera found; each needs a name on one line, then the three rows of K`);
   const chosen = format ?? (starts.every((i) => /^\d+$/.test(lines[i].words[0])) ? 'msr' : 'vsrs');
+  // Big Buck Bunny's file begins with rows of `view zNear zFar`.
+  const ranges = lines
+    .slice(0, starts[0])
+    .flatMap(({ values }) => (values.length === 3 && values.every(Number.isFinite) ? [values] : []));
   return starts.map((start, k) => {
     const name = lines[start].words.join(' ');
     const body = lines.slice(start + 1, starts[k + 1]);
@@ -50,7 +54,12 @@ export function parseMatrices(lines: TextLine[], where: string, format?: MatrixF
         `${where}, line ${lines[start].number}: camera ${quote(name)} has ${values.length} numbers, and ${rule}`,
       );
     }
-    return { name, spans: [{ ...ALL_FRAMES, camera: (size) => toCamera(values, chosen, size) }] };
+    const [, zNear, zFar] = ranges.find(([view]) => view === Number(/\d+$/.exec(name)?.[0])) ?? [];
+    const camera = (size: Size): PartialCamera => {
+      const range = zNear === undefined ? {} : { zNear, zFar };
+      return { ...toCamera(values, chosen, size), ...range };
+    };
+    return { name, spans: [{ ...ALL_FRAMES, camera }] };
   });
 }
 

@@ -15,7 +15,12 @@ export interface TrackContext {
   /** The whole rig has negative depth, and is turned inside out to make it positive. */
   mirrored: boolean;
   hasDepth: boolean;
+  /** Its depth is distance, whose range need not be stated. */
+  isDistance?: boolean;
 }
+
+/** The range of distance, until the data has been seen. */
+const NO_LIMIT = 1e19;
 
 /** What makes a camera unusable, if anything. */
 export function cameraFault(camera: Camera): string | undefined {
@@ -25,22 +30,26 @@ export function cameraFault(camera: Camera): string | undefined {
   if (focal.some((value) => Math.abs(value) < 1e-6)) return 'has a focal length of zero';
   if (!(matrixGap(multiply(rotation, transpose(rotation)), IDENTITY) < 0.01))
     return 'has a rotation that is not a rotation matrix';
-  if (!(zNear > 1e-20 && zFar > 1e-20) || zNear === zFar) {
-    return `has the depth range ${zNear} to ${zFar}; zNear and zFar must differ, not be 0, and have one sign in all views`;
+  // A negative zFar lies beyond infinity: 1/z runs on through 0, as in VSRS.
+  if (!(zNear > 1e-20 && Math.abs(zFar) > 1e-20) || zNear === zFar) {
+    return `has the depth range ${zNear} to ${zFar}; zNear and zFar must differ and not be 0, and zNear must have one sign in all views`;
   }
   const [far, near] = inverseDepthRange(camera);
-  return far >= 0 && Number.isFinite(near) ? undefined : 'has a depth range that lies behind it';
+  return (zFar < 0 ? near > 0 : far >= 0) && Number.isFinite(near)
+    ? undefined
+    : 'has a depth range that lies behind it';
 }
 
 function complete(partial: PartialCamera, name: string, context: TrackContext): Camera {
   const { overrides, mirrored, hasDepth, where } = context;
-  const [zNear, zFar] = [overrides.zNear ?? partial.zNear, overrides.zFar ?? partial.zFar];
+  const sign = mirrored ? -1 : 1;
+  const [nearest, farthest] = context.isDistance ? [sign / NO_LIMIT, sign * NO_LIMIT] : [];
+  const [zNear, zFar] = [overrides.zNear ?? partial.zNear ?? nearest, overrides.zFar ?? partial.zFar ?? farthest];
   if (hasDepth && (zNear === undefined || zFar === undefined)) {
     throw new InputError(
-      `${where}: camera ${quote(name)} comes without a depth range; give "zNear" and "zFar" in the manifest`,
+      `${where}: camera ${quote(name)} comes without a depth range; give "zNear" and "zFar" in the manifest, or "depthKind": "distance" if its samples are that`,
     );
   }
-  const sign = mirrored ? -1 : 1;
   const camera: Camera = {
     focal: partial.focal,
     principalPoint: partial.principalPoint,

@@ -12,6 +12,10 @@ export interface CameraEntry {
   spans: { firstFrame: number; lastFrame: number; camera: (size: Size) => PartialCamera }[];
   /** Set to the name of a projection that is not perspective. */
   projection?: string;
+  /** Anything else that makes it unusable, in words that follow its name. */
+  fault?: string;
+  /** It is named after its image's file. */
+  isImage?: boolean;
   size?: Size;
   fps?: number;
   formats?: { texture: PixelFormat; depth: PixelFormat };

@@ -1,9 +1,9 @@
 /** Renders the built-in scenes by casting rays. It shares nothing with view synthesis, so it can judge it. */
 import { type Camera, rayMatrix } from '../../geometry/camera.js';
 import { apply, multiply, rotationAbout, subtract, type Vector } from '../../geometry/matrix.js';
-import { rgbToYuv } from '../../media/colour.js';
-import type { Picture } from '../../media/picture.js';
-import { unpackFrame } from '../../media/pixel-format.js';
+import { rgbMap, rgbToYuv } from '../../media/colour.js';
+import { averageDown } from '../../media/convert.js';
+import { halfSize, type Picture, type Plane } from '../../media/picture.js';
 import { clamp } from '../../numbers.js';
 import type { Scene, SceneVideo } from './description.js';
 import { patternSampler } from './patterns.js';
@@ -118,5 +118,7 @@ export function renderScene(video: SceneVideo, frame: number): Picture {
       );
     }
   }
-  return unpackFrame(rgbToYuv(rgb, 255), { width, height, component, format: { chroma: 444, bits: 8 } }, 'scene');
+  return rgbToYuv({ width, height, data: rgb }, rgbMap(8, {})).map((plane, i) =>
+    i ? (averageDown(plane, halfSize(plane)) as Plane) : plane,
+  );
 }

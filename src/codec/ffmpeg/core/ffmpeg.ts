@@ -24,7 +24,8 @@ interface Emscripten {
   setLogger(logger: (line: { message: string }) => void): void;
 }
 
-const LOG_LINES = 200;
+/** Enough for any file's metadata and chapters, which come ahead of its streams. */
+const LOG_LINES = 100_000;
 const ZEROS = new Uint8Array(4096);
 
 /**

@@ -1,0 +1,135 @@
+/** What a video file holds, from its packets and its first decoded frame. */
+import { InputError } from '../../errors.js';
+import type { Colour } from '../../media/colour.js';
+import type { Component } from '../../media/picture.js';
+import { FLOAT_BITS, findPixelFormat } from '../../media/pixel-format.js';
+import type { VideoFacts } from '../../media/video.js';
+import { count } from '../../numbers.js';
+import { damageIn, execOn, type Track, withoutAddress } from './container.js';
+import type { Ffmpeg } from './core/ffmpeg.js';
+import { OutputFile } from './core/virtual-file.js';
+
+const MATRIX_NAMES: Record<string, Colour['matrix']> = {
+  bt709: 'bt709',
+  smpte170m: 'bt601',
+  bt470bg: 'bt601',
+  bt2020nc: 'bt2020',
+};
+/** Metadata is indented further, so no title can pass for one of these lines. */
+const VIDEO_STREAM = /^\[info\] {3}Stream #0:\d+[^:]*: Video: (\w+)/;
+const ERROR = /^(\[[^\]]* @ \w+\] )*\[(error|fatal)\]/;
+/** A packet that an edit list discards is never shown. */
+const DISCARDED = 4;
+
+/** Runs the muxer that writes a line for each packet, and gives the times of those that are shown. */
+async function timesOf(ffmpeg: Ffmpeg, track: Track, args: string[]) {
+  const out = new OutputFile();
+  const outcome = await execOn(ffmpeg, track, 'level+info', [...args, '-f', 'framecrc'], out);
+  const text = Buffer.from(out.bytes).toString('latin1');
+  const [, ticks, seconds] = /^#tb 0: (\d+)\/(\d+)/m.exec(text) ?? [];
+  const times = text
+    .split('\n')
+    .filter((line) => line.startsWith('0,') && !(Number(/F=(0x\w+)/.exec(line)?.[1]) & DISCARDED))
+    .map((line) => (Number(line.split(',')[2]) * Number(ticks)) / Number(seconds));
+  return { ...outcome, times, errors: outcome.log.filter((line) => ERROR.test(line)) };
+}
+
+/** The planar format to take a stream in. Samples are merely rearranged. */
+function planarFormat(name: string, component: Component): Pick<VideoFacts, 'format' | 'rgb'> | undefined {
+  if (name.startsWith('grayf32') && component === 'depth') return { format: { chroma: 400, bits: FLOAT_BITS } };
+  const known = findPixelFormat(
+    name
+      .replace('yuva', 'yuv')
+      .replace(/^ya(\d+)/, 'gray$1')
+      .replace(/^mono[bw]$/, 'gray')
+      .replace('grayf32', 'gray16'),
+  );
+  if (known) return { format: { chroma: known.chroma, bits: known.bits } };
+  if (/^yuvj?(410|411|440)p$/.test(name)) return { format: { chroma: 444, bits: 8 } };
+  if (!/rgb|bgr|gbr|pal8/.test(name)) return undefined;
+  const deep = /gbra?pf?\d|48|64|10/.test(name);
+  return { format: { chroma: component === 'depth' ? 400 : 444, bits: deep ? 16 : 8 }, rgb: true };
+}
+
+/** ffmpeg prints two decimals, which is how the rates of n/1.001 are recognised. */
+function frameRate(stream: string): number | undefined {
+  const printed = Number(/([\d.]+) fps/.exec(stream)?.[1] ?? /([\d.]+) tbr/.exec(stream)?.[1]) || undefined;
+  return (
+    [24, 30, 60, 120].map((rate) => (1000 * rate) / 1001).find((rate) => rate.toFixed(2) === printed?.toFixed(2)) ??
+    printed
+  );
+}
+
+/** Without a tag, a coded stream has limited range by its standard. Grey and still images say nothing. */
+function colourOf(shown: string, name: string): Colour {
+  const [, range, matrix = ''] = /color_range:(\w+) color_space:(\w+)/.exec(shown) ?? [];
+  const full = range === 'pc' || name.startsWith('yuvj');
+  return {
+    range: full ? 'full' : 'limited',
+    matrix: MATRIX_NAMES[matrix],
+    ...(!full && range !== 'tv' && { assumed: true }),
+  };
+}
+
+export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<VideoFacts> {
+  const { path } = track.file;
+  const packets = await timesOf(ffmpeg, track, ['-c', 'copy', '-copyinkf']);
+  const end = packets.log.findIndex((line) => /^\[info\] (Output #|Stream mapping)/.test(line));
+  const streams = packets.log
+    .slice(0, end < 0 ? undefined : end)
+    .filter((line) => VIDEO_STREAM.test(line) && !line.endsWith('(attached pic)'));
+  const stream = streams[track.track ?? 0];
+  if (streams.length && !stream)
+    throw new InputError(`${path}: it has no video track ${track.track}, only ${count(streams.length).join(' and ')}`);
+  if (!stream) {
+    const opened = packets.log.some((line) => line.startsWith('[info] Input #0'));
+    const cause = opened ? 'it holds no video' : withoutAddress(packets.errors[0] ?? 'unknown format');
+    const fix = /moov atom|EBML|truncat/i.test(cause)
+      ? 'It is damaged or cut short'
+      : 'If it is raw video, name it .yuv';
+    throw new InputError(`${path}: it cannot be read as a video file (${cause}). ${fix}`);
+  }
+
+  const first = await timesOf(ffmpeg, track, ['-vf', 'showinfo', '-frames:v', '1']);
+  const shown = first.log.filter((line) => line.startsWith('[Parsed_showinfo')).join(' ');
+  const [, time, name, width, height] = /pts_time:(\S+).*? fmt:(\w+).*? s:(\d+)x(\d+)/.exec(shown) ?? [];
+  const codec = (VIDEO_STREAM.exec(stream) as string[])[1];
+  if (
+    !name &&
+    (codec === 'av1' || first.errors.some((line) => /Decoder .* not found|not implemented|unsupported/i.test(line)))
+  ) {
+    const what = codec === 'none' ? 'its codec' : codec.toUpperCase();
+    throw new InputError(
+      `${path}: mvdlab does not decode ${what}${codec === 'exr' ? ' of this kind' : ''}; convert it without loss, as with: ffmpeg -i IN -c:v ffv1 OUT.mkv`,
+    );
+  }
+  const planar = name && planarFormat(name, track.component);
+  if (name && !planar)
+    throw new InputError(`${path}: its pixel format ${name} is not supported; convert it to planar YUV`);
+
+  // Where each packet is one frame, nothing more need be decoded to count them.
+  const earliest = packets.times.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
+  const regular =
+    Math.abs(Number(time) - earliest) < 1e-3 &&
+    new Set(packets.times).size === packets.times.length &&
+    !/ i:[TB]/.test(shown) &&
+    !packets.errors.length;
+  const all = regular || !planar ? undefined : await timesOf(ffmpeg, track, ['-vf', 'crop=2:2']);
+  const damage = damageIn((all ?? (planar ? packets : first)).errors, all !== undefined);
+  if (damage || !planar)
+    throw new InputError(`${path}: the video is damaged (${withoutAddress(damage ?? 'no frame decodes')})`);
+  const grey = planar.format.chroma === 400;
+  const still = packets.log.some((line) => /^\[info\] Input #0, (\w+_pipe|image2)/.test(line));
+  return {
+    ...{
+      width: Number(width),
+      height: Number(height),
+      ...planar,
+      frames: (all ?? packets).times.length,
+      fps: frameRate(stream),
+    },
+    colour: planar.rgb ? undefined : grey && still ? { range: 'full' } : colourOf(shown, name),
+    ...(streams.length > 1 && { tracks: streams.length }),
+    ...(all && { cut: true }),
+  };
+}

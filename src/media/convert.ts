@@ -1,0 +1,98 @@
+/** From stored frames to the pictures that are coded or compared, and the words for what that changes. */
+import { InputError } from '../errors.js';
+import { type Colour, colourText, commonColour, mapYuv, rgbMap, rgbToYuv, sameColour, yuvMap } from './colour.js';
+import { toDepthLevels } from './depth-levels.js';
+import type { Plane, Size } from './picture.js';
+import { chromaText, type PixelFormat, storedSizes, YUV420 } from './pixel-format.js';
+import { asBytes, type SamplePlane, type StoredFrameHandler } from './samples.js';
+import type { FrameHandler, StoredVideo } from './video.js';
+
+/** What texture becomes. */
+const formatWanted = (video: StoredVideo): PixelFormat => video.toFormat ?? YUV420;
+
+/** Whether the range or the matrix of YUV changes. Grey keeps its values. */
+function isRecoloured({ rgb, format, colour = {}, toColour = {} }: StoredVideo): boolean {
+  return !rgb && format.chroma !== 400 && !sameColour(colour, commonColour(colour, toColour));
+}
+
+export function checkSamples({ data }: SamplePlane, { bits }: PixelFormat, where: string): void {
+  if (!(data instanceof Uint16Array) || bits === 16) return;
+  for (let i = 0; i < data.length; i++) {
+    if (data[i] >> bits)
+      throw new InputError(`${where}: a sample is ${data[i]}, too large for ${bits} bits; check the pixel format`);
+  }
+}
+
+/** Limited range scales by a power of two, as video levels do (10-bit 940 is 235); full range keeps white white. */
+function toEightBits(
+  { data, ...size }: SamplePlane,
+  { format: { bits }, colour }: StoredVideo,
+  isChroma: boolean,
+): Plane {
+  const factor = colour?.range === 'full' ? 255 / (2 ** bits - 1) : 2 ** (8 - bits);
+  const offset = isChroma ? 128.5 - factor * 2 ** (bits - 1) : 0.5;
+  const bytes = new Uint8Array(data.length);
+  for (let i = 0; i < data.length; i++) bytes[i] = Math.min(255, data[i] * factor + offset);
+  return { ...size, data: bytes };
+}
+
+export function averageDown(plane: SamplePlane, size: Size): SamplePlane {
+  if (plane.width === size.width && plane.height === size.height) return plane;
+  const { data } = plane;
+  const result = data.slice(0, size.width * size.height);
+  const wide = plane.width > size.width;
+  for (let y = 0; y < size.height; y++) {
+    const [top, bottom] = [2 * y * plane.width, Math.min(2 * y + 1, plane.height - 1) * plane.width];
+    for (let x = 0; x < size.width; x++) {
+      const left = wide ? 2 * x : x;
+      const right = wide ? Math.min(left + 1, plane.width - 1) : x;
+      result[y * size.width + x] =
+        (data[top + left] + data[top + right] + data[bottom + left] + data[bottom + right] + 2) >> 2;
+    }
+  }
+  return { ...size, data: result };
+}
+
+function convertTexture(stored: SamplePlane[], video: StoredVideo): SamplePlane[] {
+  const { format, colour = {}, toColour = {} } = video;
+  const wanted = formatWanted(video);
+  let planes = stored;
+  if (video.rgb) planes = rgbToYuv(stored[0], rgbMap(format.bits, toColour));
+  else if (isRecoloured(video))
+    planes = mapYuv(stored, yuvMap(colour, format.bits, commonColour(colour, toColour), wanted.bits), wanted.bits);
+  else if (format.bits > wanted.bits) planes = stored.map((plane, i) => toEightBits(plane, video, i > 0));
+  return storedSizes(video, wanted).map((size, i) => {
+    if (planes[i]) return averageDown(planes[i], size);
+    return { ...size, data: planes[0].data.slice(0, size.width * size.height).fill(2 ** (wanted.bits - 1)) };
+  });
+}
+
+/** Hands stored frames on as 8-bit 4:2:0 or one plane of depth. Under `toFormat`, deeper samples come as their bytes. */
+export function converting(video: StoredVideo, onFrame: FrameHandler): StoredFrameHandler {
+  return (index, stored) => {
+    const used = video.component === 'depth' ? stored.slice(0, 1) : stored;
+    for (const plane of used) checkSamples(plane, video.format, video.files[0].path);
+    const planes = video.component === 'depth' ? [toDepthLevels(used[0], video)] : convertTexture(used, video);
+    onFrame(
+      index,
+      planes.map(({ data, ...size }) => ({ ...size, data: asBytes(data) })),
+    );
+  };
+}
+
+/** What `converting` changes in texture, in words for the results. */
+export function textureConversions(video: StoredVideo): string[] {
+  const { format, rgb, colour = {}, toColour = {} } = video;
+  const wanted = formatWanted(video);
+  if (rgb) return [`texture converted from ${format.bits}-bit RGB to 8-bit ${colourText(toColour)} 4:2:0`];
+  const rule = colour.range === 'full' ? `× 255/${2 ** format.bits - 1}` : `÷ ${2 ** (format.bits - 8)}`;
+  const tags = ({ range, matrix }: Colour) =>
+    [range && `${range} range`, matrix?.replace('bt', 'BT.')].filter(Boolean).join(' ');
+  return [
+    isRecoloured(video) && `texture converted from ${tags(colour)} to ${tags(commonColour(colour, toColour))}`,
+    format.bits > wanted.bits && `texture reduced from ${format.bits} to 8 bits (${rule}, rounded)`,
+    format.chroma > wanted.chroma &&
+      wanted.chroma > 400 &&
+      `chroma averaged from ${chromaText(format.chroma)} to 4:2:0`,
+  ].filter((note) => typeof note === 'string');
+}

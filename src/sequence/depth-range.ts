@@ -1,0 +1,139 @@
+/** Brings deep depth of any kind to 8 bits over the range that it really uses, and the cameras' ranges with it. */
+import { InputError } from '../errors.js';
+import { type Camera, cameraDistance, inverseDepthRange } from '../geometry/camera.js';
+import { type NearnessRange, TOP_LEVEL, topValue } from '../media/depth-levels.js';
+import { type DepthSurvey, joinSurveys } from '../media/depth-survey.js';
+import { FLOAT_BITS } from '../media/pixel-format.js';
+import type { StoredVideo } from '../media/video.js';
+import { ascending } from '../numbers.js';
+import { INFINITELY_FAR } from './cameras/types.js';
+import type { View } from './sequence.js';
+
+/** A coded view's depth as its file and the manifest have it. */
+export interface StatedDepth {
+  view: View;
+  video: StoredVideo;
+  /** For distance: units of position for one stored unit. */
+  unit: number;
+  /** For inverse depth: the stored values of the far and the near plane. */
+  nominal: NearnessRange;
+}
+
+export type Surveyor = (video: StoredVideo) => Promise<DepthSurvey | null>;
+
+/** Inverse depth that uses this share of its format's range keeps that range, and so its cameras. */
+const WELL_USED = 0.5;
+/** In pixels of disparity. */
+const COARSEST_LEVEL = 1;
+
+/** 1/z for a nearness. */
+function inverseOf({ video, unit, nominal: [far, near] }: StatedDepth, camera: Camera, nearness: number): number {
+  if (video.depthKind === 'distance') return nearness / unit;
+  return ((nearness - far) / (near - far)) * (1 / camera.zNear - 1 / camera.zFar) + 1 / camera.zFar;
+}
+
+function withRange(depth: StatedDepth, camera: Camera, range: NearnessRange): Camera {
+  const [zFar, zNear] = range.map((nearness) => {
+    const inverse = inverseOf(depth, camera, nearness);
+    // Nine digits are plenty, and the header's bytes count towards the rate.
+    return Math.abs(inverse) < 1 / INFINITELY_FAR ? INFINITELY_FAR : Number((1 / inverse).toPrecision(9));
+  });
+  return { ...camera, zNear, zFar };
+}
+
+/** How far one level moves a sample in the nearest other view with a picture, in pixels. */
+function levelDisparity(view: View, camera: Camera, views: View[]): number {
+  const others = views.filter((other) => other !== view && other.texture).map(({ cameras }) => cameras[0].camera);
+  const coded = views.filter((other) => other !== view && other.depth).map(({ cameras }) => cameras[0].camera);
+  const gap = Math.min(...(coded.length ? coded : others).map((other) => cameraDistance(camera, other)));
+  const [far, near] = inverseDepthRange(camera);
+  return others.length ? (Math.abs(camera.focal[0]) * gap * (near - far)) / TOP_LEVEL : 0;
+}
+
+/** The range to use, or undefined for the format's own. */
+function chooseRange(depth: StatedDepth, survey: DepthSurvey, views: View[]): NearnessRange | undefined {
+  const { video, view, nominal, unit } = depth;
+  const [{ camera }] = view.cameras;
+  const keepsObjects = levelDisparity(view, withRange(depth, camera, survey.solid), views) <= COARSEST_LEVEL;
+  let [far, near] = keepsObjects ? survey.solid : survey.usual;
+  if (video.depthKind === 'distance') {
+    // A range that was stated is a limit.
+    const limits = [camera.zFar, camera.zNear].map((distance) => unit / distance).sort(ascending);
+    if (far <= limits[1] && near >= limits[0]) [far, near] = [Math.max(far, limits[0]), Math.min(near, limits[1])];
+  } else if (video.format.bits !== FLOAT_BITS) {
+    const level = (nominal[1] - nominal[0]) / TOP_LEVEL;
+    // Eight bits that were merely widened lose nothing by going back.
+    const widened = survey.step % level === 0 && (far - nominal[0]) % level === 0;
+    if (widened || near - far >= WELL_USED * (nominal[1] - nominal[0])) return undefined;
+    // Few enough steps each get a whole number of levels, so none is rounded.
+    const levelsAStep = Math.floor((TOP_LEVEL * survey.step) / (near - far));
+    if (levelsAStep >= 1) near = far + (TOP_LEVEL * survey.step) / levelsAStep;
+  }
+  return [far, near > far ? near : far * (1 + 1 / TOP_LEVEL) || 1];
+}
+
+const short = (value: number) => (Math.abs(value) >= INFINITELY_FAR ? '∞' : String(Number(value.toPrecision(5))));
+
+function describe({ video, view }: StatedDepth, survey: DepthSurvey, range?: NearnessRange): string[] {
+  const { bits } = video.format;
+  const from = bits === FLOAT_BITS ? 'floats' : bits;
+  if (!range) return [`depth reduced from ${from} to 8 bits (× 255/${topValue(video.format)}, rounded)`];
+  const { zNear, zFar } = view.cameras[0].camera;
+  const what = video.depthKind === 'distance' ? 'distance inverted and' : 'depth';
+  const clipped =
+    survey.whole[0] < range[0] || survey.whole[1] > range[1] ? ', with the samples beyond it clipped' : '';
+  return [
+    `${what} reduced from ${from} to 8 bits over the range it uses (zNear ${short(zNear)}, zFar ${short(zFar)})${clipped}`,
+  ];
+}
+
+/** Views whose stored values mean the same get one range, so that one view's depth still predicts another's. */
+const meaningOf = ({ video, view, unit, nominal }: StatedDepth) =>
+  JSON.stringify([
+    video.depthKind,
+    video.format.bits,
+    unit,
+    nominal,
+    view.cameras[0].camera.zNear,
+    view.cameras[0].camera.zFar,
+  ]);
+
+/** Sets each view's depth and cameras. Gives what was done, and what the user should be warned of. */
+export async function fitDepthRanges(
+  depths: StatedDepth[],
+  views: View[],
+  survey: Surveyor,
+): Promise<{ conversions: string[]; warnings: string[] }> {
+  const deep = depths.filter(({ video }) => video.format.bits > 8 || video.depthKind === 'distance');
+  const surveys = await Promise.all(deep.map(({ video }) => survey(video)));
+  const blank = deep.find((_, i) => !surveys[i]);
+  if (blank)
+    throw new InputError(
+      `${blank.video.files[0].path}: it has no known depth, only zeros, negative numbers, infinities or NaN`,
+    );
+  const meanings = deep.map(meaningOf);
+  const chosen = deep.map((_, i) => {
+    const joined = joinSurveys(surveys.filter((__, k) => meanings[k] === meanings[i]) as DepthSurvey[]);
+    return { joined, range: chooseRange(deep[meanings.indexOf(meanings[i])], joined, views) };
+  });
+
+  const [conversions, warnings]: string[][] = [[], []];
+  for (const depth of depths) {
+    const { view, video, nominal } = depth;
+    const { joined, range } = chosen[deep.indexOf(depth)] ?? {};
+    const levels = range ?? (nominal[0] ? nominal : undefined);
+    if (range) view.cameras = view.cameras.map((span) => ({ ...span, camera: withRange(depth, span.camera, range) }));
+    view.depth = { ...video, levels };
+    if (nominal[0]) conversions.push('depth expanded from limited range');
+    if (joined) conversions.push(...describe(depth, joined, range));
+    if (video.depthKind === 'distance' || video.format.bits === FLOAT_BITS)
+      conversions.push('any unknown depth filled from the farther neighbour in its row');
+    else if (video.zeroIsUnknown) conversions.push('unknown depth (0) filled from the farther neighbour in its row');
+    const pixels = levelDisparity(view, view.cameras[0].camera, views);
+    if (joined && pixels > COARSEST_LEVEL)
+      warnings.push(
+        `one level of the 8-bit depth of view ${view.id} is ${pixels.toFixed(1)} pixels of disparity, so rendered views will be coarse`,
+      );
+  }
+  return { conversions, warnings };
+}

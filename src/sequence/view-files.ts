@@ -1,0 +1,90 @@
+/** Opens the files of a manifest's views, and settles what their samples mean. */
+
+import { isAbsolute, join } from 'node:path';
+import { InputError } from '../errors.js';
+import type { Colour } from '../media/colour.js';
+import { type NearnessRange, topValue } from '../media/depth-levels.js';
+import { type ContainerProbe, openVideo } from '../media/open-video.js';
+import type { Component } from '../media/picture.js';
+import { FLOAT_BITS, parsePixelFormat } from '../media/pixel-format.js';
+import type { StoredVideo } from '../media/video.js';
+import type { CameraEntry } from './cameras/types.js';
+import type { LocatedManifest } from './locate.js';
+import type { Manifest, ManifestView } from './manifest.js';
+
+export const inFolder = (folder: string, path: string): string => (isAbsolute(path) ? path : join(folder, path));
+
+/** A key that may stand in a view, or at the top for all. */
+export const settingOf = <Key extends keyof ManifestView & keyof Manifest>(
+  manifest: Manifest,
+  view: ManifestView | undefined,
+  key: Key,
+) => view?.[key] ?? manifest[key];
+
+export async function openComponent(
+  located: LocatedManifest,
+  view: ManifestView,
+  component: Component,
+  camera: CameraEntry,
+  probe: ContainerProbe,
+): Promise<StoredVideo | undefined> {
+  const { manifest, folder, where } = located;
+  const path = view[component];
+  if (!path || manifest.scene) return undefined;
+  const format = settingOf(manifest, view, `${component}Format`);
+  const { width, height } = manifest;
+  const open = (track?: number) =>
+    openVideo(
+      {
+        ...{ path: inFolder(folder, path), component, track },
+        size: width && height ? { width, height } : undefined,
+        format: format ? parsePixelFormat(format, `${where}: ${component}Format`) : undefined,
+        fallback: { size: camera.size, format: camera.formats?.[component] },
+        sizeOption: `"width" and "height" in ${where}`,
+        formatOption: `"${component}Format" in ${where}`,
+      },
+      probe,
+    );
+  const stated = settingOf(manifest, view, `${component}Track`);
+  let video = await open(stated);
+  if (video.tracks && stated === undefined) {
+    const other = settingOf(manifest, view, component === 'depth' ? 'textureTrack' : 'depthTrack');
+    if (video.tracks > 2 || other === undefined || other > 1)
+      throw new InputError(
+        `${video.files[0].path}: it has ${video.tracks} video tracks; choose with "textureTrack" and "depthTrack" (from 0) in ${where}`,
+      );
+    located.notices.push(`${where} names only one of two video tracks, so track ${1 - other} is taken as ${component}`);
+    video = await open(1 - other);
+  }
+  if (component === 'texture') {
+    const [range, matrix] = [settingOf(manifest, view, 'textureRange'), settingOf(manifest, view, 'textureMatrix')];
+    return range || matrix
+      ? { ...video, colour: { range: range ?? video.colour?.range, matrix: matrix ?? video.colour?.matrix } }
+      : video;
+  }
+  const depthKind =
+    settingOf(manifest, view, 'depthKind') ?? (video.format.bits === FLOAT_BITS ? 'distance' : undefined);
+  const zeroIsUnknown = settingOf(manifest, view, 'zeroIsUnknown') ?? camera.zeroIsUnknown;
+  const range = settingOf(manifest, view, 'depthRange');
+  return { ...video, depthKind, ...(zeroIsUnknown && { zeroIsUnknown }), ...(range && { colour: { range } }) };
+}
+
+/** The stored values of the far and the near plane. Depth is taken at full range unless the manifest says otherwise. */
+export function nominalRange(manifest: Manifest, view: ManifestView, { format }: StoredVideo): NearnessRange {
+  const unit = 2 ** (format.bits - 8);
+  return settingOf(manifest, view, 'depthRange') === 'limited' && format.bits !== FLOAT_BITS
+    ? [16 * unit, 235 * unit]
+    : [0, topValue(format)];
+}
+
+/**
+ * The tags of a sequence, to which all its texture is brought: those of the first coded view that is YUV.
+ * Grey alone has full range, so that it comes out as it went in.
+ */
+export function sequenceColour(textures: StoredVideo[]): Colour {
+  const videos = textures.filter(({ rgb, format }) => !rgb && format.chroma !== 400);
+  const tagged = (videos.length || textures.some(({ rgb }) => rgb) ? videos : textures).flatMap(
+    ({ colour }) => colour ?? [],
+  );
+  return { range: tagged.find(({ range }) => range)?.range, matrix: tagged.find(({ matrix }) => matrix)?.matrix };
+}
