@@ -10,7 +10,10 @@ export const LAYERS = [
   ...inFolder('src', 'index.ts cli/ api/ bench/ study/ report/ experiment/ allocate/ measure/ engine/ multiview/'),
   ...inFolder('src', 'codec/ sequence/ synthesis/ analysis/ kernels/ geometry/ media/ files/'),
   'src/',
-  ...inFolder('assembly', 'spliced/ block/ picture/'),
+  ...inFolder(
+    'assembly',
+    'hevc/index.ts hevc/stream.ts hevc/decisions/ hevc/syntax/ hevc/reconstruction/ hevc/ spliced/ block/ picture/',
+  ),
   'assembly/',
   // AssemblyScript compiles these too, and the SIMD kernels share their constants.
   'src/kernels/plain/',

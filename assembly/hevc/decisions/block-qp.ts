@@ -6,11 +6,12 @@ import { MAX_QP, slice } from "../reconstruction/slice";
 import { quantizer } from "../syntax/contexts";
 import { ONE_BIT } from "../syntax/probabilities";
 import { meanWeight, objective } from "./distortion";
-import { t0, t1, t2 } from "./settings";
 
 const QP_PER_DOUBLING: f32 = 3;
 /** Lambda for each bit is this times the square of the quantizer's step. */
-const LAMBDA_PER_SQUARED_STEP: f32 = 0.09;
+const LAMBDA_PER_SQUARED_STEP: f32 = 0.08;
+/** Of chroma's error against luma's, at one quantizer. */
+const CHROMA_WEIGHT: f32 = 0.9;
 /** A group keeps its predicted QP unless it wants one this far off, which saves the delta. */
 const QP_TOLERANCE: f32 = 1;
 
@@ -33,7 +34,7 @@ export function allocateWeights(): void {
 /** Starts on a picture, with `importance` as its cells' weights. */
 export function setObjective(source: Picture, importance: usize, qp: f32): void {
   objective.source = source;
-  objective.lambda = (t0 * squaredStep(qp)) / <f32>ONE_BIT;
+  objective.lambda = (LAMBDA_PER_SQUARED_STEP * squaredStep(qp)) / <f32>ONE_BIT;
   objective.amplitudes = 0;
   memory.copy(objective.cellWeights, importance, 4 * layout.cellColumns * layout.cellRows);
   unitQp = qp;
@@ -52,12 +53,12 @@ export function chooseSliceQp(): i32 {
 
 /** Chroma's error counts as if it had luma's QP, so that one lambda suits both. */
 export function balanceChroma(): void {
-  objective.chromaWeight = t1 * squaredStep(<f32>slice.qp) / squaredStep(<f32>planeQp(slice.qp, 1));
+  objective.chromaWeight = CHROMA_WEIGHT * squaredStep(<f32>slice.qp) / squaredStep(<f32>planeQp(slice.qp, 1));
 }
 
 /** For a quantization group that has just begun. */
 export function chooseGroupQp(x: i32, y: i32, log2Size: i32): i32 {
   if (!slice.cuQpDelta) return slice.qp;
   const wanted = wantedQp(meanWeight(x, y, log2Size));
-  return abs(wanted - <f32>quantizer.qp) < t2 ? <i32>quantizer.qp : <i32>nearest(wanted);
+  return abs(wanted - <f32>quantizer.qp) < QP_TOLERANCE ? <i32>quantizer.qp : <i32>nearest(wanted);
 }

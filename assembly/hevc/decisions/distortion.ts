@@ -2,11 +2,10 @@
 // how far it is inherited. Depth may have one for each sample, from the error it causes in rendered views.
 import { residual8 } from "../../block/common";
 import { ssd } from "../../block/energy";
-import { shorts, zipHigh64 } from "../../simd";
+import { zipHigh64 } from "../../simd";
 import { floatAt } from "../memory";
 import { CELL_SIZE, cellIndex, layout, LOG2_CELL, Picture, sampleAt, subsampling } from "../reconstruction/picture";
 import { ONE_BIT } from "../syntax/probabilities";
-import { v0, v1 } from "./settings";
 
 @unmanaged class Objective {
   source: Picture;
@@ -54,16 +53,13 @@ export function meanWeight(x: i32, y: i32, log2Size: i32): f32 {
 
 /** The squared error between two luma blocks at (x, y), each sample by its own weight. */
 export function sampleWeightedError(a: usize, aStride: i32, b: usize, bStride: i32, x: i32, y: i32, width: i32, height: i32): f32 {
-  const cap = shorts(<i32>v0, 0), floor = shorts(<i32>v1, 0);
   let total = f32x4.splat(0);
   for (let column = 0; column < width; column += 8) {
     const used = i64x2.replace_lane(i64x2.splat(-1), 1, width - column < 8 ? 0 : -1);
     let first = a + column, second = b + column, amplitudes = amplitudesAt(x + column, y), sum = f32x4.splat(0);
     for (let row = 0; row < height; row++, first += aStride, second += bStride, amplitudes += 2 * layout.stride) {
-      const error = i16x8.abs(residual8(first, second)), amplitude = v128.load(amplitudes);
-      const steepness = i16x8.add(i16x8.min_s(error, cap), floor);
-      const product = i32x4.dot_i16x8_s(i16x8.q15mulr_sat_s(i16x8.shl(error, 7), amplitude), i16x8.q15mulr_sat_s(i16x8.shl(steepness, 7), amplitude));
-      sum = f32x4.add(sum, f32x4.convert_i32x4_s(product));
+      const error = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.abs(residual8(first, second)), 7), v128.load(amplitudes));
+      sum = f32x4.add(sum, f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(error, error)));
     }
     total = f32x4.add(total, v128.and(sum, used));
   }

@@ -5,7 +5,6 @@ import { CELL_SIZE, layout, LOG2_CELL } from "../reconstruction/picture";
 import { quadrantX, quadrantY } from "../reconstruction/units";
 import { squaredStep } from "./block-qp";
 import { BASE_GUIDE, Forecast, forecastAt, GUIDES } from "./lookahead";
-import { u3, u4, u5, u6 } from "./settings";
 
 /** Spreads `amount` over the up to four cells that a cell at (x, y) covers. */
 function spread(importance: usize, x: i32, y: i32, amount: f32, columns: i32, rows: i32): void {
@@ -18,13 +17,18 @@ function spread(importance: usize, x: i32, y: i32, amount: f32, columns: i32, ro
   }
 }
 
+/** Added to a cell's error without prediction, so that flat cells, which are always skipped, inherit in full. */
+const FLAT_ERROR: f32 = 300;
+/** How soon a residual is coded as it grows towards the quantizer's step. */
+const REPLACEMENT: f32 = 4;
+
 /**
  * The share of its reference's error that stays in a cell. What is predicted no better than by its own mean inherits
  * nothing, and a residual that is large beside the quantizer's step is coded, which replaces the error.
  */
 function inheritedShare(forecast: Forecast, squaredStepThere: f32): f32 {
-  const ratio = (forecast.interError + u3) / (forecast.intraError + u3 + u4), residual = forecast.interError / <f32>(CELL_SIZE * CELL_SIZE);
-  return (u6 * max<f32>(0, 1 - ratio * ratio)) / (1 + (u5 * residual * residual) / squaredStepThere);
+  const ratio = forecast.interError / (forecast.intraError + FLAT_ERROR), residual = forecast.interError / <f32>(CELL_SIZE * CELL_SIZE);
+  return max<f32>(0, 1 - ratio * ratio) / (1 + (REPLACEMENT * residual * residual) / squaredStepThere);
 }
 
 /**

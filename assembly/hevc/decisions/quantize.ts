@@ -164,9 +164,6 @@ function chooseLast(last: i32, total: f32): i32 {
   return best;
 }
 
-/** What the levels take from the squared error of the block last quantized, as far as the transform shows it. */
-export let errorSaved: f32 = 0;
-
 /**
  * Quantizes a block into `levels`, and gives about their rate; or 0, and no levels, if none are worth it.
  * `rateLambda` is the squared error that one unit of rate is worth.
@@ -202,6 +199,5 @@ export function quantize(levels: usize, block: usize, blockPlane: i32, log2Block
       saved += <f32>choice.level * (2 * choice.exact - <f32>choice.level);
     }
   }
-  errorSaved = saved * step * step;
   return max(ONE_BIT, <i32>min<f32>((cost + saved) / lambda, 1e9));
 }

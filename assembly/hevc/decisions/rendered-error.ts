@@ -4,11 +4,15 @@ import { zipHigh64 } from "../../simd";
 import { allocate, byteAt, clip3, floatAt, setFloat } from "../memory";
 import { CELL_SIZE, layout, MARGIN, Picture, sampleAt } from "../reconstruction/picture";
 import { objective, sumOfLanes } from "./distortion";
-import { u7, u8_, u9 } from "./settings";
 import { GEOMETRY_BYTES, project, projectedX, projectedY } from "./view-geometry";
 
 /** The geometry is evaluated once for each square of this size. */
 const PATCH = 8;
+/** A gradient counts by this share whichever way it runs, since a renderer also fills holes and blends. */
+const ANY_DIRECTION: f32 = 0.5;
+/** The share of a sample's weight that goes to each next neighbour: a wrong depth moves a sample onto them. */
+const BLUR_ACROSS: f32 = 0.08;
+const BLUR_DOWN: f32 = 0.04;
 const LEAST_WEIGHT: f32 = 1e-4;
 /** Floats in the layout of luma. */
 let sharp: usize = 0;
@@ -50,7 +54,7 @@ function weighPatch(texture: Picture, x: i32, y: i32, geometries: usize, neighbo
     xy += dx * dy;
     yy += dy * dy;
   }
-  const across = f32x4.splat(xx / 2), down = f32x4.splat(yy / 2), both = f32x4.splat(xy / 2), floor = f32x4.splat((xx + yy) * u7);
+  const across = f32x4.splat(xx / 2), down = f32x4.splat(yy / 2), both = f32x4.splat(xy / 2), floor = f32x4.splat((xx + yy) * ANY_DIRECTION);
   for (let i = 0; i < (PATCH * PATCH) / 4; i++) {
     const offset = (y + (i >> 1)) * stride + x + 4 * (i & 1), at = texture.luma + offset, here = fourSamples(at);
     const left = f32x4.sub(here, fourSamples(at - 1)), right = f32x4.sub(fourSamples(at + 1), here);
@@ -100,8 +104,8 @@ export function weighByRendering(texture: Picture, geometries: usize, neighbours
   for (let y = 0; y < layout.height; y += PATCH) {
     for (let x = 0; x < layout.width; x += PATCH) weighPatch(texture, x, y, geometries, neighbours);
   }
-  blur(blurred, sharp, 4, u8_, u8_ * 0.7);
-  blur(sharp, blurred, 4 * layout.stride, u9, u9 / 2);
+  blur(blurred, sharp, 4, BLUR_ACROSS, BLUR_ACROSS * 0.7);
+  blur(sharp, blurred, 4 * layout.stride, BLUR_DOWN, BLUR_DOWN / 2);
   const largest = mergeWithCells(strength), full = <f32>i16.MAX_VALUE, gain = f32x4.splat((full * full) / largest);
   for (let y = 0; y < layout.height; y++) {
     for (let at = y * layout.stride, end = at + layout.width; at < end; at += 4) {

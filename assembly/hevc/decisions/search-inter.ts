@@ -17,7 +17,8 @@ import { searchMotion } from "./search-motion";
 import { motionError } from "./search-references";
 import { codeChromaTree, PREDICTION_STRIDE, predictionAt, searchLumaTree } from "./search-residual";
 import {
-  interMargin, interTransformSplits, mergeResidualTrials, mergeTrials, partitionMargin, partitionShapes, t8, t9,
+  interMargin, interTransformSplits, mergeMargin, mergeResidualThreshold, mergeResidualTrials, mergeTrials,
+  partitionMargin, partitionShapes,
 } from "./settings";
 import { Contest, judgeTrial, takeCheapest, trial } from "./trial";
 
@@ -70,7 +71,7 @@ function tryPrediction(contest: Contest, withResidual: bool): void {
   trial.intra = trial.hasResidual = false;
   trial.skip = trial.partMode == PART_2Nx2N && trial.unit(0).merge;
   const error = judgeTrial();
-  if (!withResidual || error < bitsCost(t8 * <f32>(1 << trial.log2Size))) return;
+  if (!withResidual || error < bitsCost(mergeResidualThreshold * <f32>(1 << trial.log2Size))) return;
   trial.skip = false;
   trial.hasResidual = true;
   if (searchLumaTree(trial, trial.x, trial.y, 0, trial.log2Size, interTransformSplits) >= contest.cost) return;
@@ -83,7 +84,7 @@ export function searchMerge(contest: Contest): void {
   const pu = focusOn(0);
   contest.roughCost = rankMergeCandidates(0);
   for (let i = 0; i < mergeTrials; i++) {
-    const index = takeCheapest(mergeCosts, slice.maxMergeCandidates, i ? t9 * contest.roughCost : INFINITE);
+    const index = takeCheapest(mergeCosts, slice.maxMergeCandidates, i ? mergeMargin * contest.roughCost : INFINITE);
     if (index < 0) return;
     mergeWith(pu, index);
     tryPrediction(contest, i < mergeResidualTrials);
@@ -114,7 +115,6 @@ function searchParts(contest: Contest, partMode: i32, ownMotion: bool): f32 {
   return cost;
 }
 
-/** `partitionShapes`: 1 for halves that merge, 2 for any halves, 3 for unequal parts that merge too, 4 for any. */
 export function searchPartitions(contest: Contest): void {
   const across = searchParts(contest, PART_2NxN, partitionShapes > 1), down = searchParts(contest, PART_Nx2N, partitionShapes > 1);
   if (partitionShapes < 3 || trial.log2Size == LOG2_MIN_CB) return;

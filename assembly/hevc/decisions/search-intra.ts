@@ -14,13 +14,17 @@ import { binRate, ONE_BIT } from "../syntax/probabilities";
 import { INFINITE, objective, rateCost } from "./distortion";
 import { rough, roughError, roughRate, setRoughBlock, transformedError } from "./rough";
 import { codeChromaTree, PREDICTION_STRIDE, predictionAt, searchLumaTree } from "./search-residual";
-import { chromaTrials, intraMargin, intraStep, intraTransformSplits, intraTrials, t4, t5, t6 } from "./settings";
+import { chromaTrials, intraMargin, intraStep, intraTransformSplits, intraTrials } from "./settings";
 import { Contest, judgeTrial, takeCheapest, trial } from "./trial";
 
 const roughCosts = memory.data(4 * INTRA_MODES, 4);
 const FIRST_ANGULAR = 2;
 /** A mode whose rough cost is this many times the best one's is not coded. */
 const ROUGH_MARGIN: f32 = 1.25;
+/** The same for the most probable mode, whose rough cost flatters it least. */
+const PROBABLE_MARGIN: f32 = 1.5;
+/** The first few modes give up on intra only by this much more than the full search would. */
+const HOPELESS_MARGIN: f32 = 1.5;
 
 let candidates = 0;
 let bestAngular = 0;
@@ -45,7 +49,7 @@ function rankModes(x: i32, y: i32, log2Size: i32, rival: f32): bool {
   leastRough = INFINITE;
   rankMode(INTRA_PLANAR, log2Size);
   for (let i = 0; i < 3; i++) rankMode(candidateMode(candidates, i), log2Size);
-  if (leastRough / (t4 * intraMargin) > rival) return false;
+  if (leastRough / (HOPELESS_MARGIN * intraMargin) > rival) return false;
   rankMode(INTRA_DC, log2Size);
   for (let mode = FIRST_ANGULAR; mode < INTRA_MODES; mode += intraStep) rankMode(mode, log2Size);
   for (let step = intraStep >> 1; step > 0; step >>= 1) {
@@ -73,8 +77,8 @@ function searchPart(part: i32, log2Size: i32, rival: f32): f32 {
   for (let i = 0, mode = best; trials > 1 && mode >= 0; i++) {
     // The first candidate is so cheap to name that it is always worth a trial.
     const first = candidateMode(candidates, 0);
-    let next = i + 1 < trials ? takeCheapest(roughCosts, INTRA_MODES, t5 * leastRough) : -1;
-    if (next < 0 && floatAt(roughCosts, first) < t6 * leastRough) {
+    let next = i + 1 < trials ? takeCheapest(roughCosts, INTRA_MODES, ROUGH_MARGIN * leastRough) : -1;
+    if (next < 0 && floatAt(roughCosts, first) < PROBABLE_MARGIN * leastRough) {
       next = first;
       setFloat(roughCosts, first, INFINITE);
     }

@@ -15,7 +15,7 @@ import {
 import { BLOCK_ROOM_BYTES, displacedBlock, displacedStride } from "./phases";
 import { rough, roughRate, setRoughBlock } from "./rough";
 import { guideMv, motionError, searchReference } from "./search-references";
-import { allReferences, biRounds, fineSearch, searchRange, t7 } from "./settings";
+import { allReferences, biRounds, fineSearch, referenceMargin, searchRange } from "./settings";
 
 /** The best vector in one reference. */
 @unmanaged class Found {
@@ -85,7 +85,7 @@ function searchOneReference(pu: PredictionUnit, set: i32, outer: i32, list: i32,
   const found = foundAt(set, list, ref), twin = list ? searchedTwin(set, ref) : null;
   found.error = INFINITE;
   // A reference that served the larger block badly will not serve this one well.
-  if (outer && !twin && ref > 0 && foundAt(outer, list, ref).error / t7 > leastError(outer, list) && (set == PART_SET || !allReferences)) return;
+  if (outer && !twin && ref > 0 && foundAt(outer, list, ref).error / referenceMargin > leastError(outer, list) && (set == PART_SET || !allReferences)) return;
   deriveMvPredictors(pu, list, ref);
   found.predictor0 = mvPredictor(0);
   found.predictor1 = mvPredictor(1);

@@ -1,6 +1,5 @@
 // Codes the residual of a trial, and chooses its transform tree. Samples go straight into the picture in hand.
 import { subtractBlocks } from "../../block/blocks";
-import { shorts, storeBytes } from "../../simd";
 import { copyVectors } from "../memory";
 import { codedFlag, CodingUnit, skipFlag, unitsIn } from "../reconstruction/coding-unit";
 import { gatherNeighbours, predictIntra } from "../reconstruction/intra";
@@ -17,9 +16,9 @@ import { scanOf } from "../syntax/scans";
 import {
   cbfContext, maySkipTransform, maySplitTransform, mustSplitTransform, splitTransformContext,
 } from "../syntax/transform-tree";
-import { amplitudesAt, bitsCost, distortion, INFINITE, meanWeight, objective, rateCost } from "./distortion";
+import { bitsCost, distortion, INFINITE, meanWeight, objective, rateCost } from "./distortion";
 import { quantize } from "./quantize";
-import { residualThreshold, t3, v2 } from "./settings";
+import { residualThreshold, transformSplitThreshold } from "./settings";
 
 /** The prediction of the trial, at its place in the coding tree block: luma, then Cb beside Cr. */
 const prediction = memory.data(CTB_SIZE * (CTB_SIZE + CTB_SIZE / 2) + 16, 16);
@@ -59,20 +58,6 @@ function subtractPrediction(plane: i32, x: i32, y: i32, size: i32): void {
   else for (let i = 0; i < size; i += 8) subtractBlocks(residual + 2 * i, size, source + i, predicted + i, stride, PREDICTION_STRIDE, 8, size);
 }
 
-/** Shrinks the residual where samples count for little, so that the transform spends nothing on them. */
-function fadeResidual(x: i32, y: i32, size: i32, weight: f32): void {
-  const full = max(1, <i32>min<f32>(32767, 256 * sqrt<f32>((v2 * weight) / objective.amplitudeScale)));
-  const limit = shorts(full, 0), gain = shorts(i16.MAX_VALUE / full, 0), rest = shorts(<i32>(<f32>i16.MAX_VALUE * (<f32>i16.MAX_VALUE / <f32>full / <f32>(i16.MAX_VALUE / full) - 1)), 0);
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column < size; column += 8) {
-      const at = residual + 2 * (row * size + column);
-      let share = i16x8.mul(i16x8.min_s(v128.load(amplitudesAt(x + column, y + row)), limit), gain);
-      share = i16x8.add_sat_s(share, i16x8.q15mulr_sat_s(share, rest));
-      storeBytes(at, i16x8.q15mulr_sat_s(v128.load(at), i16x8.q15mulr_sat_s(share, share)), 2 * size);
-    }
-  }
-}
-
 /** Codes `residual` by one kind of transform. Gives the cost, which is infinite if no level is left. */
 function tryTransform(cu: CodingUnit, plane: i32, x: i32, y: i32, z: i32, log2Size: i32, skip: bool, weight: f32): f32 {
   const kind = transformKind(cu, plane, log2Size, skip), qp = planeQp(cu.qp, plane), levels = cu.levelsAt(plane, z);
@@ -99,7 +84,6 @@ function codeBlock(cu: CodingUnit, plane: i32, x: i32, y: i32, z: i32, log2Size:
     const weight = meanWeight(x << shift, y << shift, log2Size + shift) * (plane ? objective.chromaWeight : 1);
     const flagCost = rateCost(binRate(context, 1));
     subtractPrediction(plane, x, y, size);
-    if (objective.amplitudes && v2 > 0) fadeResidual(x, y, size, weight);
     const transformed = tryTransform(cu, plane, x, y, z, log2Size, false, weight) + flagCost;
     if (transformed < cost) {
       cost = transformed;
@@ -131,7 +115,7 @@ export function searchLumaTree(cu: CodingUnit, x: i32, y: i32, z: i32, log2Size:
     if (!maySplitTransform(cu, log2Size)) return whole;
     whole += rateCost(binRate(context, 0));
     block = cu.block(z);
-    if (splits <= 0 || (!(block & codedFlag(0)) && whole < bitsCost(t3 * <f32>(1 << log2Size)))) return whole;
+    if (splits <= 0 || (!(block & codedFlag(0)) && whole < bitsCost(transformSplitThreshold * <f32>(1 << log2Size)))) return whole;
     shelve(samples, cu.levelsAt(0, z), log2Size);
     split = rateCost(binRate(context, 1));
   }

@@ -10,7 +10,10 @@ import { setRoughLambda } from "./rough";
 import { searchMerge, searchPartitions, searchWholeBlock } from "./search-inter";
 import { searchIntra } from "./search-intra";
 import { forgetMotion } from "./search-motion";
-import { partitionShapes, skipSplitThreshold, skipThreshold, splitThreshold, u0, u1, u2 } from "./settings";
+import {
+  partitionShapes, partitionThreshold, quarterIntraThreshold, searchedSkipThreshold, skipSplitThreshold,
+  skipThreshold, splitThreshold,
+} from "./settings";
 import { commitBest, Contest, openContest, trial } from "./trial";
 
 /** Whether a cost is small for a block of this size. `threshold` is in bits for each sample along a side. */
@@ -25,11 +28,11 @@ function searchCodingUnit(contest: Contest): void {
     searchMerge(contest);
     if (best.skip && isBelow(contest.distortion, skipThreshold, log2Size)) return;
     searchWholeBlock(contest);
-    if (best.skip && isBelow(contest.distortion, u0, log2Size)) return;
-    if (partitionShapes && (log2Size > LOG2_MIN_CB || u1 > 0)) searchPartitions(contest);
+    if (best.skip && isBelow(contest.distortion, searchedSkipThreshold, log2Size)) return;
+    if (partitionShapes && !isBelow(contest.cost, partitionThreshold, log2Size)) searchPartitions(contest);
   }
   if (log2Size < LOG2_CTB || layout.planes == 1) searchIntra(contest, PART_2Nx2N);
-  if (log2Size == LOG2_MIN_CB && best.intra && !isBelow(contest.cost, u2, log2Size)) searchIntra(contest, PART_NxN);
+  if (log2Size == LOG2_MIN_CB && best.intra && !isBelow(contest.cost, quarterIntraThreshold, log2Size)) searchIntra(contest, PART_NxN);
 }
 
 function isWorthSplitting(contest: Contest, log2Size: i32): bool {

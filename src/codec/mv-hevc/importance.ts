@@ -3,10 +3,12 @@ import type { Guidance, ViewForecasts } from '../codec.js';
 import { forecastBytes, planPeriod } from './analysis.js';
 import { type Core, cellGrid } from './core.js';
 
-export const T = { wp: 100, side: 0.6, slope: 1.3, offset: -0.5, depth: 0.1, pq: 0 };
+/** A side view's error counts for less than the base view's, which shows in the rendered views of two gaps. */
+const SIDE_VIEW_WEIGHT = 0.6;
+const UNIT_QP = { slope: 1.3, offset: -0.5 };
 
 /** The QP of a block that nothing is predicted from. It lies further above the nominal QP the coarser that is. */
-export const unitQp = (qp: number): number => T.slope * qp + T.offset;
+export const unitQp = (qp: number): number => UNIT_QP.slope * qp + UNIT_QP.offset;
 
 /** The address of each frame's map. */
 export function importanceMaps(core: Core, guidance: Guidance, dependent: boolean, qp: number): number[] {
@@ -35,14 +37,14 @@ export function importanceMaps(core: Core, guidance: Guidance, dependent: boolea
         width,
         height,
         scale,
-        unitQp(qp) + T.pq,
+        unitQp(qp),
       );
     }
   }
 
-  const own = filled(newMaps(), dependent ? T.side : 1);
+  const own = filled(newMaps(), dependent ? SIDE_VIEW_WEIGHT : 1);
   const others = guidance.dependents.length ? newMaps() : [];
-  for (const view of guidance.dependents) spread(view, filled(others, T.side), own);
+  for (const view of guidance.dependents) spread(view, filled(others, SIDE_VIEW_WEIGHT), own);
   spread(guidance.own, own);
   return own;
 }

@@ -6,13 +6,18 @@ import type { Guidance, Rendering } from '../codec.js';
 import { forecastBytes, geometryTables } from './analysis.js';
 import { CODING_TREE_BLOCK, type Core, Slots } from './core.js';
 import type { PlannedPicture } from './group-structure.js';
-import { importanceMaps, T, unitQp } from './importance.js';
+import { importanceMaps, unitQp } from './importance.js';
 import type { PictureBuffer } from './picture-buffer.js';
 import type { Slice, SliceHeader } from './slice-header.js';
 import { isWeighted, UNIT_WEIGHT, UNWEIGHTED, type Weight } from './weight-table.js';
 
 /** Which of the look-ahead's vectors leads to a reference. */
 const GUIDE = { past: 0, future: 1, base: 2 };
+
+/** Puts depth's error in rendered views on such a scale that the best QD is near QP. */
+const RENDERED_WEIGHT = 0.1;
+/** What weighted prediction must save to pay for its table, as the core estimates it. */
+const LEAST_SAVING = 100;
 
 /** Gives a function that makes the objective of a depth picture its error in rendered views. */
 function renderedErrorWeights(core: Core, { texture, cameras, neighbours }: Rendering): (frame: number) => void {
@@ -25,7 +30,7 @@ function renderedErrorWeights(core: Core, { texture, cameras, neighbours }: Rend
       cameraAtFrame(cameras, frame),
       neighbours.map((track) => cameraAtFrame(track, frame)),
     );
-    calls.weighByRendering(core.load(picture, texture(frame)), tables, neighbours.length, T.depth);
+    calls.weighByRendering(core.load(picture, texture(frame)), tables, neighbours.length, RENDERED_WEIGHT);
   };
 }
 
@@ -92,7 +97,7 @@ export class PictureEncoder {
       const saved = core.calls.estimateWeight(this.forecasts, this.buffer.interLayer[0], plane);
       return { saved, weight: core.global('estimatedWeight').value, offset: core.global('estimatedOffset').value };
     });
-    const weights = found.map(({ saved, weight, offset }) => (saved > T.wp ? { weight, offset } : UNWEIGHTED));
+    const weights = found.map(({ saved, weight, offset }) => (saved > LEAST_SAVING ? { weight, offset } : UNWEIGHTED));
     return weights.some(isWeighted) ? weights : undefined;
   }
 

@@ -10,14 +10,14 @@ import type { Preset } from './presets.js';
 import { BLANK_HEADER, SLICE, type SliceHeader } from './slice-header.js';
 
 export function choosePps(job: EncodeJob, preset: Preset): Pps {
-  const { signHiding, transformSkip, qpDeltaDepth, chromaQpOffset, beta, tc } = preset;
+  const { transformSkip, chromaQpOffset, deblockingOffsets } = preset;
   const interLayer = interLayerReaders(job).length;
   return {
-    ...{ ...BLANK_PPS, signHiding, transformSkip, qpDeltaDepth, deblockingOffsets: [beta, tc] },
+    ...{ ...BLANK_PPS, signHiding: true, transformSkip, qpDeltaDepth: 0, deblockingOffsets },
     active: [preset.references + interLayer, preset.references],
     initialQp: clamp(Math.round(unitQp(job.keyQp ?? job.qp)), 0, MAX_QP),
     chromaQpOffsets: [chromaQpOffset, chromaQpOffset],
-    listsModification: interLayer > 0 && (preset.references < 2 || preset.interLayerPlace < 2),
+    listsModification: interLayer > 0 && preset.references < 2,
   };
 }
 
@@ -29,7 +29,6 @@ function chooseLists(initial: ListEntry[][], preset: Preset): number[][] {
     );
     if (!own.length) return base;
     const chosen = [...own.slice(0, preset.references), ...(list ? [] : base)];
-    if (!list && preset.interLayerPlace < 2) return [own[0], ...base, ...own.slice(1, preset.references)];
     return chosen.toSorted(ascending);
   });
 }
@@ -53,7 +52,6 @@ export function chooseHeader(
     type: frame || interLayerPictures ? SLICE.b : SLICE.i,
     temporalMvp: frame > 0,
     collocatedList: Number(future.length > 0),
-    cabacInit: level < preset.cabacInitLevels,
     saoLuma: sao,
     saoChroma: sao && job.component === 'texture',
   };

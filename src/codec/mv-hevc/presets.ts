@@ -1,79 +1,96 @@
 /** How hard the encoder tries. No setting here changes what a decoder must know. */
 import type { Component } from '../../media/picture.js';
 
-export interface Preset {
-  effort: Record<string, number>;
-  references: number;
-  signHiding: boolean;
-  transformSkip: boolean;
-  qpDeltaDepth: number;
-  mergeCandidates: number;
-  saoLevels: number;
-  chromaQpOffset: number;
-  beta: number;
-  tc: number;
-  cabacInitLevels: number;
-  interLayerPlace: number;
-}
-
-const medium: Preset = {
-  effort: {
-    mergeTrials: 2,
-    mergeResidualTrials: 1,
-    skipThreshold: 0.3,
-    skipSplitThreshold: 0.7,
-    splitThreshold: 1.5,
-    interMargin: 1.1,
-    searchRange: 4,
-    fineSearch: 1,
-    biRounds: 1,
-    allReferences: 0,
-    partitionShapes: 0,
-    partitionMargin: 1.0,
-    intraMargin: 1.2,
-    intraTrials: 3,
-    intraStep: 4,
-    chromaTrials: 1,
-    interTransformSplits: 1,
-    intraTransformSplits: 1,
-    residualThreshold: 2,
-    t0: 0.08,
-    t1: 1,
-    t2: 1,
-    t3: 3,
-    t4: 1.5,
-    t5: 1.25,
-    t6: 1.5,
-    t7: 1.2,
-    t8: 0.5,
-    t9: 1.2,
-    u0: 0.5,
-    u1: 1,
-    u2: 2,
-    u3: 0,
-    v0: 255,
-    v1: 0,
-    v2: 0,
-    u4: 300,
-    u5: 4,
-    u6: 1,
-    u7: 0.5,
-    u8_: 0.08,
-    u9: 0.04,
-  },
-  references: 2,
-  signHiding: true,
-  transformSkip: false,
-  qpDeltaDepth: 0,
-  mergeCandidates: 5,
-  saoLevels: 9,
-  chromaQpOffset: 0,
-  beta: 0,
-  tc: 0,
-  cabacInitLevels: 0,
-  interLayerPlace: 9,
+/** For `fast`, `medium` and `slow`. A threshold is in bits, by lambda, for each sample along a block's side. */
+const EFFORT = {
+  /** Merge candidates that are tried as skips. */
+  mergeTrials: [1, 2, 4],
+  /** Those of them that are tried with a residual too. */
+  mergeResidualTrials: [1, 1, 3],
+  /** A further merge candidate is tried only within this factor of the best rough cost. */
+  mergeMargin: [1.1, 1.2, 1.5],
+  /** No residual is tried below this error. */
+  mergeResidualThreshold: [1, 0.5, 0.2],
+  /** A skip below this error ends the block before any motion search. */
+  skipThreshold: [1, 0.3, 0.1],
+  /** A skip below this error ends it before partitions and intra. */
+  searchedSkipThreshold: [1.5, 0.5, 0.2],
+  /** A skipped block below this cost is not split. */
+  skipSplitThreshold: [1.5, 0.7, 0.3],
+  /** Nor is any other block below this cost. */
+  splitThreshold: [3, 1.5, 0.7],
+  /** In samples, around the best predictor. */
+  searchRange: [0, 4, 16],
+  /** 1 to 3: steps and directions of the search between samples. */
+  fineSearch: [1, 1, 3],
+  /** Times that one vector of a pair is searched again with the other fixed. */
+  biRounds: [0, 1, 2],
+  /** 1 searches every reference at every size. */
+  allReferences: [0, 0, 1],
+  /** Otherwise, only those within this factor of the best one for the larger block. */
+  referenceMargin: [1.1, 1.2, 1.5],
+  /** Searched motion is coded only within this factor of the best rough cost. */
+  interMargin: [1.05, 1.1, 1.3],
+  /** Beyond squares: 1 for halves that merge, 2 for any halves, 3 for unequal parts that merge too, 4 for any. */
+  partitionShapes: [0, 2, 4],
+  /** A block below this cost is not partitioned. */
+  partitionThreshold: [0, 3, 0],
+  /** A partition is coded only within this factor of the best rough cost. */
+  partitionMargin: [1, 1, 1.1],
+  /** The same for intra. */
+  intraMargin: [1, 1.2, 1.5],
+  /** Between the angular modes of the first pass. */
+  intraStep: [8, 4, 2],
+  /** Luma modes that are coded in full. */
+  intraTrials: [1, 3, 5],
+  /** Chroma modes that are coded in full. */
+  chromaTrials: [1, 1, 3],
+  /** An 8×8 intra block below this cost is not tried in quarters. */
+  quarterIntraThreshold: [5, 2, 1],
+  /** Levels of the residual quadtree that are searched. */
+  interTransformSplits: [0, 1, 2],
+  /** The same for intra. */
+  intraTransformSplits: [0, 1, 2],
+  /** An empty transform block below this cost is not split. */
+  transformSplitThreshold: [3, 3, 1],
+  /** A transform block whose error is below this stays empty untried. */
+  residualThreshold: [4, 2, 1],
 };
 
+export interface Preset {
+  /** By the names of the core's settings. */
+  effort: Record<string, number>;
+  /** In each list, besides the base view. */
+  references: number;
+  mergeCandidates: number;
+  /** SAO is tried in this many levels of a group, from the top. */
+  saoLevels: number;
+  transformSkip: boolean;
+  chromaQpOffset: number;
+  /** pps_beta_offset_div2 and pps_tc_offset_div2. */
+  deblockingOffsets: [number, number];
+}
+
+/** Depth has sharp edges, which a transform and a deblocking filter both smear. */
+const TOOLS: Record<Component, Pick<Preset, 'transformSkip' | 'chromaQpOffset' | 'deblockingOffsets'>> = {
+  texture: { transformSkip: false, chromaQpOffset: 1, deblockingOffsets: [2, 0] },
+  depth: { transformSkip: true, chromaQpOffset: 0, deblockingOffsets: [0, -4] },
+};
+
+function presetOf(
+  level: number,
+  reach: Pick<Preset, 'references' | 'mergeCandidates' | 'saoLevels'>,
+): Record<Component, Preset> {
+  const of = (component: Component) => ({
+    effort: Object.fromEntries(Object.entries(EFFORT).map(([name, values]) => [name, values[level]])),
+    ...reach,
+    ...TOOLS[component],
+  });
+  return { texture: of('texture'), depth: of('depth') };
+}
+
 export const MV_HEVC_PRESETS: Record<string, Record<Component, Preset>> = {
-  medium: { texture: medium, depth: structuredClone(medium) },
+  fast: presetOf(0, { references: 1, mergeCandidates: 3, saoLevels: 1 }),
+  medium: presetOf(1, { references: 2, mergeCandidates: 5, saoLevels: 2 }),
+  slow: presetOf(2, { references: 2, mergeCandidates: 5, saoLevels: 5 }),
 };
