@@ -29,9 +29,10 @@ export { type WorkerOptions, worker } from './api/worker.js';
 // Their options, results and errors.
 export type { BenchResult } from './bench/result.js';
 export { InputError, RunError } from './errors.js';
+export type { RateControlReport } from './experiment/at-rate.js';
 export type { ComparedSequence, CompareOptions, CompareResult } from './experiment/compare.js';
 export type { DecodeResult } from './experiment/decode.js';
-export type { EncodeOptions, EncodeResult, RateControlReport } from './experiment/encode.js';
+export type { EncodeOptions, EncodeResult } from './experiment/encode.js';
 export type { ExtractOptions, ExtractResult } from './experiment/extract.js';
 export type { FitOptions, FitResult, Verification } from './experiment/fit.js';
 export type { FileInfo, SequenceInfo } from './experiment/info.js';

@@ -14,8 +14,12 @@ const WORTHWHILE = 0.0002;
 const EVALUATION_COST = 0.35;
 /** Points measured side by side between two fits. Fixed, so that the result does not depend on the cores. */
 const BATCH = 3;
-const MAX_QUANTIZERS = 27;
+export const MAX_QUANTIZERS = 27;
 const MAX_EVALUATIONS = 38;
+/** On a still, evaluations for each quantizer of a range, which is fewer than descent takes. */
+const STILL_EVALUATIONS = 2.9;
+/** At this roughness and above, a still's search takes points that are worth this share of the usual. */
+const ROUGH = { roughness: 0.002, worth: 0.1 };
 /** The model's error in log rate, until it has been seen. */
 const FIRST_ROUGHNESS = 0.003;
 /** How many times the model's usual error an untried pair of quantizers is hoped to gain. */
@@ -30,7 +34,7 @@ function rungs([low, high]: Range, weak: readonly number[] = []): number[] {
 }
 
 /** QP = QD on a ladder, and each rung of QP with the QD above it: one encode a rung, and slopes in both directions. */
-function firstProbes(space: SearchSpace): Pair[] {
+export function firstProbes(space: SearchSpace): Pair[] {
   const common = commonRange(space);
   const shared = rungs(common, space.weakQuantizers);
   const ladder = (range: Range) =>
@@ -46,7 +50,7 @@ function firstProbes(space: SearchSpace): Pair[] {
 }
 
 /** How far the interpolated envelope of some points lies from `goal`, as a mean of |Δ log rate|. */
-function distanceFrom(goal: RatePoint[]): (points: RatePoint[]) => number {
+export function distanceFrom(goal: RatePoint[]): (points: RatePoint[]) => number {
   const interpolate = (points: RatePoint[]) =>
     pchip(
       points.map(({ psnr }) => psnr),
@@ -62,6 +66,18 @@ function distanceFrom(goal: RatePoint[]): (points: RatePoint[]) => number {
     // A level of quality that the points do not reach counts as a large miss.
     const reached = (psnr: number) => psnr >= hull[0].psnr && psnr <= hull[hull.length - 1].psnr;
     return mean(levels.map((psnr, i) => (reached(psnr) ? Math.abs(curve.at(psnr) - wanted[i]) : 0.2)));
+  };
+}
+
+/** A still is cheap to code, and has no frames over which a quantizer's luck would average out. */
+function limitsOf({ still, qpRange, qdRange }: SearchSpace, roughness: number) {
+  if (!still) return { quantizers: MAX_QUANTIZERS, evaluations: MAX_EVALUATIONS, worth: WORTHWHILE };
+  const sizes = [qpRange, qdRange].map((range) => steps(range).length);
+  const shorter = Math.min(...sizes);
+  return {
+    quantizers: Math.max(MAX_QUANTIZERS, 2 * shorter),
+    evaluations: Math.max(MAX_EVALUATIONS, Math.floor(STILL_EVALUATIONS * shorter)),
+    worth: WORTHWHILE * ROUGH.worth ** Math.min(1, roughness / ROUGH.roughness),
   };
 }
 
@@ -98,18 +114,19 @@ function nextProbes(
     goal.some((best) => Math.abs(best.qp - qp) + Math.abs(best.qd - qd) <= 3),
   );
   const chosen: Pair[] = [];
-  while (chosen.length < BATCH && planned.length < MAX_EVALUATIONS) {
+  const limits = limitsOf(space, roughness);
+  while (chosen.length < BATCH && planned.length < limits.evaluations) {
     const [now, quantizers] = [distance(planned), quantizersOf(planned)];
     const offers = nearGoal
       .filter((pair) => !planned.includes(pair))
       .map((pair) => ({ pair, encodes: quantizersOf([...planned, pair]) - quantizers }))
-      .filter(({ encodes }) => !encodes || quantizers + encodes <= MAX_QUANTIZERS)
+      .filter(({ encodes }) => !encodes || quantizers + encodes <= limits.quantizers)
       .map(({ pair, encodes }) => ({
         pair,
         worth: (now - distance([...planned, pair])) / (encodes + EVALUATION_COST),
       }));
     const best = offers.length ? leastBy(offers, ({ worth }) => -worth) : undefined;
-    if (!best || !(best.worth > WORTHWHILE)) break;
+    if (!best || !(best.worth > limits.worth)) break;
     planned.push(best.pair);
     chosen.push({ qp: best.pair.qp, qd: best.pair.qd });
   }
@@ -130,7 +147,9 @@ export const fastSearch: Search = async <P extends Point>(evaluate: Evaluator<P>
   let predict: ((pair: Pair) => RatePoint) | undefined;
   let probes = distinctPairs(firstProbes(space));
   while (probes.length) {
-    space.onExpected?.(Math.min(measured.length + 2 * probes.length, Math.max(MAX_EVALUATIONS, probes.length)));
+    space.onExpected?.(
+      Math.min(measured.length + 2 * probes.length, Math.max(limitsOf(space, 1).evaluations, probes.length)),
+    );
     for (const point of await Promise.all(probes.map((pair) => evaluate(pair)))) {
       measured.push(point);
       if (predict) surprises.push(Math.abs(surprise(point, predict)));

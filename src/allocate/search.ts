@@ -11,6 +11,8 @@ export interface SearchSpace {
   step?: number;
   /** Quantizers at which the encoder is known to do worse than at their neighbours. `fast` passes them by. */
   weakQuantizers?: readonly number[];
+  /** The sequence has one frame. `fast` then spends more where the surface is rough. */
+  still?: boolean;
   /** How many evaluations are worth having under way. It never changes the result. */
   concurrency?: number;
   /** Told how many evaluations the search expects to make in all, whenever that changes. */

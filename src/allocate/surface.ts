@@ -1,9 +1,9 @@
 /** A model of rate and quality over QP and QD, from a few measured points. It only says where to measure next. */
 
-import { Matrix, solve } from 'ml-matrix';
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import type { Pair, Point } from '../analysis/points.js';
 import { clamp, count, mean, sum } from '../numbers.js';
+import { kriging, leastSquares } from './regression.js';
 import type { SearchSpace } from './search.js';
 
 type Predictor = (pair: Pair) => number;
@@ -51,23 +51,14 @@ function fitTwoTerms(points: Pair[], y: number[], space: SearchSpace): Predictor
     ...known.map((b, i) => y[i] - evaluate(b, knots).value),
     ...kinks.map((row) => -dot(row, knots)),
   ];
-  const cost = (knots: number[]) => sum(residuals(knots).map((r) => r * r));
 
-  // Levenberg-Marquardt, from two equal terms that follow the overall trend.
+  // From two equal terms that follow the overall trend.
   const trend =
     (y[0] - y[y.length - 1]) / (points[0].qp + points[0].qd - points[y.length - 1].qp - points[y.length - 1].qd || 1);
-  let knots = sizes.flatMap((size) =>
+  const start = sizes.flatMap((size) =>
     count(size).map((i) => mean(y) - Math.LN2 + 2 * trend * KNOT_SPACING * (i - (size - 1) / 2)),
   );
-  for (let round = 0, damping = 0.01; round < 40; round++) {
-    const jacobian = new Matrix([...known.map((b) => evaluate(b, knots).gradient), ...kinks]);
-    const normal = jacobian.transpose().mmul(jacobian).add(Matrix.eye(unknowns).mul(damping));
-    const change = solve(normal, jacobian.transpose().mmul(Matrix.columnVector(residuals(knots)))).to1DArray();
-    const moved = knots.map((value, i) => value + change[i]);
-    const better = cost(moved) < cost(knots);
-    if (better) knots = moved;
-    damping = Math.max(1e-7, damping * (better ? 0.3 : 5));
-  }
+  const knots = leastSquares(start, residuals, (own) => [...known.map((b) => evaluate(b, own).gradient), ...kinks]);
   return (pair) => evaluate(bases(pair), knots).value;
 }
 
@@ -76,18 +67,17 @@ function withResiduals(model: Predictor, points: Pair[], y: number[]): Predictor
   const kernel = (a: Pair, b: Pair) =>
     Math.exp(-((a.qp - b.qp) ** 2 + (a.qd - b.qd) ** 2) / (2 * CORRELATION_LENGTH ** 2)) +
     QUANTIZER_LUCK * (Number(a.qp === b.qp) + Number(a.qd === b.qd));
-  const covariance = new Matrix(points.map((a) => points.map((b) => kernel(a, b) + (a === b ? PAIR_LUCK : 0))));
-  const weights = solve(covariance, Matrix.columnVector(points.map((point, i) => y[i] - model(point)))).to1DArray();
-  return (pair) =>
-    model(pair) +
-    dot(
-      points.map((point) => kernel(point, pair)),
-      weights,
-    );
+  const missed = kriging(
+    points,
+    points.map((point, i) => y[i] - model(point)),
+    kernel,
+    PAIR_LUCK,
+  );
+  return (pair) => model(pair) + missed(pair);
 }
 
 /** The share of the coded views in `psnr`, if it is one mixture of `psnrCoded` and `psnrSynth` throughout; else 0. */
-function codedShare(points: Point[]): number {
+export function codedShare(points: Point[]): number {
   const gaps = points.map(({ psnrCoded, psnrSynth }) => psnrCoded - psnrSynth);
   const share =
     dot(
@@ -98,7 +88,7 @@ function codedShare(points: Point[]): number {
   return fits && share > 0 && share < 1 ? share : 0;
 }
 
-const NEPER = Math.LN10 / 10;
+export const NEPER = Math.LN10 / 10;
 
 export function fitSurface(measured: Point[], space: SearchSpace): (pair: Pair) => RatePoint {
   const points = measured.toSorted((a, b) => a.qp + a.qd - b.qp - b.qd);

@@ -10,7 +10,8 @@ export async function compare(sources: string | string[], options: CompareOption
   const names = [sources].flat();
   return Lab.run(settings, async (lab) => {
     const sequences = await lab.sequences(names, settings);
-    const folder = settings.out && new ReportFolder(settings.out, 'compare.csv', [...lab.inputs, settings.codec]);
+    const folder =
+      settings.out && new ReportFolder(settings.out, 'compare.csv', [...lab.inputs, settings.codec], settings.metric);
     const { result, previews } = await runComparison(lab, names, sequences, settings);
     if (folder)
       await folder.write(

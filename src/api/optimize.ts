@@ -1,7 +1,6 @@
 import { Lab } from '../experiment/lab.js';
 import { type OptimizeOptions, type OptimizeResult, optimizeShape, runOptimization } from '../experiment/optimize.js';
 import { settle } from '../experiment/options.js';
-import { constantPlan } from '../measure/measurement.js';
 import { renderedPreview } from '../measure/preview.js';
 import { ReportFolder } from '../report/folder.js';
 import { optimizeSections, pointsTable } from '../report/optimize-report.js';
@@ -11,12 +10,15 @@ export async function optimize(source: string, options: OptimizeOptions = {}): P
   const settings = settle(optimizeShape, options);
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
-    const folder = settings.out && new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec]);
-    const { result, experiment } = await runOptimization(lab, source, sequence, settings);
+    const folder =
+      settings.out &&
+      new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec], settings.metric);
+    const { result } = await runOptimization(lab, source, sequence, settings);
     if (!folder) return result;
 
     const shown = result.curve[(result.curve.length - 1) >> 1];
-    const preview = await renderedPreview(experiment, constantPlan(shown.qp, shown.qd));
+    const experiment = await lab.experiment(sequence, { ...settings, ...shown });
+    const preview = await renderedPreview(experiment, experiment.plan(shown));
     await folder.write(
       result,
       pointsTable(result),

@@ -3,6 +3,7 @@ import { Lab } from '../experiment/lab.js';
 import { runOptions, settle } from '../experiment/options.js';
 import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from '../experiment/record.js';
 import { quote } from '../files/text.js';
+import type { Metric } from '../kernels/metrics.js';
 import { ReportFolder } from '../report/folder.js';
 import type { Table } from '../report/table.js';
 import { linearModel } from '../study/linear-model.js';
@@ -23,6 +24,7 @@ export const STUDY_NAMES: readonly string[] = Object.keys(STUDIES);
 export interface StudyResult extends Stamp {
   study: string;
   title: string;
+  metric: Metric;
   sequences: SequenceSummary[];
   /** Ours beside the published figures. */
   tables: Table[];
@@ -52,7 +54,8 @@ export async function study(
   const names = [sources].flat();
   return Lab.run(settings, async (lab) => {
     const sequences = await lab.sequences(names, settings);
-    const folder = settings.out && new ReportFolder(settings.out, 'study.csv', [...lab.inputs, settings.codec]);
+    const folder =
+      settings.out && new ReportFolder(settings.out, 'study.csv', [...lab.inputs, settings.codec], settings.metric);
     const { tables, notes, charts, crops, data } = await run({ lab, sources: names, sequences, settings });
     const summaries = sequences.map((sequence, i) => summarize(sequence, names[i]));
     const deciding = Object.fromEntries(
@@ -60,7 +63,7 @@ export async function study(
     );
     const result: StudyResult = {
       ...stamp('study'),
-      ...{ study: chosen, title, sequences: summaries, tables, data },
+      ...{ study: chosen, title, metric: settings.metric, sequences: summaries, tables, data },
       notes: [
         ...notes,
         ...summaries

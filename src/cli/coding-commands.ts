@@ -9,9 +9,9 @@ import { counted } from '../files/text.js';
 import { sizeText } from '../media/picture.js';
 import { encodeText } from '../report/encode-text.js';
 import { command } from './command.js';
-import { EXPERIMENT, RUN, SELECTION, SEQUENCE } from './flags.js';
+import { CHOOSE, EXPERIMENT, RUN, SELECTION, SEQUENCE } from './flags.js';
 
-export const CODING_COMMANDS = [
+export const COMMANDS = [
   command({
     name: 'encode',
     description: 'code a sequence into a .mvd file, at given quantizers or at a bitrate',
@@ -28,6 +28,7 @@ export const CODING_COMMANDS = [
         ['--bitrate <kbps>', 'the rate of the whole file, in kbit/s', 'number'],
         ['--rate-control <mode>', 'frame (default): QP changes between frames; cq: one quantizer for each stream'],
         ['--allocation <split>', 'rdo (default): by fitted models; fixed: equal views, texture to depth 4:1'],
+        CHOOSE,
         ['--one-shot', "keep the paper's first estimate; do not refine it by measured rates"],
       ],
       ...EXPERIMENT,
@@ -36,6 +37,7 @@ export const CODING_COMMANDS = [
       'demo --qp 30 --qd 36 -o demo.mvd',
       'kendo/ --qp 30 --qd-model x264-full --inter-view picture -o kendo.mvd',
       'kendo/ --bitrate 3000 -o kendo.mvd',
+      'kendo/ --bitrate 3000 --choose all -o kendo.mvd',
     ],
     run([sequence], options: EncodeOptions, hooks) {
       if (!options.output) throw new InputError('-o, --output: name the .mvd file to write');

@@ -60,3 +60,6 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
     });
   };
 }
+
+export const shown = (value: number | null, unit: string, digits: number): string =>
+  value === null ? 'none' : `${value.toFixed(digits)} ${unit}`;

@@ -10,19 +10,21 @@ import type { CompareOptions } from '../experiment/compare.js';
 import type { FitOptions, FitResult } from '../experiment/fit.js';
 import type { OptimizeOptions } from '../experiment/optimize.js';
 import { SCHEMES } from '../experiment/schemes.js';
+import type { Metric } from '../kernels/metrics.js';
 import { compareNotes, compareTable } from '../report/compare-report.js';
+import { metricNote } from '../report/metric.js';
 import { curveTable, optimizeSummary } from '../report/optimize-report.js';
 import { tableOf, toText } from '../report/table.js';
 import type { StudyOptions } from '../study/study.js';
 import { command, type Hooks } from './command.js';
-import { EXPERIMENT, SEARCH, SELECTION, SEQUENCE } from './flags.js';
+import { CHOOSE, EXPERIMENT, SEARCH, SELECTION, SEQUENCE } from './flags.js';
 
 function announce<T>(result: T, out: string | undefined, hooks: Hooks): T {
   if (out) hooks.onNotice(`the report is ${join(out, 'report.html')}`);
   return result;
 }
 
-function fitText({ training, verification, ...line }: FitResult): string[] {
+function fitText({ training, verification, metric, ...line }: FitResult): string[] {
   const trained = tableOf('Training', training, [
     ['sequence', (row) => row.name],
     ['its own line', (row) => row.model && lineText(row.model)],
@@ -32,22 +34,23 @@ function fitText({ training, verification, ...line }: FitResult): string[] {
     ['against QP = QD', (row) => row.againstEqual.bdRate, 2],
     ['against the optimum', (row) => row.againstOptimum.bdRate, 2],
   ]);
-  return [toText(trained), lineText(line), verification.length ? toText(verified) : ''];
+  return [toText(trained), lineText(line), verification.length ? toText(verified) : '', metricNote(metric)];
 }
 
-export const EXPERIMENT_COMMANDS = [
+export const COMMANDS = [
   command({
     name: 'optimize',
     description: 'find the best QP/QD pairs for a sequence, and what they save over QP = QD',
     operands: [['<sequence>', SEQUENCE]],
     flags: {
-      Options: [...SEARCH, ['--out <dir>', 'a folder for result.json, points.csv and report.html']],
+      Options: [...SEARCH, CHOOSE, ['--out <dir>', 'a folder for result.json, points.csv, report.html and its charts']],
       ...EXPERIMENT,
     },
     examples: [
       'demo --out mvd-out',
       'kendo/sequence.json --strategy descent --frames 17 --codec hevc',
       'kendo/ --views 1,5 --quality captured',
+      'kendo/ --inter-view picture --choose all',
     ],
     run: async ([sequence], options: OptimizeOptions, hooks) =>
       announce(await optimize(sequence, { ...options, ...hooks }), options.out, hooks),
@@ -77,7 +80,10 @@ export const EXPERIMENT_COMMANDS = [
     ],
     run: async (sequences, options: CompareOptions, hooks) =>
       announce(await compare(sequences, { ...options, ...hooks }), options.out, hooks),
-    text: (result) => [toText(compareTable(result)), compareNotes(result).join('\n')],
+    text: (result) => [
+      toText(compareTable(result)),
+      [...compareNotes(result), metricNote(result.settings.metric as Metric)].join('\n'),
+    ],
   }),
   command({
     name: 'fit',
@@ -128,7 +134,11 @@ export const EXPERIMENT_COMMANDS = [
     ],
     run: async ([name, ...sequences], options: StudyOptions, hooks) =>
       announce(await study(name, sequences, { ...options, ...hooks }), options.out, hooks),
-    text: ({ title, tables, notes }) => [title, ...tables.map(toText), notes.join('\n')],
+    text: ({ title, tables, notes, metric }) => [
+      title,
+      ...tables.map(toText),
+      [...notes, metricNote(metric)].join('\n'),
+    ],
   }),
   command({
     name: 'bench',

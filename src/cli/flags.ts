@@ -38,7 +38,8 @@ export function optionsOf(group: string, flags: Flag[]): Option[] {
   });
 }
 
-export const SEQUENCE = 'a manifest, a folder with sequence.json, a Middlebury folder, demo or demo-arc';
+export const SEQUENCE =
+  'a manifest, a folder with sequence.json, a Middlebury folder, a transforms.json, demo or demo-arc';
 
 export const FRAMES: Flag[] = [
   ['--frames <n>', 'use this many frames (default: all)', 'number'],
@@ -66,6 +67,7 @@ const SCHEME: Flag[] = [
   ],
   ['--depth-distortion <name>', 'for mv-hevc, the error by which depth is decided: rendered (default) or plain'],
   ['--dependent-scale <1|2>', "2 codes the side views' texture at half size", 'number'],
+  ['--view-offset <n>', 'added to both quantizers of every view but the base (default: 0)', 'number'],
   ['--reference-filter <name>', 'how their inter-view reference is halved: decimate or lowpass (default)'],
   ['--down-taps <taps>', 'your own downsampling filter, such as 1,2,1', 'numbers'],
   ['--up-taps <taps>', 'your own half-sample filter, such as -1,9,9,-1', 'numbers'],
@@ -73,6 +75,7 @@ const SCHEME: Flag[] = [
 
 const MEASURE: Flag[] = [
   ['--quality <measure>', 'what psnr means: all (default), synth or captured'],
+  ['--metric <name>', 'psnr (default) or iv-psnr'],
   ['--virtual <n>', 'rendered views in each gap (default: 3)', 'number'],
 ];
 
@@ -81,6 +84,12 @@ export const SEARCH: Flag[] = [
   ['--qp-range <low:high>', 'texture quantizers to search (default: 10:50)', 'range'],
   ['--qd-range <low:high>', 'depth quantizers to search (default: 10:50)', 'range'],
   ['--step <n>', 'the spacing of the grid (default: 1)', 'number'],
+];
+
+export const CHOOSE: Flag = [
+  '--choose <list>',
+  'also choose depth-scale, dependent-scale, view-offset, or all',
+  'words',
 ];
 
 export const CACHE: Flag[] = [

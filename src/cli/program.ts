@@ -2,9 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { errorCode, fileError, InputError, RunError } from '../errors.js';
 import { printable } from '../report/table.js';
 import { VERSION } from '../version.js';
-import { CODING_COMMANDS } from './coding-commands.js';
-import { EXPERIMENT_COMMANDS } from './experiment-commands.js';
-import { TOOL_COMMANDS } from './tool-commands.js';
+import { commandsFor } from './commands.js';
 
 /** If cleaning up takes longer than this after Ctrl-C, the process ends anyway. */
 const GRACE_MS = 4000;
@@ -49,6 +47,5 @@ const program = new Command('mvd')
   .exitOverride()
   .showHelpAfterError('(add --help for the options and examples)')
   .addHelpText('after', '\nTo begin:\n  mvd optimize demo --out mvd-out\n  mvd optimize --help');
-for (const register of [...EXPERIMENT_COMMANDS, ...CODING_COMMANDS, ...TOOL_COMMANDS])
-  register(program, interrupt.signal);
+for (const register of await commandsFor(process.argv[2])) register(program, interrupt.signal);
 await program.parseAsync().catch(report);

@@ -5,7 +5,7 @@ import { paretoFront } from '../analysis/envelope.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
 import type { Experiment } from '../measure/experiment.js';
-import { constantPlan, type MeasuredPoint } from '../measure/measurement.js';
+import type { MeasuredPoint } from '../measure/measurement.js';
 import { codedPreview, type Preview, renderedPreview } from '../measure/preview.js';
 import { leastBy, meanOfAll } from '../numbers.js';
 import type { Sequence } from '../sequence/sequence.js';
@@ -90,7 +90,7 @@ async function previewsOf(experiments: Experiment[], curves: ComparedSequence['c
   const previews: SchemePreviews[] = [];
   for (const [i, { scheme: name, points }] of curves.entries()) {
     const point = leastBy(points, (candidate) => Math.abs(Math.log(candidate.kbps / kbps)));
-    const plan = constantPlan(point.qp, point.qd);
+    const plan = experiments[i].plan(point);
     previews.push({
       name,
       point,

@@ -2,10 +2,10 @@ import { z } from 'zod';
 import { qdFromModel } from '../allocate/qd-models.js';
 import { type BdResult, bjontegaard } from '../analysis/bjontegaard.js';
 import { paretoFront } from '../analysis/envelope.js';
-import type { Line } from '../analysis/line-fit.js';
-import { fitCurves } from '../analysis/line-fit.js';
+import { fitCurves, type Line } from '../analysis/line-fit.js';
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
+import type { Metric } from '../kernels/metrics.js';
 import type { MeasuredPoint } from '../measure/measurement.js';
 import { distinct } from '../numbers.js';
 import type { Lab } from './lab.js';
@@ -35,6 +35,8 @@ export interface Verification {
 }
 
 export interface FitResult extends Line, Stamp {
+  /** Of the verification, and of the first training result. */
+  metric: Metric;
   training: { name: string; model: Line | null; settings: StoredResult['settings'] }[];
   verification: Verification[];
 }
@@ -86,7 +88,15 @@ export async function verifyLine(
   };
 }
 
-const LINE_DEPENDS_ON = ['codec', 'depthScale', 'interView', 'dependentScale', 'quality'] as const;
+const LINE_DEPENDS_ON = [
+  'codec',
+  'depthScale',
+  'interView',
+  'dependentScale',
+  'viewOffset',
+  'quality',
+  'metric',
+] as const;
 
 /** One line through the curves of `trained`, verified on `held`. */
 export async function fitResults(lab: Lab, trained: StoredResult[], held: StoredResult[]): Promise<FitResult> {
@@ -98,6 +108,7 @@ export async function fitResults(lab: Lab, trained: StoredResult[], held: Stored
   return {
     ...stamp('fit'),
     ...line,
+    metric: (held[0] ?? trained[0]).settings.metric,
     training: trained.map((own) => ({ name: own.sequence.name, model: lineOf([own]), settings: own.settings })),
     verification: await mapLimited(held, 1, (own) => verifyLine(lab, line, own)),
   };

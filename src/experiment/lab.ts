@@ -1,4 +1,4 @@
-import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, MV_HEVC, PRESETS } from '../codec/codec.js';
+import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, MV_HEVC, PRESETS, X264_WEAK_QPS } from '../codec/codec.js';
 import { loadExternalCodec, WORD } from '../codec/external/description.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { mvHevcHash } from '../codec/mv-hevc/core.js';
@@ -110,7 +110,8 @@ export class Lab {
   }
 
   async experiment(sequence: Sequence, settings: CodingSettings): Promise<Experiment> {
-    const { gop, intraPeriod, depthScale, dependentScale, downTaps, upTaps, virtual, quality } = settings;
+    const { gop, intraPeriod, depthScale, dependentScale, downTaps, upTaps, virtual, quality, metric, viewOffset } =
+      settings;
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
     const preset = settings.preset ?? usual;
     const interView = interViewOf(settings);
@@ -133,7 +134,7 @@ export class Lab {
     else if (settings.depthDistortion === 'rendered')
       throw new InputError('--depth-distortion rendered needs --codec mv-hevc');
     const [experiment] = await Promise.all([
-      Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality }),
+      Experiment.open(this.engine, sequence, { scheme, codec: id, maxQp, virtual, quality, metric, viewOffset }),
       this.checkCameras(sequence, intraPeriod),
     ]);
     return experiment;
@@ -144,3 +145,6 @@ export function checkQuantizers(experiment: Experiment, flag: string, ...values:
   const { maxQp, codec } = experiment.conditions;
   if (Math.max(...values) > maxQp) throw new InputError(`${flag}: ${codec.name} has quantizers from 0 to ${maxQp}`);
 }
+
+export const weakQuantizersOf = ({ conditions }: Experiment): readonly number[] =>
+  conditions.codec.name === 'avc' ? X264_WEAK_QPS : [];

@@ -1,22 +1,34 @@
 import { descentSearch } from '../allocate/descent.js';
 import { fastSearch } from '../allocate/fast.js';
 import { gridSearch } from '../allocate/grid.js';
+import type { SearchResult, SearchSpace } from '../allocate/search.js';
+import { variantSearch } from '../allocate/variant-search.js';
+import type { Choice } from '../allocate/variants.js';
 import { bjontegaard } from '../analysis/bjontegaard.js';
-import { paretoFront } from '../analysis/envelope.js';
-import { fitLine, type Line } from '../analysis/line-fit.js';
+import { envelope, paretoFront } from '../analysis/envelope.js';
+import { fitCurves, type Line } from '../analysis/line-fit.js';
 import { byRate, type Pair } from '../analysis/points.js';
-import { X264_WEAK_QPS } from '../codec/codec.js';
 import { PointEvaluator } from '../measure/evaluator.js';
 import type { Experiment } from '../measure/experiment.js';
 import type { MeasuredPoint } from '../measure/measurement.js';
 import type { Sequence } from '../sequence/sequence.js';
-import { checkQuantizers, type Lab } from './lab.js';
-import { experimentOptions, type Given, pick, type Settled, searchOptions, text } from './options.js';
+import {
+  type ChoiceSummary,
+  choicesOf,
+  pointsOfVariants,
+  searchEachVariant,
+  summarizeChoices,
+  VariantEvaluators,
+  variantSpace,
+} from './choose.js';
+import { type CodingSettings, checkQuantizers, type Lab, weakQuantizersOf } from './lab.js';
+import { choiceOptions, experimentOptions, type Given, pick, type Settled, searchOptions, text } from './options.js';
 import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
 export const optimizeShape = {
   ...experimentOptions,
   ...searchOptions,
+  ...choiceOptions,
   /** A folder for `result.json`, `points.csv` and `report.html`. */ out: text.optional(),
 };
 export type OptimizeOptions = Given<typeof optimizeShape>;
@@ -32,7 +44,7 @@ export interface Optimum {
   bdPsnr: number | null;
   /** Why a BD figure is missing. */
   reason?: string;
-  /** The least-squares line through `curve`. */
+  /** The least-squares line through the pairs of `curve`, or of `choices.fixed`, that are not at the end of a range. */
   model: Line | null;
   /** Distinct (view, component, quantizer) encodes, cached or not. */
   encodes: number;
@@ -40,11 +52,13 @@ export interface Optimum {
   evaluations: number;
   /** Every pair that was measured. */
   points: MeasuredPoint[];
+  /** With `choose`. `equal` is then of the given scheme. */
+  choices?: ChoiceSummary;
 }
 
 export interface OptimizeResult extends Optimum, Stamp {
   sequence: SequenceSummary;
-  settings: ReturnType<typeof conditionsOf> & SearchSettings;
+  settings: ReturnType<typeof conditionsOf> & SearchSettings & { choose?: Choice[] };
   /** Repeats the run. */
   command: string;
   warnings: string[];
@@ -52,42 +66,84 @@ export interface OptimizeResult extends Optimum, Stamp {
 
 const SEARCHES = { fast: fastSearch, descent: descentSearch, grid: gridSearch };
 
+/** What a search is told, and how its progress is shown. */
+function prepareSearch(lab: Lab, experiment: Experiment, { qpRange, qdRange, step }: SearchSettings, label: string) {
+  checkQuantizers(experiment, '--qp-range', ...qpRange);
+  checkQuantizers(experiment, '--qd-range', ...qdRange);
+  let [done, expected] = [0, 1];
+  const show = () => lab.progress(label, done, Math.max(expected, done + 1));
+  const space: SearchSpace = {
+    ...{
+      qpRange,
+      qdRange,
+      step,
+      still: experiment.sequence.frames === 1,
+      weakQuantizers: weakQuantizersOf(experiment),
+    },
+    get concurrency() {
+      return 2 * lab.engine.slots;
+    },
+    onExpected(count) {
+      expected = count;
+      show();
+    },
+  };
+  const onPoint = (count: number) => {
+    done = count;
+    show();
+  };
+  function conclude(
+    { curve, equal }: SearchResult<MeasuredPoint>,
+    points: MeasuredPoint[],
+    encodes: number,
+    fitted = curve,
+  ): Optimum {
+    lab.progress(label, done, done);
+    // Against a real camera, quality levels off and QP = QD may turn back; its best points are then the anchor.
+    const { overlap: _, ...deltas } = bjontegaard(paretoFront(equal), curve);
+    return {
+      curve,
+      equal,
+      ...deltas,
+      model: fitCurves([{ curve: fitted, qpRange, qdRange }]),
+      encodes,
+      evaluations: done,
+      points,
+    };
+  }
+  return { space, onPoint, conclude };
+}
+
 export async function findOptimum(
   lab: Lab,
   experiment: Experiment,
   settings: SearchSettings,
   label = experiment.sequence.name,
 ): Promise<Optimum> {
-  checkQuantizers(experiment, '--qp-range', ...settings.qpRange);
-  checkQuantizers(experiment, '--qd-range', ...settings.qdRange);
-  let [done, expected] = [0, 1];
-  const evaluator = new PointEvaluator(experiment, (count) => {
-    done = count;
-    lab.progress(label, done, Math.max(expected, done + 1));
-  });
-  const { curve, equal } = await SEARCHES[settings.strategy](evaluator.evaluate, {
-    ...settings,
-    weakQuantizers: experiment.conditions.codec.name === 'avc' ? X264_WEAK_QPS : [],
-    get concurrency() {
-      return 2 * lab.engine.slots;
-    },
-    onExpected(count) {
-      expected = count;
-      lab.progress(label, done, Math.max(expected, done + 1));
-    },
-  });
-  lab.progress(label, done, done);
-  // Against a real camera, quality levels off and QP = QD may turn back; its best points are then the anchor.
-  const { overlap: _, ...deltas } = bjontegaard(paretoFront(equal), curve);
-  return {
-    curve,
-    equal,
-    ...deltas,
-    model: fitLine(curve),
-    encodes: evaluator.encodes,
-    evaluations: done,
-    points: evaluator.points,
-  };
+  const { space, onPoint, conclude } = prepareSearch(lab, experiment, settings, label);
+  const evaluator = new PointEvaluator(experiment, onPoint);
+  const found = await SEARCHES[settings.strategy](evaluator.evaluate, space);
+  return conclude(found, evaluator.points, evaluator.encodes);
+}
+
+async function findChosenOptimum(
+  lab: Lab,
+  experiment: Experiment,
+  settings: SearchSettings & CodingSettings,
+  choose: Choice[],
+): Promise<Optimum> {
+  const { space: pairs, onPoint, conclude } = prepareSearch(lab, experiment, settings, experiment.sequence.name);
+  const space = variantSpace(experiment, pairs, choose);
+  const evaluators = new VariantEvaluators(lab, experiment, settings, onPoint);
+  const { strategy } = settings;
+  const points = byRate(
+    await (strategy === 'fast'
+      ? variantSearch(evaluators.observe, space)
+      : searchEachVariant(SEARCHES[strategy], evaluators, space)),
+  );
+  const choices = summarizeChoices(points, space);
+  const equal = pointsOfVariants(points, [space.given]).filter(({ qp, qd }) => qp === qd);
+  return { ...conclude({ curve: envelope(points), equal }, points, evaluators.encodes, choices.fixed), choices };
 }
 
 export async function runOptimization(
@@ -99,15 +155,22 @@ export async function runOptimization(
   const experiment = await lab.experiment(sequence, settings);
   const { warnings } = await lab.checkCameras(sequence, settings.intraPeriod);
 
+  const choose = choicesOf(settings.choose);
   const summary = summarize(sequence, source);
-  const used = { ...conditionsOf(experiment, settings), ...pick(searchOptions, settings) };
+  const used = {
+    ...conditionsOf(experiment, settings),
+    ...pick(searchOptions, settings),
+    ...(choose.length > 0 && { choose }),
+  };
   const result: OptimizeResult = {
     ...stamp('optimize'),
     sequence: summary,
     settings: used,
     command: commandLine(['optimize', summary.source], used),
     warnings,
-    ...(await findOptimum(lab, experiment, settings)),
+    ...(await (choose.length
+      ? findChosenOptimum(lab, experiment, settings, choose)
+      : findOptimum(lab, experiment, settings))),
   };
   return { result, experiment };
 }

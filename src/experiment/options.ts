@@ -6,8 +6,9 @@ import { ALLOCATIONS } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
 import { MV_HEVC } from '../codec/codec.js';
 import { validate } from '../files/json.js';
+import { METRICS } from '../kernels/metrics.js';
 import { LIMITS } from '../limits.js';
-import { METRICS, QUALITY_MEASURES } from '../measure/measurement.js';
+import { QUALITY_MEASURES } from '../measure/measurement.js';
 import { DEPTH_DISTORTIONS, INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from '../multiview/scheme.js';
 
 export interface Progress {
@@ -84,6 +85,8 @@ export const schemeOptions = {
   /** For `mv-hevc`. Default: `rendered`. */
   depthDistortion: oneOf(DEPTH_DISTORTIONS).optional(),
   dependentScale: scale.default(1),
+  /** Added to both quantizers of every view but the base. */
+  viewOffset: integer(-51, 51).default(0),
   referenceFilter: oneOf(REFERENCE_FILTERS).default('lowpass'),
   downTaps: z.array(z.number('give numbers, parted by commas')).optional(),
   upTaps: z.array(z.number('give numbers, parted by commas')).optional(),
@@ -111,6 +114,16 @@ export const searchOptions = {
   qdRange: range.default([10, 50]),
   /** The spacing of the grid. */
   step: integer(1, 63).default(1),
+};
+
+export const choiceOptions = {
+  /** What to search besides QP and QD. */
+  choose: z
+    .preprocess(
+      (value: string | string[]) => (typeof value === 'string' ? value.split(',') : value),
+      z.array(oneOf(['depth-scale', 'dependent-scale', 'view-offset', 'all'])).min(1, 'name a choice, or all'),
+    )
+    .optional(),
 };
 
 export const rateOptions = {

@@ -53,10 +53,21 @@ export function conditionsOf(
   { sequence, views, conditions }: Experiment,
   given: { codec: string; disparityScale?: number },
 ) {
-  const { scheme, virtual, quality } = conditions;
+  const { scheme, virtual, quality, metric, viewOffset } = conditions;
   const { start, frames } = sequence;
   const scale = given.disparityScale === undefined ? {} : { disparityScale: given.disparityScale };
-  return { start, frames, views: views.map(({ id }) => id), ...scale, ...scheme, codec: given.codec, virtual, quality };
+  return {
+    start,
+    frames,
+    views: views.map(({ id }) => id),
+    ...scale,
+    ...scheme,
+    codec: given.codec,
+    viewOffset,
+    virtual,
+    quality,
+    metric,
+  };
 }
 
 const shellWord = (word: string) => (/^[\w@+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);

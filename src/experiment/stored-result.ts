@@ -16,13 +16,14 @@ const schema = z.object({
   settings: z.object({ ...selectionOptions, ...schemeOptions, ...measureOptions, ...searchOptions }),
   curve: points,
   equal: z.array(points.element),
+  choices: z.object({ fixed: points }).optional(),
 });
 
 /** The options that a result stores, out of all those of a run. */
 export const storedSettings = (options: StoredResult['settings']): StoredResult['settings'] =>
   schema.shape.settings.parse(options);
 
-export type StoredResult = z.infer<typeof schema> & { path?: string };
+export type StoredResult = Omit<z.infer<typeof schema>, 'choices'> & { path?: string };
 
 /** `name` is a `result.json` or its folder. Undefined if it is neither, and so may be a sequence. */
 export function readStoredResult(name: string): StoredResult | undefined {
@@ -35,5 +36,7 @@ export function readStoredResult(name: string): StoredResult | undefined {
   if (json.format !== format) throw new InputError(`${path}: this is not a result of "mvd optimize"`);
   if (json.formatVersion !== formatVersion)
     throw new InputError(`${path}: it has format version ${json.formatVersion}; upgrade mvdlab`);
-  return { ...validateIn(schema, json, path), path };
+  const { choices, ...stored } = validateIn(schema, json, path);
+  // A line holds for one scheme, and the settings name the given one.
+  return { ...stored, curve: choices?.fixed ?? stored.curve, path };
 }

@@ -57,6 +57,12 @@ export class Outputs {
     this.seal(this.pending[this.pending.length - 1]);
   }
 
+  /** Begins a file that other threads fill in, and gives the path that it has meanwhile. */
+  share(name: string, head: string): string {
+    this.open(name)(head);
+    return this.pending[this.pending.length - 1].temporary;
+  }
+
   private start(name: string) {
     const path = this.check(name);
     if (!this.pending.length) onFile(dirname(path), () => removeAbandonedScratch(dirname(path)));

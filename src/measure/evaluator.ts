@@ -4,17 +4,19 @@ import { InputError } from '../errors.js';
 import { COMPONENTS } from '../media/picture.js';
 import { sum } from '../numbers.js';
 import type { Experiment } from './experiment.js';
-import { constantPlan, type MeasuredPoint } from './measurement.js';
+import type { MeasuredPoint, Measurement } from './measurement.js';
 
 /** An experiment as a search sees it, with a record of all that was asked of it. */
 export class PointEvaluator {
   private readonly started = new Map<string, Promise<MeasuredPoint>>();
   private readonly finished: MeasuredPoint[] = [];
-  private readonly streams = new Set<string>();
+  private readonly measurements = new Map<string, Measurement>();
 
   constructor(
     private readonly experiment: Experiment,
     private readonly onPoint: (done: number) => void = () => {},
+    /** May be shared with other evaluators, to count their encodes together. */
+    private readonly streams = new Set<string>(),
   ) {
     if (experiment.views.length < 2 && !experiment.captured.length) {
       throw new InputError(
@@ -30,12 +32,14 @@ export class PointEvaluator {
   };
 
   private async measure({ qp, qd }: Pair): Promise<MeasuredPoint> {
-    const plan = constantPlan(qp, qd);
+    const plan = this.experiment.plan({ qp, qd });
     // By key rather than by quantizer: with warped prediction, one QP makes a different stream for each QD.
     for (const [view, segments] of this.experiment.segments(plan, 0).entries()) {
       for (const component of COMPONENTS) this.streams.add(`${view}/${keyOf(segments[component])}`);
     }
-    const { kbps, bytes, psnr, psnrCoded, psnrSynth, psnrCaptured, views } = await this.experiment.measure(plan);
+    const measurement = await this.experiment.measure(plan);
+    const { kbps, bytes, psnr, psnrCoded, psnrSynth, psnrCaptured, views } = measurement;
+    this.measurements.set(pairKey({ qp, qd }), measurement);
     const [textureKbps, depthKbps] = COMPONENTS.map((component) => sum(views.map((view) => view[component].kbps)));
     const point = {
       qp,
@@ -51,6 +55,11 @@ export class PointEvaluator {
     };
     this.onPoint(this.finished.push(point));
     return point;
+  }
+
+  /** Of a pair that has been evaluated. */
+  measurementOf(pair: Pair): Measurement {
+    return this.measurements.get(pairKey(pair)) as Measurement;
   }
 
   get points(): MeasuredPoint[] {

@@ -1,3 +1,4 @@
+import type { Pair } from '../analysis/points.js';
 import { type CodecId, type CodedFrame, MV_HEVC } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
@@ -13,16 +14,26 @@ import type {
 } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import { sliceTrack } from '../geometry/camera.js';
+import type { Metric } from '../kernels/metrics.js';
 import { notableTags } from '../media/colour.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { headerBytes, MvdWriter, recordBytes } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
-import { type Period, periodsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
+import { baseViewIndex, type Period, periodsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
 import { capturedTargets, groupByReferences, type Target, virtualTargets } from '../sequence/rig.js';
 import { type CodedView, codedViews, isCoded, type Sequence, type Video } from '../sequence/sequence.js';
 import { type GuidedRig, periodGuidance } from './guidance.js';
-import type { Coded, Measurement, Plan, QualityMeasure, RenderedResult, StreamResult } from './measurement.js';
+import {
+  type Coded,
+  constantPlan,
+  type Measurement,
+  offsetQuantizer,
+  type Plan,
+  type QualityMeasure,
+  type RenderedResult,
+  type StreamResult,
+} from './measurement.js';
 import { sourcesOf } from './sources.js';
 
 export interface Conditions {
@@ -32,6 +43,8 @@ export interface Conditions {
   /** Rendered views in each gap. */
   virtual: number;
   quality: QualityMeasure;
+  metric: Metric;
+  viewOffset: number;
 }
 
 type Segments = ViewSegments<EncodeTask>[];
@@ -118,6 +131,17 @@ export class Experiment {
       { ...this.sequence, frames: Math.min(frames, this.sequence.frames), views },
       this.conditions,
     );
+  }
+
+  /** `plan`, with the view offset on every view but the base. */
+  withOffset(plan: Plan): Plan {
+    const { viewOffset, maxQp } = this.conditions;
+    const base = baseViewIndex(this.views.length);
+    return (view, ...rest) => ({ qp: offsetQuantizer(plan(view, ...rest).qp, view === base ? 0 : viewOffset, maxQp) });
+  }
+
+  plan({ qp, qd }: Pair): Plan {
+    return this.withOffset(constantPlan(qp, qd));
   }
 
   kbps(bytes: number): number {
@@ -233,6 +257,7 @@ export class Experiment {
   /** Each target's PSNR, summed over one period. */
   private async measurePeriod(segments: Segments, period: number): Promise<Map<Target, number>> {
     const { start, frames } = this.periods[period];
+    const { metric } = this.conditions;
     const camerasOf = (target: Target) => sliceTrack(target.cameras, start, frames);
     const groups = groupByReferences([...this.virtual, ...this.captured]).map(async (group) => {
       const [virtual, captured] = [this.virtual, this.captured].map((list) =>
@@ -240,13 +265,14 @@ export class Experiment {
       );
       const task: MeasureTask = {
         kind: 'measure',
+        metric,
         references: this.references(group[0], period, segments),
         against: virtual.length
           ? {
               kind: 'render',
               references: this.references(group[0], period),
               targets: virtual.map(camerasOf),
-              planes: 1,
+              planes: metric === 'psnr' ? 1 : 3,
             }
           : undefined,
         captured: captured.map((target) => ({
@@ -260,10 +286,22 @@ export class Experiment {
     return new Map((await Promise.all(groups)).flat());
   }
 
+  /** An encode gives luma PSNR by the way; another metric takes a task of its own. */
+  private async inMetric(coded: Coded, periods: Segments[]): Promise<Coded> {
+    if (this.conditions.metric === 'psnr') return coded;
+    const views = coded.views.map(async (view, i) => {
+      const sums = periods.map(({ [i]: { texture } }) =>
+        this.engine.run({ kind: 'judge', decoded: decoded(texture), source: texture.source }),
+      );
+      return { ...view, texture: { ...view.texture, psnr: sum(await Promise.all(sums)) / this.sequence.frames } };
+    });
+    return { ...coded, views: await Promise.all(views) };
+  }
+
   async measure(plan: Plan): Promise<Measurement> {
     const periods = this.periods.map((_, i) => this.segments(plan, i));
     const sums = await this.overPeriods((period) => this.measurePeriod(periods[period], period));
-    const coded = await this.code(plan, periods);
+    const coded = await this.inMetric(await this.code(plan, periods), periods);
     const resultOf = (target: Target): RenderedResult => ({
       at: target.label,
       from: target.references.map(({ id }) => id),

@@ -1,10 +1,9 @@
 import type { Point } from '../analysis/points.js';
 import type { Pacing } from '../codec/codec.js';
 import type { Component } from '../media/picture.js';
+import { clamp } from '../numbers.js';
 
 export const QUALITY_MEASURES = ['all', 'synth', 'captured'] as const;
-export const METRICS = ['psnr', 'iv-psnr'] as const;
-export type Metric = (typeof METRICS)[number];
 export type QualityMeasure = (typeof QUALITY_MEASURES)[number];
 
 /** The quantizer of one segment. The frames in `raised` are coded one step coarser. */
@@ -24,6 +23,10 @@ export const constantPlan =
   (qp: number, qd: number): Plan =>
   (_, component) => ({ qp: component === 'texture' ? qp : qd });
 
+/** Kept in range, and off 0 unless the base is there, since x264 makes that lossless. */
+export const offsetQuantizer = (base: number, offset: number, maxQp: number): number =>
+  clamp(base + offset, Math.min(1, base), maxQp);
+
 /** `plan`, but for one stream. */
 export const withQuantizer =
   (plan: Plan, view: number, component: Component, qp: number): Plan =>
@@ -34,7 +37,7 @@ export const withQuantizer =
 export interface StreamResult {
   bytes: number;
   kbps: number;
-  /** Luma against the input, at full size. */
+  /** Against the input, at full size. Luma PSNR, unless a measurement has texture in another metric. */
   psnr: number;
   /** The mean over frames of the base QP. */
   qp: number;
@@ -77,4 +80,8 @@ export interface MeasuredPoint extends Point {
   bytes: number;
   textureKbps: number;
   depthKbps: number;
+  /** From a search with `choose`. */
+  depthScale?: 1 | 2;
+  dependentScale?: 1 | 2;
+  viewOffset?: number;
 }

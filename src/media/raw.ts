@@ -1,9 +1,9 @@
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
-import { withReader } from '../files/reader.js';
+import { type FileReader, withReader } from '../files/reader.js';
 import { type Size, sizeText } from './picture.js';
 import { formatName, frameBytes, type PixelFormat, YUV420 } from './pixel-format.js';
-import { type StoredFrameHandler, splitFrame } from './samples.js';
+import { type SamplePlane, type StoredFrameHandler, splitFrame } from './samples.js';
 import type { StoredVideo } from './video.js';
 
 export function countRawFrames(file: FileRef, size: Size, format: PixelFormat): number {
@@ -47,14 +47,19 @@ export function inspectDepthChroma(file: FileRef, size: Size): Promise<'flat' | 
   });
 }
 
-export function readRaw(video: StoredVideo, start: number, count: number, onFrame: StoredFrameHandler): Promise<void> {
+/** Gives a reader of any frame. Each frame is lent until the next is read. */
+export function rawFrames(video: StoredVideo, file: FileReader): (index: number) => SamplePlane[] {
   const frame = new Uint8Array(frameBytes(video, video.format));
   // Planar depth has no use for its chroma.
   const lumaOnly = video.component === 'depth' && video.format.packing?.length !== 4;
   const format: PixelFormat = lumaOnly ? { ...video.format, chroma: 400, packing: undefined } : video.format;
   const wanted = frame.subarray(0, frameBytes(video, format));
-  return withReader(video.files[0].path, (reader) => {
-    for (let i = 0; i < count; i++)
-      onFrame(i, splitFrame(reader.fill(wanted, (start + i) * frame.length), video, format));
+  return (index) => splitFrame(file.fill(wanted, index * frame.length), video, format);
+}
+
+export function readRaw(video: StoredVideo, start: number, count: number, onFrame: StoredFrameHandler): Promise<void> {
+  return withReader(video.files[0].path, (file) => {
+    const read = rawFrames(video, file);
+    for (let i = 0; i < count; i++) onFrame(i, read(start + i));
   });
 }

@@ -1,6 +1,6 @@
 export interface Series {
   name: string;
-  style: 'curve' | 'line' | 'dashed' | 'cloud';
+  style: 'curve' | 'line' | 'dashed' | 'dots' | 'cloud';
   points: { x: number; y: number; note?: string }[];
 }
 
@@ -26,7 +26,14 @@ export type Chart = LineChart | BarChart;
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. */
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#8a7d00'];
 const CLOUD = '#a3a9b0';
-const FRAME = { width: 560, height: 380, marginLeft: 52, marginBottom: 46, marginTop: 28, style: { fontSize: '12px' } };
+export const FRAME = {
+  width: 560,
+  height: 380,
+  marginLeft: 52,
+  marginBottom: 46,
+  marginTop: 28,
+  style: { fontSize: '12px' },
+};
 
 export function legendOf(chart: Chart): { name: string; colour: string }[] {
   const coloured =
@@ -80,7 +87,7 @@ export async function drawChart(chart: Chart): Promise<string> {
       strokeDasharray: style === 'dashed' ? '5 4' : undefined,
     });
     const dots = Plot.dot(points, { x: 'x', y: 'y', fill: colour, r: style === 'cloud' ? 2 : 2.8, title: 'note' });
-    return style === 'cloud' ? [dots] : style === 'curve' ? [line, dots] : [line];
+    return style === 'cloud' || style === 'dots' ? [dots] : style === 'curve' ? [line, dots] : [line];
   });
   return Plot.plot({
     ...common,

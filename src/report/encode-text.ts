@@ -1,4 +1,6 @@
-import type { EncodeResult, RateControlReport } from '../experiment/encode.js';
+import type { RateControlReport } from '../experiment/at-rate.js';
+import type { EncodeResult } from '../experiment/encode.js';
+import { METRIC_NAMES } from './metric.js';
 import { tableOf, toText } from './table.js';
 
 function rateControlText({
@@ -40,7 +42,7 @@ export function encodeText(result: EncodeResult): string[] {
   const streams = tableOf(undefined, views, [
     ['view', (view) => view.id],
     ['texture kbit/s', (view) => view.texture.kbps, 1],
-    ['PSNR', (view) => view.texture.psnr, 2],
+    [METRIC_NAMES[settings.metric], (view) => view.texture.psnr, 2],
     ['depth kbit/s', (view) => view.depth.kbps, 1],
     ['PSNR', (view) => view.depth.psnr, 2],
   ]);
@@ -49,6 +51,9 @@ export function encodeText(result: EncodeResult): string[] {
   );
   return [
     ...(rateControl ? rateControlText(rateControl) : [toText(streams)]),
-    `QP ${+qp.toFixed(2)}, QD ${+qd.toFixed(2)}: ${bytes} bytes, ${kbps.toFixed(1)} kbit/s, ${psnr.toFixed(2)} dB (${settings.quality}; ${parts.join(', ')})`,
+    result.viewOffset === undefined
+      ? ''
+      : `Chosen: --depth-scale ${result.depthScale} --dependent-scale ${result.dependentScale} --view-offset ${result.viewOffset}`,
+    `QP ${+qp.toFixed(2)}, QD ${+qd.toFixed(2)}: ${bytes} bytes, ${kbps.toFixed(1)} kbit/s, ${METRIC_NAMES[settings.metric]} ${psnr.toFixed(2)} dB (${settings.quality}; ${parts.join(', ')})`,
   ];
 }

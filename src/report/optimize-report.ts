@@ -1,11 +1,13 @@
+import { CHOICES, type Choice, type Variant } from '../allocate/variants.js';
 import { lineText } from '../analysis/line-fit.js';
-import { pairKey } from '../analysis/points.js';
 import type { OptimizeResult } from '../experiment/optimize.js';
 import { counted } from '../files/text.js';
 import type { MeasuredPoint, QualityMeasure } from '../measure/measurement.js';
 import { type Preview, worstWindow } from '../measure/preview.js';
 import { sizeText } from '../media/picture.js';
 import type { Chart } from './chart.js';
+import { choiceSections, choiceSummary } from './choice-report.js';
+import { METRIC_NAMES } from './metric.js';
 import type { Section } from './page.js';
 import { lineSeries, pairChart, pairSeries, rateChart, rateSeries } from './series.js';
 import { type Table, tableOf } from './table.js';
@@ -18,52 +20,64 @@ const MEASURES: Record<QualityMeasure, string> = {
 
 /** The rows of `points.csv`. */
 export function pointsTable({ points, curve }: OptimizeResult): Table {
-  const best = new Set(curve.map(pairKey));
+  const best = new Set(curve);
   const keys = (
-    ['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth', 'psnrCaptured', 'bytes', 'textureKbps', 'depthKbps'] as const
+    [
+      'qp',
+      'qd',
+      'kbps',
+      'psnr',
+      'psnrCoded',
+      'psnrSynth',
+      'psnrCaptured',
+      'bytes',
+      'textureKbps',
+      'depthKbps',
+      'depthScale',
+      'dependentScale',
+      'viewOffset',
+    ] as const
   ).filter((key) => key in points[0]);
   return tableOf(undefined, points, [
     ...keys.map((key): [string, (point: MeasuredPoint) => number | undefined] => [key, (point) => point[key]]),
-    ['onCurve', (point) => Number(best.has(pairKey(point)))],
+    ['onCurve', (point) => Number(best.has(point))],
   ]);
 }
 
-export function curveTable({ curve }: OptimizeResult): Table {
+export function curveTable({ curve, choices, settings }: OptimizeResult): Table {
+  const chosen = Object.entries(choices ? CHOICES : {}) as [Choice, keyof Variant][];
   return tableOf(undefined, curve, [
     ['QP', (point) => point.qp],
     ['QD', (point) => point.qd],
+    ...chosen.map(([name, key]): [string, (point: MeasuredPoint) => number | undefined] => [
+      name,
+      (point) => point[key],
+    ]),
     ['kbit/s', (point) => point.kbps, 1],
-    ['PSNR', (point) => point.psnr, 2],
+    [METRIC_NAMES[settings.metric], (point) => point.psnr, 2],
     ['coded', (point) => point.psnrCoded, 2],
     ['rendered', (point) => point.psnrSynth, 2],
     ['depth %', (point) => (100 * point.depthKbps) / point.kbps, 1],
   ]);
 }
 
-export function optimizeSummary({
-  sequence,
-  settings,
-  bdRate,
-  bdPsnr,
-  reason,
-  model,
-  encodes,
-  evaluations,
-}: OptimizeResult): string[] {
+export function optimizeSummary(result: OptimizeResult): string[] {
+  const { sequence, settings, bdRate, bdPsnr, reason, model, encodes, evaluations } = result;
   const gain = bdPsnr === null ? '' : ` (BD-PSNR ${bdPsnr.toFixed(2)} dB)`;
   return [
-    `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. PSNR is ${MEASURES[settings.quality]}.`,
+    `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. ${METRIC_NAMES[settings.metric]} is ${MEASURES[settings.quality]}.`,
     ...sequence.conversions.map((conversion) => `Input: ${conversion}.`),
     `BD-rate against QP = QD: ${bdRate === null ? `none, because ${reason}` : `${bdRate.toFixed(2)} %${gain}`}.`,
-    `Fitted line: ${model ? lineText(model) : 'none, because the curve has one QP'}.`,
+    ...choiceSummary(result),
+    `Fitted line${result.choices ? ' of the given scheme' : ''}: ${model ? lineText(model) : 'none, because the curve has one QP'}.`,
     `The ${settings.strategy} search took ${encodes} encodes and ${evaluations} evaluations.`,
   ];
 }
 
-function charts({ points, curve, equal, model, settings }: OptimizeResult): Chart[] {
+function charts({ points, curve, equal, model, settings, choices }: OptimizeResult): Chart[] {
   const shares = curve.flatMap((point) => {
     const share = (series: string, kbps: number) => ({
-      group: `${point.qp}/${point.qd}`,
+      group: choices ? point.kbps.toPrecision(4) : `${point.qp}/${point.qd}`,
       series,
       value: (100 * kbps) / point.kbps,
     });
@@ -88,7 +102,7 @@ function charts({ points, curve, equal, model, settings }: OptimizeResult): Char
     ]),
     {
       title: 'The split of bits along the curve',
-      x: 'QP/QD, by rising rate',
+      x: choices ? 'Rate (kbit/s)' : 'QP/QD, by rising rate',
       y: 'Share of the file (%)',
       stacked: true,
       bars: shares,
@@ -111,6 +125,7 @@ export function optimizeSections(result: OptimizeResult, shown: MeasuredPoint, p
   const crop = worstWindow(preview);
   return [
     { paragraphs: optimizeSummary(result), warnings: result.warnings, charts: charts(result) },
+    ...choiceSections(result),
     {
       heading: 'A rendered view beside its reference',
       pictures,

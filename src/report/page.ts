@@ -3,6 +3,7 @@ import { encodePng } from '../media/images.js';
 import type { Picture } from '../media/picture.js';
 import { VERSION } from '../version.js';
 import { type Chart, drawChart, legendOf } from './chart.js';
+import { escapeMarkup } from './markup.js';
 import { cellText, isNumeric, type Table } from './table.js';
 
 export interface Section {
@@ -17,9 +18,8 @@ export interface Section {
   code?: string;
 }
 
-const escapeHtml = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const element = (name: string, text?: string, attributes = '') =>
-  text ? `<${name}${attributes}>${escapeHtml(text)}</${name}>` : '';
+  text ? `<${name}${attributes}>${escapeMarkup(text)}</${name}>` : '';
 
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff; max-width: 1180px; margin: 2rem auto; padding: 0 1rem; }
@@ -53,14 +53,14 @@ function tableHtml(table: Table): string {
 
 async function chartHtml(chart: Chart): Promise<string> {
   const legend = legendOf(chart).map(
-    ({ name, colour }) => `<span><i style="background:${colour}"></i>${escapeHtml(name)}</span>`,
+    ({ name, colour }) => `<span><i style="background:${colour}"></i>${escapeMarkup(name)}</span>`,
   );
   return `<figure>${element('figcaption', chart.title)}<div class="legend">${legend.join('')}</div>${await drawChart(chart)}</figure>`;
 }
 
 async function pictureHtml({ caption, picture }: { caption: string; picture: Picture }): Promise<string> {
   const data = (await encodePng(picture)).toString('base64');
-  return `<figure><img alt="${escapeHtml(caption)}" src="data:image/png;base64,${data}">${element('figcaption', caption)}</figure>`;
+  return `<figure><img alt="${escapeMarkup(caption)}" src="data:image/png;base64,${data}">${element('figcaption', caption)}</figure>`;
 }
 
 async function group<T>(style: string, items: T[] | undefined, draw: (item: T) => Promise<string>): Promise<string> {

@@ -4,7 +4,7 @@ import { rateAt } from '../allocate/rate-control/model.js';
 import { streamIndex } from '../allocate/rate-control/subject.js';
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { mapLimited } from '../concurrency.js';
-import { encodeAtRate, type RateControlReport } from '../experiment/encode.js';
+import { encodeAtRate, type RateControlReport } from '../experiment/at-rate.js';
 import type { Experiment } from '../measure/experiment.js';
 import { constantPlan } from '../measure/measurement.js';
 import { COMPONENTS, type Component } from '../media/picture.js';

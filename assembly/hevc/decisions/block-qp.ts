@@ -11,7 +11,7 @@ const QP_PER_DOUBLING: f32 = 3;
 /** Lambda for each bit is this times the square of the quantizer's step. */
 const LAMBDA_PER_SQUARED_STEP: f32 = 0.08;
 /** Of chroma's error against luma's, at one quantizer. */
-const CHROMA_WEIGHT: f32 = 0.9;
+const CHROMA_WEIGHT: f32 = 1;
 /** A group keeps its predicted QP unless it wants one this far off, which saves the delta. */
 const QP_TOLERANCE: f32 = 1;
 

@@ -2,7 +2,7 @@ import { MV_HEVC } from '../../codec/codec.js';
 import { InputError } from '../../errors.js';
 import { constantPlan, type Plan } from '../../measure/measurement.js';
 import { COMPONENTS } from '../../media/picture.js';
-import { clamp, mean } from '../../numbers.js';
+import { clamp, mean, sum } from '../../numbers.js';
 import { coupledQuantizers, modelQuantizers, refinedQuantizers } from './constant.js';
 import { type Estimate, estimateModel, initialCentre } from './estimate.js';
 import { codeWithFeedback, levelPlan, trimToTarget } from './frame-level.js';
@@ -55,11 +55,18 @@ async function recentre(subject: Subject, estimate: Estimate, targets: number[])
   return estimateModel(subject, { texture, depth });
 }
 
-/** Splits a rate over the streams, and finds quantizers that spend it. */
-export async function controlRate(subject: Subject, settings: RateControlSettings): Promise<RateControlOutcome> {
+/** Splits a rate over the streams, and finds quantizers that spend it. With a `pattern`, the split is that plan's. */
+export async function controlRate(
+  subject: Subject,
+  settings: RateControlSettings,
+  pattern?: Plan,
+): Promise<RateControlOutcome> {
   const { bitrate, allocation, oneShot } = settings;
   const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
-  const split = (streams: StreamModel[]) => allocate(streams, budget, allocation, quantizerRange(subject));
+  const rates = pattern && streamResults(await subject.code(pattern)).map(({ kbps }) => kbps);
+  const split = (streams: StreamModel[]) =>
+    rates?.map((kbps) => (kbps * budget) / sum(rates)) ??
+    allocate(streams, budget, allocation, quantizerRange(subject));
   const centre = await initialCentre(subject, bitrate);
   await refuseIfUnreachable(subject, bitrate, [centre.texture]);
   let estimate = await estimateModel(subject, centre);

@@ -4,7 +4,7 @@ import type { Component } from '../../media/picture.js';
 /** For `fast`, `medium` and `slow`. A threshold is in bits, by lambda, for each sample along a block's side. */
 const EFFORT = {
   /** Merge candidates that are tried as skips. */
-  mergeTrials: [1, 2, 4],
+  mergeTrials: [2, 2, 4],
   /** Those of them that are tried with a residual too. */
   mergeResidualTrials: [1, 1, 3],
   /** A further merge candidate is tried only within this factor of the best rough cost. */
@@ -20,9 +20,9 @@ const EFFORT = {
   /** Nor is any other block below this cost. */
   splitThreshold: [3, 1.5, 0.7],
   /** In samples, around the best predictor. */
-  searchRange: [0, 4, 16],
+  searchRange: [0, 16, 32],
   /** 1 to 3: steps and directions of the search between samples. */
-  fineSearch: [1, 1, 3],
+  fineSearch: [1, 2, 3],
   /** Times that one vector of a pair is searched again with the other fixed. */
   biRounds: [0, 1, 2],
   /** 1 searches every reference at every size. */
@@ -32,7 +32,7 @@ const EFFORT = {
   /** Searched motion is coded only within this factor of the best rough cost. */
   interMargin: [1.05, 1.1, 1.3],
   /** Beyond squares: 1 for halves that merge, 2 for any halves, 3 for unequal parts that merge too, 4 for any. */
-  partitionShapes: [0, 2, 4],
+  partitionShapes: [0, 3, 4],
   /** A block below this cost is not partitioned. */
   partitionThreshold: [0, 3, 0],
   /** A partition is coded only within this factor of the best rough cost. */

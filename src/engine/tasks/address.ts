@@ -25,6 +25,8 @@ const TIER: Record<Task['kind'], Tier> = {
   render: 'input',
   measure: 'result',
   trial: 'result',
+  judge: 'result',
+  export: 'result',
   survey: 'result',
 };
 
@@ -51,7 +53,9 @@ export function inputsOf(task: Task): Task[] {
     if (isTask(value)) return [value];
     return typeof value === 'object' && value !== null ? Object.values(value).flatMap(collect) : [];
   };
-  return task.kind === 'source' || 'video' in task ? [] : Object.values(task).flatMap(collect);
+  return task.kind === 'source' || task.kind === 'export' || 'video' in task
+    ? []
+    : Object.values(task).flatMap(collect);
 }
 
 /** The codec that a task, or the making again of its inputs, needs. */

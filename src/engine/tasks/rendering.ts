@@ -1,8 +1,9 @@
-import { cameraAtFrame } from '../../geometry/camera.js';
-import type { Picture } from '../../media/picture.js';
+import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
+import { ivPsnr } from '../../kernels/iv-psnr.js';
+import { type Picture, planeSizes } from '../../media/picture.js';
 import { type Renderer, sharedRenderer } from '../../synthesis/renderer.js';
 import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
-import { type MeasureTask, type ReferenceInput, type RenderTask, shapeOf } from './task.js';
+import { type JudgeTask, type MeasureTask, type ReferenceInput, type RenderTask, shapeOf } from './task.js';
 
 async function eachFrame(
   references: ReferenceInput[],
@@ -41,20 +42,40 @@ export const render: Handler<RenderTask> = async ({ references, targets, planes 
   return null;
 };
 
-export const measure: Handler<MeasureTask> = async ({ references, against, captured }, _, context) => {
+export const measure: Handler<MeasureTask> = async ({ references, against, captured, metric }, _, context) => {
+  const planes = metric === 'psnr' ? 1 : 3;
   const targets = against?.targets ?? [];
   const truths = against && (await context.open(against));
   const cameras: ((frame: number) => Picture)[] = [];
-  for (const { texture } of captured) cameras.push(await openPictures(texture, context, 1));
+  for (const { texture } of captured) cameras.push(await openPictures(texture, context, planes));
   const sums = { rendered: targets.map(() => 0), captured: captured.map(() => 0) };
   let truth: Picture | undefined;
-  await eachFrame(references, 1, context, (renderer, frame) => {
+  await eachFrame(references, planes, context, (renderer, frame) => {
+    const quality = (track: CameraTrack, wanted: Picture) => {
+      const camera = cameraAtFrame(track, frame);
+      return metric === 'psnr' ? renderer.psnr(camera, wanted[0]) : ivPsnr(renderer.render(camera), wanted);
+    };
     for (let i = 0; truths && i < targets.length; i++) {
-      truth = readPicture(truths, frame * targets.length + i, [renderer.size], 1, truth);
-      sums.rendered[i] += renderer.psnr(cameraAtFrame(targets[i], frame), truth[0]);
+      truth = readPicture(
+        truths,
+        frame * targets.length + i,
+        planeSizes(renderer.size, 'texture').slice(0, planes),
+        planes,
+        truth,
+      );
+      sums.rendered[i] += quality(targets[i], truth);
     }
-    for (const [i, read] of cameras.entries())
-      sums.captured[i] += renderer.psnr(cameraAtFrame(captured[i].cameras, frame), read(frame)[0]);
+    for (const [i, read] of cameras.entries()) sums.captured[i] += quality(captured[i].cameras, read(frame));
   });
   return sums;
+};
+
+export const judge: Handler<JudgeTask> = async ({ decoded, source }, _, context) => {
+  const [ours, truth] = [await openPictures(decoded, context), await openPictures(source, context)];
+  let total = 0;
+  for (let frame = 0; frame < source.shape.frames; frame++) {
+    context.pulse();
+    total += ivPsnr(ours(frame), truth(frame));
+  }
+  return total;
 };

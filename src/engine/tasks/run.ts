@@ -6,8 +6,9 @@ import { addressOf } from './address.js';
 import { analyse } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
+import { exportView } from './export.js';
 import { ingest, probe, source, survey } from './input.js';
-import { measure, render } from './rendering.js';
+import { judge, measure, render } from './rendering.js';
 import type { ResultOf, Task } from './task.js';
 import { trial } from './trial.js';
 
@@ -22,6 +23,8 @@ const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>>
   render,
   measure,
   trial,
+  judge,
+  export: exportView,
   survey,
 };
 

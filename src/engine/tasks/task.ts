@@ -5,6 +5,7 @@
 import type { CodecId, CodedFrame, Pacing } from '../../codec/codec.js';
 import type { FileRef } from '../../files/file-ref.js';
 import type { Camera, CameraTrack } from '../../geometry/camera.js';
+import type { Metric } from '../../kernels/metrics.js';
 import type { DepthSurvey } from '../../media/depth-survey.js';
 import type { Component, Size } from '../../media/picture.js';
 import type { StoredVideo, VideoFacts } from '../../media/video.js';
@@ -128,12 +129,31 @@ export interface RenderTask {
   planes: 1 | 3;
 }
 
-/** Luma PSNR of rendered views: of `against.targets` against that rendering, and of `captured` against cameras. */
+/** The quality of rendered views: of `against.targets` against that rendering, and of `captured` against cameras. */
 export interface MeasureTask {
   kind: 'measure';
+  metric: Metric;
   references: ReferenceInput[];
   against?: RenderTask;
   captured: { cameras: CameraTrack; texture: SourceTask }[];
+}
+
+/** The IV-PSNR of a coded view. */
+export interface JudgeTask {
+  kind: 'judge';
+  decoded: DecodeTask;
+  source: SourceTask;
+}
+
+/** Renders from raw files straight into its place in a file on this host. */
+export interface ExportTask {
+  kind: 'export';
+  references: (Record<Component, StoredVideo> & { cameras: CameraTrack })[];
+  target: CameraTrack;
+  start: number;
+  frames: number;
+  /** `path` is the file while it is written, and `name` is what the user calls it. */
+  output: { name: string; path: string; offset: number; framePrefix: string };
 }
 
 export interface FrameInput {
@@ -149,6 +169,8 @@ export interface TrialTask {
 }
 
 export type Task =
+  | JudgeTask
+  | ExportTask
   | TrialTask
   | ProbeTask
   | SurveyTask
@@ -179,6 +201,9 @@ interface Results {
   analyse: null;
   decode: null;
   render: null;
+  export: null;
+  /** The sum over frames. */
+  judge: number;
   /** The figures are the first moment's, and the verdict is that of `moment`. */
   trial: Verdict & { psnr: number; psnrUnwarped: number; moment: number };
   survey: DepthSurvey | null;

@@ -1,0 +1,216 @@
+/** The fast search over resolutions and the view offset together with QP and QD. */
+import type { RatePoint } from '../analysis/bjontegaard.js';
+import { envelope } from '../analysis/envelope.js';
+import { pchip } from '../analysis/interpolation.js';
+import { distinctPairs, type Pair, type Point, type Range } from '../analysis/points.js';
+import { leastBy, sum } from '../numbers.js';
+import { distanceFrom, fastSearch, firstProbes, MAX_QUANTIZERS } from './fast.js';
+import { type SearchSpace, steps } from './search.js';
+import { fitVariantSurface, type Observation } from './variant-surface.js';
+import {
+  type Choice,
+  type Rig,
+  type Setting,
+  settingKey,
+  streamGroups,
+  type Variant,
+  variantKey,
+  variantOf,
+  variantsOf,
+} from './variants.js';
+
+/** Encodes, as a multiple of those of the fast search on the given variant. */
+const BUDGET = 3;
+/** Of those, what each curve with only some of the choices may take for itself. */
+const PARTIAL_SHARE = 0.04;
+/** The same multiple of the ladder's encodes, when only one rate matters. */
+const FOCUSED_BUDGET = 6;
+/** A focused search looks this far, as a factor, either side of its rate. */
+const FOCUS_WIDTH = 1.3;
+const PROBED_OFFSETS = [4, -4];
+/** In log rate: how near the envelope a setting must be by the rough model, and then by the fine one. */
+const NEAR = { rough: 0.1, fine: 0.025 };
+const MAX_OFFERS = 1200;
+const MAX_ROUNDS = 24;
+const BATCH = 4;
+const WORTHWHILE = 0.00003;
+
+export interface VariantSpace extends SearchSpace {
+  given: Variant;
+  choices: Choice[];
+  rig: Rig;
+  /** In kbit/s. If given, only the curve near this rate is sought. */
+  focus?: number;
+}
+
+export type VariantEvaluator<P extends Point> = (setting: Setting) => Promise<Observation<P>>;
+
+/** The candidates that need at most `margin` more log rate than their envelope does for their quality, nearest first. */
+function nearEnvelope<T extends RatePoint>(candidates: T[], margin: number): T[] {
+  const hull = envelope(candidates);
+  if (hull.length < 2) return hull;
+  const curve = pchip(
+    hull.map(({ psnr }) => psnr),
+    hull.map(({ kbps }) => Math.log(kbps)),
+  );
+  return candidates
+    .map((candidate) => ({
+      candidate,
+      excess: Math.log(candidate.kbps) - curve.at(Math.max(candidate.psnr, hull[0].psnr)),
+    }))
+    .filter(({ excess }) => excess < margin)
+    .sort((a, b) => a.excess - b.excess)
+    .map(({ candidate }) => candidate);
+}
+
+class VariantSearch<P extends Point> {
+  private readonly observations = new Map<string, Observation<P>>();
+  /** The streams in each group that has been coded. */
+  private readonly coded = new Map<string, number>();
+
+  constructor(
+    private readonly evaluate: VariantEvaluator<P>,
+    private readonly space: VariantSpace,
+  ) {}
+
+  get encodes(): number {
+    return sum([...this.coded.values()]);
+  }
+
+  get points(): (P & Variant)[] {
+    // In an order that does not depend on which finished first.
+    return [...this.observations.keys()].sort().map((key) => (this.observations.get(key) as Observation<P>).point);
+  }
+
+  readonly measure = async (setting: Setting): Promise<P & Variant> => {
+    this.claim(setting);
+    const observation = await this.evaluate({ qp: setting.qp, qd: setting.qd, ...variantOf(setting) });
+    this.observations.set(settingKey(setting), observation);
+    return observation.point;
+  };
+
+  private claim(setting: Setting): void {
+    for (const { id, streams } of streamGroups(setting, this.space.rig)) this.coded.set(id, streams);
+  }
+
+  private costOf(setting: Setting): number {
+    return sum(streamGroups(setting, this.space.rig).map(({ id, streams }) => (this.coded.has(id) ? 0 : streams)));
+  }
+
+  /** Measures those of `settings` that the budget allows, the earlier ones first. */
+  async probe(settings: Setting[], budget: number): Promise<void> {
+    await Promise.all(
+      settings.map((setting) => this.encodes + this.costOf(setting) <= budget && this.measure(setting)),
+    );
+  }
+
+  /** The settings that, by the model, bring the curve of `variants` closest to its envelope for the least cost. */
+  private nextProbes(variants: Variant[], budget: number): Setting[] {
+    const { qpRange, qdRange, rig, focus, weakQuantizers = [] } = this.space;
+    const { points } = this;
+    const model = fitVariantSurface(
+      points.map((point) => this.observations.get(settingKey(point)) as Observation),
+      rig,
+    );
+    const sound = (range: Range) => steps(range).filter((q) => range.includes(q) || !weakQuantizers.includes(q));
+    const all = variants.flatMap((variant) =>
+      sound(qpRange).flatMap((qp) => sound(qdRange).map((qd) => ({ qp, qd, ...variant }))),
+    );
+    const estimates = nearEnvelope(
+      all.map((setting) => ({ setting, ...model.rough(setting) })),
+      NEAR.rough,
+    )
+      .filter(({ setting }) => !this.observations.has(settingKey(setting)))
+      .map(({ setting }) => ({ ...setting, ...model.fine(setting) }));
+    let planned: (Setting & RatePoint)[] = envelope(
+      points.filter((point) => variants.some((own) => variantKey(own) === variantKey(point))),
+    );
+    let goal = envelope([...planned, ...estimates]);
+    if (focus) {
+      const [first, last] = [
+        goal.findLastIndex(({ kbps }) => kbps < focus / FOCUS_WIDTH),
+        goal.findIndex(({ kbps }) => kbps > focus * FOCUS_WIDTH),
+      ];
+      goal = goal.slice(Math.max(0, first), last < 0 ? undefined : last + 1);
+    }
+    if (goal.length < 2) return [];
+    const distance = distanceFrom(goal);
+    const near = nearEnvelope([...planned, ...estimates], NEAR.fine).filter((setting) => !planned.includes(setting));
+    const offers = near
+      .filter((setting, i) => i < MAX_OFFERS / 2 || (i < 4 * MAX_OFFERS && this.costOf(setting) <= rig.views))
+      .slice(0, MAX_OFFERS);
+    const chosen: Setting[] = [];
+    while (chosen.length < BATCH) {
+      const [now, left] = [distance(planned), budget - this.encodes];
+      const worths = offers
+        .map((setting) => ({ setting, cost: this.costOf(setting) }))
+        .filter(({ setting, cost }) => (!cost || cost <= left) && !chosen.includes(setting))
+        .map(({ setting, cost }) => ({ setting, worth: (now - distance([...planned, setting])) / (cost + 1) }));
+      const best = worths.length ? leastBy(worths, ({ worth }) => -worth) : undefined;
+      if (!best || !(best.worth > WORTHWHILE)) break;
+      planned = [...planned, best.setting];
+      chosen.push(best.setting);
+      this.claim(best.setting);
+    }
+    return chosen;
+  }
+
+  async refine(variants: Variant[], budget: number, rounds: number): Promise<void> {
+    for (let round = 0; round < rounds; round++) {
+      const probes = this.nextProbes(variants, budget);
+      if (!probes.length) return;
+      this.space.onExpected?.(this.observations.size + 3 * probes.length);
+      await Promise.all(probes.map(this.measure));
+    }
+  }
+}
+
+/** Each other scale along the ladder, and the offsets at some of its rungs: enough to start the model. */
+function firstVariantProbes(ladder: Pair[], { given, choices }: VariantSpace): Setting[] {
+  const scales = variantsOf(
+    given,
+    choices.filter((choice) => choice !== 'view-offset'),
+  );
+  const probes = scales.flatMap((variant) => ladder.map((pair) => ({ ...pair, ...variant })));
+  if (!choices.includes('view-offset')) return probes;
+  const inner = ladder.length > 3 ? [ladder[1], ladder[ladder.length - 2]] : ladder;
+  const offsets = inner.flatMap((pair, i) =>
+    PROBED_OFFSETS.map((viewOffset, k) => ({
+      ...pair,
+      ...((i + k) % 2 ? scales[scales.length - 1] : given),
+      viewOffset,
+    })),
+  );
+  return [...probes, ...offsets];
+}
+
+/** Gives every point that was measured. */
+export async function variantSearch<P extends Point>(
+  evaluate: VariantEvaluator<P>,
+  space: VariantSpace,
+): Promise<(P & Variant)[]> {
+  const { given, choices, focus } = space;
+  const search = new VariantSearch(evaluate, space);
+  const variants = variantsOf(given, choices);
+  const searchFixed = (variant: Variant) => fastSearch((pair) => search.measure({ ...pair, ...variant }), space);
+  const first = distinctPairs(firstProbes(space));
+  if (focus) await Promise.all(first.map((pair) => search.measure({ ...pair, ...given })));
+  else await searchFixed(given);
+  // On a still the fast search spends more, which is no reason to spend a multiple of that here.
+  const budget = Math.max(
+    search.encodes,
+    (focus ? FOCUSED_BUDGET : BUDGET) * Math.min(search.encodes, MAX_QUANTIZERS * space.rig.views),
+  );
+  if (variants.length === 2 && !focus) await searchFixed(variants[1]);
+  const ladder = [...new Map(first.map((pair) => [pair.qp, pair])).values()].sort((a, b) => a.qp - b.qp);
+  await search.probe(firstVariantProbes(ladder, space), budget);
+  for (let free = 1; free < choices.length && !focus; free++) {
+    await search.refine(
+      variantsOf(given, choices.slice(0, free)),
+      Math.min(budget, search.encodes + PARTIAL_SHARE * budget),
+      3,
+    );
+  }
+  await search.refine(variants, budget, MAX_ROUNDS);
+  return search.points;
+}

@@ -1,0 +1,70 @@
+/** Coding to a bitrate, and what is reported of it. */
+import { controlRate, type RateControlSettings } from '../allocate/rate-control/control.js';
+import type { ViewParameters } from '../allocate/rate-control/estimate.js';
+import { isBuiltIn } from '../codec/codec.js';
+import { InputError } from '../errors.js';
+import type { Experiment } from '../measure/experiment.js';
+import type { Measurement, Plan } from '../measure/measurement.js';
+import type { Component } from '../media/picture.js';
+
+export interface RateControlReport extends RateControlSettings {
+  /** Percent above the target. */
+  error: number;
+  /** Fitted on the base view, at the quantizers in `probes`. */
+  parameters: ViewParameters & { probes: Record<Component, number[]> };
+  streams: {
+    view: string;
+    component: Component;
+    targetKbps: number;
+    kbps: number;
+    psnr: number;
+    /** The mean of `frameQps`. */
+    qp: number;
+    /** Each frame's base QP; I and B pictures have their usual offsets on top. */
+    frameQps: number[];
+    k: number;
+    rho: number;
+    tau: number;
+  }[];
+}
+
+/** The streams share the rate as they do under `pattern`, if there is one. */
+export async function encodeAtRate(
+  experiment: Experiment,
+  settings: RateControlSettings,
+  pattern?: Plan,
+): Promise<{ plan: Plan; measurement: Measurement; report: RateControlReport }> {
+  if (settings.rateControl === 'frame' && !isBuiltIn(experiment.conditions.codec.name)) {
+    throw new InputError(
+      '--rate-control frame needs --codec avc, hevc or mv-hevc, since an external codec takes one QP a run; use --rate-control cq',
+    );
+  }
+  const offsetPattern = async () =>
+    experiment.withOffset((await controlRate(experiment, { ...settings, rateControl: 'cq' })).plan);
+  const shares = pattern ?? (experiment.conditions.viewOffset ? await offsetPattern() : undefined);
+  const { plan, estimate, targets } = await controlRate(experiment, settings, shares);
+  const measurement = await experiment.measure(plan);
+  const { streams: models, periodShares: _, couplings: __, ...parameters } = estimate;
+  const frames = await Promise.all(models.map(({ view, component }) => experiment.codeFrames(plan, view, component)));
+  const streams = models.map(({ view, component, k, rho, tau }, i) => {
+    const { kbps, psnr, qp } = measurement.views[view][component];
+    const frameQps = frames[i].map((frame) => frame.qp);
+    return {
+      view: experiment.views[view].id,
+      component,
+      targetKbps: targets[i],
+      kbps,
+      psnr,
+      qp,
+      frameQps,
+      k,
+      rho,
+      tau,
+    };
+  });
+  return {
+    plan,
+    measurement,
+    report: { ...settings, error: 100 * (measurement.kbps / settings.bitrate - 1), parameters, streams },
+  };
+}

@@ -1,0 +1,65 @@
+/** `encode --bitrate --choose`: the scheme and the split that give the most quality for a rate. */
+import type { RateControlSettings } from '../allocate/rate-control/control.js';
+import { variantSearch } from '../allocate/variant-search.js';
+import { type Choice, variantOf } from '../allocate/variants.js';
+import { envelope } from '../analysis/envelope.js';
+import type { Pair, Range } from '../analysis/points.js';
+import { InputError } from '../errors.js';
+import type { Experiment } from '../measure/experiment.js';
+import { leastBy } from '../numbers.js';
+import { encodeAtRate } from './at-rate.js';
+import { VariantEvaluators, variantSpace } from './choose.js';
+import { type CodingSettings, type Lab, weakQuantizersOf } from './lab.js';
+
+const RANGE: Range = [4, 51];
+/** About what an octave of rate buys, in dB. It puts files that miss the target differently on one footing. */
+const USUAL_DB_PER_OCTAVE = 3;
+/** In percent. A file that misses by more than this beyond the nearest one is not considered. */
+const TOLERANCE = 1;
+
+export async function bestAtRate(
+  lab: Lab,
+  given: Experiment,
+  settings: CodingSettings,
+  control: RateControlSettings,
+  choices: Choice[],
+) {
+  const { bitrate } = control;
+  const evaluators = new VariantEvaluators(lab, given, settings, () => {});
+  const space = variantSpace(
+    given,
+    { qpRange: RANGE, qdRange: RANGE, weakQuantizers: weakQuantizersOf(given) },
+    choices,
+  );
+  const curve = envelope(await variantSearch(evaluators.observe, { ...space, focus: bitrate }));
+  const around = [curve.findLast(({ kbps }) => kbps <= bitrate), curve.find(({ kbps }) => kbps > bitrate)].filter(
+    (point) => point !== undefined,
+  );
+  const slope =
+    around.length > 1
+      ? (around[1].psnr - around[0].psnr) / Math.log2(around[1].kbps / around[0].kbps)
+      : USUAL_DB_PER_OCTAVE;
+
+  // Each neighbour's own split is brought to the rate. The fitted split of the nearer one's resolutions competes.
+  const nearer = leastBy(around, ({ kbps }) => Math.abs(Math.log(kbps / bitrate)));
+  const candidates = [
+    ...around.map((point) => ({ variant: variantOf(point), pair: point as Pair | undefined })),
+    { variant: { ...variantOf(nearer), viewOffset: space.given.viewOffset }, pair: undefined },
+  ];
+  const outcomes = await Promise.allSettled(
+    candidates.map(async ({ variant, pair }) => {
+      const experiment = await lab.experiment(given.sequence, { ...settings, ...variant });
+      return { experiment, ...(await encodeAtRate(experiment, control, pair && experiment.plan(pair))) };
+    }),
+  );
+  const failures = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : []));
+  const files = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+  // A rate may be beyond one scheme's reach and within another's.
+  if (!files.length || failures.some((reason) => !(reason instanceof InputError)))
+    throw failures.find((reason) => !(reason instanceof InputError)) ?? failures[0];
+  const leastMiss = Math.min(...files.map(({ report }) => Math.abs(report.error)));
+  return leastBy(
+    files.filter(({ report }) => Math.abs(report.error) <= leastMiss + TOLERANCE),
+    ({ measurement: { kbps, psnr } }) => slope * Math.log2(kbps / bitrate) - psnr,
+  );
+}

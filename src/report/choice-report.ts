@@ -1,0 +1,65 @@
+/** What a report says of resolutions and view offsets that the search chose. */
+import type { OptimizeResult } from '../experiment/optimize.js';
+import type { MeasuredPoint } from '../measure/measurement.js';
+import { distinct } from '../numbers.js';
+import type { Section } from './page.js';
+import { rateChart, rateSeries } from './series.js';
+import { type Table, tableOf } from './table.js';
+
+const sizeName = (scale = 1) => (scale === 1 ? 'full' : 'half');
+const resolutionName = ({ depthScale, dependentScale }: MeasuredPoint) =>
+  `${sizeName(depthScale)} depth, ${sizeName(dependentScale)} side views`;
+const percent = (value: number | null) => (value === null ? 'none' : `${value.toFixed(2)} %`);
+
+export function choiceSummary({ choices }: OptimizeResult): string[] {
+  if (!choices) return [];
+  const gains = choices.gains.map(({ choice, bdRate }) => `${choice} ${percent(bdRate)}`);
+  return [
+    `BD-rate against the best pairs of the given scheme: ${percent(choices.bdRate)}. Each choice, on top of those before it: ${gains.join(', ')}.`,
+  ];
+}
+
+/** Each run of the curve that one pair of resolutions wins. */
+function winnersTable(curve: MeasuredPoint[]): Table {
+  const starts = [...curve.keys()].filter((i) => !i || resolutionName(curve[i]) !== resolutionName(curve[i - 1]));
+  return tableOf(
+    'Which scheme wins at which rate',
+    starts.map((start, i) => curve.slice(start, starts[i + 1])),
+    [
+      ['from kbit/s', (run) => run[0].kbps, 1],
+      ['to kbit/s', (run) => run[run.length - 1].kbps, 1],
+      ['depth', (run) => sizeName(run[0].depthScale)],
+      ['side views', (run) => sizeName(run[0].dependentScale)],
+      ['view offsets', (run) => distinct(run.map(({ viewOffset = 0 }) => viewOffset)).join(', ')],
+    ],
+  );
+}
+
+export function choiceSections({ choices, curve }: OptimizeResult): Section[] {
+  if (!choices) return [];
+  const winners = [...new Set(curve.map(resolutionName))].map((name) =>
+    rateSeries(
+      name,
+      curve.filter((point) => resolutionName(point) === name),
+      'dots',
+    ),
+  );
+  const gains = choices.gains.map(({ choice, bdRate }) => ({
+    group: choice,
+    series: 'BD-rate, on top of the choices to its left',
+    value: bdRate ?? 0,
+  }));
+  return [
+    {
+      heading: 'The choices',
+      charts: [
+        rateChart('The winning resolutions', [
+          rateSeries('best pairs of the given scheme', choices.fixed, 'dashed'),
+          ...winners,
+        ]),
+        { title: 'What each choice adds', y: 'BD-rate (%)', bars: gains },
+      ],
+      tables: [winnersTable(curve)],
+    },
+  ];
+}
