@@ -4,9 +4,10 @@ import { clip3, intAt, setInt } from "../memory";
 import { Mv, mvOf, subtractMv } from "../reconstruction/motion";
 import { CELL_SIZE, layout, Picture, sampleAt } from "../reconstruction/picture";
 import { INFINITE, objective } from "./distortion";
-import { beginFine, beginSearch, refine, search, searchWhole, tryWhole, vectorCost } from "./motion-search";
+import { beginFine, beginSearch, refine, search, searchWhole, tryFine, tryWhole, vectorCost } from "./motion-search";
 import { pairError } from "./phases";
 import { rough, setRoughBlock, transformedError } from "./rough";
+import { lookAheadSteps } from "./settings";
 import { project, projectedX, projectedY } from "./view-geometry";
 
 /** The pictures that a cell may be predicted from: the nearest before, the nearest after, and the base view. */
@@ -37,6 +38,8 @@ export const FORECAST_BYTES = 24;
 const BIT_COST: f32 = 6;
 /** A cell whose best match is worse than this is searched for widely. */
 const POOR_MATCH: f32 = 1024;
+/** And one whose match is better than this is not searched for at all. */
+const GOOD_MATCH: f32 = 48;
 const WIDE_RANGE = 64;
 
 const guidePhases = memory.data(16, 16);
@@ -74,11 +77,12 @@ function searchGuide(forecasts: usize, cell: i32, guide: i32, depth: Picture, ge
     tryWhole(0);
     if (guide) tryWhole(subtractMv(0, forecastAt(forecasts, cell).past));
   }
-  searchWhole(0);
+  if (search.cost > GOOD_MATCH) searchWhole(0);
   if (search.cost > POOR_MATCH) searchWhole(WIDE_RANGE);
   beginFine(search.mv);
-  refine(2, 1, 4);
-  refine(1, 1, 4);
+  if (lookAheadSteps < 2) tryFine(left);
+  if (lookAheadSteps > 0 && search.cost > GOOD_MATCH) refine(2, 1, 4);
+  if (lookAheadSteps > 1 && search.cost > GOOD_MATCH) refine(1, 1, 4);
   setInt(changetype<usize>(forecastAt(forecasts, cell)), guide, search.mv);
   return search.cost - vectorCost(search.mv);
 }

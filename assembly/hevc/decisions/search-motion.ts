@@ -62,7 +62,7 @@ function finishSearch(start: Mv): void {
   tryFine(search.predictor0);
   tryFine(search.predictor1);
   const directions = fineSearch > 2 ? 8 : 4;
-  refine(2, fineSearch > 1 ? 2 : 1, directions);
+  if (fineSearch) refine(2, fineSearch > 1 ? 2 : 1, directions);
   refine(1, fineSearch > 1 ? 3 : 1, directions);
 }
 

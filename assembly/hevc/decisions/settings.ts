@@ -26,3 +26,4 @@ export let interTransformSplits: i32 = 0;
 export let intraTransformSplits: i32 = 0;
 export let transformSplitThreshold: f32 = 0;
 export let residualThreshold: f32 = 0;
+export let lookAheadSteps: i32 = 0;

@@ -12,6 +12,7 @@ import { count } from '../../numbers.js';
 import type { PictureReader, StreamFormat } from '../codec.js';
 import { Core, cellGrid, Slots } from './core.js';
 import { type PlannedPicture, planPictures } from './group-structure.js';
+import { MV_HEVC_PRESETS } from './presets.js';
 import { UNIT_WEIGHT } from './weight-table.js';
 
 export interface AnalysisJob extends StreamFormat {
@@ -49,6 +50,7 @@ export function analyseSegment(
   pulse: () => void,
 ): void {
   const core = new Core(job, false);
+  core.setEffort(MV_HEVC_PRESETS[job.preset].texture.effort);
   const { calls } = core;
   const { base } = job;
   const phases = new Slots(() => calls.newPhases());

@@ -117,6 +117,10 @@ export class Core {
     this.staging = this.calls.allocate(pictureBytes(format, format.component));
   }
 
+  setEffort(effort: Record<string, number>): void {
+    for (const [name, value] of Object.entries(effort)) this.global(name).value = value;
+  }
+
   global(name: string): WebAssembly.Global {
     return this.exports[name] as WebAssembly.Global;
   }

@@ -19,7 +19,7 @@ export function encodeSegment(
   if (!guidance) throw new Error('the MV-HEVC encoder needs its look-ahead');
   const preset = MV_HEVC_PRESETS[job.preset][job.component];
   const core = new Core(job, true);
-  for (const [name, value] of Object.entries(preset.effort)) core.global(name).value = value;
+  core.setEffort(preset.effort);
   const readers = interLayerReaders(job);
   const buffer = new PictureBuffer(core, readers.length);
   const encoder = new PictureEncoder(core, buffer, guidance, keyQp ?? job.qp, pulse);

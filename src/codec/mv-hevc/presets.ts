@@ -3,6 +3,8 @@ import type { Component } from '../../media/picture.js';
 
 /** For `fast`, `medium` and `slow`. A threshold is in bits, by lambda, for each sample along a block's side. */
 const EFFORT = {
+  /** How finely the look-ahead searches: 0 for whole samples, 1 for halves, 2 for quarters. */
+  lookAheadSteps: [0, 2, 2],
   /** Merge candidates that are tried as skips. */
   mergeTrials: [2, 2, 4],
   /** Those of them that are tried with a residual too. */
@@ -12,17 +14,17 @@ const EFFORT = {
   /** No residual is tried below this error. */
   mergeResidualThreshold: [1, 0.5, 0.2],
   /** A skip below this error ends the block before any motion search. */
-  skipThreshold: [1, 0.3, 0.1],
+  skipThreshold: [2, 0.3, 0.1],
   /** A skip below this error ends it before partitions and intra. */
-  searchedSkipThreshold: [1.5, 0.5, 0.2],
+  searchedSkipThreshold: [2.5, 0.5, 0.2],
   /** A skipped block below this cost is not split. */
-  skipSplitThreshold: [1.5, 0.7, 0.3],
+  skipSplitThreshold: [2.5, 0.7, 0.3],
   /** Nor is any other block below this cost. */
   splitThreshold: [3, 1.5, 0.7],
   /** In samples, around the best predictor. */
   searchRange: [0, 16, 32],
-  /** 1 to 3: steps and directions of the search between samples. */
-  fineSearch: [1, 2, 3],
+  /** 0 to 3: steps and directions of the search between samples. */
+  fineSearch: [0, 2, 3],
   /** Times that one vector of a pair is searched again with the other fixed. */
   biRounds: [0, 1, 2],
   /** 1 searches every reference at every size. */
