@@ -1,7 +1,6 @@
 import type { CameraTrack } from '../geometry/camera.js';
 import type { Colour } from '../media/colour.js';
 import type { Component, Picture, Size } from '../media/picture.js';
-import type { FrameHandler } from '../media/video.js';
 
 /** x264 and x265, in ffmpeg.wasm. */
 export const FFMPEG_CODECS = ['avc', 'hevc'] as const;
@@ -102,7 +101,13 @@ export interface CodedFrame {
 }
 
 /** An encoder that knows what each picture took says so. */
-export type CodedFrameHandler = (index: number, picture: Picture, coded?: CodedFrame) => void;
+export type CodedFrameHandler = (
+  index: number,
+  picture: Picture,
+  coded?: CodedFrame,
+  /** From MV-HEVC: gives the picture with what lies outside the conformance window, in place of the lent one. */
+  uncropped?: () => Picture,
+) => void;
 
 /** The first picture of the next intra period, from which the last of this one are predicted. */
 export interface NextKey extends Pick<EncodeJob, 'references' | 'warped'> {
@@ -138,7 +143,7 @@ export interface DecodeJob extends Omit<EncodeJob, 'raised' | 'key' | 'keyQp' | 
 export interface Codec {
   /** Gives the stream. `onFrame` gets exactly what a decoder would output, in any order. */
   encode(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler): Promise<Uint8Array>;
-  decode(job: DecodeJob, onFrame: FrameHandler): Promise<void>;
+  decode(job: DecodeJob, onFrame: CodedFrameHandler): Promise<void>;
 }
 
 /** Encoders take only certain sizes, so pictures are extended at the right and bottom, and cut back after decoding. */

@@ -114,7 +114,7 @@ export class Core {
     this.sizes = planeSizes(format, format.component);
     const { width, height } = codedSize(format);
     this.calls.beginStream(width, height, this.sizes.length, encoding);
-    this.staging = this.calls.allocate(pictureBytes(format, format.component));
+    this.staging = this.calls.allocate(pictureBytes({ width, height }, format.component));
   }
 
   setEffort(effort: Record<string, number>): void {
@@ -140,14 +140,19 @@ export class Core {
       this.bytes(this.staging, data.length).set(data);
       this.calls.importPlane(picture, i, this.staging, width, height);
     }
-    this.calls.extendPicture(picture, this.format.width, this.format.height);
+    this.calls.extendPicture(picture, planes[0].width, planes[0].height);
     return picture;
   }
 
+  /** Like `view`, with the samples outside the conformance window. */
+  uncropped(picture: number): Picture {
+    return this.view(picture, planeSizes(codedSize(this.format), this.format.component));
+  }
+
   /** The picture without its padding. It is valid until the next call. */
-  view(picture: number): Picture {
+  view(picture: number, sizes = this.sizes): Picture {
     let at = this.staging;
-    return this.sizes.map(({ width, height }, i) => {
+    return sizes.map(({ width, height }, i) => {
       this.calls.exportPlane(picture, i, at, width, height);
       at += width * height;
       return { width, height, data: this.bytes(at - width * height, width * height) };

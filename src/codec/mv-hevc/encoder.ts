@@ -44,7 +44,7 @@ export function encodeSegment(
       : encoder.encode(planned, chooseHeader(job, preset, pps, planned, leading), read(frame), qp);
     const bytes = writer.add(slice);
     pacer?.spend(frame, bytes, frame ? qp : undefined);
-    onFrame(frame, core.view(slice.picture), { bytes, qp });
+    onFrame(frame, core.view(slice.picture), { bytes, qp }, () => core.uncropped(slice.picture));
     if (job.keyOnly) break;
   }
   return writer.stream;

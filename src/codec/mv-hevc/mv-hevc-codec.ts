@@ -1,7 +1,6 @@
 /** Our own MV-HEVC, for one view's intra period. */
 import { RunError } from '../../errors.js';
 import { type Size, sizeText } from '../../media/picture.js';
-import type { FrameHandler } from '../../media/video.js';
 import type { Codec, CodedFrameHandler, DecodeJob, EncodeJob, PictureReader } from '../codec.js';
 import { type AnalysisJob, analyseSegment } from './analysis.js';
 import { Core } from './core.js';
@@ -27,7 +26,7 @@ export class MvHevcCodec implements Codec {
     return inCore(job, () => encodeSegment(job, read, onFrame, this.pulse));
   }
 
-  async decode(job: DecodeJob, onFrame: FrameHandler): Promise<void> {
+  async decode(job: DecodeJob, onFrame: CodedFrameHandler): Promise<void> {
     inCore(job, () => {
       const core = new Core(job, false);
       const readers = interLayerReaders(job);
@@ -36,7 +35,8 @@ export class MvHevcCodec implements Codec {
       for (const slice of readSlices(job.stream, job, readers.length)) {
         this.pulse();
         if (slice.header.interLayer) buffer.loadInterLayer(readers, slice.header.order);
-        onFrame(slice.header.order, core.view(buffer.decode(slice)));
+        const picture = buffer.decode(slice);
+        onFrame(slice.header.order, core.view(picture), undefined, () => core.uncropped(picture));
         if (job.keyOnly) return;
       }
     });

@@ -1,13 +1,54 @@
-import { type CodedFrame, type EncodeJob, MV_HEVC } from '../../codec/codec.js';
+import { type CodedFrame, type EncodeJob, MV_HEVC, type PictureReader } from '../../codec/codec.js';
+import { codedSize } from '../../codec/mv-hevc/core.js';
 import { InputError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
-import type { Picture, Plane } from '../../media/picture.js';
-import { codedFormat, enlarge, reduce, reduceReference, warpReference } from '../../multiview/segment.js';
+import { type Picture, type Plane, planeSizes } from '../../media/picture.js';
+import {
+  codedFormat,
+  enlarge,
+  reduce,
+  reduceReference,
+  type SegmentFormat,
+  warpReference,
+} from '../../multiview/segment.js';
+import type { EntryWriter } from '../cache/entry.js';
 import { openGuidance } from './analysis.js';
-import { type Handler, openPictures, putPicture, type TaskContext } from './context.js';
+import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
 import type { DecodeTask, EncodeTask, SourceTask, StoredTask } from './task.js';
+
+/**
+ * An MV-HEVC layer is predicted from the base layer's picture as it is coded, with what the conformance window hides.
+ * Where that is not the full-size picture, a decoded base view has those too, from this index on.
+ */
+function uncroppedFrom({ codec, format, prediction }: EncodeTask | StoredTask): number | undefined {
+  const { width, height } = codedSize(codedFormat(format));
+  const differs = format.scale !== 1 || width !== format.width || height !== format.height;
+  return codec.name === MV_HEVC && !prediction && differs ? (format.keyOnly ? 1 : format.frames) : undefined;
+}
+
+function putUncropped(
+  out: EntryWriter,
+  segment: EncodeTask | StoredTask,
+  frame: number,
+  uncropped?: () => Picture,
+): void {
+  const first = uncroppedFrom(segment);
+  if (first !== undefined && uncropped) putPicture(out, first + frame, uncropped());
+}
+
+async function openBaseLayer(
+  base: DecodeTask,
+  format: SegmentFormat,
+  context: TaskContext,
+): Promise<PictureReader | undefined> {
+  const first = uncroppedFrom(base.segment);
+  if (first === undefined || base.segment.format.scale !== format.scale) return undefined;
+  const entry = await context.open(base);
+  const sizes = planeSizes(codedSize(codedFormat(format)), format.component);
+  return (frame) => readPicture(entry, first + frame, sizes);
+}
 
 /** The base view's pictures as a dependent view is predicted from them, at that view's coded size. */
 async function referencesFor(
@@ -17,7 +58,8 @@ async function referencesFor(
   if (!prediction) return {};
   const { base, warp } = prediction;
   const read = await openPictures(base, context);
-  const references = (frame: number) => reduceReference(read(frame), format);
+  const references =
+    (await openBaseLayer(base, format, context)) ?? ((frame: number) => reduceReference(read(frame), format));
   if (!warp) return { references };
   const readDepth = await openPictures(warp.depth, context);
   const warped = (frame: number) =>
@@ -79,11 +121,12 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
   const stream = await context.codec(task.codec).encode(
     job,
     (frame) => reduce(read(frame), format),
-    (frame, coded, spent) => {
+    (frame, coded, spent, uncropped) => {
       if (spent) frames[frame] = spent;
       const picture = enlarge(coded, format);
       putPicture(decoded, frame, picture);
       psnr[frame] = planePsnr(picture[0], takeLuma(frame));
+      putUncropped(decoded, task, frame, uncropped);
     },
   );
   context.commit(decoded, { kind: 'decode', segment: task });
@@ -100,7 +143,10 @@ export const decode: Handler<DecodeTask> = async ({ segment }, out, context) => 
   const { format } = segment;
   const job = { ...(await sharedJob(segment, context)), stream: await streamOf(segment, context) };
   try {
-    await context.codec(segment.codec).decode(job, (frame, coded) => putPicture(out, frame, enlarge(coded, format)));
+    await context.codec(segment.codec).decode(job, (frame, coded, _, uncropped) => {
+      putPicture(out, frame, enlarge(coded, format));
+      putUncropped(out, segment, frame, uncropped);
+    });
   } catch (error) {
     throw error instanceof InputError && segment.kind === 'stored'
       ? new InputError(`${segment.file.path}: ${error.message}`)
