@@ -20,10 +20,10 @@ export const QD_MODELS = {
   'x264-half': { alpha: 1.119, beta: -2.29 },
   'x265-full': { alpha: 1.282, beta: -1.72 },
   'x265-half': { alpha: 1.12, beta: -1.81 },
-  'mv-hevc-rendered-full': { alpha: 1, beta: 0 },
-  'mv-hevc-rendered-half': { alpha: 1, beta: 0 },
-  'mv-hevc-plain-full': { alpha: 1, beta: 8 },
-  'mv-hevc-plain-half': { alpha: 1, beta: 3 },
+  'mv-hevc-rendered-full': { alpha: 1.198, beta: -4.97 },
+  'mv-hevc-rendered-half': { alpha: 1.225, beta: -10.52 },
+  'mv-hevc-plain-full': { alpha: 1.156, beta: 1.48 },
+  'mv-hevc-plain-half': { alpha: 1.166, beta: -2.48 },
   equal: { alpha: 1, beta: 0 },
 } as const satisfies Record<string, Line>;
 
