@@ -67,7 +67,8 @@ async function fuzz(sample, read, numRuns = 600) {
   expect(refused).toBeGreaterThan(numRuns / 10);
 }
 
-const load = (path) => loadSequence(path, { start: 0 }, () => Promise.reject(new InputError('no containers here')));
+const refuse = () => Promise.reject(new InputError('no pool here'));
+const load = (path) => loadSequence(path, { start: 0 }, { probe: refuse, survey: refuse });
 write(place, 'a.yuv', Buffer.alloc(2 * 24));
 const MANIFEST = {
   name: 'a',

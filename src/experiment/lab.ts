@@ -73,8 +73,9 @@ export class Lab {
   /** Tries the cameras on the pictures, and tells of what does not fit. */
   async checkCameras(sequence: Sequence, period?: number): Promise<{ checks: GeometryCheck[]; warnings: string[] }> {
     const checks = await checkGeometry(this.engine, sequence, period);
-    for (const message of checks.flatMap(({ warning, notice }) => warning ?? notice ?? [])) this.notice(message);
-    return { checks, warnings: [...sequence.warnings, ...checks.flatMap(({ warning }) => warning ?? [])] };
+    const warnings = checks.flatMap(({ warning }) => warning ?? []);
+    for (const warning of warnings) this.notice(warning);
+    return { checks, warnings: [...sequence.warnings, ...warnings] };
   }
 
   async sequence(name: string, selection: Selection): Promise<Sequence> {

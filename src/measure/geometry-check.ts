@@ -61,7 +61,7 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
           to: cameraAtFrame(neighbour.cameras, frame),
         };
       });
-      const { moment, warning, notice, ...figures } = await engine.run({
+      const { moment, warning, ...figures } = await engine.run({
         kind: 'trial',
         moments: await Promise.all(moments),
         doubts: doubtsOf(view.depth),
@@ -70,7 +70,6 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
       return {
         ...{ from: view.id, to: neighbour.id, ...figures },
         ...(warning && { warning: `cameras and depth do not fit ${where}: ${warning}` }),
-        ...(notice && { notice: `${where}, ${notice}` }),
       };
     }),
   );

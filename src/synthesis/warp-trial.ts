@@ -15,8 +15,6 @@ export interface DepthDoubts {
 
 export interface Verdict {
   warning?: string;
-  /** Something less than a warning. */
-  notice?: string;
 }
 
 /** In dB: what a different geometry must gain to be believed, and what a sound warp gains at the least. */
@@ -106,9 +104,7 @@ export function tryWarp(
       return {
         warning: `the warp gives ${db(psnr)}, no better than ${db(unwarped)} without; check the order of the views, their depth files and the depth range`,
       };
-    return rivals.some(({ cause, gain }) => cause === LIMITED && gain > MARGIN / 5)
-      ? { notice: `the warp is a little better ${LIMITED}` }
-      : {};
+    return {};
   }
   return { psnr, gain: psnr - unwarped, judge };
 }

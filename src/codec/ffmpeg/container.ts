@@ -38,6 +38,8 @@ export function execOn(
       '-protocol_whitelist',
       'file',
       ...(exr?.args ?? []),
+      // ffmpeg's probe misses these when their header is on one line.
+      ...(/\.p[gp]m$/i.test(file.path) ? ['-f', `${file.path.slice(-3).toLowerCase()}_pipe`] : []),
       '-i',
       'in',
     ];
