@@ -54,7 +54,7 @@ test.for(['openSync', 'fstatSync', 'readSync'])(
     const pictures = { texture: await sourceOf('texture'), depth: await sourceOf('depth') };
     const cameras = [{ firstFrame: 0, camera: camera(0) }];
     const references = [{ ...pictures, cameras }];
-    const task = { kind: 'measure', references, captured: [{ cameras, texture: pictures.texture }] };
+    const task = { kind: 'measure', metric: 'psnr', references, captured: [{ cameras, texture: pictures.texture }] };
     // The first openSync looks for the task's own entry, and the second starts to write it.
     for (const failing of name === 'openSync' ? [0, 2, 3] : name === 'fstatSync' ? [0, 1] : [0, 1, 2, 3, 4, 5, 6, 7]) {
       let calls = 0;
