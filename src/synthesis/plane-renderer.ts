@@ -149,9 +149,12 @@ export class PlaneRenderer {
     this.space.kernels.fillHoles(...this.merged, width, height, this.stride);
   }
 
+  /** The plane is lent until the next call on the workspace. */
   picture(): Plane {
-    this.space.kernels.soften(...this.merged, this.size.width, this.size.height, this.stride, this.packed[1], 0);
-    return this.space.take(this.packed[1], this.size);
+    const { width, height } = this.size;
+    const [, at] = this.packed;
+    this.space.kernels.soften(...this.merged, width, height, this.stride, at, 0);
+    return { width, height, data: this.space.bytes.subarray(at, at + width * height) };
   }
 
   squaredError(truth: Plane): number {

@@ -127,14 +127,15 @@ export class Renderer {
     );
   }
 
-  render(target: Camera): Picture {
+  /** Lends each plane of the view in turn, which spares a copy. */
+  lend<T>(target: Camera, use: (plane: Plane) => T): T[] {
     const same = this.coinciding(target);
     const alone = this.viewsRendered++ === 0;
-    return this.planes.map((plane) =>
-      same
-        ? { ...same.texture[plane], data: Uint8Array.from(same.texture[plane].data) }
-        : this.compose(plane, target, alone).picture(),
-    );
+    return this.planes.map((plane) => use(same ? same.texture[plane] : this.compose(plane, target, alone).picture()));
+  }
+
+  render(target: Camera): Picture {
+    return this.lend(target, (plane) => ({ ...plane, data: new Uint8Array(plane.data) }));
   }
 
   /** The luma PSNR of the view at `target` against `truth`, measured as it is rendered. */

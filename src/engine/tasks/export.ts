@@ -57,7 +57,7 @@ export const exportView: Handler<ExportTask> = async ({ references, target, star
             })),
           );
           put(Buffer.from(output.framePrefix));
-          for (const { data } of renderer.render(cameraAtFrame(target, frame))) put(data);
+          renderer.lend(cameraAtFrame(target, frame), ({ data }) => put(data));
         }
       },
     );
