@@ -1,7 +1,8 @@
 /** Rate-distortion curves in CSV, as spreadsheets in any locale save them. */
-import Papa from 'papaparse';
+
 import { InputError } from '../errors.js';
 import { parseDecimal, quote, readText } from '../files/text.js';
+import { csv } from '../libraries.js';
 import type { RatePoint } from './bjontegaard.js';
 
 interface Cell {
@@ -64,7 +65,7 @@ function readCells(
             .replace(/^ | $/gm, '')
             .replace(/ (?=[([])/g, '')
         : text;
-    const rows = Papa.parse<string[]>(table, { delimiter, newline: '\n' }).data;
+    const rows = csv().parse<string[]>(table, { delimiter, newline: '\n' }).data;
     const header = rows.findIndex((row) => findColumn(row, 'kbps', where) >= 0 && findColumn(row, 'psnr', where) >= 0);
     if (header < 0) continue;
     const [kbps, psnr] = [findColumn(rows[header], 'kbps', where), findColumn(rows[header], 'psnr', where)];

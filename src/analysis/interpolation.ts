@@ -1,5 +1,5 @@
 /** Curves through points with rising x, as the Bjøntegaard metrics use them. */
-import { Matrix, solve } from 'ml-matrix';
+import { matrices } from '../libraries.js';
 import { count, sum } from '../numbers.js';
 
 export interface Curve {
@@ -82,6 +82,7 @@ export function cubic(x: number[], y: number[]): Curve {
   // Fitting on [-1, 1] keeps the powers well conditioned.
   const [centre, radius] = [(x[0] + x[x.length - 1]) / 2, (x[x.length - 1] - x[0]) / 2];
   const scaled = (value: number) => (value - centre) / radius;
+  const { Matrix, solve } = matrices();
   const c = solve(
     new Matrix(x.map((value) => count(4).map((power) => scaled(value) ** power))),
     Matrix.columnVector(y),

@@ -1,5 +1,6 @@
-import { SingleBar } from 'cli-progress';
+import type { SingleBar } from 'cli-progress';
 import type { Progress } from '../experiment/options.js';
+import { progressBars } from '../libraries.js';
 import { printable } from '../report/table.js';
 
 const LOG_INTERVAL_MS = 5000;
@@ -37,7 +38,7 @@ export class ProgressDisplay {
       this.bar.setTotal(total);
       this.bar.update(done, { text });
     } else {
-      this.bar = new SingleBar({
+      this.bar = new (progressBars().SingleBar)({
         format: '{bar} {text}',
         barsize: 20,
         barCompleteChar: '█',

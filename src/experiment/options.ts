@@ -1,8 +1,7 @@
 /** The options of the API. Each has the name of its flag, in camel case, and errors name the flag. */
 
 import { z } from 'zod';
-import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
-import { ALLOCATIONS } from '../allocate/rate-control/model.js';
+import { ALLOCATIONS, RATE_CONTROL_MODES } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
 import { MV_HEVC } from '../codec/codec.js';
 import { validate } from '../files/json.js';

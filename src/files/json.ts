@@ -1,6 +1,7 @@
-import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
+import type { ParseError } from 'jsonc-parser';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
+import { jsonc } from '../libraries.js';
 import { LIMITS } from '../limits.js';
 import { parseDecimal, readText } from './text.js';
 
@@ -22,10 +23,11 @@ function checkNesting(text: string, where: string): void {
 export function parseJson(text: string, where: string): unknown {
   checkNesting(text, where);
   const errors: ParseError[] = [];
-  const value = parse(text, errors, { allowTrailingComma: true });
+  const value = jsonc().parse(text, errors, { allowTrailingComma: true });
   if (!errors.length) return value;
   const line = text.slice(0, errors[0].offset).split('\n').length;
-  const cause = printParseErrorCode(errors[0].error)
+  const cause = jsonc()
+    .printParseErrorCode(errors[0].error)
     .replace(/\B[A-Z]/g, ' $&')
     .toLowerCase();
   const hint = /escape|unicode/.test(cause) ? '; write paths with / or \\\\' : '';

@@ -1,6 +1,5 @@
-import { RATE_CONTROL_MODES } from '../allocate/rate-control/control.js';
 import { measureView, sampleOf, type ViewParameters } from '../allocate/rate-control/estimate.js';
-import { rateAt } from '../allocate/rate-control/model.js';
+import { RATE_CONTROL_MODES, rateAt } from '../allocate/rate-control/model.js';
 import { streamIndex } from '../allocate/rate-control/subject.js';
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { mapLimited } from '../concurrency.js';

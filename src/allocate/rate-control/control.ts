@@ -6,11 +6,9 @@ import { clamp, mean, sum } from '../../numbers.js';
 import { coupledQuantizers, modelQuantizers, refinedQuantizers } from './constant.js';
 import { type Estimate, estimateModel, initialCentre } from './estimate.js';
 import { codeWithFeedback, levelPlan, trimToTarget } from './frame-level.js';
-import { type Allocation, allocate, quantizerFor, rateAt, type StreamModel } from './model.js';
+import { type Allocation, allocate, quantizerFor, type RATE_CONTROL_MODES, rateAt, type StreamModel } from './model.js';
 import { codeWithPacing } from './picture-level.js';
 import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
-
-export const RATE_CONTROL_MODES = ['cq', 'frame'] as const;
 
 export interface RateControlSettings {
   bitrate: number;

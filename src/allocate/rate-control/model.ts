@@ -37,6 +37,7 @@ export interface StreamModel extends StreamId, RateModel {
   k: number;
 }
 
+export const RATE_CONTROL_MODES = ['cq', 'frame'] as const;
 export const ALLOCATIONS = ['rdo', 'fixed'] as const;
 export type Allocation = (typeof ALLOCATIONS)[number];
 
