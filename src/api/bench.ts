@@ -1,6 +1,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { z } from 'zod';
 import { loadClip } from '../bench/clip.js';
+import { benchCommands } from '../bench/commands.js';
 import { benchEncoders } from '../bench/encoders.js';
 import { benchJob, benchScaling } from '../bench/job.js';
 import { benchKernels } from '../bench/kernels.js';
@@ -27,7 +28,7 @@ import {
 } from '../experiment/options.js';
 import { stamp, summarize } from '../experiment/record.js';
 
-const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'mv-hevc', 'job', 'scaling', 'queue'] as const;
+const BENCH_PARTS = ['kernels', 'encoders', 'renderer', 'commands', 'mv-hevc', 'job', 'scaling', 'queue'] as const;
 /** The clip is held in memory. */
 const USUAL_FRAMES = 17;
 
@@ -53,6 +54,7 @@ const shape = {
     .array(oneOf(PRESETS[MV_HEVC] as [string]))
     .min(1)
     .default(PRESETS[MV_HEVC]),
+  qmiv: text.optional(),
   vsrs: text.optional(),
   ffmpeg: text.optional(),
   /** A `redis://` address, for the part `queue`. */
@@ -64,9 +66,9 @@ export type BenchOptions = Given<typeof shape>;
 export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
   const settings = settle(shape, options);
   const { parts, repeats, signal, qpRange, qdRange, threads = availableParallelism() } = settings;
-  const [htm, encoder, decoder, vsrs, given] = (['htm', 'htmEncoder', 'htmDecoder', 'vsrs', 'ffmpeg'] as const).map(
-    (peer) => settings[peer] && requireProgram(flagOf(peer), settings[peer]),
-  );
+  const [htm, encoder, decoder, qmiv, vsrs, given] = (
+    ['htm', 'htmEncoder', 'htmDecoder', 'qmiv', 'vsrs', 'ffmpeg'] as const
+  ).map((peer) => settings[peer] && requireProgram(flagOf(peer), settings[peer]));
   const reference = { renderer: htm, encoder, decoder, config: encoder && findHtmConfig(encoder, settings.htmConfig) };
   const queue = parts.includes('queue') && settings.queue;
   if (queue === undefined) throw new InputError('bench queue needs --queue, the address of a Redis server');
@@ -92,6 +94,7 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...(parts.includes('kernels') && { kernels: await benchKernels(clip, context) }),
       ...(parts.includes('encoders') && { encoders: await benchEncoders(lab.engine, sequence, ffmpeg, context) }),
       ...(parts.includes('renderer') && { renderer: await benchRenderer(clip, { htm, vsrs }, context) }),
+      ...(parts.includes('commands') && { commands: await benchCommands(clip, { htm, qmiv }, context) }),
       ...(parts.includes('mv-hevc') && { mvHevc: await benchMvHevc(clip, settings.presets, reference, context) }),
       ...(parts.includes('job') && { job: await benchJob(settings.sequence, clip, job, { ffmpeg, htm }, context) }),
       ...(parts.includes('scaling') && { scaling: await benchScaling(settings.sequence, job, context) }),

@@ -77,12 +77,15 @@ const settingsText = (settings: Record<string, string | number>, separator: stri
     .map(([key, value]) => `${key}${separator}${value}`)
     .join('\n');
 
-/** HTM's TAppRenderer, by default with `SimEnhance` off, which is its best setting. Rectified cameras only. */
-export const renderWithHtm: PeerRenderer = (
-  program,
-  { width, height, frames, references, targets, enhanced = false },
-  context,
-) => {
+/** The files for TAppRenderer, by default with `SimEnhance` off, which is its best setting. Rectified cameras only. */
+export function htmConfiguration({
+  width,
+  height,
+  frames,
+  references,
+  targets,
+  enhanced = false,
+}: PeerJob): Record<string, string> {
   const [first, second] = references.map(({ camera }) => camera);
   const along = (camera: Camera) => baseline(first, camera)[0];
   const rows = references.map(({ camera }, i) =>
@@ -106,13 +109,11 @@ export const renderWithHtm: PeerRenderer = (
       SimEnhance: Number(enhanced),
     },
   };
-  return withConfiguration(
-    program,
-    ['-c'],
-    { 'run.cfg': settingsText(settings, ' : '), 'cameras.cfg': rows.join('\n') },
-    context,
-  );
-};
+  return { 'run.cfg': settingsText(settings, ' : '), 'cameras.cfg': rows.join('\n') };
+}
+
+export const renderWithHtm: PeerRenderer = (program, job, context) =>
+  withConfiguration(program, ['-c'], htmConfiguration(job), context);
 
 /** VSRS 4 in general mode at quarter-sample precision, built for 8-bit depth. One target. */
 export const renderWithVsrs: PeerRenderer = (program, { width, height, frames, references, targets }, context) => {

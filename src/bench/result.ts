@@ -1,4 +1,5 @@
 import type { SequenceSummary, Stamp } from '../experiment/record.js';
+import type { CommandResult } from './commands.js';
 import type { EncoderResult } from './encoders.js';
 import type { JobResult, ScalingResult } from './job.js';
 import type { KernelResult } from './kernels.js';
@@ -13,6 +14,7 @@ export interface BenchResult extends Stamp {
   kernels?: KernelResult[];
   encoders?: EncoderResult[];
   renderer?: RendererResult[];
+  commands?: CommandResult[];
   mvHevc?: CodecResult[];
   job?: JobResult[];
   scaling?: ScalingResult[];

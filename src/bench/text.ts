@@ -13,7 +13,16 @@ const seconds = (time?: Timing, unit = 1) => time && withSpread(time.seconds * u
 const throughput = (row: KernelResult, backend: Backend) =>
   row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
 
-function tables({ kernels, encoders, renderer, mvHevc, job, scaling, queue }: BenchResult): (Table | undefined)[] {
+function tables({
+  kernels,
+  encoders,
+  renderer,
+  commands,
+  mvHevc,
+  job,
+  scaling,
+  queue,
+}: BenchResult): (Table | undefined)[] {
   const rendererTime = (name: RendererName) => renderer?.find((row) => row.renderer === name)?.time;
   return [
     kernels &&
@@ -36,12 +45,26 @@ function tables({ kernels, encoders, renderer, mvHevc, job, scaling, queue }: Be
         ['same bytes', (row) => (row.identical ? 'yes' : 'NO')],
       ]),
     renderer &&
-      tableOf('Renderers, for one view on one thread', renderer, [
+      tableOf("Renderers, for one view on one thread: ours in memory, the peers' as whole processes", renderer, [
         ['renderer', (row) => row.renderer],
         ['ms', (row) => seconds(row.time, 1000)],
         ['× HTM', (row) => speedUp(row.time, rendererTime('htm')), 1],
         ['× VSRS', (row) => speedUp(row.time, rendererTime('vsrs')), 1],
         ['PSNR', (row) => row.psnr, 2],
+      ]),
+    commands &&
+      tableOf('Commands, each in a new process on one thread', commands, [
+        ['command', (row) => (row.frames ? `${row.command}, ${row.frames} frames` : row.command)],
+        ['seconds', (row) => seconds(row.time)],
+        ['peer', (row) => row.peer],
+        ['its seconds', (row) => seconds(row.peerTime)],
+        ['× peer', (row) => speedUp(row.time, row.peerTime), 2],
+        ['further frame, ms', (row) => row.furtherFrame && 1000 * row.furtherFrame, 2],
+        [
+          '× peer, further frame',
+          (row) => row.furtherFrame && row.peerFurtherFrame && row.peerFurtherFrame / row.furtherFrame,
+          2,
+        ],
       ]),
     mvHevc &&
       tableOf("MV-HEVC against HTM's, over four quantizers on one thread", mvHevc, [

@@ -143,7 +143,9 @@ export const COMMANDS = [
   command({
     name: 'bench',
     description: 'time the kernels, the encoders, the renderer and the whole job beside their alternatives',
-    operands: [['[parts...]', 'kernels, encoders, renderer (the default three), mv-hevc, job, scaling, queue']],
+    operands: [
+      ['[parts...]', 'kernels, encoders, renderer (the default three), commands, mv-hevc, job, scaling, queue'],
+    ],
     flags: {
       Options: [
         ['--sequence <sequence>', 'default: demo; its first 17 frames unless --frames says'],
@@ -153,6 +155,7 @@ export const COMMANDS = [
         ['--htm-decoder <path>', 'its TAppDecoder'],
         ['--htm-config <path>', "its baseCfg_3view.cfg (default: in the cfg folder beside the encoder's)"],
         ['--presets <list>', 'for mv-hevc (default: fast,medium,slow)', 'words'],
+        ['--qmiv <path>', 'for commands: QMIV'],
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
         ['--ffmpeg <path>', 'native ffmpeg with x264 and x265 (default: from PATH)'],
         ['--queue <url>', 'for queue: a Redis server'],
