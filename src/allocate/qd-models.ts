@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import type { Line } from '../analysis/line-fit.js';
+import { MV_HEVC } from '../codec/codec.js';
 import { InputError } from '../errors.js';
 import { anyCase, numeric, readJson } from '../files/json.js';
 import { bareName, parseDecimal, quote } from '../files/text.js';
+import type { Scheme } from '../multiview/scheme.js';
 import { clamp } from '../numbers.js';
 
 /** Lines that give QD from QP with no trial encode. docs/methods.md says what each was fitted to. */
@@ -50,4 +52,18 @@ export function resolveQdModel(model: string | Line): Line {
 /** Rounded, and kept at 1 or more: 0 would make x264 lossless. */
 export function qdFromModel({ alpha, beta }: Line, qp: number, maxQp = 51): number {
   return clamp(Math.round(alpha * qp + beta), Math.min(1, qp), maxQp);
+}
+
+/** The shipped line that was fitted to a codec and scheme. An external codec has none, and gets QD = QP. */
+export function usualLine({
+  codec,
+  scheme,
+}: {
+  codec: { name: string };
+  scheme: Pick<Scheme, 'depthScale' | 'depthDistortion'>;
+}): Line {
+  const size = scheme.depthScale === 1 ? 'full' : 'half';
+  if (codec.name === MV_HEVC) return QD_MODELS[`mv-hevc-${scheme.depthDistortion ?? 'rendered'}-${size}`];
+  if (codec.name === 'avc') return QD_MODELS[`x264-${size}`];
+  return codec.name === 'hevc' ? QD_MODELS[`x265-${size}`] : QD_MODELS.equal;
 }

@@ -27,7 +27,10 @@ export const COMMANDS = [
         ],
         ['--bitrate <kbps>', 'the rate of the whole file, in kbit/s', 'number'],
         ['--rate-control <mode>', 'frame (default): QP changes between frames; cq: one quantizer for each stream'],
-        ['--allocation <split>', 'rdo (default): by fitted models; fixed: equal views, texture to depth 4:1'],
+        [
+          '--allocation <split>',
+          "rdo (default): by fitted models; fixed: equal views, texture to depth 4:1; line (mv-hevc's default): one QP, and QD by the shipped line",
+        ],
         CHOOSE,
         ['--one-shot', "keep the paper's first estimate; do not refine it by measured rates"],
       ],

@@ -1,4 +1,4 @@
-import { qdFromModel, resolveQdModel } from '../allocate/qd-models.js';
+import { qdFromModel, resolveQdModel, usualLine } from '../allocate/qd-models.js';
 import type { RateControlSettings } from '../allocate/rate-control/control.js';
 import { variantOf } from '../allocate/variants.js';
 import { isBuiltIn, MV_HEVC } from '../codec/codec.js';
@@ -19,7 +19,6 @@ import {
   quantizer,
   rateOptions,
   type Settled,
-  type schemeOptions,
   text,
 } from './options.js';
 import { conditionsOf, type SequenceSummary, summarize } from './record.js';
@@ -76,21 +75,18 @@ export function checkChoice({
   }
 }
 
-/** The shipped line that MV-HEVC's QD follows when none is given. */
-const usualQdModel = ({ depthDistortion = 'rendered', depthScale }: Settled<typeof schemeOptions>) =>
-  `mv-hevc-${depthDistortion}-${depthScale === 1 ? 'full' : 'half'}`;
-
 export async function runEncoding(lab: Lab, source: string, sequence: Sequence, settings: Settled<typeof encodeShape>) {
-  const { bitrate, qp = 0, allocation = 'rdo', oneShot = false } = settings;
-  const model =
-    settings.qdModel ?? (settings.qd === undefined && bitrate === undefined ? usualQdModel(settings) : undefined);
-  const line = model === undefined ? undefined : resolveQdModel(model);
+  const { bitrate, qp = 0, oneShot = false } = settings;
+  const line = settings.qdModel === undefined ? undefined : resolveQdModel(settings.qdModel);
   const given = await lab.experiment(sequence, settings);
-  const qd = line ? qdFromModel(line, qp, given.conditions.maxQp) : (settings.qd ?? 0);
+  const qd = settings.qd ?? qdFromModel(line ?? usualLine(given.conditions), qp, given.conditions.maxQp);
   checkQuantizers(given, '--qp', qp);
   checkQuantizers(given, '--qd', qd);
 
   const rateControl = settings.rateControl ?? (isBuiltIn(settings.codec) ? 'frame' : 'cq');
+  // The paper's split takes views for independent, and so starves the one that the others are predicted from.
+  const predicted = settings.codec === MV_HEVC && given.conditions.scheme.interView !== 'none';
+  const allocation = settings.allocation ?? (predicted ? 'line' : 'rdo');
   const segments = 2 * given.views.length * given.periods.length;
   const choices = choicesOf(settings.choose);
   const atRate = async (control: RateControlSettings) =>

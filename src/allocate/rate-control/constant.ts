@@ -1,9 +1,12 @@
 /** `cq`: one quantizer for each stream. */
+
+import { COMPONENTS } from '../../media/picture.js';
 import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, leastBy, sum } from '../../numbers.js';
-import { type Estimate, givenBase } from './estimate.js';
+import { codedBase, forecastView, LEAST_SHARE } from './dependent-views.js';
+import type { Estimate } from './estimate.js';
 import { C1, quantizerFor, rateAt, type StreamModel } from './model.js';
-import { quantizerRange, type Subject, streamIndex, streamPlan, streamResults } from './subject.js';
+import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
 
 const ROUNDS = 6;
 /** A total this close to the target is not worth another encode. */
@@ -20,19 +23,22 @@ export function modelQuantizers(subject: Subject, streams: StreamModel[], target
  */
 function roundTogether(
   start: number[],
-  rate: (stream: number, q: number, all: number[]) => number,
+  rate: (stream: number, q: number) => number,
   targets: number[],
   [low, high]: number[],
+  reach = Infinity,
 ): number[] {
   const total = sum(targets);
   const cost = (quantizers: number[]) => {
-    const rates = quantizers.map((q, i) => rate(i, q, quantizers));
+    const rates = quantizers.map((q, i) => rate(i, q));
     const strain = sum(rates.map((kbps, i) => (targets[i] / total) * Math.log(kbps / targets[i]) ** 2));
     return Math.log(sum(rates) / total) ** 2 + 0.01 * strain;
   };
   const moves = (quantizers: number[]) =>
     quantizers.flatMap((q, i) =>
-      [q - 1, q + 1].filter((next) => next >= low && next <= high).map((next) => quantizers.with(i, next)),
+      [q - 1, q + 1]
+        .filter((next) => next >= low && next <= high && Math.abs(next - start[i]) <= reach)
+        .map((next) => quantizers.with(i, next)),
     );
   for (let best = start; ; ) {
     const single = moves(best);
@@ -42,19 +48,48 @@ function roundTogether(
   }
 }
 
-/** The estimate (31) for views that are predicted, whose rates also follow the base view's quantizer. No encode is run. */
-export function coupledQuantizers(subject: Subject, estimate: Estimate, targets: number[]): number[] {
+/**
+ * The estimate (31) for views that may be predicted. The views are coded in turn, the base first, and those still to
+ * come share what is left. No stream is coded twice.
+ */
+export async function quantizersInTurn(subject: Subject, estimate: Estimate, targets: number[]): Promise<number[]> {
   const { streams } = estimate;
+  const quantizers = modelQuantizers(subject, streams, targets);
+  const plan = streamPlan(quantizers);
   const base = baseViewIndex(subject.views.length);
-  const rate = (i: number, q: number, all: number[]) =>
-    rateAt(givenBase(estimate, i, all[streamIndex(base, streams[i].component)]), q);
-  const alone = modelQuantizers(subject, streams, targets);
-  const start = modelQuantizers(
-    subject,
-    streams.map(({ component }, i) => givenBase(estimate, i, alone[streamIndex(base, component)])),
-    targets,
-  );
-  return roundTogether(start, rate, targets, quantizerRange(subject));
+  let waiting = [...streams.keys()];
+  let left = sum(targets);
+  const shares = () => {
+    const wanted = waiting.map((i) => targets[i]);
+    return wanted.map((kbps) => kbps * Math.max(LEAST_SHARE, left / sum(wanted)));
+  };
+  /** Gives the rates of the view's streams. */
+  async function code(view: number): Promise<number[]> {
+    const results = await Promise.all(COMPONENTS.map((component) => subject.codeStream(plan, view, component)));
+    waiting = waiting.filter((i) => streams[i].view !== view);
+    left -= sum(results.map(({ kbps }) => kbps));
+    return results.map(({ kbps }) => kbps);
+  }
+
+  await code(base);
+  // How far the view before was from its forecast, for each component.
+  let errors = COMPONENTS.map(() => 1);
+  while (waiting.length) {
+    const wanted = shares();
+    const errorOf = (k: number) => errors[COMPONENTS.indexOf(streams[waiting[k]].component)];
+    const models = await Promise.all(
+      waiting.map(async (i, k) => {
+        const coded = await codedBase(subject, plan, streams[i].component);
+        const { model } = await forecastView(subject, estimate, streams[i], coded, wanted[k] / errorOf(k));
+        return { ...model, rho: model.rho * errorOf(k) };
+      }),
+    );
+    const start = modelQuantizers(subject, models, wanted);
+    const rounded = roundTogether(start, (k, q) => rateAt(models[k], q), wanted, quantizerRange(subject), 1);
+    for (const [k, i] of waiting.entries()) quantizers[i] = rounded[k];
+    errors = (await code(models[0].view)).map((kbps, k) => (errors[k] * kbps) / rateAt(models[k], rounded[k]));
+  }
+  return quantizers;
 }
 
 /** Starts from the model, then corrects it with the rates really spent. */

@@ -3,7 +3,9 @@ import { InputError } from '../../errors.js';
 import { constantPlan, type Plan } from '../../measure/measurement.js';
 import { COMPONENTS } from '../../media/picture.js';
 import { clamp, mean, sum } from '../../numbers.js';
-import { coupledQuantizers, modelQuantizers, refinedQuantizers } from './constant.js';
+import { QD_MODELS, usualLine } from '../qd-models.js';
+import { modelQuantizers, quantizersInTurn, refinedQuantizers } from './constant.js';
+import { through } from './dependent-views.js';
 import { type Estimate, estimateModel, initialCentre } from './estimate.js';
 import { codeWithFeedback, levelPlan, trimToTarget } from './frame-level.js';
 import { type Allocation, allocate, quantizerFor, type RATE_CONTROL_MODES, rateAt, type StreamModel } from './model.js';
@@ -61,11 +63,11 @@ export async function controlRate(
 ): Promise<RateControlOutcome> {
   const { bitrate, allocation, oneShot } = settings;
   const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
+  const rule = allocation === 'line' ? usualLine(subject.conditions) : allocation;
   const rates = pattern && streamResults(await subject.code(pattern)).map(({ kbps }) => kbps);
   const split = (streams: StreamModel[]) =>
-    rates?.map((kbps) => (kbps * budget) / sum(rates)) ??
-    allocate(streams, budget, allocation, quantizerRange(subject));
-  const centre = await initialCentre(subject, bitrate);
+    rates?.map((kbps) => (kbps * budget) / sum(rates)) ?? allocate(streams, budget, rule, quantizerRange(subject));
+  const centre = await initialCentre(subject, bitrate, typeof rule === 'object' ? rule : QD_MODELS.equal);
   await refuseIfUnreachable(subject, bitrate, [centre.texture]);
   let estimate = await estimateModel(subject, centre);
   if (!oneShot) estimate = await recentre(subject, estimate, split(estimate.streams));
@@ -77,9 +79,13 @@ export async function controlRate(
   if (oneShot) {
     if (subject.conditions.codec.name === MV_HEVC) {
       const cq = settings.rateControl === 'cq';
+      const wary = {
+        ...estimate,
+        streams: streams.map((stream) => through(stream, estimate.probes[stream.component][0])),
+      };
       const plan = cq
-        ? streamPlan(coupledQuantizers(subject, estimate, targets))
-        : await codeWithPacing(subject, estimate, targets);
+        ? streamPlan(await quantizersInTurn(subject, wary, targets))
+        : await codeWithPacing(subject, wary, targets);
       return { plan, estimate, targets };
     }
     if (settings.rateControl === 'cq') return { plan: streamPlan(quantizers), estimate, targets };

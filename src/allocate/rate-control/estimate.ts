@@ -1,9 +1,11 @@
 /** Estimates the model's parameters from two pre-encodes of the first view and a few frames of the others (23–29). */
 
+import type { Line } from '../../analysis/line-fit.js';
 import { constantPlan, type Measurement, withQuantizer } from '../../measure/measurement.js';
 import { COMPONENTS, type Component } from '../../media/picture.js';
 import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, mean, sum } from '../../numbers.js';
+import { qdFromModel } from '../qd-models.js';
 import { C1, fitRateModel, type RateModel, rateAt, type StreamModel } from './model.js';
 import { quantizerRange, type Subject, streamResults, streamsOf } from './subject.js';
 
@@ -49,11 +51,13 @@ function dependants(subject: Subject, measurement: Measurement, id: string) {
   );
 }
 
-/** Where to put the pre-encodes: at the QP = QD that would spend `kbps` if rate halved every six steps. */
-export async function initialCentre(subject: Subject, kbps: number): Promise<Centre> {
+/** Where to put the pre-encodes: at the point of `line` that would spend `kbps` if rate halved every six steps. */
+export async function initialCentre(subject: Subject, kbps: number, line: Line): Promise<Centre> {
   const sample = await sampleOf(subject);
-  const q = 32 + Math.log((await sample.code(constantPlan(32, 32))).kbps / kbps) / C1;
-  return { texture: q, depth: q };
+  const q =
+    32 +
+    Math.log((await sample.code(constantPlan(32, qdFromModel(line, 32, subject.conditions.maxQp)))).kbps / kbps) / C1;
+  return { texture: q, depth: line.alpha * q + line.beta };
 }
 
 /** Pre-encodes `view` twice. The other views stay at the middle quantizers, and are rendered with it on `sample`. */

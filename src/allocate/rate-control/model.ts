@@ -1,4 +1,5 @@
 /** The models of Hu, Kwong, Zhang and Kuo (IEEE Trans. Image Processing, 2013). Numbers are their equations. */
+import type { Line } from '../../analysis/line-fit.js';
 import type { Component } from '../../media/picture.js';
 import { sum } from '../../numbers.js';
 
@@ -38,29 +39,40 @@ export interface StreamModel extends StreamId, RateModel {
 }
 
 export const RATE_CONTROL_MODES = ['cq', 'frame'] as const;
-export const ALLOCATIONS = ['rdo', 'fixed'] as const;
+export const ALLOCATIONS = ['rdo', 'fixed', 'line'] as const;
 export type Allocation = (typeof ALLOCATIONS)[number];
 
+/** The argument at which the rising `total` is `kbps`. */
+function solve(total: (x: number) => number, kbps: number): number {
+  let [low, high] = [1e-9, 1e15];
+  for (let i = 0; i < 100; i++) {
+    const middle = Math.sqrt(low * high);
+    if (total(middle) < kbps) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
 /**
- * Each stream's share of `kbps`: by (22), or equal views with texture to depth 4:1. A stream that would fall outside
- * what its quantizers can reach is held at that limit, and the others share the rest.
+ * Each stream's share of `kbps`: by (22); or equal views with texture to depth 4:1; or, given a line, as under one QP
+ * for all views and that line's QD. A stream that would fall outside what its quantizers can reach is held at that
+ * limit, and the others share the rest.
  */
 export function allocate(
   streams: StreamModel[],
   kbps: number,
-  allocation: Allocation,
+  rule: 'rdo' | 'fixed' | Line,
   [minQ, maxQ]: number[],
 ): number[] {
-  const weights = streams.map(({ k, tau, component }) =>
-    allocation === 'fixed' ? (component === 'texture' ? 4 : 1) : Math.max(1e-6, k / tau),
-  );
-  const shares = (scale: number) =>
-    streams.map((stream, i) => Math.min(rateAt(stream, minQ), Math.max(rateAt(stream, maxQ), scale * weights[i])));
-  let [low, high] = [1e-9, 1e15];
-  for (let i = 0; i < 100; i++) {
-    const middle = Math.sqrt(low * high);
-    if (sum(shares(middle)) < kbps) low = middle;
-    else high = middle;
+  function wanted(stream: StreamModel, scale: number): number {
+    const texture = stream.component === 'texture';
+    if (rule === 'rdo') return scale * Math.max(1e-6, stream.k / stream.tau);
+    if (rule === 'fixed') return scale * (texture ? 4 : 1);
+    // The scale is 1 at the coarsest QP, and doubles every two steps.
+    const qp = maxQ - 2 * Math.log2(scale);
+    return rateAt(stream, texture ? qp : rule.alpha * qp + rule.beta);
   }
-  return shares(low).map((share, _, all) => (share * kbps) / sum(all));
+  const shares = (scale: number) =>
+    streams.map((stream) => Math.min(rateAt(stream, minQ), Math.max(rateAt(stream, maxQ), wanted(stream, scale))));
+  return shares(solve((scale) => sum(shares(scale)), kbps)).map((share, _, all) => (share * kbps) / sum(all));
 }

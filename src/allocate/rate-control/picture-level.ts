@@ -1,40 +1,25 @@
 /** `frame` in one shot, for an encoder that takes feedback after every picture: the paper's own scheme. */
-import type { CodedFrame } from '../../codec/codec.js';
 import { constantPlan, type Plan, type Quantizer, withQuantizer } from '../../measure/measurement.js';
+import type { Component } from '../../media/picture.js';
 import { recordBytes } from '../../multiview/mvd-file.js';
 import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, leastBy, mean, sum } from '../../numbers.js';
-import { type Estimate, givenBase, sampleOf } from './estimate.js';
-import { C1, quantizerFor, rateAt, type StreamId, type StreamModel } from './model.js';
+import { codedBase, forecastView, LEAST_SHARE, type StreamForecast, sharesOf } from './dependent-views.js';
+import type { Estimate } from './estimate.js';
+import { C1, quantizerFor, rateAt, type StreamModel } from './model.js';
 import { quantizerRange, type Subject, streamIndex } from './subject.js';
 
-/** Each frame's share of a stream's bytes, as the pre-encodes show it. */
-async function frameShares(
+/** The base view's frames, as the nearer pre-encode shows them. */
+async function forecastBase(
   subject: Subject,
-  estimate: Estimate,
-  { view, component }: StreamId,
-  q: number,
-): Promise<number[]> {
-  const base = baseViewIndex(subject.views.length);
-  const { texture, depth } = estimate.probes;
-  const middle = constantPlan(mean(texture), mean(depth));
-  const nearest = leastBy(estimate.probes[component], (probe) => Math.abs(probe - q));
-  const sample = await sampleOf(subject);
-  const [whole, own, first] = await Promise.all([
-    subject.codeFrames(withQuantizer(middle, base, component, nearest), base, component),
-    ...[view, base].map((which) => sample.codeFrames(middle, which, component)),
-  ]);
-  // A predicted view saves far more on its keys than on its other pictures.
-  const ratio = (pick: (frames: CodedFrame[]) => CodedFrame[]) => {
-    const [a, b] = [own, first].map((frames) => sum(pick(frames).map(({ bytes }) => bytes)));
-    return b ? a / b : 1;
-  };
-  const isKey = (frame: number) => frame % subject.periods[0].frames === 0;
-  const [ofKeys, ofOthers] = [true, false].map((key) =>
-    ratio((frames) => frames.filter((_, frame) => isKey(frame) === key)),
-  );
-  const sizes = whole.map(({ bytes }, frame) => bytes * (isKey(frame) ? ofKeys : ofOthers));
-  return sizes.map((size) => size / sum(sizes));
+  { probes }: Estimate,
+  model: StreamModel,
+  kbps: number,
+): Promise<StreamForecast> {
+  const { view, component } = model;
+  const nearest = leastBy(probes[component], (probe) => Math.abs(probe - quantizerFor(model, kbps)));
+  const plan = withQuantizer(constantPlan(mean(probes.texture), mean(probes.depth)), view, component, nearest);
+  return { model, shares: sharesOf((await subject.codeFrames(plan, view, component)).map(({ bytes }) => bytes)) };
 }
 
 /** Codes one stream period after period, filling in its `quantizers`, and gives the rate spent. */
@@ -42,8 +27,7 @@ async function paceStream(
   subject: Subject,
   plan: Plan,
   quantizers: Quantizer[],
-  stream: StreamModel,
-  shares: number[],
+  { model: stream, shares }: StreamForecast,
   kbps: number,
 ): Promise<number> {
   const q = clamp(Math.round(quantizerFor(stream, kbps)), ...quantizerRange(subject));
@@ -67,7 +51,7 @@ async function paceStream(
   return subject.kbps(spent);
 }
 
-/** The base view goes first, and the others share what it leaves. */
+/** The base view goes first, then the other views' depth, and then each of their textures with a share of what is left. */
 export async function codeWithPacing(subject: Subject, estimate: Estimate, targets: number[]): Promise<Plan> {
   const { streams } = estimate;
   const quantizers = streams.map(() => subject.periods.map((): Quantizer => ({ qp: 0 })));
@@ -76,13 +60,22 @@ export async function codeWithPacing(subject: Subject, estimate: Estimate, targe
   const isBase = (i: number) => streams[i].view === base;
   let left = sum(targets);
   let unspent = left;
-  for (const stage of [true, false].map((first) => [...streams.keys()].filter((i) => isBase(i) === first))) {
+  const all = [...streams.keys()];
+  const others = (component: Component) => all.filter((i) => !isBase(i) && streams[i].component === component);
+  for (const stage of [all.filter(isBase), others('depth'), ...others('texture').map((i) => [i])]) {
     const spent = await Promise.all(
       stage.map(async (i) => {
-        const kbps = targets[i] * Math.max(0.1, left / unspent);
-        const model = isBase(i) ? streams[i] : givenBase(estimate, i, plan(base, streams[i].component, 0).qp);
-        const shares = await frameShares(subject, estimate, model, quantizerFor(model, kbps));
-        return paceStream(subject, plan, quantizers[i], model, shares, kbps);
+        const kbps = targets[i] * Math.max(LEAST_SHARE, left / unspent);
+        const forecast = isBase(i)
+          ? await forecastBase(subject, estimate, streams[i], kbps)
+          : await forecastView(
+              subject,
+              estimate,
+              streams[i],
+              await codedBase(subject, plan, streams[i].component),
+              kbps,
+            );
+        return paceStream(subject, plan, quantizers[i], forecast, kbps);
       }),
     );
     left -= sum(spent);

@@ -1,6 +1,7 @@
 import type { CodedFrame } from '../../codec/codec.js';
 import type { Coded, Measurement, Plan, QualityMeasure, StreamResult } from '../../measure/measurement.js';
 import { COMPONENTS, type Component } from '../../media/picture.js';
+import type { Scheme } from '../../multiview/scheme.js';
 import { count } from '../../numbers.js';
 import type { StreamId } from './model.js';
 
@@ -9,7 +10,12 @@ export interface Subject {
   views: { id: string }[];
   periods: { frames: number }[];
   headerBytes: number;
-  conditions: { codec: { name: string }; maxQp: number; quality: QualityMeasure };
+  conditions: {
+    codec: { name: string };
+    scheme: Pick<Scheme, 'depthScale' | 'depthDistortion'>;
+    maxQp: number;
+    quality: QualityMeasure;
+  };
   kbps(bytes: number): number;
   codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult>;
   /** Whether the period before is predicted from this one's first picture, whose quantizer must then be set early. */
