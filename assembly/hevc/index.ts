@@ -1,7 +1,7 @@
 // One HEVC picture coder, which is handed its reference pictures. src/codec/mv-hevc/core.ts describes these calls.
 export { chooseSliceQp, setObjective } from "./decisions/block-qp";
 export { beginPicture, endPicture, searchRow, sliceData, usesSao } from "./decisions/encode-picture";
-export { analysePicture, FORECAST_BYTES } from "./decisions/lookahead";
+export { analysePicture, FORECAST_BYTES, prepareGuide } from "./decisions/lookahead";
 export { newPhases, preparePhases } from "./decisions/phases";
 export { propagate } from "./decisions/propagation";
 export { allocateRenderedError, weighByRendering } from "./decisions/rendered-error";

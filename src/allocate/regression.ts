@@ -1,4 +1,4 @@
-import { Matrix, solve } from 'ml-matrix';
+import { matrices } from '../libraries.js';
 import { sum } from '../numbers.js';
 
 /** Levenberg-Marquardt. `gradients` gives, for each residual, how the model's value grows with each unknown. */
@@ -10,6 +10,7 @@ export function leastSquares(
   const cost = (values: number[]) => sum(residuals(values).map((r) => r * r));
   let unknowns = start;
   for (let round = 0, damping = 0.01; round < 40; round++) {
+    const { Matrix, solve } = matrices();
     const jacobian = new Matrix(gradients(unknowns));
     const normal = jacobian.transpose().mmul(jacobian).add(Matrix.eye(start.length).mul(damping));
     const change = solve(normal, jacobian.transpose().mmul(Matrix.columnVector(residuals(unknowns)))).to1DArray();
@@ -28,6 +29,7 @@ export function kriging<T>(
   kernel: (a: T, b: T) => number,
   noise: number,
 ): (place: T) => number {
+  const { Matrix, solve } = matrices();
   const covariance = new Matrix(places.map((a, i) => places.map((b, k) => kernel(a, b) + (i === k ? noise : 0))));
   const weights = solve(covariance, Matrix.columnVector(y)).to1DArray();
   return (place) => places.reduce((total, known, i) => total + kernel(known, place) * weights[i], 0);

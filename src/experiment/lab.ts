@@ -1,5 +1,6 @@
 import { type CodecId, DEFAULT_PRESET, isBuiltIn, MAX_QP, MV_HEVC, PRESETS, X264_WEAK_QPS } from '../codec/codec.js';
-import { loadExternalCodec, WORD } from '../codec/external/description.js';
+import { loadExternalCodec } from '../codec/external/description.js';
+import { WORD } from '../codec/external/placeholders.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { mvHevcHash } from '../codec/mv-hevc/core.js';
 import { mapLimited } from '../concurrency.js';

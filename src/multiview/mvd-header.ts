@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { externalName, isBuiltIn, MV_HEVC, PRESETS } from '../codec/codec.js';
-import { WORD } from '../codec/external/description.js';
+import { WORD } from '../codec/external/placeholders.js';
 import { InputError } from '../errors.js';
 import { parseJson, validateIn } from '../files/json.js';
 import { quote } from '../files/text.js';

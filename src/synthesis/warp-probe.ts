@@ -15,11 +15,12 @@ const LEAST_OVERLAP = 0.03;
 /** Two irrational steps spread the samples evenly, in step with no pattern of the picture's. */
 const STEPS = [0.7548776662466927, 0.5698402909980532];
 
+const fraction = (value: number) => value - Math.floor(value);
+
 export class WarpProbe {
   private readonly places: Int32Array;
   /** Pixels of disparity for a 1/z of 1. */
   readonly disparityScale: number;
-  readonly middleLevel: number;
 
   constructor(
     private readonly reference: Reference,
@@ -27,18 +28,18 @@ export class WarpProbe {
     private readonly truth: Plane,
   ) {
     const { width, height } = truth;
-    this.places = Int32Array.from(
-      { length: Math.min(SAMPLES, width * height) },
-      (_, i) => Math.floor(((i * STEPS[1]) % 1) * height) * width + Math.floor(((i * STEPS[0]) % 1) * width),
+    this.places = new Int32Array(Math.min(SAMPLES, width * height)).map(
+      (_, i) => Math.floor(fraction(i * STEPS[1]) * height) * width + Math.floor(fraction(i * STEPS[0]) * width),
     );
     this.disparityScale = Math.abs(camera.focal[0]) * cameraDistance(reference.camera, camera);
-    this.middleLevel = Uint8Array.from(this.places, (place) => reference.depth.data[place]).sort()[
-      this.places.length >> 1
-    ];
+  }
+
+  middleLevel(): number {
+    return this.places.map((place) => this.reference.depth.data[place]).sort()[this.places.length >> 1];
   }
 
   unwarped(): Float32Array {
-    return Float32Array.from(this.places, (place) => this.reference.texture[0].data[place] - this.truth.data[place]);
+    return new Float32Array(this.places.map((place) => this.reference.texture[0].data[place] - this.truth.data[place]));
   }
 
   /** Each sample's error, or NaN where it leaves the picture. `inverses` has 1/z for each level. */
@@ -58,9 +59,9 @@ export class WarpProbe {
       const v = (p[4] * x + p[5] * y + p[6] + p[7] * inverse) / w + 1e-6;
       if (!(w > 0 && u >= 0 && v >= 0 && u < width - 1 && v < height - 1)) continue;
       const at = Math.floor(v) * width + Math.floor(u);
-      const top = data[at] + (u % 1) * (data[at + 1] - data[at]);
-      const bottom = data[at + width] + (u % 1) * (data[at + width + 1] - data[at + width]);
-      errors[i] = luma[places[i]] - top - (v % 1) * (bottom - top);
+      const top = data[at] + fraction(u) * (data[at + 1] - data[at]);
+      const bottom = data[at + width] + fraction(u) * (data[at + width + 1] - data[at + width]);
+      errors[i] = luma[places[i]] - top - fraction(v) * (bottom - top);
     }
     return errors;
   }
@@ -72,8 +73,8 @@ export function comparePsnr(first: Float32Array, second: Float32Array): number[]
   for (let i = 0; i < first.length; i++) {
     own += Number(!Number.isNaN(first[i]));
     if (Number.isNaN(first[i] + second[i])) continue;
-    a += Math.min(first[i] ** 2, LARGEST_ERROR ** 2);
-    b += Math.min(second[i] ** 2, LARGEST_ERROR ** 2);
+    a += Math.min(first[i] * first[i], LARGEST_ERROR ** 2);
+    b += Math.min(second[i] * second[i], LARGEST_ERROR ** 2);
     shared++;
   }
   // A rival could otherwise win by keeping only a few easy samples in the picture.

@@ -59,8 +59,9 @@ function usualMistakes(camera: Camera): Rival[] {
 /** Distance in some unit. The unit is searched for, by the disparity that it gives the middle sample. */
 function asDistance(probe: WarpProbe, [far, near]: number[], gain: (inverses: number[]) => number): Rival {
   const stored = LEVELS.map((level) => far + (level / 255) * (near - far));
+  const middle = stored[probe.middleLevel()];
   const inversesFor = (disparity: number) =>
-    stored.map((value) => (value > 0 ? (disparity * stored[probe.middleLevel]) / (probe.disparityScale * value) : 0));
+    stored.map((value) => (value > 0 ? (disparity * middle) / (probe.disparityScale * value) : 0));
   const best = (disparities: number[]) => leastBy(disparities, (disparity) => -gain(inversesFor(disparity)));
   const coarse = best(count(48).map((i) => 1.15 ** i));
   return { inverses: inversesFor(best(count(15).map((i) => coarse * 1.02 ** (i - 7)))), cause: DISTANCE };

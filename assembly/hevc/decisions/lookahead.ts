@@ -2,11 +2,12 @@
 import { moments } from "../../block/energy";
 import { clip3, intAt, setInt } from "../memory";
 import { Mv, mvOf, subtractMv } from "../reconstruction/motion";
-import { CELL_SIZE, layout, Picture, sampleAt } from "../reconstruction/picture";
+import { CELL_SIZE, CTB_SIZE, layout, Picture, sampleAt } from "../reconstruction/picture";
+import { LOG2_WEIGHT_UNIT } from "../reconstruction/slice";
 import { INFINITE, objective } from "./distortion";
-import { beginFine, beginSearch, refine, search, searchWhole, tryFine, tryWhole, vectorCost } from "./motion-search";
-import { pairError } from "./phases";
-import { rough, setRoughBlock, transformedError } from "./rough";
+import { beginFine, beginSearch, refine, search, searchWhole, tryWhole, vectorCost } from "./motion-search";
+import { pairBlock, pairError, preparePhases, prepareWholeSamples, singleError } from "./phases";
+import { coarseError, rough, roughError, setRoughBlock, transformedError } from "./rough";
 import { lookAheadSteps } from "./settings";
 import { project, projectedX, projectedY } from "./view-geometry";
 
@@ -78,11 +79,9 @@ function searchGuide(forecasts: usize, cell: i32, guide: i32, depth: Picture, ge
     if (guide) tryWhole(subtractMv(0, forecastAt(forecasts, cell).past));
   }
   if (search.cost > GOOD_MATCH) searchWhole(0);
-  if (search.cost > POOR_MATCH) searchWhole(WIDE_RANGE);
-  beginFine(search.mv);
-  if (lookAheadSteps < 2) tryFine(left);
-  if (lookAheadSteps > 0 && search.cost > GOOD_MATCH) refine(2, 1, 4);
-  if (lookAheadSteps > 1 && search.cost > GOOD_MATCH) refine(1, 1, 4);
+  if (search.cost > POOR_MATCH) searchWhole(lookAheadSteps ? WIDE_RANGE : WIDE_RANGE / 4);
+  if (lookAheadSteps) beginFine(search.mv);
+  for (let step = 0; step < lookAheadSteps && search.cost > GOOD_MATCH; step++) refine(2 >> step, 1, 4);
   setInt(changetype<usize>(forecastAt(forecasts, cell)), guide, search.mv);
   return search.cost - vectorCost(search.mv);
 }
@@ -92,6 +91,18 @@ function searchGuide(forecasts: usize, cell: i32, guide: i32, depth: Picture, ge
     forecast.interError = error;
     forecast.used = used;
   }
+}
+
+function errorOfChoice(forecast: Forecast): f32 {
+  const first = ctz(forecast.used), last = 31 - clz(forecast.used), phases = <usize>intAt(guidePhases, first);
+  if (first == last) return singleError(phases, forecast.mv(first));
+  return pairError(phases, forecast.mv(first), <usize>intAt(guidePhases, last), forecast.mv(last));
+}
+
+/** Makes those phases of a picture that the look-ahead will search. */
+export function prepareGuide(phases: usize, picture: Picture): void {
+  if (lookAheadSteps) preparePhases(phases, picture, 1 << LOG2_WEIGHT_UNIT, 0);
+  else prepareWholeSamples(phases, picture);
 }
 
 /** Each guide is given by its phases, or is 0. `depth` and `geometry` are needed with a base view. */
@@ -112,8 +123,12 @@ export function analysePicture(forecasts: usize, source: Picture, past: usize, f
       offer(forecast, searchGuide(forecasts, cell, guide, depth, geometry), 1 << guide);
       for (let other = 0; other < guide; other++) {
         const otherPhases = <usize>intAt(guidePhases, other);
-        if (otherPhases) offer(forecast, pairError(otherPhases, forecast.mv(other), phases, forecast.mv(guide)), (1 << guide) | (1 << other));
+        if (!otherPhases) continue;
+        const pair = pairBlock(otherPhases, forecast.mv(other), phases, forecast.mv(guide));
+        offer(forecast, lookAheadSteps ? roughError(pair, CTB_SIZE) : coarseError(pair, CTB_SIZE), (1 << guide) | (1 << other));
       }
     }
+    // A search by whole samples ranks by the coarse error, so only its winner is transformed.
+    if (!lookAheadSteps && forecast.used) forecast.interError = errorOfChoice(forecast);
   }
 }

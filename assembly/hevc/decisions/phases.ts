@@ -30,11 +30,17 @@ export function newPhases(): usize {
   extendPlane(to + corner, width, height, width, height, (MARGIN - REACH) & ~15);
 }
 
+/** Only the first phase, which is all that whole vectors reach. */
+export function prepareWholeSamples(phases: usize, picture: Picture): void {
+  const corner = -MARGIN * (layout.stride + 1);
+  memory.copy(phases + corner, picture.luma + corner, layout.planeBytes);
+}
+
 /** With the reference's luma weight, if it has one. */
 export function preparePhases(phases: usize, picture: Picture, weight: i32, offset: i32): void {
   const stride = layout.stride, corner = -MARGIN * (stride + 1), bytes = layout.planeBytes;
   if (weight == 1 << LOG2_WEIGHT_UNIT && !offset) {
-    memory.copy(phases + corner, picture.luma + corner, bytes);
+    prepareWholeSamples(phases, picture);
   } else {
     const shift = LOG2_WEIGHT_UNIT + 6;
     weighPicture(picture.luma + corner, phases + corner, stride, stride, bytes / stride, weight, 1 << (shift - 1), shift, offset);
@@ -87,9 +93,14 @@ export function singleError(phases: usize, mv: Mv): f32 {
   return roughError(samples, displacedStride);
 }
 
-export function pairError(firstPhases: usize, firstMv: Mv, secondPhases: usize, secondMv: Mv): f32 {
+/** The mean of two predictions, at a stride of CTB_SIZE. */
+export function pairBlock(firstPhases: usize, firstMv: Mv, secondPhases: usize, secondMv: Mv): usize {
   const first = displacedBlock(firstPhases, firstMv, rooms), firstStride = displacedStride;
   const second = displacedBlock(secondPhases, secondMv, rooms + BLOCK_ROOM_BYTES);
   averageBlocks(rooms, CTB_SIZE, first, firstStride, second, displacedStride);
-  return roughError(rooms, CTB_SIZE);
+  return rooms;
+}
+
+@inline export function pairError(firstPhases: usize, firstMv: Mv, secondPhases: usize, secondMv: Mv): f32 {
+  return roughError(pairBlock(firstPhases, firstMv, secondPhases, secondMv), CTB_SIZE);
 }

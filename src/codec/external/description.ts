@@ -8,26 +8,7 @@ import { InputError } from '../../errors.js';
 import { anyCase, choice, readJson } from '../../files/json.js';
 import { quote } from '../../files/text.js';
 import { BUILT_IN_CODECS, externalName, isBuiltIn, MAX_QP } from '../codec.js';
-
-export const PLACEHOLDERS = [
-  'input',
-  'stream',
-  'recon',
-  'width',
-  'height',
-  'frames',
-  'fps',
-  'roundedFps',
-  'qp',
-  'gop',
-  'bframes',
-  'preset',
-  'pixelFormat',
-  'chroma',
-] as const;
-export const PLACEHOLDER = /\{(\w+)\}/g;
-/** Safe as a part of a file name, and never mistaken for an option. */
-export const WORD = /^\w[\w.+-]{0,63}$/;
+import { PLACEHOLDER, PLACEHOLDERS, WORD } from './placeholders.js';
 
 const command = z.array(z.union([z.string(), z.number().transform(String)])).min(1);
 const word = z.string().regex(WORD, 'must be one word of letters, digits, dots and dashes');

@@ -20,7 +20,8 @@ import {
   paddedSize,
   type StreamFormat,
 } from '../codec.js';
-import { type ExternalCodecConfig, PLACEHOLDER, type PLACEHOLDERS, WORD } from './description.js';
+import type { ExternalCodecConfig } from './description.js';
+import { PLACEHOLDER, type PLACEHOLDERS, WORD } from './placeholders.js';
 
 /** What a running program needs of the thread that started it. */
 export interface ProgramHost {

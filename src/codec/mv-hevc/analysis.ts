@@ -13,7 +13,6 @@ import type { PictureReader, StreamFormat } from '../codec.js';
 import { Core, cellGrid, Slots } from './core.js';
 import { type PlannedPicture, planPictures } from './group-structure.js';
 import { MV_HEVC_PRESETS } from './presets.js';
-import { UNIT_WEIGHT } from './weight-table.js';
 
 export interface AnalysisJob extends StreamFormat {
   /** With the next period's first frame as frame `frames`, if `open`. */
@@ -62,11 +61,11 @@ export function analyseSegment(
     pulse();
     phases.keepOnly(set.map(({ delta }) => frame + delta));
     core.load(source, job.read(frame));
-    if (isReference) calls.preparePhases(phases.add(frame), source, UNIT_WEIGHT, 0);
+    if (isReference) calls.prepareGuide(phases.add(frame), source);
     if (frame === job.frames) continue;
     let tables = 0;
     if (base) {
-      calls.preparePhases(basePhases, core.load(other, base.read(frame)), UNIT_WEIGHT, 0);
+      calls.prepareGuide(basePhases, core.load(other, base.read(frame)));
       core.load(other, base.depth(frame));
       tables = geometry(cameraAtFrame(base.from, frame), [cameraAtFrame(base.to, frame)]);
     }

@@ -32,6 +32,7 @@ interface Calls {
 
   newPhases(): number;
   preparePhases(phases: number, picture: number, weight: number, offset: number): void;
+  prepareGuide(phases: number, picture: number): void;
   analysePicture(
     forecasts: number,
     source: number,
