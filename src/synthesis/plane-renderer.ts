@@ -1,5 +1,6 @@
 import { baseline, type Camera, isRectified } from '../geometry/camera.js';
 import { strideFor, type Workspace } from '../kernels/workspace.js';
+import { FilePlane } from '../media/file-plane.js';
 import type { Plane, Size } from '../media/picture.js';
 import { blendWeights, holeSide, MAX_SHIFT, type NearnessScale, projectionTables, shiftTable } from './tables.js';
 
@@ -62,7 +63,10 @@ export class PlaneRenderer {
 
   /** Copies a plane in, to a place that lasts until the next call. */
   stage(plane: Plane): number {
-    return this.space.write(this.packed[0], plane.data);
+    const [at] = this.packed;
+    if (plane instanceof FilePlane) plane.copyTo(this.space.bytes, at);
+    else this.space.write(at, plane.data);
+    return at;
   }
 
   interpolate(reference: Prepared): void {

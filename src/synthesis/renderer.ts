@@ -3,6 +3,7 @@ import { baseline, type Camera, cameraDistance, halveCamera, projection } from '
 import { length } from '../geometry/matrix.js';
 import { planePsnr, psnrOfError } from '../kernels/psnr.js';
 import { Workspace } from '../kernels/workspace.js';
+import { FilePlane } from '../media/file-plane.js';
 import { halfSize, type Picture, type Plane, planeSizes, type Size, sizeText } from '../media/picture.js';
 import { PlaneRenderer, type Prepared } from './plane-renderer.js';
 import { nearnessScale } from './tables.js';
@@ -58,7 +59,8 @@ export class Renderer {
   private checkSizes(picture: Picture, sizes: Size[]): void {
     for (const [i, plane] of picture.entries()) {
       const { width, height } = sizes[i];
-      if (plane.width === width && plane.height === height && plane.data.length === width * height) continue;
+      const whole = plane instanceof FilePlane || plane.data.length === width * height;
+      if (plane.width === width && plane.height === height && whole) continue;
       throw new InputError(`the renderer needs ${sizeText(sizes[i])} planes, and was given ${sizeText(plane)}`);
     }
   }
@@ -128,14 +130,16 @@ export class Renderer {
   }
 
   /** Lends each plane of the view in turn, which spares a copy. */
-  lend<T>(target: Camera, use: (plane: Plane) => T): T[] {
+  lend<T>(target: Camera, use: (plane: Plane, index: number) => T): T[] {
     const same = this.coinciding(target);
     const alone = this.viewsRendered++ === 0;
-    return this.planes.map((plane) => use(same ? same.texture[plane] : this.compose(plane, target, alone).picture()));
+    return this.planes.map((plane) =>
+      use(same ? same.texture[plane] : this.compose(plane, target, alone).picture(), plane),
+    );
   }
 
   render(target: Camera): Picture {
-    return this.lend(target, (plane) => ({ ...plane, data: new Uint8Array(plane.data) }));
+    return this.lend(target, ({ width, height, data }) => ({ width, height, data: new Uint8Array(data) }));
   }
 
   /** The luma PSNR of the view at `target` against `truth`, measured as it is rendered. */

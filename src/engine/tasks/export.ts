@@ -3,6 +3,7 @@ import { onFile } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { converting } from '../../media/convert.js';
+import { filePictures } from '../../media/file-plane.js';
 import type { Picture } from '../../media/picture.js';
 import { rawFrames } from '../../media/raw.js';
 import type { StoredVideo } from '../../media/video.js';
@@ -30,7 +31,7 @@ function withRawFrames(
       convert(frame, read(frame));
       return picture;
     };
-    return withRawFrames(videos, work, [...readers, reader]);
+    return withRawFrames(videos, work, [...readers, filePictures(video, file) ?? reader]);
   });
 }
 

@@ -2,7 +2,7 @@ import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
 import { ivPsnr } from '../../kernels/iv-psnr.js';
 import { type Picture, planeSizes } from '../../media/picture.js';
 import { type Renderer, sharedRenderer } from '../../synthesis/renderer.js';
-import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
+import { type Handler, openPictures, readPicture, type TaskContext } from './context.js';
 import { type JudgeTask, type MeasureTask, type ReferenceInput, type RenderTask, shapeOf } from './task.js';
 
 async function eachFrame(
@@ -36,8 +36,10 @@ async function eachFrame(
 
 export const render: Handler<RenderTask> = async ({ references, targets, planes }, out, context) => {
   await eachFrame(references, planes, context, (renderer, frame) => {
-    for (const [i, cameras] of targets.entries())
-      putPicture(out, frame * targets.length + i, renderer.render(cameraAtFrame(cameras, frame)));
+    for (const [i, cameras] of targets.entries()) {
+      const first = (frame * targets.length + i) * planes;
+      renderer.lend(cameraAtFrame(cameras, frame), ({ data }, plane) => out.put(first + plane, data));
+    }
   });
   return null;
 };
