@@ -1,5 +1,6 @@
 /** What steers MV-HEVC's encoder in one period: the look-ahead of each view, and what depth's error depends on. */
 import type { CodecId } from '../codec/codec.js';
+import { MV_HEVC_PRESETS } from '../codec/mv-hevc/presets.js';
 import { type CodedRig, isOpen } from '../engine/tasks/structure.js';
 import type { AnalyseTask, GuidanceInput, SourceTask } from '../engine/tasks/task.js';
 import { sliceTrack } from '../geometry/camera.js';
@@ -29,17 +30,21 @@ export function periodGuidance(
   const baseIndex = baseViewIndex(cameras.length);
   const predicted = (view: number) => isPredicted(scheme, view, cameras.length);
 
+  const shared =
+    MV_HEVC_PRESETS[scheme.preset].depth.sharesLookAhead && scheme.depthScale === 1 && scheme.dependentScale === 1;
+
   const [texture, depth] = COMPONENTS.map((component) => {
+    const analysed = shared ? 'texture' : component;
     const analyses = cameras.map(
       (from, view): AnalyseTask => ({
         kind: 'analyse',
         codec,
-        format: segmentFormat(scheme, rig, component, view === baseIndex, frames),
-        source: rig.source(view, component, period),
-        next: isOpen(scheme, rig.periods, period) ? rig.source(view, component, period + 1) : undefined,
+        format: segmentFormat(scheme, rig, analysed, view === baseIndex, frames),
+        source: rig.source(view, analysed, period),
+        next: isOpen(scheme, rig.periods, period) ? rig.source(view, analysed, period + 1) : undefined,
         base: predicted(view)
           ? {
-              source: rig.source(baseIndex, component, period),
+              source: rig.source(baseIndex, analysed, period),
               depth: rig.source(view, 'depth', period),
               from,
               to: cameras[baseIndex],

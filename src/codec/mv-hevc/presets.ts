@@ -6,7 +6,7 @@ const EFFORT = {
   /** How finely the look-ahead searches: 0 for whole samples, 1 for halves, 2 for quarters. */
   lookAheadSteps: [0, 2, 2],
   /** Merge candidates that are tried as skips. */
-  mergeTrials: [2, 2, 4],
+  mergeTrials: [1, 2, 4],
   /** Those of them that are tried with a residual too. */
   mergeResidualTrials: [1, 1, 3],
   /** A further merge candidate is tried only within this factor of the best rough cost. */
@@ -67,6 +67,8 @@ export interface Preset {
   mergeCandidates: number;
   /** SAO is tried in this many levels of a group, from the top. */
   saoLevels: number;
+  /** Whether depth of its texture's size goes by that texture's look-ahead. */
+  sharesLookAhead: boolean;
   transformSkip: boolean;
   chromaQpOffset: number;
   /** pps_beta_offset_div2 and pps_tc_offset_div2. */
@@ -81,7 +83,7 @@ const TOOLS: Record<Component, Pick<Preset, 'transformSkip' | 'chromaQpOffset' |
 
 function presetOf(
   level: number,
-  reach: Pick<Preset, 'references' | 'mergeCandidates' | 'saoLevels'>,
+  reach: Pick<Preset, 'references' | 'mergeCandidates' | 'saoLevels' | 'sharesLookAhead'>,
 ): Record<Component, Preset> {
   const of = (component: Component) => ({
     effort: Object.fromEntries(Object.entries(EFFORT).map(([name, values]) => [name, values[level]])),
@@ -92,7 +94,7 @@ function presetOf(
 }
 
 export const MV_HEVC_PRESETS: Record<string, Record<Component, Preset>> = {
-  fast: presetOf(0, { references: 1, mergeCandidates: 3, saoLevels: 1 }),
-  medium: presetOf(1, { references: 2, mergeCandidates: 5, saoLevels: 2 }),
-  slow: presetOf(2, { references: 2, mergeCandidates: 5, saoLevels: 5 }),
+  fast: presetOf(0, { references: 1, mergeCandidates: 2, saoLevels: 1, sharesLookAhead: true }),
+  medium: presetOf(1, { references: 2, mergeCandidates: 5, saoLevels: 2, sharesLookAhead: false }),
+  slow: presetOf(2, { references: 2, mergeCandidates: 5, saoLevels: 5, sharesLookAhead: false }),
 };
