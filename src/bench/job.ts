@@ -33,7 +33,8 @@ export async function inNewProcess<T>(
   options: object,
   signal?: AbortSignal,
 ): Promise<{ result: T; peakMiB: number; cpuSeconds: number }> {
-  const script = fileURLToPath(new URL('./job-process.js', import.meta.url));
+  // It is bundled as the command is, so that it takes as long to start.
+  const script = fileURLToPath(new URL('../cli/bundle/job-process.js', import.meta.url));
   const request = JSON.stringify([command, source, { ...options, cache: false }]);
   return JSON.parse(
     (await promisify(execFile)(process.execPath, [script, request], { signal, maxBuffer: 1 << 28 })).stdout,

@@ -7,5 +7,6 @@ if (fault) {
   process.stderr.write(`mvd: ${fault}\n`);
   process.exitCode = 1;
 } else {
-  void import('./program.js');
+  // The build joins program.ts and all that it imports into this.
+  void import(new URL('./bundle/program.js', import.meta.url).href);
 }
