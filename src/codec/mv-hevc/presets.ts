@@ -6,11 +6,11 @@ const EFFORT = {
   /** How finely the look-ahead searches: 0 for whole samples, 1 for halves, 2 for quarters. */
   lookAheadSteps: [0, 2, 2],
   /** Merge candidates that are tried as skips. */
-  mergeTrials: [1, 2, 4],
+  mergeTrials: [1, 2, 5],
   /** Those of them that are tried with a residual too. */
-  mergeResidualTrials: [1, 1, 3],
+  mergeResidualTrials: [1, 1, 5],
   /** A further merge candidate is tried only within this factor of the best rough cost. */
-  mergeMargin: [1.1, 1.2, 1.5],
+  mergeMargin: [1.1, 1.2, 3],
   /** No residual is tried below this error. */
   mergeResidualThreshold: [1, 0.5, 0.2],
   /** A skip below this error ends the block before any motion search. */
@@ -18,35 +18,35 @@ const EFFORT = {
   /** A skip below this error ends it before partitions and intra. */
   searchedSkipThreshold: [2.5, 0.5, 0.2],
   /** A skipped block below this cost is not split. */
-  skipSplitThreshold: [2.5, 0.7, 0.3],
+  skipSplitThreshold: [2.5, 0.7, 0.1],
   /** Nor is any other block below this cost. */
-  splitThreshold: [3, 1.5, 0.7],
+  splitThreshold: [3, 1.5, 0.3],
   /** In samples, around the best predictor. */
-  searchRange: [0, 16, 32],
+  searchRange: [0, 16, 96],
   /** 0 to 3: steps and directions of the search between samples. */
   fineSearch: [0, 2, 3],
   /** Times that one vector of a pair is searched again with the other fixed. */
-  biRounds: [0, 1, 2],
+  biRounds: [0, 1, 4],
   /** 1 searches every reference at every size. */
   allReferences: [0, 0, 1],
   /** Otherwise, only those within this factor of the best one for the larger block. */
-  referenceMargin: [1.1, 1.2, 1.5],
+  referenceMargin: [1.1, 1.2, 3],
   /** Searched motion is coded only within this factor of the best rough cost. */
-  interMargin: [1.05, 1.1, 1.3],
+  interMargin: [1.05, 1.1, 1.6],
   /** Beyond squares: 1 for halves that merge, 2 for any halves, 3 for unequal parts that merge too, 4 for any. */
   partitionShapes: [0, 3, 4],
   /** A block below this cost is not partitioned. */
   partitionThreshold: [0, 3, 0],
   /** A partition is coded only within this factor of the best rough cost. */
-  partitionMargin: [1, 1, 1.1],
+  partitionMargin: [1, 1, 1.3],
   /** The same for intra. */
-  intraMargin: [1, 1.2, 1.5],
+  intraMargin: [1, 1.2, 2],
   /** Between the angular modes of the first pass. */
-  intraStep: [8, 4, 2],
+  intraStep: [8, 4, 1],
   /** Luma modes that are coded in full. */
-  intraTrials: [1, 3, 5],
+  intraTrials: [1, 3, 8],
   /** Chroma modes that are coded in full. */
-  chromaTrials: [1, 1, 3],
+  chromaTrials: [1, 1, 5],
   /** An 8×8 intra block below this cost is not tried in quarters. */
   quarterIntraThreshold: [5, 2, 1],
   /** Levels of the residual quadtree that are searched. */
@@ -56,7 +56,7 @@ const EFFORT = {
   /** An empty transform block below this cost is not split. */
   transformSplitThreshold: [3, 3, 1],
   /** A transform block whose error is below this stays empty untried. */
-  residualThreshold: [4, 2, 1],
+  residualThreshold: [4, 2, 0.5],
 };
 
 export interface Preset {
