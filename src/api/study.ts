@@ -47,6 +47,8 @@ export async function study(
     );
   const { title, conditions, run } = STUDIES[chosen];
   const given = {
+    // Every paper's encoder decides depth by its own error.
+    depthDistortion: 'plain',
     ...conditions,
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
   };
