@@ -30,6 +30,7 @@ export { type WorkerOptions, worker } from './api/worker.js';
 export type { BenchResult } from './bench/result.js';
 export { InputError, RunError } from './errors.js';
 export type { RateControlReport } from './experiment/at-rate.js';
+export type { ChoiceSummary } from './experiment/choose.js';
 export type { ComparedSequence, CompareOptions, CompareResult } from './experiment/compare.js';
 export type { DecodeResult } from './experiment/decode.js';
 export type { EncodeOptions, EncodeResult } from './experiment/encode.js';
@@ -41,6 +42,7 @@ export type { Progress } from './experiment/options.js';
 export { type NamedScheme, SCHEMES } from './experiment/schemes.js';
 // Kernels on pictures in memory.
 export { type Camera, interpolateCamera } from './geometry/camera.js';
+export { ivPsnr } from './kernels/iv-psnr.js';
 export { planePsnr } from './kernels/psnr.js';
 export { downsample, downsampleDepth, upsample, upsampleDepth } from './kernels/resample.js';
 export { LIMITS } from './limits.js';
