@@ -24,7 +24,9 @@ describe('the models', () => {
     ].map(([component, k, tau]) => ({ component, k, tau, rho: 2000 }));
     const near = (values) => values.map((value) => expect.closeTo(value, 6));
     expect(allocate(streams, 2000, 'rdo', [1, 51])).toEqual(near([600, 200, 1000, 200]));
-    const along = allocate(streams, 2000, { alpha: 1.2, beta: -3 }, [1, 51]).map((kbps, i) => quantizerFor(streams[i], kbps));
+    const along = allocate(streams, 2000, { alpha: 1.2, beta: -3 }, [1, 51]).map((kbps, i) =>
+      quantizerFor(streams[i], kbps),
+    );
     expect(along).toEqual(near([along[0], 1.2 * along[0] - 3, along[0], 1.2 * along[0] - 3]));
     expect(allocate(streams, 2000, 'fixed', [1, 51])).toEqual(near([800, 200, 800, 200]));
     const floor = 2000 * 2 ** (-47 / 12);

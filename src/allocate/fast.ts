@@ -19,7 +19,7 @@ const MAX_EVALUATIONS = 38;
 /** On a still, evaluations for each quantizer of a range, which is fewer than descent takes. */
 const STILL_EVALUATIONS = 2.9;
 /** At this roughness and above, a still's search takes points that are worth this share of the usual. */
-const ROUGH = { roughness: 0.002, worth: 0.1 };
+const ROUGH = { roughness: 0.002, worth: 0.05 };
 /** The model's error in log rate, until it has been seen. */
 const FIRST_ROUGHNESS = 0.003;
 /** How many times the model's usual error an untried pair of quantizers is hoped to gain. */
@@ -99,10 +99,14 @@ function nextProbes(
   const estimate = (pair: Pair) => {
     const { kbps, psnr } = known.get(pairKey(pair)) ?? predict(pair);
     const untried = Number(!qps.has(pair.qp)) + Number(!qds.has(pair.qd));
-    return { ...pair, psnr, kbps: kbps * Math.exp(-OPTIMISM * roughness * Math.sqrt(untried / 2)) };
+    return {
+      ...pair,
+      psnr,
+      kbps: kbps * Math.exp(-OPTIMISM * roughness * Math.sqrt(untried / 2)),
+    };
   };
   const candidates = (range: Range, tried: Set<number>) =>
-    steps(range).filter((q) => tried.has(q) || !space.weakQuantizers?.includes(q));
+    steps(range).filter((q) => space.still || tried.has(q) || !space.weakQuantizers?.includes(q));
   const surface = candidates(space.qpRange, qps).flatMap((qp) =>
     candidates(space.qdRange, qds).map((qd) => estimate({ qp, qd })),
   );
