@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { decodeText } from '../dist/files/text.js';
-import { isRectified, projection } from '../dist/geometry/camera.js';
+import { inverseDepth, isRectified, projection } from '../dist/geometry/camera.js';
 import { parseCameras, requireCamera } from '../dist/sequence/cameras/camera-file.js';
 import { buildTrack } from '../dist/sequence/cameras/track.js';
 import { DATA, testWith } from './helpers.js';
@@ -69,6 +69,14 @@ describe('each format follows its own convention', () => {
       near([320 + (500 * 1 + 2 * 2) / 10, 280]),
     );
     expect(() => cameraOf(text, '7')).toThrow(/"zNear" and "zFar"/);
+  });
+
+  test('VSRS: rows on top give depth ranges, and 1/z may pass through zero', () => {
+    const text = `6 0.610861 -2.627244\n\nparam_ptm05${MATRICES}\nparam_ptm06${MATRICES}`;
+    const camera = cameraOf(text, '6');
+    for (const level of [0, 48, 49, 255])
+      expect(inverseDepth(camera, level)).toBeCloseTo((level / 255) * (1 / 0.610861 + 1 / 2.627244) - 1 / 2.627244, 9);
+    expect(() => cameraOf(text, '5')).toThrow(/"zNear" and "zFar"/);
   });
 
   test('Microsoft Research: P = K[R|t], with rows counted upwards', () => {
