@@ -111,3 +111,11 @@ test("an experiment's figures are those of psnr on its decoded and rendered file
     (await compare(source, { metric, scheme: ['picture'], qps: [30, 35] })).sequences[0].curves[0].points[0].psnr,
   ).toBe((await encode(source, { qp: 35, qd: 35, metric })).psnr);
 });
+
+test('pictures that cannot be compared are refused', () => {
+  const plane = (side) => ({ width: side, height: side, data: new Uint8Array(side * side) });
+  const picture = [8, 4, 4].map(plane);
+  expect(() => ivPsnr([plane(8)], [plane(8)])).toThrow(/needs Y, U and V/);
+  expect(() => ivPsnr(picture, [8, 8, 8].map(plane))).toThrow(/same sizes/);
+  expect(() => ivPsnr(picture, picture, 16)).toThrow(/up to 12 bits/);
+});

@@ -50,6 +50,7 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
     },
     second,
   ] = references;
+  const inColour = viewsWithDepth(clip).map(({ texture }) => texture[0]);
   const [smallLuma, smallDepth] = [downsample(luma), downsampleDepth(depth)];
   const middle = interpolateCamera(camera, second.camera, 0.5);
   // The rectified kernel is timed on any rig, by leaving the cameras' rotations out.
@@ -61,7 +62,7 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
       .psnr(inRow(gap / 2), luma);
   return [
     [['squaredError'], (space) => planePsnr(luma, second.texture[0], space)],
-    [['packColours', 'matchedError'], (space) => ivPsnr(references[0].texture, second.texture, 8, space)],
+    [['packColours', 'matchedError'], (space) => ivPsnr(inColour[0], inColour[1] ?? inColour[0], 8, space)],
     [['downsample'], (space) => downsample(luma, undefined, space)],
     [['upsample'], (space) => upsample(smallLuma, luma, undefined, space)],
     [

@@ -1,5 +1,6 @@
 /** IV-PSNR, with the defaults of MPEG's QMIV. */
-import type { Picture } from '../media/picture.js';
+import { InputError } from '../errors.js';
+import { type Picture, sizeText } from '../media/picture.js';
 import { clamp, sum } from '../numbers.js';
 import { sharedWorkspace } from './workspace.js';
 
@@ -15,6 +16,10 @@ const roundAway = (value: number) => Math.sign(value) * Math.round(Math.abs(valu
 
 /** In dB, between two pictures of one size and chroma format. Samples of more than 8 bits come as their bytes. */
 export function ivPsnr(a: Picture, b: Picture, bits = 8, space = sharedWorkspace()): number {
+  const shapes = [a, b].map((picture) => picture.map(sizeText).join(', '));
+  if (a.length !== WEIGHTS.length || shapes[0] !== shapes[1])
+    throw new InputError(`IV-PSNR needs Y, U and V planes of the same sizes, not ${shapes.join(' against ')}`);
+  if (bits > MAX_IV_PSNR_BITS) throw new InputError(`IV-PSNR takes up to ${MAX_IV_PSNR_BITS} bits, not ${bits}`);
   const [{ width, height }, chroma] = a;
   const [peak, pixels] = [2 ** bits - 1, width * height];
   const stride = 4 * (((width + 3) & ~3) + 2 * MARGIN);
