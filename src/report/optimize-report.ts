@@ -77,7 +77,7 @@ export function optimizeSummary(result: OptimizeResult): string[] {
 function charts({ points, curve, equal, model, settings, choices }: OptimizeResult): Chart[] {
   const shares = curve.flatMap((point) => {
     const share = (series: string, kbps: number) => ({
-      group: choices ? point.kbps.toPrecision(4) : `${point.qp}/${point.qd}`,
+      group: choices ? String(Number(point.kbps.toPrecision(4))) : `${point.qp}/${point.qd}`,
       series,
       value: (100 * kbps) / point.kbps,
     });
