@@ -19,7 +19,6 @@ export function encodeSegment(
   if (!guidance) throw new Error('the MV-HEVC encoder needs its look-ahead');
   const preset = MV_HEVC_PRESETS[job.preset][job.component];
   const core = new Core(job, true);
-  core.setEffort(preset.effort);
   const readers = interLayerReaders(job);
   const buffer = new PictureBuffer(core, readers.length);
   const encoder = new PictureEncoder(core, buffer, guidance, keyQp ?? job.qp, pulse);
@@ -36,6 +35,7 @@ export function encodeSegment(
     const { frame } = planned;
     leading ||= frame === job.frames;
     if (frame === job.frames) continue;
+    core.setEffort(frame ? preset.effort : preset.keyEffort);
     buffer.loadInterLayer(readers, frame);
     const qp = (frame ? undefined : keyQp) ?? pacer?.nextQp() ?? job.qp + Number(job.raised?.includes(frame) ?? false);
     const [given] = frame === 0 && job.key ? readSlices(job.key, job, readers.length) : [];

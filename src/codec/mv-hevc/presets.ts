@@ -28,13 +28,13 @@ const EFFORT = {
   /** Times that one vector of a pair is searched again with the other fixed. */
   biRounds: [0, 1, 4],
   /** 1 searches every reference at every size. */
-  allReferences: [0, 0, 1],
+  allReferences: [0, 1, 1],
   /** Otherwise, only those within this factor of the best one for the larger block. */
   referenceMargin: [1.1, 1.2, 3],
   /** Searched motion is coded only within this factor of the best rough cost. */
   interMargin: [1.05, 1.1, 1.6],
   /** Beyond squares: 1 for halves that merge, 2 for any halves, 3 for unequal parts that merge too, 4 for any. */
-  partitionShapes: [0, 3, 4],
+  partitionShapes: [0, 4, 4],
   /** A block below this cost is not partitioned. */
   partitionThreshold: [0, 3, 0],
   /** A partition is coded only within this factor of the best rough cost. */
@@ -62,6 +62,8 @@ const EFFORT = {
 export interface Preset {
   /** By the names of the core's settings. */
   effort: Record<string, number>;
+  /** The same for a period's first picture, which all the others inherit from. */
+  keyEffort: Record<string, number>;
   /** In each list, besides the base view. */
   references: number;
   mergeCandidates: number;
@@ -76,25 +78,36 @@ export interface Preset {
 }
 
 /** Depth has sharp edges, which a transform and a deblocking filter both smear. */
-const TOOLS: Record<Component, Pick<Preset, 'transformSkip' | 'chromaQpOffset' | 'deblockingOffsets'>> = {
-  texture: { transformSkip: false, chromaQpOffset: 1, deblockingOffsets: [2, 0] },
-  depth: { transformSkip: true, chromaQpOffset: 0, deblockingOffsets: [0, -4] },
-};
+const DEPTH_TOOLS = { transformSkip: true, chromaQpOffset: 0, deblockingOffsets: [0, -4] } satisfies Partial<Preset>;
+const TEXTURE_TOOLS = { transformSkip: false, deblockingOffsets: [2, 0] } satisfies Partial<Preset>;
+
+const [FAST, MEDIUM, SLOW] = [0, 1, 2];
+
+const effortOf = (level: number) =>
+  Object.fromEntries(Object.entries(EFFORT).map(([name, values]) => [name, values[level]]));
 
 function presetOf(
   level: number,
-  reach: Pick<Preset, 'references' | 'mergeCandidates' | 'saoLevels' | 'sharesLookAhead'>,
+  textureKeyLevel: number,
+  reach: Pick<Preset, 'references' | 'mergeCandidates' | 'saoLevels' | 'sharesLookAhead' | 'chromaQpOffset'>,
 ): Record<Component, Preset> {
-  const of = (component: Component) => ({
-    effort: Object.fromEntries(Object.entries(EFFORT).map(([name, values]) => [name, values[level]])),
-    ...reach,
-    ...TOOLS[component],
-  });
-  return { texture: of('texture'), depth: of('depth') };
+  const effort = effortOf(level);
+  return {
+    texture: { effort, keyEffort: effortOf(textureKeyLevel), ...reach, ...TEXTURE_TOOLS },
+    depth: { effort, keyEffort: effort, ...reach, ...DEPTH_TOOLS },
+  };
 }
 
+const THOROUGH = { references: 2, mergeCandidates: 5, sharesLookAhead: false, chromaQpOffset: 0 };
+
 export const MV_HEVC_PRESETS: Record<string, Record<Component, Preset>> = {
-  fast: presetOf(0, { references: 1, mergeCandidates: 2, saoLevels: 1, sharesLookAhead: true }),
-  medium: presetOf(1, { references: 2, mergeCandidates: 5, saoLevels: 2, sharesLookAhead: false }),
-  slow: presetOf(2, { references: 2, mergeCandidates: 5, saoLevels: 5, sharesLookAhead: false }),
+  fast: presetOf(FAST, FAST, {
+    references: 1,
+    mergeCandidates: 2,
+    saoLevels: 1,
+    sharesLookAhead: true,
+    chromaQpOffset: 1,
+  }),
+  medium: presetOf(MEDIUM, SLOW, { ...THOROUGH, saoLevels: 2 }),
+  slow: presetOf(SLOW, SLOW, { ...THOROUGH, saoLevels: 5 }),
 };
