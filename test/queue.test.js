@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -53,6 +53,18 @@ withRedis('two workers give the result of a local run, and both take part', asyn
   for (const { child, ended } of workers) {
     child.kill('SIGTERM');
     expect(JSON.parse((await ended).stdout).tasks).toBeGreaterThan(10);
+  }
+});
+
+withRedis('a worker codes MV-HEVC to the bytes of a local run, with feedback after every picture too', async () => {
+  const { redis: _, ...place } = await startRedis();
+  await startWorker(place);
+  for (const goal of [{ qp: 30 }, { bitrate: 300, oneShot: true }]) {
+    const options = { ...goal, codec: 'mv-hevc', preset: 'fast', intraPeriod: 4, gop: 2 };
+    const [queued, local] = ['queued.mvd', 'local.mvd'].map((name) => join(folder(), name));
+    await encode(source, { ...options, ...place, output: queued });
+    await encode(source, { ...options, cache: false, output: local });
+    expect(readFileSync(queued)).toEqual(readFileSync(local));
   }
 });
 
