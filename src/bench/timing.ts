@@ -69,4 +69,4 @@ export async function race<Name extends string>(
 export const speedUp = (fast?: Timing, slow?: Timing): number | null =>
   fast && slow ? slow.seconds / fast.seconds : null;
 
-export const cpuSecondsOf = ({ user, system }: NodeJS.CpuUsage): number => (user + system) / 1e6;
+export const cpuSecondsOf = ({ user, system }: { user: number; system: number }): number => (user + system) / 1e6;
