@@ -21,8 +21,8 @@ for (const name of readdirSync('assembly', { recursive: true }).filter((file) =>
     readFileSync(join('assembly', name), 'utf8').replace(/@inline |@external\(.*\)/g, ''),
   );
 }
-// In AssemblyScript, == is the comparison of numbers, and loops step in their conditions.
-const rules = { suspicious: { noDoubleEquals: 'off', noAssignInExpressions: 'off' } };
+// In AssemblyScript, == is the comparison of numbers, loops step in their conditions, and there is no `import type`.
+const rules = { suspicious: { noDoubleEquals: 'off', noAssignInExpressions: 'off' }, style: { useImportType: 'off' } };
 writeFileSync(join(copy, 'biome.json'), JSON.stringify({ linter: { rules } }));
 const statuses = [biome('.', 'ci'), biome(copy, 'lint')];
 rmSync(copy, { recursive: true });

@@ -1,4 +1,5 @@
 // How hard the encoder searches. The host sets each by name from a preset, where they are described.
+// biome-ignore-all lint/style/useConst: the host assigns them.
 
 export let mergeTrials: i32 = 0;
 export let mergeResidualTrials: i32 = 0;

@@ -21,5 +21,6 @@ export function project(geometry: usize, column: i32, row: i32, depth: i32): boo
   const w = onPlace(geometry, 8, x, y) + floatAt(geometry, 11) * inverse;
   projectedX = (onPlace(geometry, 0, x, y) + floatAt(geometry, 3) * inverse) / w;
   projectedY = (onPlace(geometry, 4, x, y) + floatAt(geometry, 7) * inverse) / w;
+  // biome-ignore lint/suspicious/noGlobalIsFinite: it is AssemblyScript's own, which keeps to f32.
   return w > 0 && isFinite(projectedX + projectedY);
 }

@@ -36,7 +36,7 @@ export function buildProbabilityTables(): void {
     const state = context >> 1, mps = context & 1;
     store<u8>(transitions + 2 * context + mps, 2 * min(state + 1, LAST_STATE) + mps);
     store<u8>(transitions + 2 * context + 1 - mps, 2 * byteAt(STATES_AFTER_LPS, state) + (state ? mps : 1 - mps));
-    const lps = 0.5 * Math.pow(2 * LEAST_PROBABILITY, <f64>state / 63);
+    const lps = 0.5 * (2 * LEAST_PROBABILITY) ** (<f64>state / 63);
     setInt(rates, context, <i32>nearest(-Math.log2(mps ? lps : 1 - lps) * ONE_BIT));
   }
 }
