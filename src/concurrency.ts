@@ -29,14 +29,29 @@ export function deferFailure<T>(promise: Promise<T>): Promise<T> {
 
 /** Gives each item in order once `prepare` is done with it, while the next `ahead` are being prepared. */
 export async function* readAhead<T>(
-  items: readonly T[],
+  items: Iterable<T> | AsyncIterable<T>,
   ahead: number,
   prepare: (item: T) => Promise<unknown>,
 ): AsyncGenerator<T> {
-  const started: Promise<unknown>[] = [];
-  for (const [i, item] of items.entries()) {
-    for (const next of items.slice(started.length, i + ahead + 1)) started.push(deferFailure(prepare(next)));
-    await started[i];
-    yield item;
+  const started: Promise<T>[] = [];
+  for await (const item of items) {
+    started.push(deferFailure(prepare(item).then(() => item)));
+    if (started.length > ahead) yield started.shift() as Promise<T>;
   }
+  yield* started;
+}
+
+/** The next item of every stream, until one of them ends. */
+export async function* zipped<T>(streams: AsyncIterator<T>[]): AsyncGenerator<T[]> {
+  for (;;) {
+    const next = await Promise.all(streams.map((stream) => stream.next()));
+    if (next.some(({ done }) => done)) return;
+    yield next.map(({ value }) => value);
+  }
+}
+
+export async function collected<T>(items: AsyncIterable<T>): Promise<T[]> {
+  const all: T[] = [];
+  for await (const item of items) all.push(item);
+  return all;
 }

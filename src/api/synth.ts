@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MAX_QP, MV_HEVC } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import { type Layout, OUTPUT_PACKINGS, type OutputPacking, type Quilt } from '../display/layout.js';
-import { holdsOneFrame } from '../display/video-writer.js';
+import { holdsOneFrame, isRawOutput } from '../display/video-writer.js';
 import { InputError } from '../errors.js';
 import { safeName } from '../experiment/decode.js';
 import { sequenceViews } from '../experiment/decoded-views.js';
@@ -28,15 +28,14 @@ import {
   text,
 } from '../experiment/options.js';
 import type { SpatialResult } from '../experiment/spatial.js';
-import { FRAMES_PER_TASK, isDirect, renderedSequence, writeRawView } from '../experiment/synth.js';
+import { renderedSequence } from '../experiment/synth.js';
 import { LIMITS } from '../limits.js';
 import type { InputPacking } from '../media/packing.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';
 import { locateManifest } from '../sequence/locate.js';
 import type { Target } from '../sequence/rig.js';
-import type { Sequence } from '../sequence/sequence.js';
-import { requireDepth } from '../sequence/sequence.js';
+import { requireDepth, type Sequence } from '../sequence/sequence.js';
 
 const place = z.union([text, z.number().transform(String)]);
 const side = integer(1, LIMITS.views);
@@ -87,6 +86,7 @@ export interface SynthResult {
 
 const SPATIAL_QP = 22;
 const VIEW_FIELD = '{view}';
+const FRAMES_PER_TASK = 24;
 /** The pictures that one task of packing reads. */
 const PICTURES_A_PERIOD = 96;
 
@@ -130,9 +130,10 @@ async function writeViews(
   settings: Settings,
   packing?: Layout,
 ) {
-  if (targets.length === 1 && isDirect(lab, targets[0], output))
-    return void (await writeRawView(lab, sequence, targets[0], output));
-  const period = Math.min(FRAMES_PER_TASK, Math.ceil(PICTURES_A_PERIOD / targets.length));
+  // Where periods leave no trace in the file, even a short clip is shared out among the threads.
+  const share =
+    isRawOutput(output) && targets.length === 1 ? Math.ceil(sequence.frames / lab.engine.slots) : sequence.frames;
+  const period = Math.min(FRAMES_PER_TASK, Math.ceil(PICTURES_A_PERIOD / targets.length), share);
   const { qp, sound } = settings;
   const views = sequenceViews(lab, renderedSequence(sequence, targets), period);
   return (await writePacked(lab, views, output, { ...settle(flatOptions, { qp, sound }), packing })).packing;
@@ -168,7 +169,7 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
       lab.notice(
         `view ${targets[0].label} is itself a reference, so it is copied; leave it out of --views to render it`,
       );
-    await lab.checkCameras(sequence, isDirect(lab, targets[0], output) ? undefined : FRAMES_PER_TASK);
+    await lab.checkCameras(sequence, FRAMES_PER_TASK);
 
     const files = apart ? targets.map(({ label }) => output.replaceAll(VIEW_FIELD, () => safeName(label))) : [output];
     const spatial = isSpatial

@@ -4,7 +4,8 @@ import type { Engine } from '../engine/engine.js';
 import { onFile } from '../errors.js';
 import type { Camera } from '../geometry/camera.js';
 import { planePsnr } from '../kernels/psnr.js';
-import { fetchPicture, sourcesOf } from '../measure/sources.js';
+import { fetchPicture } from '../measure/pictures.js';
+import { sourcesOf } from '../measure/sources.js';
 import {
   type Component,
   type Picture,

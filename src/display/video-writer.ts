@@ -11,24 +11,29 @@ export type VideoWriter = (picture: Picture) => Promise<void>;
 /** A plain `.png` name has room for one frame. */
 export const holdsOneFrame = (path: string): boolean => /\.png$/i.test(path) && !isNumbered(path);
 
+export const isRawOutput = (path: string): boolean => /\.(yuv|y4m)$/i.test(path);
+
+type WrittenVideo = Size & { fps: number; colour?: Colour };
+
+/** What a `.yuv` or `.y4m` file has at its start, and ahead of each frame. */
+export function rawFraming(path: string, video: WrittenVideo): { header: string; framePrefix: string } {
+  if (!/\.y4m$/i.test(path)) return { header: '', framePrefix: '' };
+  return { header: y4mHeader(video, video.fps, video.colour ?? {}), framePrefix: 'FRAME\n' };
+}
+
 /** Writes 8-bit 4:2:0 as the name's ending says: `.yuv`, `.y4m`, or `.png` (numbered by a `%03d` in the name). */
-export function videoWriter(
-  outputs: Outputs,
-  path: string,
-  video: Size & { fps: number; colour?: Colour },
-): VideoWriter {
-  const { fps, colour = {} } = video;
+export function videoWriter(outputs: Outputs, path: string, video: WrittenVideo): VideoWriter {
+  const { colour = {} } = video;
   if (/\.png$/i.test(path)) {
     let frame = 0;
     return async (picture) => outputs.write(numberedName(path, frame++), await encodePng(picture, colour));
   }
-  if (!/\.(yuv|y4m)$/i.test(path))
-    throw new InputError(`${path}: the output's name must end in .yuv, .y4m, .png, .mp4 or .mov`);
+  if (!isRawOutput(path)) throw new InputError(`${path}: the output's name must end in .yuv, .y4m, .png, .mp4 or .mov`);
   const append = outputs.open(path);
-  const framed = /\.y4m$/i.test(path);
-  if (framed) append(y4mHeader(video, fps, colour));
+  const { header, framePrefix } = rawFraming(path, video);
+  append(header);
   return async (picture) => {
-    if (framed) append('FRAME\n');
+    append(framePrefix);
     for (const plane of withChroma(picture)) append(plane.data);
   };
 }

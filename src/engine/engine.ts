@@ -13,9 +13,9 @@ import { DamagedEntry, type Entry } from './cache/entry.js';
 import { trim } from './cache/eviction.js';
 import type { Executor } from './executor.js';
 import { leaderOf } from './pipeline.js';
-import { Pool, type PoolOptions } from './pool.js';
+import type { PoolOptions } from './pool.js';
 import { addressOf, inputsOf, keyOf } from './tasks/address.js';
-import type { ResultOf, Task } from './tasks/task.js';
+import { hasNoEntry, type ResultOf, type Task } from './tasks/task.js';
 
 export interface EngineOptions {
   /** Default: all cores. */
@@ -97,11 +97,11 @@ export class Engine {
   private async connect(): Promise<Executor> {
     const { queue } = this.options;
     const settings = poolOptions(this.options, this.cache, this.scratch, this.codecs);
-    // BullMQ is loaded only when it is wanted.
+    // BullMQ and the threads are loaded only when they are wanted.
     const remote = queue && (await import('./queue/coordinator.js'));
     this.executor = remote
       ? await remote.connectToQueue(queue, settings, this.options.queueTimeout, this.ended.signal)
-      : new Pool(settings);
+      : new (await import('./pool.js')).Pool(settings);
     return this.executor;
   }
 
@@ -160,6 +160,7 @@ export class Engine {
 
   run<T extends Task>(task: T): Promise<ResultOf<T>> {
     if (this.ended.signal.aborted) return Promise.reject(this.ended.signal.reason);
+    if (hasNoEntry(task)) return this.inputsReady(task).then(() => null as ResultOf<T>);
     const key = keyOf(task);
     const result = this.results.get(key) ?? deferFailure(this.resolve(task));
     this.results.set(key, result);

@@ -1,15 +1,17 @@
 /** Decoded views as a folder of YUV files with a manifest. */
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { readAhead } from '../concurrency.js';
 import type { OutputPacking } from '../display/layout.js';
 import { videoWriter } from '../display/video-writer.js';
-import { shapeOf } from '../engine/tasks/task.js';
+import { type PicturesTask, shapeOf } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
 import { readText } from '../files/text.js';
-import { writePictures } from '../measure/sources.js';
+import { picturesOf } from '../measure/pictures.js';
 import type { Component } from '../media/picture.js';
-import { byComponent, componentsOf, partsOf } from '../multiview/scheme.js';
+import { byComponent, componentsOf, partsOf, type ViewSegments } from '../multiview/scheme.js';
 import type { DecodedViews } from './decoded-views.js';
 import type { Lab } from './lab.js';
 import { noticeLostSound } from './soundtrack.js';
@@ -89,8 +91,11 @@ export async function writeFolder(
     outputs.write(manifest, `${JSON.stringify(manifestOf(decoded), null, 2)}\n`);
     const writers = files.map((file) => videoWriter(outputs, file, decoded));
     let done = 0;
-    for await (const period of decoded.periods()) {
-      for (const [i, task] of period.flatMap(partsOf).entries()) await writePictures(lab.engine, task, writers[i]);
+    const prepare = (views: ViewSegments<PicturesTask>[]) =>
+      Promise.all(views.flatMap(partsOf).map((task) => lab.engine.run(task)));
+    for await (const period of readAhead(decoded.periods(), Math.ceil(lab.engine.slots / files.length), prepare)) {
+      for (const [i, task] of period.flatMap(partsOf).entries())
+        for await (const picture of picturesOf(lab.engine, [task])) await writers[i](picture);
       done += shapeOf(period[0].texture).frames;
       lab.progress(name, done, frames);
     }

@@ -1,16 +1,17 @@
 /** One picture a frame, as an ordinary video file: raw, or coded by x264 for any player, with its sound. */
+
 import { MAX_QP } from '../codec/codec.js';
 import { type PlainSource, plainTrack } from '../codec/ffmpeg/plain-track.js';
-import { deferFailure } from '../concurrency.js';
+import { deferFailure, readAhead } from '../concurrency.js';
 import { displaySize, type Layout } from '../display/layout.js';
-import { holdsOneFrame, videoWriter } from '../display/video-writer.js';
+import { holdsOneFrame, isRawOutput, rawFraming, videoWriter } from '../display/video-writer.js';
 import { type EncodeTask, type PicturesTask, shapeOf } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
 import { quote } from '../files/text.js';
-import { fetchPicture, writePictures } from '../measure/sources.js';
+import { picturesOf } from '../measure/pictures.js';
 import { layoutOf } from '../media/packing.js';
-import type { Size } from '../media/picture.js';
+import { pictureBytes, type Size } from '../media/picture.js';
 import { codesOf, type PackingTag } from '../media/presentation.js';
 import { isMovieName } from '../media/video.js';
 import type { Period } from '../multiview/scheme.js';
@@ -73,6 +74,23 @@ async function writeCoded(
   await writeWithSound(lab, video, await plainTrack(source, await timelineOf(lab, video)), outputs, output, sound);
 }
 
+/** A raw file can be written at any frame, so the threads of this host fill it side by side. */
+async function writeInPlace(lab: Lab, video: FlatVideo, outputs: Outputs, name: string): Promise<void> {
+  const { header, framePrefix } = rawFraming(name, video);
+  const path = outputs.share(name, header);
+  const bytesEach = framePrefix.length + pictureBytes(video, 'texture');
+  let [begun, done] = [0, 0];
+  function write(pictures: PicturesTask) {
+    const offset = header.length + begun * bytesEach;
+    begun += shapeOf(pictures).frames;
+    return lab.engine.run({ kind: 'write', pictures, output: { name, path, framePrefix, offset } });
+  }
+  for await (const pictures of readAhead(video.periods, lab.engine.slots, write)) {
+    done += shapeOf(pictures).frames;
+    lab.progress(video.name, done, video.frames);
+  }
+}
+
 export async function writeFlatVideo(
   lab: Lab,
   video: FlatVideo,
@@ -83,14 +101,14 @@ export async function writeFlatVideo(
   await new Outputs([...inputs, ...lab.inputs]).commit(async (outputs) => {
     outputs.check(output);
     if (isMovieName(output)) return writeCoded(lab, video, outputs, output, settings);
-    const write = videoWriter(outputs, output, video);
     if (settings.sound) noticeLostSound(lab, video, output);
+    if (isRawOutput(output) && !lab.settings.queue) return writeInPlace(lab, video, outputs, output);
+    const write = videoWriter(outputs, output, video);
     let done = 0;
-    for await (const task of video.periods) {
-      if (holdsOneFrame(output)) return write(await fetchPicture(lab.engine, task));
-      await writePictures(lab.engine, task, write);
-      done += shapeOf(task).frames;
-      lab.progress(video.name, done, video.frames);
+    for await (const picture of picturesOf(lab.engine, video.periods)) {
+      await write(picture);
+      if (holdsOneFrame(output)) return;
+      lab.progress(video.name, ++done, video.frames);
     }
   });
 }

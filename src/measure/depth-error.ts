@@ -6,12 +6,13 @@ import type { NearnessRange } from '../media/depth-levels.js';
 import { asStored } from '../media/eyes.js';
 import type { StoredVideo } from '../media/video.js';
 import { sum } from '../numbers.js';
-import type { Video } from '../sequence/sequence.js';
-import { isStored } from '../sequence/sequence.js';
+import { isStored, type Video } from '../sequence/sequence.js';
 
 /** The file's own distances, if `depth` came as such. */
 export function distancesOf(depth: Video | undefined): StoredVideo | undefined {
-  return isStored(depth) && depth.depthKind === 'distance' && depth.levels ? { ...depth, asDistance: true } : undefined;
+  return isStored(depth) && depth.depthKind === 'distance' && depth.levels
+    ? { ...depth, samplesAs: 'distances' }
+    : undefined;
 }
 
 export function depthErrorTask(video: StoredVideo, distances: InputTask, segment: EncodeTask): DepthErrorTask {

@@ -1,4 +1,5 @@
 /** Pictures for reports. */
+
 import { decoded } from '../engine/tasks/structure.js';
 import type { ReferenceInput } from '../engine/tasks/task.js';
 import { planePsnr } from '../kernels/psnr.js';
@@ -7,8 +8,8 @@ import { type Picture, reframe, reframePicture } from '../media/picture.js';
 import { count, leastBy } from '../numbers.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
 import type { Plan } from './measurement.js';
+import { fetchPicture } from './pictures.js';
 import type { RigJudge } from './rig-judge.js';
-import { fetchPicture } from './sources.js';
 
 /** The first frame of one view, after coding and as it should be. */
 export interface Preview {

@@ -1,26 +1,31 @@
-import { mapLimited, readAhead } from '../concurrency.js';
-import type { VideoWriter } from '../display/video-writer.js';
+/** From a video of any kind to the tasks that stand for its pictures. */
+
+import { collected, readAhead, zipped } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
-import { readPicture } from '../engine/tasks/context.js';
-import { sourceOf } from '../engine/tasks/input.js';
+import { shapeOfVideo, sourceOf } from '../engine/tasks/input.js';
 import {
   type EstimatedTask,
   type EstimateTask,
   type InputTask,
-  type PicturesTask,
   type Reading,
   type RenderTask,
   type SourceTask,
   shapeOf,
 } from '../engine/tasks/task.js';
-import { type CameraTrack, sliceTrack } from '../geometry/camera.js';
-import { COMPONENTS, type Picture, pictureBytes, planeSizes } from '../media/picture.js';
-import { isCompressed, type ProbedVideo, type StoredVideo, seekFor } from '../media/video.js';
+import { sliceTrack } from '../geometry/camera.js';
+import { pictureBytes } from '../media/picture.js';
+import { isCompressed, isEvenlyStored, type ProbedVideo, type StoredVideo, seekFor } from '../media/video.js';
 import { periodsOf } from '../multiview/scheme.js';
 import { sum } from '../numbers.js';
-import type { EstimatedRig, EstimatedVideo, InputVideo, RenderedVideo, Video } from '../sequence/sequence.js';
-
-type FrameRange = { start: number; frames: number };
+import {
+  type EstimatedRig,
+  type EstimatedVideo,
+  type FrameRange,
+  type InputVideo,
+  isStored,
+  type RenderedVideo,
+  type Video,
+} from '../sequence/sequence.js';
 
 /** A run of a video file spans this many of its keys or more, so that little is decoded twice. */
 const KEYS_A_RUN = 4;
@@ -118,46 +123,42 @@ async function estimatedSources(
   });
 }
 
-async function renderedSources(
+async function* renderedSources(
   engine: Engine,
   video: RenderedVideo,
   range: FrameRange,
   period: number,
-): Promise<RenderTask[]> {
-  const inputs = await Promise.all(
-    video.references.map((view) =>
-      Promise.all(COMPONENTS.map((component) => sourcesOf(engine, view[component], range, period))),
-    ),
-  );
-  return periodsOf(range.frames, period).map(({ start, frames }, i) => {
-    const slice = (cameras: CameraTrack) => sliceTrack(cameras, range.start - video.start + start, frames);
-    const references = inputs.map(([texture, depth], k) => ({
-      texture: texture[i],
-      depth: depth[i],
-      cameras: slice(video.references[k].cameras),
+  atOnce: boolean,
+): AsyncGenerator<RenderTask> {
+  const videos = video.references.flatMap(({ texture, depth }) => [texture, depth]);
+  let start = range.start - video.start;
+  for await (const inputs of zipped(videos.map((own) => tasksOf(engine, own, range, period, atOnce)))) {
+    const { frames } = shapeOf(inputs[0]);
+    const references = video.references.map(({ cameras }, k) => ({
+      texture: inputs[2 * k],
+      depth: inputs[2 * k + 1],
+      cameras: sliceTrack(cameras, start, frames),
     }));
-    return { kind: 'render', references, targets: [slice(video.cameras)], planes: 3 };
-  });
+    yield { kind: 'render', references, targets: [sliceTrack(video.cameras, start, frames)], planes: 3 };
+    start += frames;
+  }
 }
 
-/** Reads a video once, and gives the task that stands for each period of it. */
-export async function sourcesOf(engine: Engine, video: Video, range: FrameRange, period: number): Promise<InputTask[]> {
-  if (video.kind === 'estimated') return estimatedSources(engine, video, range, period);
-  if (video.kind === 'rendered') return renderedSources(engine, video, range, period);
-  const runs = await runsOfVideo(engine, video, range, period, true);
-  return (await mapLimited(runs, engine.slots, (read) => read())).flat();
-}
-
-/** The same for a reader that takes each period as it comes, so that even a long video is decoded only once. */
-export async function* streamSources(
+async function* tasksOf(
   engine: Engine,
   video: Video,
   range: FrameRange,
   period: number,
+  atOnce: boolean,
 ): AsyncGenerator<InputTask> {
-  if (video.kind === 'estimated' || video.kind === 'rendered')
-    return yield* readAhead(await sourcesOf(engine, video, range, period), engine.slots, (task) => engine.run(task));
-  const runs = (await runsOfVideo(engine, video, range, period, false)).map((read) => ({
+  if (video.kind === 'estimated') return yield* await estimatedSources(engine, video, range, period);
+  if (video.kind === 'rendered') return yield* renderedSources(engine, video, range, period, atOnce);
+  if (!atOnce && isStored(video) && isEvenlyStored(video)) {
+    for (const { start, frames } of periodsOf(range.frames, period))
+      yield { kind: 'read', shape: shapeOfVideo(video, frames), video, start: range.start + start };
+    return;
+  }
+  const runs = (await runsOfVideo(engine, video, range, period, atOnce)).map((read) => ({
     read,
     sources: [] as SourceTask[],
   }));
@@ -167,19 +168,10 @@ export async function* streamSources(
   for await (const run of readAhead(runs, engine.slots, prepare)) yield* run.sources.splice(0);
 }
 
-/** One picture of a task, on the calling thread. */
-export function fetchPicture(engine: Engine, task: PicturesTask, frame = 0): Promise<Picture> {
-  const shape = shapeOf(task);
-  return engine.read(task, (entry) => readPicture(entry, frame, planeSizes(shape, shape.component)));
-}
+/** Reads a video once, and gives the task that stands for each period of it. Files count by the hash of their samples. */
+export const sourcesOf = (engine: Engine, video: Video, range: FrameRange, period: number): Promise<InputTask[]> =>
+  collected(tasksOf(engine, video, range, period, true));
 
-/** Hands each picture of a task to `write`, which must be done with it when it resolves. */
-export async function writePictures(engine: Engine, task: PicturesTask, write: VideoWriter): Promise<void> {
-  const shape = shapeOf(task);
-  const sizes = planeSizes(shape, shape.component);
-  let picture: Picture | undefined;
-  for (let frame = 0; frame < shape.frames; frame++) {
-    picture = await engine.read(task, (entry) => readPicture(entry, frame, sizes, sizes.length, picture));
-    await write(picture);
-  }
-}
+/** The same for a reader that takes each period once, as it comes, so that even a long video is decoded only once. */
+export const streamSources = (engine: Engine, video: Video, range: FrameRange, period: number) =>
+  tasksOf(engine, video, range, period, false);

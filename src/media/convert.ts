@@ -83,7 +83,7 @@ function convertTexture(stored: SamplePlane[], video: StoredVideo): SamplePlane[
 }
 
 function convertDepth(plane: SamplePlane, video: StoredVideo): SamplePlane {
-  if (!video.asDistance) return enlargeDepth(toDepthLevels(plane, video), video);
+  if (!video.samplesAs) return enlargeDepth(toDepthLevels(plane, video), video);
   return { ...plane, data: nearnessOf(plane, video).map((nearness, i) => (nearness > 0 ? plane.data[i] : Number.NaN)) };
 }
 

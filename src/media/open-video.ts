@@ -17,7 +17,7 @@ import { countRawFrames, inspectDepthChroma, readRaw } from './raw.js';
 import { hintsFromName, RAW_NAME } from './raw-name.js';
 import { turnedSize } from './reshape.js';
 import type { StoredFrameHandler } from './samples.js';
-import type { ChannelRequest, StoredVideo, VideoFacts } from './video.js';
+import { type ChannelRequest, isEvenlyStored, type StoredVideo, type VideoFacts } from './video.js';
 import { probeY4m, readY4m } from './y4m.js';
 
 export interface VideoRequest extends ChannelRequest {
@@ -149,5 +149,5 @@ export function readUncompressed(
 ): Promise<void> {
   if (video.kind === 'container' || video.kind === 'hevc') throw new Error('a video file needs a decoder');
   const readers = { raw: readRaw, y4m: readY4m, images: readImages, pfm: readPfm, exr: readExr, numpy: readNumpy };
-  return readers[video.kind](video, start, count, onFrame);
+  return readers[isEvenlyStored(video) ? 'raw' : video.kind](video, start, count, onFrame);
 }

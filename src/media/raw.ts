@@ -4,7 +4,7 @@ import { type FileReader, withReader } from '../files/reader.js';
 import { type Size, sizeText } from './picture.js';
 import { formatName, frameBytes, type PixelFormat, YUV420 } from './pixel-format.js';
 import { type SamplePlane, type StoredFrameHandler, splitFrame } from './samples.js';
-import type { StoredVideo } from './video.js';
+import { frameOffset, type StoredVideo } from './video.js';
 
 export function countRawFrames(file: FileRef, size: Size, format: PixelFormat): number {
   const frames = file.bytes / frameBytes(size, format);
@@ -54,7 +54,7 @@ export function rawFrames(video: StoredVideo, file: FileReader): (index: number)
   const lumaOnly = video.component === 'depth' && video.format.packing?.length !== 4;
   const format: PixelFormat = lumaOnly ? { ...video.format, chroma: 400, packing: undefined } : video.format;
   const wanted = frame.subarray(0, frameBytes(video, format));
-  return (index) => splitFrame(file.fill(wanted, index * frame.length), video, format);
+  return (index) => splitFrame(file.fill(wanted, frameOffset(video, index)), video, format);
 }
 
 export function readRaw(video: StoredVideo, start: number, count: number, onFrame: StoredFrameHandler): Promise<void> {

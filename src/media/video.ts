@@ -2,7 +2,7 @@ import type { FileRef } from '../files/file-ref.js';
 import type { Colour } from './colour.js';
 import type { DepthLayout } from './depth-levels.js';
 import type { Component, Picture, Region, Size } from './picture.js';
-import type { PixelFormat } from './pixel-format.js';
+import { frameBytes, type PixelFormat } from './pixel-format.js';
 import type { PackingTag, Presentation, Timeline } from './presentation.js';
 
 /** What a file says of itself. */
@@ -23,6 +23,8 @@ export interface VideoFacts extends Size {
   channels?: string[];
   /** A NumPy array is (height, width, frames). */
   framesLast?: boolean;
+  /** Of a Y4M file whose frames lie evenly: the offset of the first one's samples, and the bytes from each to the next. */
+  spacing?: [first: number, step: number];
   // The rest is for video files.
   /** From our own decoder: the ids of its views, in the order of their layers. */
   layers?: string[];
@@ -88,8 +90,8 @@ export interface StoredVideo extends VideoFacts, DepthLayout {
   track?: number;
   /** Depth that is the luma of a picture, and is converted as texture is. */
   asPicture?: boolean;
-  /** Depth is not brought to levels: each frame is its known distances as floats, and NaN for the rest. */
-  asDistance?: boolean;
+  /** In the place of 8-bit levels of depth: its known `distances` as floats, with NaN for the rest. */
+  samplesAs?: 'distances';
   /** What texture is converted to. Default: 8-bit 4:2:0, with its own tags. */
   toFormat?: PixelFormat;
   toColour?: Colour;
@@ -104,6 +106,14 @@ export interface StoredVideo extends VideoFacts, DepthLayout {
 
 /** Whether frames are decoded from a key on, and cannot be read in any order. */
 export const isCompressed = ({ kind }: { kind: string }): boolean => kind === 'container' || kind === 'hevc';
+
+/** Whether any frame can be read at once, with no decoder. */
+export const isEvenlyStored = ({ kind, spacing }: StoredVideo): boolean => kind === 'raw' || spacing !== undefined;
+
+export function frameOffset(video: StoredVideo, frame: number): number {
+  const [first, step] = video.spacing ?? [0, frameBytes(video, video.format)];
+  return first + frame * step;
+}
 
 /** `picture` is lent for the length of the call. */
 export type FrameHandler = (index: number, picture: Picture) => void;

@@ -68,10 +68,12 @@ function* framePositions(reader: FileReader, fileBytes: number): Generator<numbe
 export function probeY4m(file: FileRef): Promise<VideoFacts> {
   return withReader(file.path, (reader) => {
     const { firstFrame: _, ...facts } = readHeader(reader);
-    let frames = 0;
-    for (const _position of framePositions(reader, file.bytes)) if (++frames > LIMITS.frames) break;
-    if (!frames) throw new InputError(`${file.path}: the file has a header but no frames`);
-    return { ...facts, frames };
+    const positions: number[] = [];
+    for (const position of framePositions(reader, file.bytes)) if (positions.push(position) > LIMITS.frames) break;
+    if (!positions.length) throw new InputError(`${file.path}: the file has a header but no frames`);
+    const [first, second = first] = positions;
+    const even = positions.every((position, frame) => position === first + frame * (second - first));
+    return { ...facts, frames: positions.length, spacing: even ? [first, second - first] : undefined };
   });
 }
 

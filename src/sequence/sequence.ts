@@ -8,6 +8,11 @@ import type { Presentation } from '../media/presentation.js';
 import type { StoredVideo } from '../media/video.js';
 import type { SceneVideo } from './scene/description.js';
 
+export interface FrameRange {
+  start: number;
+  frames: number;
+}
+
 /** Pictures that are read, and not made from other views. */
 export type InputVideo = StoredVideo | SceneVideo;
 

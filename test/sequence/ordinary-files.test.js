@@ -171,6 +171,12 @@ test('synth gives the same file straight from raw files as through the cache', a
   await decode(join(out, 'a.mvd'), { out });
   const manifest = readJson(join(out, 'sequence.json'));
   await synth(out, { at: 0, output: join(out, 'copy.y4m') });
+  // Frames whose headers differ in length cannot be read in place.
+  write(
+    out,
+    'copy.y4m',
+    Buffer.from(readFileSync(join(out, 'copy.y4m'), 'latin1').replace(/(FRAME.*?)FRAME/s, '$1FRAME Ip'), 'latin1'),
+  );
   manifest.views[0].texture = 'copy.y4m';
   for (const [name, from] of [
     ['direct', out],

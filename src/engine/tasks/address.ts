@@ -34,7 +34,9 @@ const TIER: Record<Task['kind'], Tier> = {
   measure: 'result',
   trial: 'result',
   judge: 'result',
-  export: 'result',
+  write: 'result',
+  read: 'input',
+  pick: 'input',
   survey: 'result',
   match: 'result',
   estimate: 'input',
@@ -71,9 +73,8 @@ export function inputsOf(task: Task): Task[] {
     if (isTask(value)) return [value];
     return typeof value === 'object' && value !== null ? Object.values(value).flatMap(collect) : [];
   };
-  return task.kind === 'source' || task.kind === 'export' || 'video' in task
-    ? []
-    : Object.values(task).flatMap(collect);
+  if (task.kind === 'write' && ['render', 'pack'].includes(task.pictures.kind)) return inputsOf(task.pictures);
+  return task.kind === 'source' || 'video' in task ? [] : Object.values(task).flatMap(collect);
 }
 
 /** The codec that a task, or the making again of its inputs, needs. */

@@ -1,13 +1,18 @@
 import type { Codec, CodecId, PictureReader } from '../../codec/codec.js';
 import type { Ffmpeg } from '../../codec/ffmpeg/core/ffmpeg.js';
-import { type Picture, planeSizes, type Size } from '../../media/picture.js';
+import { mapLimited } from '../../concurrency.js';
+import type { FileReader } from '../../files/reader.js';
+import { filePictures } from '../../media/file-pictures.js';
+import type { Picture, Size } from '../../media/picture.js';
 import type { Entry, EntryWriter } from '../cache/entry.js';
-import { type PicturesTask, type ResultOf, shapeOf, type Task } from './task.js';
+import { type PicturesTask, placeInPick, planesOf, type ResultOf, shapeOf, type Task } from './task.js';
 
 /** What a task may use while it runs. */
 export interface TaskContext {
   /** An input's entry, made first if need be. It is closed when the task ends. */
   open<T extends Task>(task: T): Promise<Entry<ResultOf<T>>>;
+  /** Opens a file until the task ends. */
+  file(path: string): FileReader;
   /** Starts the entry of another task that comes about on the way. */
   create(task?: Task): EntryWriter;
   commit(writer: EntryWriter, task: Task): void;
@@ -35,15 +40,25 @@ export function readPicture(
     .map((size, plane) => ({ ...size, data: entry.part(index * sizes.length + plane, reuse?.[plane]?.data) }));
 }
 
-/** Gives a reader of the first `planes` planes of each frame. */
+/** Gives a reader of the first `planes` planes of each frame. A picture is lent until the next is read. */
 export async function openPictures(
   task: PicturesTask,
-  context: Pick<TaskContext, 'open'>,
+  context: Pick<TaskContext, 'open' | 'file'>,
   planes?: number,
 ): Promise<PictureReader> {
+  if (task.kind === 'read') {
+    const read = filePictures(task.video, context.file(task.video.files[0].path));
+    return (frame) => read(task.start + frame).slice(0, planes);
+  }
+  if (task.kind === 'pick') {
+    const readers = await mapLimited(task.sources, 1, (source) => openPictures(source, context, planes));
+    return (frame) => {
+      const [source, own] = placeInPick(task, frame);
+      return readers[source](own);
+    };
+  }
   const entry = await context.open(task);
-  const shape = shapeOf(task);
-  const sizes = planeSizes(shape, shape.component);
+  const sizes = planesOf(shapeOf(task));
   let last: Picture | undefined;
   return (frame) => {
     last = readPicture(entry, frame, sizes, planes, last);

@@ -5,13 +5,11 @@ import { Estimator } from '../../estimation/estimator.js';
 import { Matcher } from '../../estimation/matcher.js';
 import { reversedColours, surveyPair } from '../../estimation/pair-survey.js';
 import { surveyRig } from '../../estimation/rig-survey.js';
-import type { Camera } from '../../geometry/camera.js';
-import { cameraAtFrame } from '../../geometry/camera.js';
+import { type Camera, cameraAtFrame } from '../../geometry/camera.js';
 import { TOP_LEVEL } from '../../media/depth-levels.js';
 import type { Picture } from '../../media/picture.js';
-import { planeSizes } from '../../media/picture.js';
 import { count } from '../../numbers.js';
-import { type Handler, openPictures, readPicture, type TaskContext } from './context.js';
+import { type Handler, openPictures, type TaskContext } from './context.js';
 import {
   type DepthErrorTask,
   type EstimatedTask,
@@ -22,8 +20,8 @@ import {
 } from './task.js';
 
 async function openFrame({ source, frame }: FrameInput, context: TaskContext): Promise<() => Picture> {
-  const [entry, shape] = [await context.open(source), shapeOf(source)];
-  return () => readPicture(entry, frame, planeSizes(shape, shape.component));
+  const read = await openPictures(source, context);
+  return () => read(frame);
 }
 
 export const match: Handler<MatchTask> = async ({ moments }, _, context) => {
@@ -97,7 +95,7 @@ export const depthError: Handler<DepthErrorTask> = async (
   _,
   context,
 ) => {
-  const [read, truths] = [await openPictures(decoded, context), await context.open(distances)];
+  const [read, truths] = [await openPictures(decoded, context), await openPictures(distances, context)];
   const distanceOf = Float64Array.from(
     { length: TOP_LEVEL + 1 },
     (__, level) => 1 / (far + (level * (near - far)) / TOP_LEVEL),
@@ -107,7 +105,7 @@ export const depthError: Handler<DepthErrorTask> = async (
   for (let frame = 0; frame < shapeOf(decoded).frames; frame++) {
     context.pulse();
     const [{ width, height, data }] = read(frame);
-    const truth = new Float32Array(new Uint8Array(truths.part(frame)).buffer);
+    const truth = new Float32Array(new Uint8Array(truths(frame)[0].data).buffer);
     for (let y = 0, i = 0; y < stored.height; y++) {
       const row = Math.floor(((y + 0.5) * height) / stored.height) * width;
       for (let x = 0; x < stored.width; x++, i++) {

@@ -11,9 +11,10 @@ import { readUncompressed } from '../../media/open-video.js';
 import type { StoredFrameHandler } from '../../media/samples.js';
 import type { EyeFrameHandler, StoredVideo } from '../../media/video.js';
 import { renderScene } from '../../sequence/scene/raycast.js';
+import type { InputVideo } from '../../sequence/sequence.js';
 import type { EntryWriter } from '../cache/entry.js';
 import { type Handler, putPicture, type TaskContext } from './context.js';
-import type { IndexTask, IngestTask, ProbeTask, Reading, RemuxTask, SourceTask, SurveyTask } from './task.js';
+import type { IndexTask, IngestTask, ProbeTask, Reading, RemuxTask, Shape, SourceTask, SurveyTask } from './task.js';
 
 export const probe: Handler<ProbeTask> = (task, _, context) => probeContainer(context.ffmpeg(), task);
 
@@ -36,15 +37,14 @@ export const remux: Handler<RemuxTask> = async (task, out, context) => {
   return outcome ? { positions, first, ...outcome } : null;
 };
 
+export function shapeOfVideo(video: InputVideo, frames: number): Shape {
+  const { width, height, component } = video;
+  return { width, height, component, frames, format: video.kind === 'scene' ? undefined : video.toFormat };
+}
+
 /** The source that holds the first period of `origin`. */
 export function sourceOf(origin: SourceTask['origin'], digest: string): SourceTask {
-  const { width, height, component } = origin.video;
-  return {
-    kind: 'source',
-    shape: { width, height, component, frames: Math.min(origin.period, origin.frames) },
-    digest,
-    origin,
-  };
+  return { kind: 'source', shape: shapeOfVideo(origin.video, Math.min(origin.period, origin.frames)), digest, origin };
 }
 
 function readStored(

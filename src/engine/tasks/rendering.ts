@@ -1,3 +1,4 @@
+import type { PictureReader } from '../../codec/codec.js';
 import { mapLimited } from '../../concurrency.js';
 import { packViews } from '../../display/layout.js';
 import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
@@ -14,7 +15,7 @@ import {
   shapeOf,
 } from './task.js';
 
-async function eachFrame(
+export async function eachFrame(
   references: ReferenceInput[],
   planes: number,
   context: TaskContext,
@@ -91,19 +92,21 @@ export const judge: Handler<JudgeTask> = async ({ decoded, source }, _, context)
   return total;
 };
 
-export const pack: Handler<PackTask> = async ({ shape, views, layout, colour }, out, context) => {
+export async function openPacked({ views, layout, colour }: PackTask, context: TaskContext): Promise<PictureReader> {
   const readers = await mapLimited(views, 1, (view) => openPictures(view, context));
-  for (let frame = 0; frame < shape.frames; frame++) {
-    context.pulse();
-    putPicture(
-      out,
-      frame,
-      packViews(
-        readers.map((read) => read(frame)),
-        layout,
-        colour,
-      ),
+  return (frame) =>
+    packViews(
+      readers.map((read) => read(frame)),
+      layout,
+      colour,
     );
+}
+
+export const pack: Handler<PackTask> = async (task, out, context) => {
+  const read = await openPacked(task, context);
+  for (let frame = 0; frame < task.shape.frames; frame++) {
+    context.pulse();
+    putPicture(out, frame, read(frame));
   }
   return null;
 };

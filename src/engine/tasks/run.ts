@@ -1,4 +1,5 @@
 import { RunError } from '../../errors.js';
+import { FileReader } from '../../files/reader.js';
 import { LIMITS } from '../../limits.js';
 import type { Cache } from '../cache/cache.js';
 import { DamagedEntry, type Entry, type EntryWriter } from '../cache/entry.js';
@@ -8,13 +9,15 @@ import { analyse } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
 import { depthError, estimate, estimated, match } from './depth.js';
-import { exportView } from './export.js';
 import { index, ingest, probe, remux, source, survey } from './input.js';
 import { judge, measure, pack, render } from './rendering.js';
-import type { ResultOf, Task } from './task.js';
+import type { PickTask, ReadTask, ResultOf, Task } from './task.js';
 import { trial } from './trial.js';
+import { write } from './write.js';
 
-const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>> } = {
+type CachedKind = Exclude<Task, ReadTask | PickTask>['kind'];
+
+const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> } = {
   probe,
   index,
   remux,
@@ -29,7 +32,7 @@ const HANDLERS: { [Kind in Task['kind']]: Handler<Extract<Task, { kind: Kind }>>
   measure,
   trial,
   judge,
-  export: exportView,
+  write,
   survey,
   match,
   estimate,
@@ -61,7 +64,7 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
   const { cache } = host;
   let { leads, follows } = host;
   const outcome = { bytesWritten: 0, encodes: 0 };
-  const entries: Entry[] = [];
+  const opened: (Entry | FileReader)[] = [];
   const writers: EntryWriter[] = [];
 
   function commit<Result>(writer: EntryWriter, made: Task, result: Result): Entry<Result> {
@@ -72,6 +75,11 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
 
   const context: TaskContext = {
     ...host,
+    file(path) {
+      const reader = new FileReader(path);
+      opened.push(reader);
+      return reader;
+    },
     create(made) {
       writers.push(made && leads?.key === keyOf(made) ? feedWriter(leads) : cache.create(host.scratch));
       return writers[writers.length - 1];
@@ -84,10 +92,14 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
       let entry = (followed as Entry<ResultOf<T>> | undefined) ?? cache.open<ResultOf<T>>(address);
       if (!entry) {
         const out = context.create(wanted);
-        entry = commit(out, wanted, await (HANDLERS[wanted.kind] as unknown as Handler<T>)(wanted, out, context));
+        entry = commit(
+          out,
+          wanted,
+          await (HANDLERS[wanted.kind as CachedKind] as unknown as Handler<T>)(wanted, out, context),
+        );
         if (wanted.kind === 'encode') outcome.encodes++;
       }
-      entries.push(entry);
+      opened.push(entry);
       return entry;
     },
   };
@@ -100,7 +112,7 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
       if (!(error instanceof DamagedEntry)) throw error;
       leads = follows = undefined;
     } finally {
-      for (const entry of entries.splice(0)) entry.close();
+      for (const input of opened.splice(0)) input.close();
       for (const writer of writers.splice(0)) writer.abandon();
     }
   }

@@ -2,6 +2,7 @@
  * Tasks are plain data. Each names its inputs by the tasks that make them, so whoever runs it can also make again
  * an input that was evicted or damaged.
  */
+
 import type { CodecId, CodedFrame, Pacing } from '../../codec/codec.js';
 import type { RemuxJob } from '../../codec/ffmpeg/remux.js';
 import type { Layout } from '../../display/layout.js';
@@ -14,7 +15,8 @@ import type { Metric } from '../../kernels/metrics.js';
 import type { Colour } from '../../media/colour.js';
 import type { NearnessRange } from '../../media/depth-levels.js';
 import type { DepthSurvey } from '../../media/depth-survey.js';
-import type { Component, Size } from '../../media/picture.js';
+import { type Component, planeSizes, type Size } from '../../media/picture.js';
+import { type PixelFormat, storedSizes } from '../../media/pixel-format.js';
 import type { ProbedVideo, Seek, StoredVideo } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
 import type { InputVideo } from '../../sequence/sequence.js';
@@ -24,6 +26,8 @@ import type { DepthDoubts, Verdict } from '../../synthesis/warp-trial.js';
 export interface Shape extends Size {
   component: Component;
   frames: number;
+  /** Default: 8-bit 4:2:0 texture, or one plane of depth. Deeper samples are held as their bytes. */
+  format?: PixelFormat;
 }
 
 export interface ProbeTask {
@@ -102,8 +106,24 @@ export interface EstimatedTask {
   first: number;
 }
 
-/** Pictures that have not been coded. A `render` then has one target, in colour. */
-export type InputTask = SourceTask | EstimatedTask | RenderTask;
+/** Frames of a file that can be read at any frame. They are read where they are used, and have no entry in the cache. */
+export interface ReadTask {
+  kind: 'read';
+  shape: Shape;
+  video: StoredVideo;
+  start: number;
+}
+
+/** Some frames of other tasks, counted through `sources` from first to last. It has no entry either. */
+export interface PickTask {
+  kind: 'pick';
+  shape: Shape;
+  sources: InputTask[];
+  frames: number[];
+}
+
+/** The pictures of footage. A `render` then has one target, in colour. */
+export type InputTask = SourceTask | ReadTask | PickTask | EstimatedTask | RenderTask | DecodeTask;
 
 /** The error of decoded depth against the distances that it was made from. */
 export interface DepthErrorTask {
@@ -191,7 +211,7 @@ export interface PackTask {
   colour?: Colour;
 }
 
-export type PicturesTask = InputTask | DecodeTask | PackTask;
+export type PicturesTask = InputTask | PackTask;
 
 export interface ReferenceInput {
   texture: PicturesTask;
@@ -223,13 +243,10 @@ export interface JudgeTask {
   source: PicturesTask;
 }
 
-/** Renders from raw files straight into its place in a file on this host. */
-export interface ExportTask {
-  kind: 'export';
-  references: (Record<Component, StoredVideo> & { cameras: CameraTrack })[];
-  target: CameraTrack;
-  start: number;
-  frames: number;
+/** Puts pictures straight into their place in a raw file on this host. What it renders or packs is not cached. */
+export interface WriteTask {
+  kind: 'write';
+  pictures: PicturesTask;
   /** `path` is the file while it is written, and `name` is what the user calls it. */
   output: { name: string; path: string; offset: number; framePrefix: string };
 }
@@ -252,7 +269,9 @@ export type Task =
   | EstimatedTask
   | DepthErrorTask
   | JudgeTask
-  | ExportTask
+  | WriteTask
+  | ReadTask
+  | PickTask
   | TrialTask
   | ProbeTask
   | IndexTask
@@ -296,7 +315,9 @@ interface Results {
   analyse: null;
   decode: null;
   render: null;
-  export: null;
+  write: null;
+  read: null;
+  pick: null;
   /** The sum over frames. */
   judge: number;
   /** The figures are the first moment's, and the verdict is that of `moment`. */
@@ -311,4 +332,16 @@ export type ResultOf<T extends Task> = Results[T['kind']];
 export function shapeOf(task: PicturesTask): Shape {
   if (task.kind === 'render') return shapeOf(task.references[0].texture);
   return task.kind === 'decode' ? task.segment.format : task.shape;
+}
+
+export const planesOf = (shape: Shape): Size[] =>
+  shape.format ? storedSizes(shape, shape.format) : planeSizes(shape, shape.component);
+
+export const hasNoEntry = (task: Task): task is ReadTask | PickTask => task.kind === 'read' || task.kind === 'pick';
+
+/** Which of a pick's sources holds one of its frames, and where. */
+export function placeInPick({ sources, frames }: PickTask, frame: number): [source: number, frame: number] {
+  let [source, left] = [0, frames[frame]];
+  while (left >= shapeOf(sources[source]).frames) left -= shapeOf(sources[source++]).frames;
+  return [source, left];
 }

@@ -1,0 +1,35 @@
+import { closeSync, openSync } from 'node:fs';
+import { onFile } from '../../errors.js';
+import { writeFully } from '../../files/reader.js';
+import { cameraAtFrame } from '../../geometry/camera.js';
+import { type Handler, openPictures } from './context.js';
+import { eachFrame, openPacked } from './rendering.js';
+import { shapeOf, type WriteTask } from './task.js';
+
+export const write: Handler<WriteTask> = async ({ pictures, output }, _, context) => {
+  const fd = onFile(output.name, () => openSync(output.path, 'r+'));
+  let position = output.offset;
+  function put(bytes: Uint8Array): void {
+    onFile(output.name, () => writeFully(fd, bytes, position));
+    position += bytes.length;
+  }
+  const prefix = Buffer.from(output.framePrefix);
+  try {
+    if (pictures.kind === 'render') {
+      await eachFrame(pictures.references, pictures.planes, context, (renderer, frame) => {
+        put(prefix);
+        renderer.lend(cameraAtFrame(pictures.targets[0], frame), ({ data }) => put(data));
+      });
+      return null;
+    }
+    const read = await (pictures.kind === 'pack' ? openPacked(pictures, context) : openPictures(pictures, context));
+    for (let frame = 0; frame < shapeOf(pictures).frames; frame++) {
+      context.pulse();
+      put(prefix);
+      for (const { data } of read(frame)) put(data);
+    }
+    return null;
+  } finally {
+    closeSync(fd);
+  }
+};
