@@ -3,16 +3,14 @@ import { packViews } from '../display/layout.js';
 import { encodePng } from '../display/png.js';
 import { thinned } from '../estimation/correspondence.js';
 import { type DecodeResult, writeFolder } from '../experiment/decode.js';
-import { sequenceViews } from '../experiment/decoded-views.js';
 import { Lab } from '../experiment/lab.js';
 import { depthPreset, type Given, runOptions, selectionOptions, settle, text } from '../experiment/options.js';
 import type { PairFindings } from '../measure/estimated-depth.js';
 import { fetchPicture } from '../measure/pictures.js';
 import { sourcesOf } from '../measure/sources.js';
 import { colouredDepth } from '../media/depth-picture.js';
-import type { Source } from '../sequence/footage.js';
-import type { Sequence } from '../sequence/sequence.js';
-import { type Video, viewsWithDepth } from '../sequence/sequence.js';
+import { type Sequence, type Video, viewsWithDepth } from '../sequence/sequence.js';
+import type { Source } from '../sequence/video-files.js';
 
 const { depth: _, depthPreset: __, reach: ___, ...selection } = selectionOptions;
 
@@ -54,7 +52,7 @@ export async function depth(source: Source, options: DepthOptions): Promise<Dept
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, { ...settings, depth: 'estimate', depthPreset: settings.preset });
     const picture = join(settings.out, 'depth.png');
-    const written = await writeFolder(lab, sequenceViews(lab, sequence), settings.out, {
+    const written = await writeFolder(lab, sequence, settings.out, {
       path: picture,
       make: () => pictureOf(lab, sequence),
     });

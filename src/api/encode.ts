@@ -6,7 +6,7 @@ import { Lab } from '../experiment/lab.js';
 import { settle } from '../experiment/options.js';
 import { checkSpatial } from '../experiment/spatial.js';
 import { isMovieName, isVideoName } from '../media/video.js';
-import type { Source } from '../sequence/footage.js';
+import type { Source } from '../sequence/video-files.js';
 import type { EncodeResult } from './results.js';
 
 /** Codes a sequence, or a file for each eye, at given quantizers or at a bitrate, and measures the result. */

@@ -1,7 +1,7 @@
 import { type FileFacts, fileInfo, type SequenceFacts, sequenceInfo } from '../experiment/info.js';
 import { Lab } from '../experiment/lab.js';
-import { type Given, runOptions, selectionOptions, settle } from '../experiment/options.js';
-import { namesMvdFile } from '../multiview/mvd-file.js';
+import { flagOf, type Given, pick, runOptions, selectionOptions, settle } from '../experiment/options.js';
+import { kindOfSource } from '../sequence/locate.js';
 import type { FileInfo, SequenceInfo } from './results.js';
 
 const shape = { ...runOptions, ...selectionOptions };
@@ -17,6 +17,8 @@ export function info<Depth extends boolean = true>(
 
 async function describe(source: string, options: InfoOptions): Promise<SequenceFacts | FileFacts> {
   const settings = settle(shape, options);
-  if (await namesMvdFile(source)) return fileInfo(source);
-  return Lab.run(settings, async (lab) => sequenceInfo(lab, await lab.sequence(source, settings)));
+  if ((await kindOfSource(source)) !== 'coded') return Lab.run(settings, (lab) => sequenceInfo(lab, source, settings));
+  for (const [option, value] of Object.entries(pick(selectionOptions, settings)))
+    if (value) settings.onNotice?.(`${flagOf(option)} does nothing here: a .mvd file is described as a whole`);
+  return fileInfo(source);
 }

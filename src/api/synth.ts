@@ -5,7 +5,6 @@ import { type Layout, OUTPUT_PACKINGS, type OutputPacking, type Quilt } from '..
 import { holdsOneFrame, isRawOutput } from '../display/video-writer.js';
 import { InputError } from '../errors.js';
 import { safeName } from '../experiment/decode.js';
-import { sequenceViews } from '../experiment/decoded-views.js';
 import { displayViews } from '../experiment/display-views.js';
 import { checkChoice, encodeShape } from '../experiment/encode.js';
 import { encodeToFile } from '../experiment/encode-to-file.js';
@@ -33,7 +32,7 @@ import { LIMITS } from '../limits.js';
 import type { InputPacking } from '../media/packing.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';
-import { locateManifest } from '../sequence/locate.js';
+import { kindOfSource, locateManifest } from '../sequence/locate.js';
 import type { Target } from '../sequence/rig.js';
 import { requireDepth, type Sequence } from '../sequence/sequence.js';
 
@@ -98,8 +97,8 @@ async function isInputPacking(
 ): Promise<boolean> {
   if (!packing || packing === 'anaglyph' || packing === 'quilt') return false;
   if (packing === 'rgbd' || outputPacking) return true;
-  const { flags, manifest } = await locateManifest(source, { size, fps }, lab.probe);
-  return flags !== undefined && manifest.views.length === 1;
+  if ((await kindOfSource(source)) !== 'video') return false;
+  return (await locateManifest(source, { start: 0, size, fps }, lab)).manifest.views.length === 1;
 }
 
 async function writeSpatialPair(
@@ -135,8 +134,8 @@ async function writeViews(
     isRawOutput(output) && targets.length === 1 ? Math.ceil(sequence.frames / lab.engine.slots) : sequence.frames;
   const period = Math.min(FRAMES_PER_TASK, Math.ceil(PICTURES_A_PERIOD / targets.length), share);
   const { qp, sound } = settings;
-  const views = sequenceViews(lab, renderedSequence(sequence, targets), period);
-  return (await writePacked(lab, views, output, { ...settle(flatOptions, { qp, sound }), packing })).packing;
+  const views = renderedSequence(sequence, targets);
+  return (await writePacked(lab, views, output, { ...settle(flatOptions, { qp, sound }), packing, period })).packing;
 }
 
 /** Renders views from the coded views either side of them: one, a stereo pair, or a quilt of many. */

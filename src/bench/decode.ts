@@ -9,7 +9,7 @@ import { InputError } from '../errors.js';
 import { withReader } from '../files/reader.js';
 import type { StoredVideo } from '../media/video.js';
 import { count } from '../numbers.js';
-import type { Sequence } from '../sequence/sequence.js';
+import { type Sequence, storedOf } from '../sequence/sequence.js';
 import { type CommandResult, inNewFolder, MAIN, overFrames } from './commands.js';
 import type { BenchContext } from './timing.js';
 
@@ -31,15 +31,16 @@ function repeatedStream({ files: [file], track }: StoredVideo, times: number): P
 }
 
 export async function benchDecode(
-  { name, clock }: Sequence,
+  { name, views }: Sequence,
   htm: string | undefined,
   context: BenchContext,
 ): Promise<CommandResult> {
-  if (clock?.kind !== 'hevc')
+  const video = storedOf(views[0].texture);
+  if (video?.kind !== 'hevc')
     throw new InputError(`bench decode needs an HEVC or spatial video file as --sequence, and ${name} is none`);
-  const lengths: [number, number] = [clock.frames, clock.frames * Math.max(2, Math.ceil(LONG_FRAMES / clock.frames))];
+  const lengths: [number, number] = [video.frames, video.frames * Math.max(2, Math.ceil(LONG_FRAMES / video.frames))];
   const pathOf = (frames: number) => join(context.scratch, `${frames}.hevc`);
-  for (const frames of lengths) writeFileSync(pathOf(frames), await repeatedStream(clock, frames / clock.frames));
+  for (const frames of lengths) writeFileSync(pathOf(frames), await repeatedStream(video, frames / video.frames));
   const ours = (frames: number) =>
     inNewFolder(context, process.execPath, [MAIN, 'decode', pathOf(frames), '--out', '.', '--threads', '1']);
   const theirs = htm

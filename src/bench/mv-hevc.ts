@@ -9,13 +9,11 @@ import { bjontegaard, type RatePoint } from '../analysis/bjontegaard.js';
 import { MV_HEVC } from '../codec/codec.js';
 import { InputError, RunError } from '../errors.js';
 import { writeFolder } from '../experiment/decode.js';
-import { storedViews } from '../experiment/decoded-views.js';
 import type { Encoded } from '../experiment/encode.js';
 import { Lab } from '../experiment/lab.js';
 import { runOptions, settle } from '../experiment/options.js';
 import { interpolateCamera, isRectified } from '../geometry/camera.js';
 import { COMPONENTS, type Component, type Picture } from '../media/picture.js';
-import { readMvdFile } from '../multiview/mvd-file.js';
 import { count, kbpsOf, mean } from '../numbers.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
 import { type Clip, chromaPsnr, depthViewsOf, lumaPsnr, readYuv, writeManifest, writeViews } from './clip.js';
@@ -152,7 +150,7 @@ async function codeWithOurs(
   let seconds = 0;
   const { files } = await Lab.run(settle(runOptions, { threads: 1, cache: false, signal }), async (lab) => {
     const decodeInto = async (name: string) =>
-      writeFolder(lab, await storedViews(lab, await readMvdFile(output)), join(scratch, name));
+      writeFolder(lab, await lab.sequence(output, { start: 0 }), join(scratch, name));
     await decodeInto('ours');
     // A file with a new stamp is decoded anew.
     utimesSync(output, 0, 0);

@@ -5,7 +5,6 @@ import { bjontegaard, type RatePoint } from '../analysis/bjontegaard.js';
 import { MV_HEVC } from '../codec/codec.js';
 import { InputError, RunError } from '../errors.js';
 import { writeFolder } from '../experiment/decode.js';
-import { storedViews } from '../experiment/decoded-views.js';
 import { extractShape, extractStream } from '../experiment/extract.js';
 import { Lab } from '../experiment/lab.js';
 import { runOptions, settle } from '../experiment/options.js';
@@ -78,7 +77,7 @@ async function codeWithOurs(preset: string, qp: number, { scratch, signal }: Ben
   const layers = settle(extractShape, { layers: true, output: join(scratch, 'ours.hevc') });
   await new Outputs([]).commit((outputs) => extractStream(file, layers, outputs));
   await Lab.run(settle(runOptions, { cache: false, signal }), async (lab) =>
-    writeFolder(lab, await storedViews(lab, file), join(scratch, 'ours')),
+    writeFolder(lab, await lab.sequence(file.file.path, { start: 0 }), join(scratch, 'ours')),
   );
   return { stream: 'ours.hevc', decoded: EYES.map((eye) => join('ours', `texture_${eye}.yuv`)), cpuSeconds };
 }

@@ -58,7 +58,7 @@ export const COMMANDS = [
   command({
     name: 'decode',
     description: 'decode a .mvd file or spatial video into YUV files and a manifest, or into one packed video',
-    operands: [['<file>', 'a .mvd file, or a video file']],
+    operands: [['<file>', SEQUENCE]],
     flags: {
       Options: [
         ['--out <dir>', 'the folder to write into'],
@@ -70,11 +70,11 @@ export const COMMANDS = [
           '--packing <name>',
           'sbs, tb, half-sbs, half-tb or anaglyph: of that video (default: sbs), or with --out of the input',
         ],
-        ['--views <ids>', 'the two views to pack, of more', 'words'],
+        ['--views <ids>', 'the views to write; for a packed video, two of them', 'words'],
         ...FLAT,
         ['--codec <file>', 'the description of your own external codec, if one made the file'],
       ],
-      'A video file': [...FRAMES, ...FOOTAGE],
+      Sequence: [...FRAMES, ...FOOTAGE],
       Running: RUN,
     },
     examples: ['demo.mvd --out decoded', 'phone.mov --out eyes', 'phone.mov --packing sbs -o sbs.mp4'],

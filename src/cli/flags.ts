@@ -44,7 +44,7 @@ export function optionsOf(group: string, flags: Flag[]): Option[] {
 }
 
 export const SEQUENCE =
-  'a stereo or spatial video file, a manifest, a folder with sequence.json, a Middlebury folder, a transforms.json, demo or demo-arc';
+  'a stereo or spatial video file, a .mvd file, a manifest, a folder with sequence.json, a Middlebury folder, a transforms.json, demo or demo-arc';
 
 export const FRAMES: Flag[] = [
   ['--frames <n>', 'use this many frames (default: all)', 'number'],
@@ -78,6 +78,7 @@ export const VIEWS: Flag[] = [
   ...FOOTAGE,
   ['--views <ids>', 'the views to code, such as 1,5; others become captured references', 'words'],
   ['--disparity-scale <n>', 'for a Middlebury folder: the stored value of one pixel of disparity', 'number'],
+  ['--input-codec <file>', 'for a .mvd file that your own external codec made: its description'],
 ];
 
 export const SELECTION: Flag[] = [

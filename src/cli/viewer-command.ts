@@ -17,7 +17,7 @@ export const COMMANDS = [
     name: 'view',
     description: 'look at footage or a coded file in the browser from any viewpoint, or compare two',
     operands: [
-      ['<input>', `a .mvd file, or ${SEQUENCE}`],
+      ['<input>', SEQUENCE],
       ['[other]', 'another, such as its source'],
     ],
     flags: {

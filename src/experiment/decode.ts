@@ -1,20 +1,22 @@
-/** Decoded views as a folder of YUV files with a manifest. */
+/** A sequence as a folder of YUV files with a manifest. */
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readAhead } from '../concurrency.js';
 import type { OutputPacking } from '../display/layout.js';
 import { videoWriter } from '../display/video-writer.js';
-import { type PicturesTask, shapeOf } from '../engine/tasks/task.js';
+import { type InputTask, shapeOf } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
 import { readText } from '../files/text.js';
 import { picturesOf } from '../measure/pictures.js';
+import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
-import { byComponent, componentsOf, partsOf, type ViewSegments } from '../multiview/scheme.js';
-import type { DecodedViews } from './decoded-views.js';
+import { byComponent, componentsOf, partsOf } from '../multiview/scheme.js';
+import { codedViews, hasDepth, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Lab } from './lab.js';
 import { noticeLostSound } from './soundtrack.js';
+import { periodsOfVideos } from './view-periods.js';
 
 export interface DecodeResult {
   /** The manifest of the decoded sequence. Empty for a packed video. */
@@ -38,17 +40,10 @@ export function safeName(id: string): string {
 
 const fileName = (component: Component, id: string) => `${component}_${safeName(id)}.yuv`;
 
-function manifestOf({
-  name,
-  width,
-  height,
-  fps,
-  frames,
-  colour,
-  views,
-  withDepth,
-  presentation,
-}: DecodedViews): object {
+function manifestOf(sequence: Sequence): object {
+  const { name, width, height, fps, frames, presentation } = sequence;
+  const [colour, withDepth] = [notableTags(sequence.colour), sequence.views.some(hasDepth)];
+  const views = withDepth ? sequence.views : codedViews(sequence);
   const cameras = views.flatMap(({ id, cameras }) =>
     cameras.map(({ firstFrame, camera }) => ({ id, firstFrame, ...camera })),
   );
@@ -77,26 +72,28 @@ function checkFree(manifest: string, files: string[]): void {
 /** `also` is one more file. */
 export async function writeFolder(
   lab: Lab,
-  decoded: DecodedViews,
+  sequence: Sequence,
   out: string,
   also?: { path: string; make(): Promise<Uint8Array> },
 ): Promise<DecodeResult> {
-  const { name, width, height, frames, withDepth } = decoded;
-  const views = decoded.views.filter(({ coded }) => coded).map(({ id }) => id);
-  const files = views.flatMap((id) => componentsOf(withDepth).map((component) => join(out, fileName(component, id))));
+  const { name, width, height, frames } = sequence;
+  const coded = codedViews(sequence);
+  const views = coded.map(({ id }) => id);
+  const components = componentsOf(coded.some(hasDepth));
+  const files = views.flatMap((id) => components.map((component) => join(out, fileName(component, id))));
   const manifest = join(out, 'sequence.json');
   checkFree(manifest, also ? [...files, also.path] : files);
-  noticeLostSound(lab, decoded, out);
-  await new Outputs([...decoded.inputs, ...lab.inputs]).commit(async (outputs) => {
-    outputs.write(manifest, `${JSON.stringify(manifestOf(decoded), null, 2)}\n`);
-    const writers = files.map((file) => videoWriter(outputs, file, decoded));
+  noticeLostSound(lab, sequence, out);
+  await new Outputs(lab.inputs).commit(async (outputs) => {
+    outputs.write(manifest, `${JSON.stringify(manifestOf(sequence), null, 2)}\n`);
+    const writers = files.map((file) => videoWriter(outputs, file, sequence));
+    const periods = periodsOfVideos(lab, coded.flatMap(partsOf<Video>), sequence);
+    const prepare = (tasks: InputTask[]) => Promise.all(tasks.map((task) => lab.engine.run(task)));
     let done = 0;
-    const prepare = (views: ViewSegments<PicturesTask>[]) =>
-      Promise.all(views.flatMap(partsOf).map((task) => lab.engine.run(task)));
-    for await (const period of readAhead(decoded.periods(), Math.ceil(lab.engine.slots / files.length), prepare)) {
-      for (const [i, task] of period.flatMap(partsOf).entries())
+    for await (const period of readAhead(periods, Math.ceil(lab.engine.slots / files.length), prepare)) {
+      for (const [i, task] of period.entries())
         for await (const picture of picturesOf(lab.engine, [task])) await writers[i](picture);
-      done += shapeOf(period[0].texture).frames;
+      done += shapeOf(period[0]).frames;
       lab.progress(name, done, frames);
     }
     if (also) outputs.write(also.path, await also.make());

@@ -1,8 +1,8 @@
 /** Codes a sequence, and writes the .mvd file or the spatial video that `output` names. */
 import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
-import type { Source } from '../sequence/footage.js';
 import { codedViews, hasDepth, type Sequence } from '../sequence/sequence.js';
+import type { Source } from '../sequence/video-files.js';
 import { type Encoded, type encodeShape, runEncoding } from './encode.js';
 import type { Lab } from './lab.js';
 import { pick, type Settled, spatialOptions } from './options.js';

@@ -10,25 +10,26 @@ import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
 import { quote } from '../files/text.js';
 import { picturesOf } from '../measure/pictures.js';
+import { type Colour, notableTags } from '../media/colour.js';
 import { layoutOf } from '../media/packing.js';
-import { pictureBytes, type Size } from '../media/picture.js';
+import { pictureBytes } from '../media/picture.js';
 import { codesOf, type PackingTag } from '../media/presentation.js';
 import { isMovieName } from '../media/video.js';
 import type { Period } from '../multiview/scheme.js';
 import { sum } from '../numbers.js';
+import { timelineOf } from '../sequence/clock.js';
 import { leftAndRight } from '../sequence/rig.js';
-import type { Sequence } from '../sequence/sequence.js';
+import { codedViews, type Sequence } from '../sequence/sequence.js';
 import type { DecodeResult } from './decode.js';
-import type { DecodedViews } from './decoded-views.js';
 import type { Lab } from './lab.js';
 import { integer, type Settled, soundOption } from './options.js';
-import { noticeLostSound, timelineOf, writeWithSound } from './soundtrack.js';
+import { noticeLostSound, writeWithSound } from './soundtrack.js';
 import { evenSizeWarnings } from './spatial.js';
+import { periodsOfVideos } from './view-periods.js';
 
-export interface FlatVideo
-  extends Size,
-    Pick<DecodedViews, 'name' | 'fps' | 'frames' | 'colour' | 'presentation'>,
-    Pick<Sequence, 'start' | 'clock' | 'soundtrack'> {
+/** A sequence, with the size and the pictures of what is made of its views. */
+interface FlatVideo extends Omit<Sequence, 'colour'> {
+  colour?: Colour;
   packing?: PackingTag;
   periods: AsyncIterable<PicturesTask>;
 }
@@ -71,7 +72,7 @@ async function writeCoded(
     read: (period) => engine.read(tasks[period], (entry) => entry.part(0)),
   };
   for (const warning of evenSizeWarnings(video)) lab.notice(warning);
-  await writeWithSound(lab, video, await plainTrack(source, await timelineOf(lab, video)), outputs, output, sound);
+  await writeWithSound(lab, video, await plainTrack(source, timelineOf(video)), outputs, output, sound);
 }
 
 /** A raw file can be written at any frame, so the threads of this host fill it side by side. */
@@ -91,14 +92,13 @@ async function writeInPlace(lab: Lab, video: FlatVideo, outputs: Outputs, name: 
   }
 }
 
-export async function writeFlatVideo(
+async function writeFlatVideo(
   lab: Lab,
   video: FlatVideo,
-  inputs: string[],
   output: string,
   settings: Settled<typeof flatOptions>,
 ): Promise<void> {
-  await new Outputs([...inputs, ...lab.inputs]).commit(async (outputs) => {
+  await new Outputs(lab.inputs).commit(async (outputs) => {
     outputs.check(output);
     if (isMovieName(output)) return writeCoded(lab, video, outputs, output, settings);
     if (settings.sound) noticeLostSound(lab, video, output);
@@ -116,11 +116,11 @@ export async function writeFlatVideo(
 /** Two views in each picture, or all of them as a quilt. One view is written as it is. */
 export async function writePacked(
   lab: Lab,
-  decoded: DecodedViews,
+  sequence: Sequence,
   output: string,
-  settings: Settled<typeof flatOptions> & { packing?: Layout; views?: string[] },
+  settings: Settled<typeof flatOptions> & { packing?: Layout; views?: string[]; period?: number },
 ): Promise<DecodeResult> {
-  const coded = decoded.views.filter((view) => view.coded);
+  const coded = codedViews(sequence);
   const ids = coded.map(({ id }) => id);
   const chosen = (settings.views ?? ids).map((id) => coded[ids.indexOf(id)]);
   const isQuilt = typeof settings.packing === 'object';
@@ -130,13 +130,14 @@ export async function writePacked(
     throw new InputError(`--packing needs two views, and there is only ${quote(chosen[0].id)}`);
   const layout = chosen.length > 1 ? (settings.packing ?? 'sbs') : undefined;
   const views = layout && !isQuilt ? leftAndRight(chosen) : chosen.map(({ id }) => id);
-  const { width, height, frames } = decoded;
-  const size = layout ? displaySize(decoded, layout) : { width, height };
+  const { width, height, frames } = sequence;
+  const colour = notableTags(sequence.colour);
+  const size = layout ? displaySize(sequence, layout) : { width, height };
+  const textures = views.map((id) => coded[ids.indexOf(id)].texture);
   async function* periods(): AsyncGenerator<PicturesTask> {
-    for await (const period of decoded.periods()) {
-      const eyes = views.map((id) => period[ids.indexOf(id)].texture);
+    for await (const eyes of periodsOfVideos(lab, textures, sequence, settings.period)) {
       const shape = { ...size, component: 'texture' as const, frames: shapeOf(eyes[0]).frames };
-      yield layout ? { kind: 'pack', shape, views: eyes, layout, colour: decoded.colour } : eyes[0];
+      yield layout ? { kind: 'pack', shape, views: eyes, layout, colour } : eyes[0];
     }
   }
   const packing = typeof layout === 'object' ? 'quilt' : layout;
@@ -144,12 +145,6 @@ export async function writePacked(
     !packing || packing === 'quilt' || packing === 'anaglyph'
       ? undefined
       : { layout: layoutOf(packing), rightFirst: false };
-  await writeFlatVideo(
-    lab,
-    { ...decoded, ...size, packing: tag, periods: periods() },
-    decoded.inputs,
-    output,
-    settings,
-  );
+  await writeFlatVideo(lab, { ...sequence, ...size, colour, packing: tag, periods: periods() }, output, settings);
   return { manifest: '', files: [output], width, height, frames, views, packing };
 }

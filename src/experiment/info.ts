@@ -1,14 +1,14 @@
-import { resolve } from 'node:path';
 import { type Camera, isRectified } from '../geometry/camera.js';
 import type { GeometryCheck } from '../measure/geometry-check.js';
-import { probedOf } from '../measure/sources.js';
 import { type Colour, notableTags } from '../media/colour.js';
 import { formatName } from '../media/pixel-format.js';
 import type { Presentation } from '../media/presentation.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
 import { byComponent, partOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
-import { distinct, kbpsOf, sum } from '../numbers.js';
-import { isStored, type Sequence, type Video } from '../sequence/sequence.js';
+import { kbpsOf, sum } from '../numbers.js';
+import type { FootageFile } from '../sequence/footage.js';
+import type { Selection } from '../sequence/selection.js';
+import { storedOf, type Video } from '../sequence/sequence.js';
 import type { Lab } from './lab.js';
 
 interface Basics {
@@ -26,8 +26,8 @@ export interface SequenceFacts extends Basics {
   views: { id: string; role: 'coded' | 'captured' | 'camera'; texture?: string; depth?: string; camera?: Camera }[];
   /** What a video file or the manifest says of how it is shown. */
   presentation: Presentation;
-  /** For one video file. `rotation` is in degrees, clockwise, and has been applied. */
-  file?: { bytes: number; kbps: number; baseLayer?: string; rotation: number; variableRate: boolean; sound: boolean };
+  /** For one video file. */
+  file?: FootageFile;
   /** The tags of its texture, unless it has none or is plain limited range. */
   colour?: Colour;
   conversions: string[];
@@ -69,26 +69,15 @@ export async function fileInfo(path: string): Promise<FileFacts> {
   };
 }
 
-const describe = (video?: Video) =>
-  video &&
-  (!isStored(video)
-    ? video.kind.replace('scene', 'rendered scene')
-    : `${video.kind}, ${video.rgb && video.format.chroma !== 400 ? 'rgb' : formatName(video.format)}`);
-
-export async function fileFacts(lab: Lab, { clock, inputs }: Sequence): Promise<SequenceFacts['file']> {
-  if (!clock || inputs.some((path) => resolve(path) !== clock.files[0].path)) return undefined;
-  const { times } = (await probedOf(lab.engine, clock)).timeline;
-  const lengths = distinct(times.slice(1, -1).map((time, i) => time - times[i]));
-  const [{ bytes }] = clock.files;
-  return {
-    ...{ bytes, kbps: kbpsOf(bytes, { fps: clock.fps ?? 0, frames: clock.frames }), sound: clock.sound ?? false },
-    baseLayer: clock.layers && clock.layers.length > 1 ? clock.layers[0] : undefined,
-    rotation: 90 * (clock.presentation?.turns ?? 0),
-    variableRate: lengths[lengths.length - 1] - lengths[0] > 1,
-  };
+function describe(video?: Video): string | undefined {
+  const stored = storedOf(video);
+  if (!stored) return video?.kind.replace('scene', 'rendered scene');
+  return `${stored.kind}, ${stored.rgb && stored.format.chroma !== 400 ? 'rgb' : formatName(stored.format)}`;
 }
 
-export async function sequenceInfo(lab: Lab, sequence: Sequence): Promise<SequenceFacts> {
+export async function sequenceInfo(lab: Lab, source: string, selection: Selection): Promise<SequenceFacts> {
+  const footage = await lab.footage(source, selection);
+  const sequence = await lab.prepare(await footage.select(selection), selection);
   const { name, width, height, fps, frames, views, conversions } = sequence;
   const { checks, warnings } = await lab.checkCameras(sequence);
   return {
@@ -105,7 +94,7 @@ export async function sequenceInfo(lab: Lab, sequence: Sequence): Promise<Sequen
       camera: cameras[0]?.camera,
     })),
     presentation: sequence.presentation,
-    file: await fileFacts(lab, sequence),
+    file: footage.file,
     conversions,
     checks,
     warnings,

@@ -8,7 +8,7 @@ import {
   PRESETS,
   X264_WEAK_QPS,
 } from '../codec/codec.js';
-import { loadExternalCodec } from '../codec/external/description.js';
+import { loadExternalCodec, shippedCodecs } from '../codec/external/description.js';
 import { WORD } from '../codec/external/placeholders.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { ownCodecHash } from '../codec/standards.js';
@@ -17,19 +17,31 @@ import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
 import { normalizeTaps } from '../kernels/filters.js';
+import { codedManifest } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
 import { probeVideo } from '../measure/probe.js';
 import { RigJudge } from '../measure/rig-judge.js';
+import { probedOf } from '../measure/sources.js';
 import type { DepthSurvey } from '../media/depth-survey.js';
 import type { ContainerProbe } from '../media/open-video.js';
+import type { Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
+import { readMvdFile } from '../multiview/mvd-file.js';
 import type { Scheme } from '../multiview/scheme.js';
-import type { Source } from '../sequence/footage.js';
-import { loadSequence } from '../sequence/load.js';
+import { type Footage, openFootage } from '../sequence/footage.js';
+import type { LocatedManifest } from '../sequence/locate.js';
 import type { Selection } from '../sequence/selection.js';
 import { hasDepth, requireDepth, type Sequence } from '../sequence/sequence.js';
-import { interViewOf, type measureOptions, type runOptions, type Settled, type schemeOptions } from './options.js';
+import type { Source } from '../sequence/video-files.js';
+import {
+  flagOf,
+  interViewOf,
+  type measureOptions,
+  type runOptions,
+  type Settled,
+  type schemeOptions,
+} from './options.js';
 
 export type RunSettings = Settled<typeof runOptions>;
 export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
@@ -88,6 +100,28 @@ export class Lab {
 
   readonly probe: ContainerProbe = (file, request) => probeVideo(this.engine, file, request);
 
+  async stamps(video: StoredVideo): Promise<Timeline> {
+    return (await probedOf(this.engine, video)).timeline;
+  }
+
+  /** A file only names its codec. What is run comes from the user or from our own descriptions. */
+  async openCoded(path: string, options: Selection): Promise<LocatedManifest> {
+    const mvd = await readMvdFile(path);
+    const { codec } = mvd.header.scheme;
+    const given = isBuiltIn(codec) ? undefined : options.inputCodec;
+    if (!given && !isBuiltIn(codec) && !shippedCodecs().includes(codec))
+      throw new InputError(
+        `${path}: it was made with the external codec ${quote(codec)}; give its description with --input-codec, or in decode, psnr and view with --codec`,
+      );
+    const { id } = await this.codec(given ?? codec, 'decode');
+    if (id.name !== codec)
+      throw new InputError(`${given}: ${path} was made with ${quote(codec)}, not with ${quote(id.name)}`);
+    for (const option of ['packing', 'size', 'disparityScale'] as const)
+      if (options[option] !== undefined) this.notice(`${flagOf(option)} does not apply to ${path}`);
+    if (options.inputCodec && !given) this.notice(`${path} was made with ${codec}, which needs no description`);
+    return codedManifest(mvd, id, options);
+  }
+
   survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null> {
     return this.engine.run({ kind: 'survey', video, start, frames });
   }
@@ -100,12 +134,21 @@ export class Lab {
     return { checks, warnings: [...new Set([...sequence.warnings, ...warnings])] };
   }
 
-  async sequence(name: Source, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
+  async footage(name: Source, selection: Selection): Promise<Footage> {
     const { depth, depthPreset, forPlayers } = selection;
     if (depthPreset && !depth) throw new InputError('--depth-preset needs --depth estimate');
     if (depth && forPlayers)
       this.notice('spatial video has no place for depth, so --depth does nothing; "mvd synth" makes a new pair');
-    const loaded = await loadSequence(name, selection, this);
+    return openFootage(name, selection, this);
+  }
+
+  async sequence(name: Source, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
+    return this.prepare(await (await this.footage(name, selection)).select(selection), selection);
+  }
+
+  /** Estimates depth if that is asked for, and tells the user what they should know of a sequence. */
+  async prepare(loaded: Sequence, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
+    const { depth, depthPreset, forPlayers } = selection;
     const sequence =
       depth && !forPlayers
         ? await this.reading(loaded.name, withEstimatedDepth(this.engine, loaded, depthPreset ?? 'medium'))

@@ -108,6 +108,8 @@ export const selectionOptions = {
     .optional(),
   /** For a Middlebury folder: the stored value of one pixel of disparity. */
   disparityScale: positive.optional(),
+  /** For a .mvd file that an external codec made: its description, unless it is a shipped one. */
+  inputCodec: text.optional(),
 };
 
 export const schemeOptions = {

@@ -5,10 +5,10 @@ import { isBuiltIn } from '../codec/codec.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { definedOnly } from '../objects.js';
-import type { Source } from '../sequence/footage.js';
 import { isBuiltInScene } from '../sequence/locate.js';
 import type { Selection } from '../sequence/selection.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
+import type { Source } from '../sequence/video-files.js';
 import { VERSION } from '../version.js';
 import { flagOf, type footageOptions, schemeOptions, selectionOptions } from './options.js';
 import { type NamedScheme, parseScheme, type SettledScheme } from './schemes.js';
@@ -60,16 +60,29 @@ export function summarize(sequence: Sequence, given: Source): SequenceSummary {
 /** The options that decide an experiment's figures, with every default spelt out. */
 export function conditionsOf(
   { sequence, views, conditions }: RigJudge,
-  given: { codec: string } & Pick<Selection, 'disparityScale' | 'depth' | 'depthPreset' | keyof typeof footageOptions>,
+  given: { codec: string } & Pick<
+    Selection,
+    'disparityScale' | 'inputCodec' | 'depth' | 'depthPreset' | keyof typeof footageOptions
+  >,
 ) {
   const { scheme, virtual, quality, metric, viewOffset } = conditions;
   const { start, frames } = sequence;
-  const { disparityScale, packing, swapEyes, size, fps, depth, depthPreset } = given;
+  const { disparityScale, inputCodec, packing, swapEyes, size, fps, depth, depthPreset } = given;
   return {
     start,
     frames,
     views: views.map(({ id }) => id),
-    ...definedOnly({ disparityScale, packing, swapEyes, size, fps, depth, depthPreset, reach: sequence.reach }),
+    ...definedOnly({
+      disparityScale,
+      inputCodec,
+      packing,
+      swapEyes,
+      size,
+      fps,
+      depth,
+      depthPreset,
+      reach: sequence.reach,
+    }),
     ...scheme,
     codec: given.codec,
     viewOffset,

@@ -1,4 +1,4 @@
-/** The time stamps and the sound of the video files behind a sequence, for a movie that is made from it. */
+/** The sound of the video files behind a sequence, for a movie that is made from it. */
 import { closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RemuxTask } from '../engine/tasks/task.js';
@@ -6,29 +6,15 @@ import { blaming, InputError, onFile } from '../errors.js';
 import { fileRef } from '../files/file-ref.js';
 import type { Outputs } from '../files/output.js';
 import { withReader, writeFully } from '../files/reader.js';
-import { probedOf } from '../measure/sources.js';
 import { isMovie, readMovie } from '../media/mp4/movie.js';
 import { type MovieSizes, writeMovie } from '../media/mp4/movie-writer.js';
 import { isCopyable, type Sound } from '../media/mp4/sound.js';
 import type { VideoTrack } from '../media/mp4/video-track.js';
-import { sliceTimeline, steadyTimeline, type Timeline } from '../media/presentation.js';
 import { isQuickTimeName } from '../media/video.js';
 import type { Sequence } from '../sequence/sequence.js';
 import type { Lab } from './lab.js';
 
-type Recording = Pick<Sequence, 'clock' | 'soundtrack' | 'start' | 'frames' | 'fps'>;
-
-/** A steady rate that the file's ticks only approach, as Matroska's milliseconds do 29.97, is made exact again. */
-export async function timelineOf(lab: Lab, { clock, start, frames, fps }: Recording): Promise<Timeline> {
-  const steady = steadyTimeline(frames, fps);
-  if (!clock) return steady;
-  const timeline = sliceTimeline((await probedOf(lab.engine, clock)).timeline, start, frames);
-  const { times, timescale } = timeline;
-  const misses = times.slice(0, -1).map((time, frame) => Math.abs(time - times[0] - (frame * timescale) / fps));
-  if (misses.some((miss) => miss > 1) || misses.every((miss) => miss < 1e-6) || timescale < 4 * fps) return timeline;
-  const wait = Math.round((times[0] * steady.timescale) / timescale);
-  return { ...steady, times: steady.times.map((time) => time + wait) };
-}
+type Recording = Pick<Sequence, 'soundtrack'>;
 
 /** Has ffmpeg write the sound as a movie, and gives that file; or undefined if it cannot. */
 async function remuxed(lab: Lab, task: RemuxTask, path: string): Promise<{ recoded: boolean } | undefined> {
@@ -52,19 +38,17 @@ async function withSound<T>(
   quickTime: boolean,
   use: (sound?: Sound) => Promise<T>,
 ): Promise<T> {
-  const { soundtrack, start, frames } = recording;
+  const { soundtrack } = recording;
   if (!soundtrack) return use();
-  const [file] = soundtrack.files;
-  const whole = start === 0 && frames === soundtrack.frames;
+  const [file] = soundtrack.video.files;
+  const whole = soundtrack.atStart && soundtrack.atEnd;
   const copied = await withReader(file.path, async (reader) => {
     const movie = whole && isMovie(reader) && blaming(file.path, () => readMovie(reader, file.bytes));
     return movie && movie.quickTime === quickTime && isCopyable(movie) && { result: await use({ reader, movie }) };
   });
   if (copied) return copied.result;
 
-  const { times, timescale } = (await probedOf(lab.engine, soundtrack)).timeline;
-  const from = start && times[start] / timescale;
-  const part = whole ? undefined : { from, length: times[start + frames] / timescale - from };
+  const part = whole ? undefined : { from: soundtrack.from, length: soundtrack.to - soundtrack.from };
   const format = quickTime ? 'mov' : 'mp4';
   const path = join(lab.engine.scratch, `sound.${format}`);
   const made = await remuxed(lab, { kind: 'remux', file, format, part }, path);
@@ -85,12 +69,11 @@ export function writeWithSound(
   sound: boolean,
 ): Promise<MovieSizes> {
   const quickTime = isQuickTimeName(name);
-  if (recording.clock?.subtitles) lab.notice(`the subtitles of ${recording.clock.files[0].path} are not copied`);
   const heard = sound ? recording : { ...recording, soundtrack: undefined };
   return withSound(lab, heard, quickTime, (own) => writeMovie(outputs.open(name), track, quickTime, own));
 }
 
 export function noticeLostSound(lab: Lab, { soundtrack }: Recording, output: string): void {
   if (soundtrack)
-    lab.notice(`${output} does not get the sound of ${soundtrack.files[0].path}; a .mov or .mp4 file does`);
+    lab.notice(`${output} does not get the sound of ${soundtrack.video.files[0].path}; a .mov or .mp4 file does`);
 }

@@ -1,4 +1,5 @@
 /** Two views as spatial video: what the file says of its cameras, and the file itself. */
+
 import { MV_HEVC, MVC } from '../codec/codec.js';
 import type { LayerSource } from '../codec/common/layer-source.js';
 import type { Level } from '../codec/common/level.js';
@@ -12,11 +13,12 @@ import { type Size, sizeText } from '../media/picture.js';
 import type { Presentation, Spatial } from '../media/presentation.js';
 import { isPredicted, segmentFormat } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
+import { timelineOf } from '../sequence/clock.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { codedViews, type Sequence, type View } from '../sequence/sequence.js';
 import type { CodingSettings, Lab } from './lab.js';
 import { flagOf } from './options.js';
-import { timelineOf, writeWithSound } from './soundtrack.js';
+import { writeWithSound } from './soundtrack.js';
 
 export interface SpatialResult extends Spatial {
   /** The ids of the views that are the left and the right eye. */
@@ -108,7 +110,7 @@ export async function writeSpatial(
       read: (period) => coder.readStream(coder.segments(plan, period)[view].texture),
     })),
   };
-  const { track, level } = await layeredTrack(source, await timelineOf(lab, sequence));
+  const { track, level } = await layeredTrack(source, timelineOf(sequence));
   const { bytes, soundBytes } = await writeWithSound(lab, sequence, track, outputs, output, sound);
   const { baseline, fov, disparityAdjustment } = presentation;
   const spatial = { eyes, baseline, fov, disparityAdjustment, level: levelNumber(level), soundBytes };

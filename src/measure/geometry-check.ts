@@ -1,12 +1,12 @@
 /** Tries each coded view's cameras and depth against its neighbour's pictures, at several moments. */
+
 import type { Engine } from '../engine/engine.js';
 import type { FrameInput } from '../engine/tasks/task.js';
 import { cameraAtFrame } from '../geometry/camera.js';
 import { topValue } from '../media/depth-levels.js';
-import { isCompressed } from '../media/video.js';
 import { distinct } from '../numbers.js';
 import { twinOf, twinText } from '../sequence/file-checks.js';
-import { isStored, type Sequence, type Video, type View, viewsWithDepth } from '../sequence/sequence.js';
+import { needsDecoding, type Sequence, storedOf, type Video, type View, viewsWithDepth } from '../sequence/sequence.js';
 import type { DepthDoubts, Verdict } from '../synthesis/warp-trial.js';
 import { sourcesOf } from './sources.js';
 
@@ -22,8 +22,9 @@ export interface GeometryCheck extends Verdict {
 /** A video file is decoded from its start, so the check stays within this many frames of it. */
 const CONTAINER_FRAMES = 240;
 
-function doubtsOf(depth: Video): DepthDoubts {
-  if (!isStored(depth)) return {};
+function doubtsOf(video: Video): DepthDoubts {
+  const depth = storedOf(video);
+  if (!depth) return {};
   if (depth.depthKind) return { unit: depth.depthUnit };
   const { format, levels, colour } = depth;
   return {
@@ -48,10 +49,10 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
   // A ray-cast scene fits its cameras in every frame if it does in one.
   const length = videos.some(({ kind }) => kind === 'scene')
     ? 1
-    : Math.min(sequence.frames, videos.some(isCompressed) ? CONTAINER_FRAMES : sequence.frames);
+    : Math.min(sequence.frames, videos.some(needsDecoding) ? CONTAINER_FRAMES : sequence.frames);
   const frames = distinct([0, 1, length >> 1, length - 1].filter((frame) => frame < length));
   async function frameOf(video: Video, frame: number): Promise<FrameInput> {
-    if (!isCompressed(video))
+    if (!needsDecoding(video))
       return { source: (await sourcesOf(engine, video, { start: sequence.start + frame, frames: 1 }, 1))[0], frame: 0 };
     const sources = await sourcesOf(engine, video, { start: sequence.start, frames: length }, period);
     return { source: sources[Math.floor(frame / period)], frame: frame % period };

@@ -16,7 +16,7 @@ import { sliceTrack } from '../geometry/camera.js';
 import { pictureBytes } from '../media/picture.js';
 import { isCompressed, isEvenlyStored, type ProbedVideo, type StoredVideo, seekFor } from '../media/video.js';
 import { periodsOf } from '../multiview/scheme.js';
-import { sum } from '../numbers.js';
+import { count, sum } from '../numbers.js';
 import {
   type EstimatedRig,
   type EstimatedVideo,
@@ -26,6 +26,7 @@ import {
   type RenderedVideo,
   type Video,
 } from '../sequence/sequence.js';
+import { codedPeriods } from './coded-file.js';
 
 /** A run of a video file spans this many of its keys or more, so that little is decoded twice. */
 const KEYS_A_RUN = 4;
@@ -144,6 +145,27 @@ async function* renderedSources(
   }
 }
 
+/** Gives the `wanted` frames of `tasks`, counted from their first, in periods of another length. */
+async function* regrouped(
+  tasks: Iterable<InputTask> | AsyncIterable<InputTask>,
+  wanted: number[],
+  period: number,
+): AsyncGenerator<InputTask> {
+  let [held, end, next] = [[] as { task: InputTask; first: number }[], 0, 0];
+  for await (const task of tasks) {
+    held.push({ task, first: end });
+    end += shapeOf(task).frames;
+    for (; next < wanted.length && wanted[Math.min(next + period, wanted.length) - 1] < end; next += period) {
+      held = held.filter((own) => own.first + shapeOf(own.task).frames > wanted[next]);
+      const frames = wanted.slice(next, next + period).map((frame) => frame - held[0].first);
+      const { width, height, component, format } = shapeOf(task);
+      const shape = { width, height, component, format, frames: frames.length };
+      const isWhole = held.length === 1 && shapeOf(task).frames === frames.length;
+      yield isWhole ? task : { kind: 'pick', shape, sources: held.map((own) => own.task), frames };
+    }
+  }
+}
+
 async function* tasksOf(
   engine: Engine,
   video: Video,
@@ -153,6 +175,24 @@ async function* tasksOf(
 ): AsyncGenerator<InputTask> {
   if (video.kind === 'estimated') return yield* await estimatedSources(engine, video, range, period);
   if (video.kind === 'rendered') return yield* renderedSources(engine, video, range, period, atOnce);
+  if (video.kind === 'coded') {
+    const { firstFrame, tasks } = codedPeriods(video, range);
+    return yield* regrouped(
+      tasks,
+      count(range.frames).map((i) => range.start + i - firstFrame),
+      period,
+    );
+  }
+  if (video.kind === 'picked') {
+    const frames = video.frames.slice(range.start, range.start + range.frames);
+    const span = { start: frames[0], frames: frames[frames.length - 1] + 1 - frames[0] };
+    const tasks = tasksOf(engine, video.video, span, period, atOnce);
+    return yield* regrouped(
+      tasks,
+      frames.map((frame) => frame - span.start),
+      period,
+    );
+  }
   if (!atOnce && isStored(video) && isEvenlyStored(video)) {
     for (const { start, frames } of periodsOf(range.frames, period))
       yield { kind: 'read', shape: shapeOfVideo(video, frames), video, start: range.start + start };

@@ -8,6 +8,7 @@ import { probeExr, readExr } from './exr/exr.js';
 import { EXR_MAGIC } from './exr/header.js';
 import { turnVideo } from './eyes.js';
 import { IMAGE_NAME, isNumbered, numberedFiles, probeImage, readImages } from './images.js';
+import { MVD_MAGIC } from './mvd-magic.js';
 import { NPY_MAGIC } from './numpy/array.js';
 import { probeNumpy, readNumpy } from './numpy/numpy.js';
 import { probePfm, readPfm } from './pfm.js';
@@ -44,6 +45,10 @@ const HEAD_BYTES = 1 << 16;
 
 async function kindOf(file: FileRef): Promise<Exclude<StoredVideo['kind'], 'hevc'>> {
   const head = await withReader(file.path, (reader) => reader.peek(0, HEAD_BYTES).toString('latin1'));
+  if (head.startsWith(MVD_MAGIC.toString('latin1')))
+    throw new InputError(
+      `${file.path}: a .mvd file holds whole views, and cannot be one view's pictures; give it by itself, or run "mvd decode" on it`,
+    );
   if (head.startsWith('YUV4MPEG2 ') || /\.y4m$/i.test(file.path)) return 'y4m';
   if (/\.pfm$/i.test(file.path)) return 'pfm';
   if (head.startsWith(EXR_MAGIC) || /\.exr$/i.test(file.path)) return 'exr';

@@ -3,7 +3,8 @@ import type { Colour } from './colour.js';
 import type { DepthLayout } from './depth-levels.js';
 import type { Component, Picture, Region, Size } from './picture.js';
 import { frameBytes, type PixelFormat } from './pixel-format.js';
-import type { PackingTag, Presentation, Timeline } from './presentation.js';
+import type { PackingTag, Presentation } from './presentation.js';
+import type { Timeline } from './timeline.js';
 
 /** What a file says of itself. */
 export interface VideoFacts extends Size {

@@ -7,6 +7,7 @@ import { type Colour, MATRICES, RANGES } from './colour.js';
 import { type Size, sizeText } from './picture.js';
 import { findPixelFormat, frameBytes } from './pixel-format.js';
 import { type StoredFrameHandler, splitFrame } from './samples.js';
+import { frameRateFraction } from './timeline.js';
 import type { StoredVideo, VideoFacts } from './video.js';
 
 const MAX_LINE = 1024;
@@ -86,12 +87,6 @@ export function readY4m(video: StoredVideo, start: number, count: number, onFram
       if (++index === count) return;
     }
   });
-}
-
-/** A frame rate as whole frames in whole seconds. */
-export function frameRateFraction(fps: number): [frames: number, seconds: number] {
-  const seconds = [1, 1001, 1000].find((unit) => Math.abs(fps * unit - Math.round(fps * unit)) < 1e-6) ?? 1000;
-  return [Math.round(fps * seconds), seconds];
 }
 
 export function y4mHeader({ width, height }: Size, fps: number, { range, matrix }: Colour): string {

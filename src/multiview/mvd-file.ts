@@ -1,16 +1,15 @@
 /** The .mvd file: a header, then a record for each period, view and component. See docs/formats.md. */
 
-import { statSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../errors.js';
 import { type FileRef, fileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
+import { MVD_MAGIC } from '../media/mvd-magic.js';
 import { formatVersionOf, type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
 import { byComponent, type ViewSegments } from './scheme.js';
 
 const NEWEST_VERSION = 4;
-const MAGIC = Buffer.from('MVD\x1a', 'latin1');
 /** The magic, the version and the header's length. */
 const LEAD_BYTES = 10;
 const CHECKSUM_BYTES = 4;
@@ -30,7 +29,7 @@ export class MvdWriter {
     header: MvdHeader,
   ) {
     const text = packHeader(header);
-    const lead = Buffer.concat([MAGIC], LEAD_BYTES);
+    const lead = Buffer.concat([MVD_MAGIC], LEAD_BYTES);
     lead.writeUInt16BE(formatVersionOf(header), 4);
     lead.writeUInt32BE(text.length, 6);
     this.writeChecked(lead, text);
@@ -70,7 +69,7 @@ export function readMvdFile(path: string): Promise<MvdFile> {
   const file = fileRef(path);
   return withReader(path, (reader) => {
     const lead = reader.peek(0, LEAD_BYTES);
-    if (lead.length < LEAD_BYTES || !lead.subarray(0, 4).equals(MAGIC))
+    if (lead.length < LEAD_BYTES || !lead.subarray(0, 4).equals(MVD_MAGIC))
       throw new InputError(`${path}: this is not a .mvd file; make one with "mvd encode"`);
     const version = lead.readUInt16BE(4);
     if (version < 1 || version > NEWEST_VERSION) {
@@ -123,10 +122,3 @@ export function readMvdFile(path: string): Promise<MvdFile> {
     return { file, version, header, records };
   });
 }
-
-export const isMvdFile = (path: string): Promise<boolean> =>
-  withReader(path, (reader) => reader.peek(0, MAGIC.length).equals(MAGIC));
-
-/** For a name that may as well be a sequence's. One that ends in .mvd counts even if it is missing or damaged. */
-export const namesMvdFile = async (source: string): Promise<boolean> =>
-  /\.mvd$/i.test(source) || (statSync(source, { throwIfNoEntry: false })?.isFile() === true && isMvdFile(source));

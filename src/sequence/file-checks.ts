@@ -1,23 +1,25 @@
 /** What is amiss with a sequence's files, although they can be read. */
+
 import { realpathSync } from 'node:fs';
 import { isLinearLight } from '../media/convert.js';
 import type { Component } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import type { Surveyor } from './depth-range.js';
-import type { View } from './sequence.js';
-import { isStored } from './sequence.js';
+import { storedOf, type View } from './sequence.js';
 
 /** The other view whose texture, or depth, is the very same samples of the same file. */
 export function twinOf(view: View, views: View[], component: Component): View | undefined {
-  const identity = ({ [component]: video }: View) =>
-    isStored(video) && JSON.stringify([realpathSync(video.files[0].path), video.track, video.eye, video.channels]);
+  function identity(own: View) {
+    const video = storedOf(own[component]);
+    return video && JSON.stringify([realpathSync(video.files[0].path), video.track, video.eye, video.channels]);
+  }
   const own = identity(view);
   return own ? views.find((other) => other !== view && identity(other) === own) : undefined;
 }
 
 export function twinText(pair: View[], views: View[], component: Component): string {
   const [first, second] = views.filter((view) => pair.includes(view));
-  const { path } = (first[component] as StoredVideo).files[0];
+  const { path } = (storedOf(first[component]) as StoredVideo).files[0];
   return `views ${first.id} and ${second.id} name one file as their ${component}: ${path}`;
 }
 

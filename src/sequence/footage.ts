@@ -1,82 +1,159 @@
-/** Video files given in the place of a manifest: one that holds all views, or one for each eye. */
+import { basename, resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import { withReader } from '../files/reader.js';
-import { viewsInFile } from '../media/eyes.js';
-import { IMAGE_NAME, isNumbered } from '../media/images.js';
-import { isMovie } from '../media/mp4/movie.js';
-import { type ContainerProbe, openVideo } from '../media/open-video.js';
-import type { InputPacking } from '../media/packing.js';
-import type { Size } from '../media/picture.js';
-import { RAW_NAME } from '../media/raw-name.js';
-import { isVideoName } from '../media/video.js';
-import { stemOf } from './cameras/camera-file.js';
-import type { LocatedManifest } from './locate.js';
-import type { ManifestView } from './manifest.js';
+import type { FileRef } from '../files/file-ref.js';
+import type { DepthSurvey } from '../media/depth-survey.js';
+import { asStored, turnVideo } from '../media/eyes.js';
+import type { ContainerProbe } from '../media/open-video.js';
+import { type Size, sizeText } from '../media/picture.js';
+import { isSteady, rateOf, type Timeline } from '../media/timeline.js';
+import { isCompressed, type StoredVideo } from '../media/video.js';
+import { kbpsOf } from '../numbers.js';
+import { type CameraSource, openCameras } from './camera-source.js';
+import { type Clock, timesIn } from './clock.js';
+import { sequenceOf, viewsIn } from './load.js';
+import { type LocatedManifest, locateManifest } from './locate.js';
+import { orderAlongRig } from './rig.js';
+import { type ChosenView, type FrameSelection, lengthOf, type Selection, selectViews } from './selection.js';
+import type { Sequence, View } from './sequence.js';
+import type { Source } from './video-files.js';
+import { openComponent, sequenceColour } from './view-files.js';
 
-/** A sequence's name, or the files of its left and its right eye. */
-export type Source = string | readonly [left: string, right: string];
+/** Footage is views at instants. Whatever a user names opens as footage, and every command reads through it. */
 
-export interface FootageOptions {
-  packing?: InputPacking;
-  /** For files that do not say. */
-  size?: Size;
-  fps?: number;
+/** One coded file that holds all of the footage. */
+export interface FootageFile {
+  bytes: number;
+  /** Over all its frames, and without its sound. */
+  kbps: number;
+  baseLayer?: string;
+  /** In degrees, clockwise. It has been applied. */
+  rotation: number;
+  variableRate: boolean;
+  sound: boolean;
 }
 
-const OTHER_MAGIC = ['\x1aE\xdf\xa3', 'YUV4', 'RIFF', '\0\0\0\x01', '\0\0\x01@'];
-
-const isPictureName = (path: string) => IMAGE_NAME.test(path) || /\.exr$/i.test(path);
-
-/** By its name, or else by its first bytes. */
-export async function isFootage(path: string): Promise<boolean> {
-  if (isVideoName(path) || RAW_NAME.test(path) || isPictureName(path)) return true;
-  return withReader(path, (reader) => isMovie(reader) || OTHER_MAGIC.includes(reader.peek(0, 4).toString('latin1')));
+export interface Footage extends Size, Clock {
+  name: string;
+  /** The file or the folder that messages name. */
+  where: string;
+  /** A ray-cast scene goes on past its `frames`, for as long as it is asked to. */
+  endless: boolean;
+  file?: FootageFile;
+  /** The files that its pictures and its sound are read from. */
+  files: FileRef[];
+  /** Its views with the cameras of the first frame. Their videos have all frames, but their depth is not yet fitted. */
+  views(): View[];
+  select(range: FrameSelection): Promise<Sequence>;
 }
 
-const FLAGS = { size: '--size', format: 'its format in its name, as in left_yuv420p10le.yuv', fps: '--fps' };
+/** What opening needs done on a pool's thread, or by a codec. */
+export interface Inspector {
+  probe: ContainerProbe;
+  stamps(video: StoredVideo): Promise<Timeline>;
+  survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null>;
+  openCoded(path: string, options: Selection): Promise<LocatedManifest>;
+}
 
-export async function footageManifest(
-  source: Source,
-  { packing, size, fps }: FootageOptions,
-  probe: ContainerProbe,
-): Promise<LocatedManifest> {
-  const [where, right] = [source].flat();
-  const still = isPictureName(where) && !isNumbered(where);
-  const located = (views: ManifestView[], notices: string[] = []): LocatedManifest => ({
-    manifest: { name: stemOf(where), ...size, fps: fps ?? (still ? 1 : undefined), packing, views, ignored: [] },
-    ...{ folder: '.', where, notices, flags: FLAGS },
-  });
-  if (right !== undefined) {
-    if (packing) throw new InputError('--packing is for one file that holds both eyes, and two files are given');
-    return located([
-      { id: 'left', texture: where },
-      { id: 'right', texture: right },
-    ]);
+/** All that is known of footage before its frames are chosen. */
+export interface OpenedFiles {
+  located: LocatedManifest;
+  listed: ChosenView[];
+  cameras: CameraSource;
+  /** By view: its texture and its depth, if they are files of pictures. */
+  opened: (StoredVideo | undefined)[][];
+  size: Size;
+  /** The turns that a player is to give the pictures. */
+  turns: number;
+  clock: Clock;
+  /** The video that has the sound, and its time stamps. */
+  sound?: { video: StoredVideo; stamps: Timeline };
+}
+
+function commonSize(videos: StoredVideo[], { manifest, where, flags, notices }: LocatedManifest): Size {
+  const { width, height } = videos[0] ?? manifest;
+  if (!width || !height) throw new InputError(`${where}: a scene needs "width" and "height"`);
+  const stated = manifest.width && sizeText({ width: manifest.width, height: manifest.height as number });
+  if (stated && videos[0]?.eyes && stated !== sizeText(videos[0]) && stated !== sizeText(asStored(videos[0]))) {
+    const fault = `${videos[0].files[0].path}: its views are ${sizeText(videos[0])}, not ${stated}`;
+    if (!flags) throw new InputError(`${fault}; correct ${where}`);
+    notices.push(`${fault}; ${flags.size} is only for raw files`);
   }
-  if (packing === 'rgbd') return located([{ id: '0', texture: where }]);
-  const whole = { packed: packing !== undefined };
-  const video = await openVideo(
-    {
-      path: where,
-      component: 'texture',
-      size,
-      whole,
-      sizeOption: FLAGS.size,
-      formatOption: FLAGS.format,
-      channelOption: '"textureChannel" in a manifest',
-    },
-    probe,
-  );
-  if (video.tracks === 2 && !packing && !video.packing && (video.layers?.length ?? 1) === 1) {
-    const views = ['left', 'right'].map((id, textureTrack) => ({ id, texture: where, textureTrack }));
-    return located(views, [`${where} has two video tracks, which are taken as the left and the right eye`]);
-  }
-  const { views } = viewsInFile(video, packing);
-  return located(
-    views.map(({ id }) => ({ id, texture: where, eye: id, textureTrack: 0 })),
-    [
-      ...(video.tracks ? [`${where} has ${video.tracks} video tracks, of which the first is taken`] : []),
-      ...(views.length === 1 ? [`${where} has one view; if its pictures hold two eyes, give --packing`] : []),
-    ],
+  const odd = videos.find((video) => video.width !== width || video.height !== height);
+  if (!odd) return { width, height };
+  throw new InputError(
+    `${odd.files[0].path}: it is ${sizeText(odd)}, but ${videos[0].files[0].path} is ${sizeText(videos[0])}; all must have one size`,
   );
 }
+
+const hasStamps = (video: StoredVideo) => isCompressed(video) && video.files.length === 1;
+
+function fileOf({ located, opened, clock }: OpenedFiles): FootageFile | undefined {
+  const videos = opened.flat().filter((video) => video !== undefined);
+  const [video] = videos;
+  const isOneFile = located.flags && videos.every((own) => hasStamps(own) && own.files[0].path === video.files[0].path);
+  const { fps, frames, stamps } = clock;
+  if (!fps || !(isOneFile || located.coded)) return undefined;
+  const { bytes } = located.coded?.file ?? video.files[0];
+  return {
+    bytes,
+    kbps: kbpsOf(bytes, { frames, fps: timesIn(clock, fps, { start: 0, frames }).fps }),
+    sound: video?.sound ?? false,
+    baseLayer: video?.layers && video.layers.length > 1 ? video.layers[0] : undefined,
+    rotation: 90 * (video?.presentation?.turns ?? 0),
+    variableRate: stamps !== undefined && !isSteady(stamps, fps) && !isSteady(stamps, rateOf(stamps)),
+  };
+}
+
+async function openFiles(name: Source, selection: Selection, inspector: Inspector): Promise<OpenedFiles> {
+  const located = await locateManifest(name, selection, inspector);
+  const { manifest } = located;
+  const listed = selectViews(located, selection);
+  const cameras = openCameras(
+    located,
+    listed.some(({ depth }) => depth),
+  );
+  const entries = listed.map(cameras.of);
+  const opened = await Promise.all(
+    listed.map(async (view, i) => {
+      const texture = await openComponent(located, view, 'texture', entries[i], inspector.probe);
+      return [texture, await openComponent(located, view, 'depth', entries[i], inspector.probe, texture)];
+    }),
+  );
+  const turns = (selection.forPlayers && opened.find(([texture]) => texture)?.[0]?.presentation?.turns) || 0;
+  for (const files of opened) files[0] &&= turnVideo(files[0], 4 - turns);
+  const videos = opened.flat().filter((video) => video !== undefined);
+  const size = commonSize(videos, located);
+
+  const textures = [true, false].flatMap((coded) =>
+    opened.flatMap(([texture], i) => (listed[i].coded === coded && texture) || []),
+  );
+  const colour = sequenceColour(textures);
+  for (const texture of textures) texture.toColour = colour;
+  const [stamped, heard] = [manifest.fps ? undefined : textures.find(hasStamps), textures.find(({ sound }) => sound)];
+  const clock: Clock = {
+    frames: lengthOf(videos, located, selection),
+    fps: manifest.fps ?? videos.find((video) => video.fps)?.fps ?? entries[0]?.fps,
+    stamps: stamped ? await inspector.stamps(stamped) : located.coded?.stamps,
+  };
+  const sound = heard && { video: heard, stamps: await inspector.stamps(heard) };
+  return { located, listed, cameras, opened, size, turns, clock, sound };
+}
+
+/** Reads the description of footage, and checks all its files. No picture is read yet. */
+export async function openFootage(name: Source, selection: Selection, inspector: Inspector): Promise<Footage> {
+  const files = await openFiles(name, selection, inspector);
+  const { manifest, folder, where, coded } = files.located;
+  const title = manifest.name || basename(resolve(folder));
+  return {
+    ...{ name: title, where, ...files.size, ...files.clock },
+    endless: manifest.scene !== undefined,
+    file: fileOf(files),
+    files: coded ? [coded.file] : files.opened.flat().flatMap((video) => video?.files ?? []),
+    views: () => orderAlongRig(viewsIn(files, { start: 0, frames: 1 }).views),
+    select: (range) => sequenceOf(title, files, { ...selection, ...range }, inspector),
+  };
+}
+
+/** The footage, with the frames that `selection` names. */
+export const loadSequence = async (name: Source, selection: Selection, inspector: Inspector): Promise<Sequence> =>
+  (await openFootage(name, selection, inspector)).select(selection);

@@ -2,15 +2,20 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, onFile } from '../errors.js';
+import type { FileRef } from '../files/file-ref.js';
 import { parseJson } from '../files/json.js';
 import { quote, readText } from '../files/text.js';
+import type { Colour } from '../media/colour.js';
 import { isNumbered } from '../media/images.js';
-import type { ContainerProbe } from '../media/open-video.js';
+import { isMvdFile } from '../media/mvd-magic.js';
+import type { Timeline } from '../media/timeline.js';
 import type { CameraEntry } from './cameras/types.js';
-import { type FootageOptions, footageManifest, isFootage, type Source } from './footage.js';
+import type { Inspector } from './footage.js';
 import { checkManifest, type Manifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
 import { isNerfstudio, nerfstudioSequence } from './nerfstudio.js';
+import type { Selection } from './selection.js';
+import { isVideoFile, type Source, videoFilesManifest } from './video-files.js';
 
 export const BUILT_IN_SCENES = ['demo', 'demo-arc'];
 
@@ -29,10 +34,11 @@ export interface LocatedManifest {
   cameras?: CameraEntry[];
   /** For video files with no manifest: how the user states what a manifest would. */
   flags?: Record<'size' | 'format' | 'fps', string>;
+  /** For a .mvd file, whose coded views have the `ids`. */
+  coded?: { file: FileRef; ids: string[]; colour: Colour; stamps?: Timeline };
 }
 
 function readManifest(path: string, views?: string[]): LocatedManifest {
-  if (/\.mvd$/i.test(path)) throw new InputError(`${path}: this is not a sequence; run "mvd decode" on it first`);
   const notices: string[] = [];
   const text = readText(path, () =>
     notices.push(`${path} is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8`),
@@ -46,18 +52,22 @@ function readManifest(path: string, views?: string[]): LocatedManifest {
   return { manifest, folder: dirname(path), where: path, notices, cameras: capture?.cameras };
 }
 
-async function findManifest(
-  name: Source,
-  options: FootageOptions & { disparityScale?: number; views?: string[] },
-  probe: ContainerProbe,
-): Promise<LocatedManifest> {
+/** A `described` input has a manifest, or something that stands for one. */
+export async function kindOfSource(name: Source): Promise<'coded' | 'video' | 'described'> {
+  if (typeof name !== 'string') return 'video';
+  if (isBuiltInScene(name)) return 'described';
+  const found = onFile(name, () => statSync(name, { throwIfNoEntry: false }));
+  if (found && !found.isFile()) return 'described';
+  if (/\.mvd$/i.test(name) || (found && (await isMvdFile(name)))) return 'coded';
+  return (found ? await isVideoFile(name) : isNumbered(name)) ? 'video' : 'described';
+}
+
+async function findManifest(source: Source, options: Selection, inspector: Inspector): Promise<LocatedManifest> {
   const { disparityScale, views } = options;
-  const isFile =
-    typeof name === 'string' &&
-    !isBuiltInScene(name) &&
-    onFile(name, () => statSync(name, { throwIfNoEntry: false }))?.isFile();
-  if (typeof name !== 'string' || (isFile ? await isFootage(name) : isNumbered(name) && !existsSync(name)))
-    return footageManifest(name, options, probe);
+  const kind = await kindOfSource(source);
+  if (kind === 'video') return videoFilesManifest(source, options, inspector.probe);
+  const name = source as string;
+  if (kind === 'coded') return inspector.openCoded(name, options);
   const given = (['packing', 'size', 'fps'] as const).find((option) => options[option] !== undefined);
   if (given) throw new InputError(`--${given} is for a video file, and ${name} is none; a manifest has a key for it`);
   if (isBuiltInScene(name))
@@ -78,7 +88,7 @@ async function findManifest(
   return { manifest: checkManifest(manifest, name), folder: name, where: name, notices: [] };
 }
 
-/** `name` is a built-in scene, a manifest or a `transforms.json`, a folder with either, a Middlebury folder, or footage. */
+/** Gives every input a manifest: a scene, a `transforms.json`, a Middlebury folder, video files and a .mvd file too. */
 export async function locateManifest(...args: Parameters<typeof findManifest>): Promise<LocatedManifest> {
   const located = await findManifest(...args);
   const { packing, views } = located.manifest;

@@ -4,19 +4,24 @@ import type { DepthPreset } from '../estimation/tuning.js';
 import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import type { StoredVideo } from '../media/video.js';
-import type { FootageOptions } from './footage.js';
 import type { LocatedManifest } from './locate.js';
 import type { ManifestView } from './manifest.js';
+import type { VideoFileOptions } from './video-files.js';
 import { settingOf } from './view-files.js';
 
-export interface Selection extends FootageOptions {
+export interface FrameSelection {
   start: number;
   frames?: number;
+  /** A sequence shorter than `frames` is taken whole, and is no error. */
+  mayBeShorter?: boolean;
+}
+
+export interface Selection extends FrameSelection, VideoFileOptions {
   /** The views to code. Others with texture become captured references. */
   views?: string[];
   disparityScale?: number;
-  /** A sequence shorter than `frames` is taken whole, and is no error. */
-  mayBeShorter?: boolean;
+  /** The description of the external codec that a .mvd file was made with. */
+  inputCodec?: string;
   swapEyes?: boolean;
   /** Any depth that comes with it is left out, to be estimated. */
   depth?: 'estimate';
@@ -65,10 +70,10 @@ export function selectViews(
 }
 
 /** Unequal lengths often mean a wrong pixel format, so they pass only where the manifest states its `frames`. */
-export function framesInUse(
+export function lengthOf(
   videos: StoredVideo[],
   { manifest, flags }: LocatedManifest,
-  { start, frames, mayBeShorter }: Selection,
+  { start, frames }: FrameSelection,
 ): number {
   const [shortest, longest] = [0, -1].map((at) => videos.toSorted((a, b) => a.frames - b.frames).at(at));
   if (flags && shortest && longest && shortest.frames < longest.frames && !frames)
@@ -83,8 +88,12 @@ export function framesInUse(
       `${shortest.files[0].path}: it has ${shortest.frames} frames, but ${other}. A file is cut short or its pixel format is stated wrongly; if neither, set "frames" to ${shortest.frames} in the manifest`,
     );
   }
-  const length = manifest.frames ?? shortest?.frames ?? 1;
-  const available = manifest.scene ? LIMITS.frames : length;
+  return manifest.frames ?? shortest?.frames ?? 1;
+}
+
+/** An `endless` scene has as many frames as are asked for, and by default `length`. */
+export function framesInUse(length: number, endless: boolean, { start, frames, mayBeShorter }: FrameSelection): number {
+  const available = endless ? LIMITS.frames : length;
   if (start >= available)
     throw new InputError(`--start ${start}: the sequence has only ${available} frames, counted from 0`);
   if (frames && start + frames > available) {
@@ -93,5 +102,5 @@ export function framesInUse(
       `--frames ${frames}: the sequence has only ${available - start} frames${start ? ` from frame ${start} on` : ''}`,
     );
   }
-  return frames ?? (manifest.scene ? length : length - start);
+  return frames ?? (endless ? length : length - start);
 }

@@ -1,11 +1,13 @@
 import { InputError } from '../errors.js';
 import type { ColourMatch } from '../estimation/matcher.js';
 import type { DepthPreset } from '../estimation/tuning.js';
+import type { FileRef } from '../files/file-ref.js';
 import type { CameraTrack } from '../geometry/camera.js';
 import type { Colour } from '../media/colour.js';
-import type { Size } from '../media/picture.js';
+import type { Component, Size } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
-import type { StoredVideo } from '../media/video.js';
+import type { Timeline } from '../media/timeline.js';
+import { isCompressed, type StoredVideo } from '../media/video.js';
 import type { SceneVideo } from './scene/description.js';
 
 export interface FrameRange {
@@ -40,9 +42,47 @@ export interface RenderedVideo extends Size {
   start: number;
 }
 
-export type Video = InputVideo | EstimatedVideo | RenderedVideo;
+/** One component of a view of a .mvd file. `view` counts the coded views. */
+export interface CodedVideo extends Size {
+  kind: 'coded';
+  file: FileRef;
+  view: number;
+  component: Component;
+}
+
+/** Some frames of another video, in rising order. */
+export interface PickedVideo extends Size {
+  kind: 'picked';
+  video: Video;
+  frames: number[];
+}
+
+export type Video = InputVideo | CodedVideo | PickedVideo | EstimatedVideo | RenderedVideo;
 
 export const isStored = (video: Video | undefined): video is StoredVideo => video !== undefined && 'files' in video;
+
+/** The file that a video's pictures are read from, if there is one. */
+export const storedOf = (video: Video | undefined): StoredVideo | undefined =>
+  video?.kind === 'picked' ? storedOf(video.video) : isStored(video) ? video : undefined;
+
+/** Whether a frame costs the decoding of others. */
+export const needsDecoding = (video: Video): boolean =>
+  video.kind === 'picked' ? needsDecoding(video.video) : video.kind === 'coded' || isCompressed(video);
+
+export function pickedVideo(video: Video, frames: number[] | undefined): Video {
+  return frames ? { kind: 'picked', width: video.width, height: video.height, video, frames } : video;
+}
+
+/** The sound that goes with the frames in use. */
+export interface Soundtrack {
+  video: StoredVideo;
+  /** The time of the first frame and the end of the last, in seconds on the file's clock. */
+  from: number;
+  to: number;
+  /** Whether those are the file's own first and last frames, so that sound before and after them is kept too. */
+  atStart: boolean;
+  atEnd: boolean;
+}
 
 /** A texture, with or without depth and a camera; or a camera alone. */
 export interface View {
@@ -59,7 +99,7 @@ export interface View {
 export type CodedView = View & { texture: Video };
 export type DepthView = CodedView & { depth: Video };
 
-/** The chosen frames and views of a sequence, checked and ready to read. */
+/** The frames that are chosen of footage, checked and ready to read. */
 export interface Sequence extends Size {
   name: string;
   fps: number;
@@ -83,9 +123,9 @@ export interface Sequence extends Size {
   positionUnit?: number;
   /** For one view with depth: how far the viewer moves to either side, in the cameras' units. */
   reach?: number;
-  /** The video files that its time stamps and its sound come from. */
-  clock?: StoredVideo;
-  soundtrack?: StoredVideo;
+  /** When its frames are shown, from zero. Absent if they follow each other steadily at `fps`. */
+  timeline?: Timeline;
+  soundtrack?: Soundtrack;
   /** Every file that is read. */
   inputs: string[];
   /** A camera that the camera file has, although no view uses it. */

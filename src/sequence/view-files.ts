@@ -8,8 +8,7 @@ import { type NearnessRange, TOP_LEVEL, topValue } from '../media/depth-levels.j
 import { hiddenLayersNotice, viewsInFile } from '../media/eyes.js';
 import { type ContainerProbe, openVideo } from '../media/open-video.js';
 import type { Packing } from '../media/packing.js';
-import type { Component } from '../media/picture.js';
-import { sizeText } from '../media/picture.js';
+import { type Component, sizeText } from '../media/picture.js';
 import { FLOAT_BITS, parsePixelFormat } from '../media/pixel-format.js';
 import type { StoredVideo } from '../media/video.js';
 import type { CameraEntry } from './cameras/types.js';
@@ -93,7 +92,7 @@ export async function openComponent(
 ): Promise<StoredVideo | undefined> {
   const { manifest, folder, where } = located;
   const path = view[component];
-  if (!path || manifest.scene) return undefined;
+  if (!path || manifest.scene || located.coded) return undefined;
   const packing = settingOf(manifest, view, 'packing');
   if (texture && packing === 'rgbd' && path === view.texture)
     return depthBeside(texture, settingOf(manifest, view, 'depthRange'));

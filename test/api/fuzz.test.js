@@ -6,7 +6,7 @@ import { parseCurve } from '../../dist/analysis/curve-file.js';
 import { decode, InputError, psnr } from '../../dist/index.js';
 import { MvdWriter, readMvdFile } from '../../dist/multiview/mvd-file.js';
 import { unpackHeader } from '../../dist/multiview/mvd-header.js';
-import { loadSequence } from '../../dist/sequence/load.js';
+import { loadSequence } from '../../dist/sequence/footage.js';
 import { folder, ROOT, SEEDED, write } from '../helpers.js';
 
 const place = folder();

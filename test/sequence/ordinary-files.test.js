@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { parseCurve } from '../../dist/analysis/curve-file.js';
 import { bdrate, decode, encode, extract, info, psnr, synth } from '../../dist/index.js';
 import { hintsFromName } from '../../dist/media/raw-name.js';
-import { loadSequence } from '../../dist/sequence/load.js';
+import { loadSequence } from '../../dist/sequence/footage.js';
 import { randomClip } from '../clips.js';
 import { digest, ffmpeg, folder, plainPsnr, randomPlane, readJson, testWith, write } from '../helpers.js';
 

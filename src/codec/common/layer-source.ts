@@ -1,6 +1,7 @@
 /** The stored periods of several views, from which one stream is joined. */
+
 import { codesOf, type Presentation } from '../../media/presentation.js';
-import { frameRateFraction } from '../../media/y4m.js';
+import { frameRateFraction } from '../../media/timeline.js';
 import { damaged } from '../bits.js';
 import type { StreamFormat } from '../codec.js';
 import type { CodedSlice } from './decoded-pictures.js';

@@ -1,8 +1,9 @@
 /** What a video file holds, from its packets and its first decoded frame. */
+
 import { InputError } from '../../errors.js';
 import type { Component } from '../../media/picture.js';
 import { FLOAT_BITS, findPixelFormat } from '../../media/pixel-format.js';
-import { steadyTimeline, type Timeline } from '../../media/presentation.js';
+import { steadyTimeline, type Timeline } from '../../media/timeline.js';
 import type { ProbedVideo, VideoFacts } from '../../media/video.js';
 import { ascending, count } from '../../numbers.js';
 import { splitNalUnits, withoutStartCode } from '../nal.js';

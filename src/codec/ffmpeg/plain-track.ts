@@ -1,7 +1,8 @@
 /** The periods that x264 or x265 coded of one view, as the video track of a movie. */
+
 import type { VideoEntry } from '../../media/mp4/sample-entry.js';
 import type { VideoSample, VideoTrack } from '../../media/mp4/video-track.js';
-import type { Timeline } from '../../media/presentation.js';
+import type { Timeline } from '../../media/timeline.js';
 import { ascending, count } from '../../numbers.js';
 import { BitReader, damaged } from '../bits.js';
 import type { FfmpegCodec } from '../codec.js';

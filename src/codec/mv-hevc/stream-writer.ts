@@ -1,7 +1,8 @@
 /** A joined stream as Annex B, or as the video track of a movie. */
+
 import type { VideoEntry } from '../../media/mp4/sample-entry.js';
 import type { VideoSample, VideoTrack } from '../../media/mp4/video-track.js';
-import type { Timeline } from '../../media/presentation.js';
+import type { Timeline } from '../../media/timeline.js';
 import type { LayerSource } from '../common/layer-source.js';
 import type { Level } from '../common/level.js';
 import { hevcConfiguration, packSample } from '../configuration.js';

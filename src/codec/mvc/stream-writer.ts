@@ -1,8 +1,9 @@
 /** A joined stream as Annex B, or one view as the video track of a movie. */
+
 import { InputError } from '../../errors.js';
 import type { VideoEntry } from '../../media/mp4/sample-entry.js';
 import type { VideoSample, VideoTrack } from '../../media/mp4/video-track.js';
-import type { Timeline } from '../../media/presentation.js';
+import type { Timeline } from '../../media/timeline.js';
 import { paddedSize } from '../codec.js';
 import { type LayerSource, vuiOf } from '../common/layer-source.js';
 import type { Level } from '../common/level.js';

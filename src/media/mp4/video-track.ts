@@ -1,6 +1,7 @@
 /** The index of a video track that we write. */
+
 import type { Size } from '../picture.js';
-import type { Timeline } from '../presentation.js';
+import { runLengths, type Timeline } from '../timeline.js';
 import { packBox, packFields, packNumbers } from './boxes.js';
 import { TURNS } from './movie.js';
 import { packEntry, type VideoEntry } from './sample-entry.js';
@@ -32,11 +33,6 @@ export function matrixOfTurns(turns = 0, { width, height }: Size = { width: 0, h
   const [a, b, c, d] = TURNS[turns];
   const [x, y] = [a * width + c * height, b * width + d * height].map((end) => Math.max(0, -end));
   return Int32Array.of(a, b, 0, c, d, 0, x, y, W_ONE);
-}
-
-function runLengths(values: number[]): [counts: number[], values: number[]] {
-  const starts = [...values.keys()].filter((i) => !i || values[i] !== values[i - 1]);
-  return [starts.map((start, i) => (starts[i + 1] ?? values.length) - start), starts.map((start) => values[start])];
 }
 
 /** In the movie's time scale. It is rounded up, so that the last frame is never cut off. */

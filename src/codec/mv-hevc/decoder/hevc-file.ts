@@ -1,4 +1,5 @@
 /** An HEVC file as a source of pictures, through our own decoder. */
+
 import { blaming, InputError } from '../../../errors.js';
 import type { FileRef } from '../../../files/file-ref.js';
 import { type FileReader, withReader } from '../../../files/reader.js';
@@ -7,7 +8,8 @@ import { type EntryTags, readEntryTags } from '../../../media/mp4/sample-entry.j
 import { editsOf } from '../../../media/mp4/samples.js';
 import { soundTracks } from '../../../media/mp4/sound.js';
 import { YUV420 } from '../../../media/pixel-format.js';
-import { matrixOf, rateOf, type Timeline, tidyPresentation } from '../../../media/presentation.js';
+import { matrixOf, tidyPresentation } from '../../../media/presentation.js';
+import { rateOf, type Timeline } from '../../../media/timeline.js';
 import type { ProbedVideo, StoredVideo, VideoFacts } from '../../../media/video.js';
 import { ascending, count } from '../../../numbers.js';
 import { damaged } from '../../bits.js';
