@@ -22,7 +22,7 @@ export { extract } from './api/extract.js';
 export { fit } from './api/fit.js';
 export { type InfoOptions, info } from './api/info.js';
 export { optimize } from './api/optimize.js';
-export { type PsnrOptions, type PsnrResult, psnr } from './api/psnr.js';
+export { type PsnrOptions, psnr } from './api/psnr.js';
 export type {
   ComparedSequence,
   CompareResult,
@@ -48,6 +48,7 @@ export type { ExtractOptions, ExtractResult } from './experiment/extract.js';
 export type { FitOptions, FitResult, Verification } from './experiment/fit.js';
 export type { OptimizeOptions } from './experiment/optimize.js';
 export type { Progress } from './experiment/options.js';
+export type { PsnrResult } from './experiment/psnr.js';
 export { type NamedScheme, SCHEMES } from './experiment/schemes.js';
 // Kernels on pictures in memory.
 export { type Camera, interpolateCamera } from './geometry/camera.js';

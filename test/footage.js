@@ -35,3 +35,9 @@ export function packedVideo(clip, name, { filter = 'hstack', rate = '25', inputs
   ffmpeg(...raw, ...inputs, '-filter_complex', `[0][1]${filter}`, '-c:v', 'libx264', '-qp', 0, ...options, path);
   return path;
 }
+
+export const RAW_INPUT = ['-f', 'rawvideo', '-s', `${WIDTH}x${HEIGHT}`];
+
+/** Some frames of raw video, by their numbers. */
+export const framesAt = (bytes, frames) =>
+  Buffer.concat(frames.map((frame) => bytes.subarray(frame * FRAME_BYTES, (frame + 1) * FRAME_BYTES)));

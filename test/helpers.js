@@ -144,3 +144,9 @@ export function plainPsnr(a, b) {
 
 /** Shrinking a failure would take many times as long as the test. */
 export const SEEDED = { seed: 20260101, endOnFailure: true };
+
+/** Runs `command` with an `onNotice`, and gives its result with the `notices`. */
+export async function heard(command) {
+  const notices = [];
+  return { ...(await command((notice) => notices.push(notice))), notices };
+}

@@ -10,5 +10,5 @@ import { readMvdFile } from '../multiview/mvd-file.js';
 export async function extract(path: string, options: ExtractOptions): Promise<ExtractResult> {
   const settings = settle(extractShape, options);
   const mvd = await readMvdFile(path);
-  return new Outputs([path]).commit((outputs) => extractStream(mvd, settings, outputs));
+  return new Outputs([mvd.file]).commit((outputs) => extractStream(mvd, settings, outputs));
 }

@@ -7,7 +7,18 @@ import type { ExtractOptions } from '../experiment/extract.js';
 import { sizeText } from '../media/picture.js';
 import { encodeText } from '../report/encode-text.js';
 import { command } from './command.js';
-import { CHOOSE, EXPERIMENT, type Flag, FOOTAGE, FRAMES, NO_SOUND, RUN, SEQUENCE, SPATIAL } from './flags.js';
+import {
+  CHOOSE,
+  EXPERIMENT,
+  EXTERNAL_CODEC,
+  type Flag,
+  FOOTAGE,
+  FRAMES,
+  NO_SOUND,
+  RUN,
+  SEQUENCE,
+  SPATIAL,
+} from './flags.js';
 
 const FLAT: Flag[] = [['--qp <n>', "x264's quantizer for a .mp4 or .mov file (default: 16)", 'number'], NO_SOUND];
 
@@ -72,7 +83,7 @@ export const COMMANDS = [
         ],
         ['--views <ids>', 'the views to write; for a packed video, two of them', 'words'],
         ...FLAT,
-        ['--codec <file>', 'the description of your own external codec, if one made the file'],
+        EXTERNAL_CODEC,
       ],
       Sequence: [...FRAMES, ...FOOTAGE],
       Running: RUN,

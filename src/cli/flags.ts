@@ -51,7 +51,16 @@ export const FRAMES: Flag[] = [
   ['--start <n>', 'the first frame, counted from 0', 'number'],
 ];
 
+export const EXTERNAL_CODEC: Flag = [
+  '--codec <file>',
+  'the description of your own external codec, if one made a .mvd file',
+];
+
 export const FOOTAGE: Flag[] = [
+  [
+    '--pair-by <rule>',
+    "how two files' frames are paired: time or order (default: as their records and time stamps suggest)",
+  ],
   ['--swap-eyes', 'take the left view as the right one'],
   ['--size <WxH>', 'the size of raw video files, unless their names give it', 'size'],
   ['--fps <n>', 'the frame rate of video files, in the place of their own', 'number'],

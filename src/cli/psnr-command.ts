@@ -1,39 +1,51 @@
-import { type PsnrOptions, type PsnrResult, psnr } from '../api/psnr.js';
+import { type PsnrOptions, psnr } from '../api/psnr.js';
+import type { PsnrResult } from '../experiment/psnr.js';
 import { counted } from '../files/text.js';
 import { command, shown } from './command.js';
-import { FRAMES, RUN } from './flags.js';
+import { EXTERNAL_CODEC, RUN, VIEWS } from './flags.js';
 
-const figuresText = ({ psnrY, psnrU, psnrV, ivPsnr }: Pick<PsnrResult, 'psnrY' | 'psnrU' | 'psnrV' | 'ivPsnr'>) =>
-  `${ivPsnr === undefined ? '' : `IV-PSNR ${shown(ivPsnr, 'dB', 4)}; PSNR `}Y ${shown(psnrY, 'dB', 4)}, U ${shown(psnrU, 'dB', 4)}, V ${shown(psnrV, 'dB', 4)}`;
+function figuresText({
+  psnrY,
+  psnrU,
+  psnrV,
+  ivPsnr,
+  psnrDepth,
+}: Pick<PsnrResult, 'psnrY' | 'psnrU' | 'psnrV' | 'ivPsnr' | 'psnrDepth'>): string {
+  const dB = (value: number | null) => shown(value, 'dB', 4);
+  const planes = `Y ${dB(psnrY)}, U ${dB(psnrU)}, V ${dB(psnrV)}${psnrDepth === undefined ? '' : `, depth ${dB(psnrDepth)}`}`;
+  return ivPsnr === undefined ? planes : `IV-PSNR ${dB(ivPsnr)}; PSNR ${planes}`;
+}
+
+const startsText = ({ starts: [a, b] = [0, 0] }: PsnrResult) =>
+  a === b ? '' : `, from frame ${a} of the first input and frame ${b} of the second`;
 
 export const COMMANDS = [
   command({
     name: 'psnr',
-    description: 'the PSNR between two videos or images, as the mean over frames',
+    description: 'the PSNR between two inputs, as the mean over the frames and views that both have',
     operands: [
-      ['<a>', 'raw YUV, Y4M, a video file, images, or a sequence; every view is compared'],
+      ['<a>', 'raw YUV, Y4M, images, a video file, a .mvd file, or any other sequence'],
       ['<b>', 'the same'],
     ],
     flags: {
       Options: [
-        ['--size <WxH>', 'the size of raw files, unless their names give it', 'size'],
         ['--pixel-format <name>', 'the format of raw files (default: yuv420p)'],
-        ['--packing <name>', 'of whichever file holds both eyes in each picture: sbs, tb, half-sbs or half-tb'],
         ['--view <id>', 'compare only this view'],
         ['--track <n>', 'of files with several video tracks, from 0', 'number'],
         ['--channel <name>', 'of EXR files, a channel or a layer; of .npz files, an array'],
         ['--peak <value>', 'compare maps such as distance as they are stored, with this as their peak', 'number'],
         ['--metric <name>', 'iv-psnr adds IV-PSNR to the figures'],
-        ...FRAMES,
+        EXTERNAL_CODEC,
       ],
+      Sequence: VIEWS,
       Running: RUN,
     },
-    examples: ['a.y4m b.y4m', 'a.yuv b.yuv --size 1024x768', 'phone.mov smaller.mov'],
+    examples: ['a.y4m b.y4m', 'a.yuv b.yuv --size 1024x768', 'phone.mov smaller.mov', 'kendo.mvd kendo/ --view 3'],
     run: ([a, b], options: PsnrOptions, hooks) => psnr(a, b, { ...options, ...hooks, onProgress: undefined }),
     text: (result) => [
       [
         ...(result.views ?? []).map((view) => `${view.id}: ${figuresText(view)}`),
-        `${result.views ? 'Mean: ' : ''}${figuresText(result)} over ${counted(result.frames, 'frame')}`,
+        `${result.views ? 'Mean: ' : ''}${figuresText(result)} over ${counted(result.frames, 'frame')}${startsText(result)}`,
       ].join('\n'),
     ],
   }),

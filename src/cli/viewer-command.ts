@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { type ViewOptions, view } from '../api/view.js';
 import { command } from './command.js';
-import { RUN, SELECTION, SEQUENCE } from './flags.js';
+import { EXTERNAL_CODEC, RUN, SELECTION, SEQUENCE } from './flags.js';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: 'open', win32: 'explorer' };
 
@@ -26,7 +26,7 @@ export const COMMANDS = [
         ['--no-open', 'only print the address'],
         ['--out <dir>', 'write a static copy of the page, and serve nothing'],
         ['--range <first:last>', 'the frames of that copy (default: the first eight)', 'range'],
-        ['--codec <file>', 'the description of the external codec that a file was made with'],
+        EXTERNAL_CODEC,
       ],
       Sequence: SELECTION,
       Running: RUN,

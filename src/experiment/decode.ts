@@ -13,7 +13,7 @@ import { picturesOf } from '../measure/pictures.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
 import { byComponent, componentsOf, partsOf } from '../multiview/scheme.js';
-import { codedViews, hasDepth, type Sequence, type Video } from '../sequence/sequence.js';
+import { codedViews, hasDepth, originFor, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Lab } from './lab.js';
 import { noticeLostSound } from './soundtrack.js';
 import { periodsOfVideos } from './view-periods.js';
@@ -51,6 +51,7 @@ function manifestOf(sequence: Sequence): object {
     decodedBy: 'mvdlab',
     ...{ name, width, height, fps, frames, textureFormat: 'yuv420p', depthFormat: withDepth ? 'yuv420p' : undefined },
     ...{ textureRange: colour?.range, textureMatrix: colour?.matrix, ...presentation },
+    origin: originFor(sequence, codedViews(sequence)),
     cameras: cameras.length ? cameras : undefined,
     views: views.map(({ id, coded }) => ({
       id,

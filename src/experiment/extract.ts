@@ -8,16 +8,20 @@ import * as mvcWriter from '../codec/mvc/stream-writer.js';
 import { blaming, InputError } from '../errors.js';
 import type { Outputs } from '../files/output.js';
 import { withReader } from '../files/reader.js';
+import { EYES } from '../media/eyes.js';
 import { writeMovie } from '../media/mp4/movie-writer.js';
+import type { Origin } from '../media/origin.js';
 import type { Component } from '../media/picture.js';
 import { codesOf, type Spatial } from '../media/presentation.js';
-import { steadyTimeline } from '../media/timeline.js';
 import { isMovieName, isOtherContainer, isQuickTimeName } from '../media/video.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
+import type { MvdHeader } from '../multiview/mvd-header.js';
 import { baseViewIndex, isPredicted, partOf, periodsOf, type Scheme, segmentFormat } from '../multiview/scheme.js';
 import { codedFormat } from '../multiview/segment.js';
 import { distinct } from '../numbers.js';
+import { timelineOf } from '../sequence/clock.js';
 import { leftAndRight } from '../sequence/rig.js';
+import { originFor, sourceIdsIn } from '../sequence/sequence.js';
 import { type Given, oneOf, pick, type Settled, selectionOptions, spatialOptions, text } from './options.js';
 import { levelNumber, levelWarnings, spatialOf } from './spatial.js';
 
@@ -103,6 +107,22 @@ type Append = (bytes: Uint8Array) => void;
 /** Gives the stored stream of a view, by its place among the coded ones. */
 type Reader = (period: number, place: number) => Uint8Array;
 
+/** For a movie of these views: one, or the left eye and then the right. More keep their places along the rig as ids. */
+function originOf({ views, origin }: MvdHeader, ids: string[], names = EYES): Origin | undefined {
+  const sources = sourceIdsIn(
+    origin,
+    views.flatMap(({ id, coded }) => (coded ? id : [])),
+  );
+  return (
+    origin &&
+    originFor(
+      { origin },
+      ids.map((id) => ({ id, source: sources.get(id) })),
+      names,
+    )
+  );
+}
+
 async function writeOwnCodec(mvd: MvdFile, places: number[], settings: ExtractSettings, read: Reader, append: Append) {
   const { header } = mvd;
   const { scheme } = header;
@@ -134,8 +154,10 @@ async function writeOwnCodec(mvd: MvdFile, places: number[], settings: ExtractSe
       read: (period) => read(period, place),
     })),
   };
-  const movie = isMovieName(output) && (await layeredTrack(source, steadyTimeline(header.frames, header.fps)));
-  if (movie) await writeMovie(append, movie.track, isQuickTimeName(output));
+  const movie = isMovieName(output) && (await layeredTrack(source, timelineOf(header)));
+  const ids = places.map((place) => coded[place].id);
+  const origin = places.length > 2 ? originOf(header, ids, places.map(String)) : originOf(header, eyes ?? ids);
+  if (movie) await writeMovie(append, { ...movie.track, origin }, isQuickTimeName(output));
   const level = movie ? movie.level : await writeAnnexB(source, append, settings.repeatVps || places.length === 1);
   const { baseline, fov, disparityAdjustment } = source.presentation;
   return {
@@ -154,7 +176,7 @@ async function writeOtherCodec(
   read: Reader,
   append: Append,
 ): Promise<void> {
-  const { scheme, frames, fps } = header;
+  const { scheme, frames } = header;
   if (!isMovieName(output)) {
     for (const period of records.keys()) append(read(period, place));
     return;
@@ -171,7 +193,8 @@ async function writeOtherCodec(
     presentation: { ...header.presentation, colourCodes: codesOf(colour, header.presentation?.colourCodes) },
     fullRange: component === 'depth' || colour?.range === 'full',
   };
-  await writeMovie(append, await plainTrack(source, steadyTimeline(frames, fps)), isQuickTimeName(output));
+  const origin = originOf(header, [header.views.filter(({ coded }) => coded)[place].id]);
+  await writeMovie(append, { ...(await plainTrack(source, timelineOf(header))), origin }, isQuickTimeName(output));
 }
 
 export function extractStream(mvd: MvdFile, given: ExtractSettings, outputs: Outputs): Promise<ExtractResult> {

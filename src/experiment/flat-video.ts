@@ -11,6 +11,7 @@ import { Outputs } from '../files/output.js';
 import { quote } from '../files/text.js';
 import { picturesOf } from '../measure/pictures.js';
 import { type Colour, notableTags } from '../media/colour.js';
+import { EYES } from '../media/eyes.js';
 import { layoutOf } from '../media/packing.js';
 import { pictureBytes } from '../media/picture.js';
 import { codesOf, type PackingTag } from '../media/presentation.js';
@@ -19,7 +20,7 @@ import type { Period } from '../multiview/scheme.js';
 import { sum } from '../numbers.js';
 import { timelineOf } from '../sequence/clock.js';
 import { leftAndRight } from '../sequence/rig.js';
-import { codedViews, type Sequence } from '../sequence/sequence.js';
+import { codedViews, originFor, type Sequence } from '../sequence/sequence.js';
 import type { DecodeResult } from './decode.js';
 import type { Lab } from './lab.js';
 import { integer, type Settled, soundOption } from './options.js';
@@ -72,7 +73,8 @@ async function writeCoded(
     read: (period) => engine.read(tasks[period], (entry) => entry.part(0)),
   };
   for (const warning of evenSizeWarnings(video)) lab.notice(warning);
-  await writeWithSound(lab, video, await plainTrack(source, timelineOf(video)), outputs, output, sound);
+  const track = { ...(await plainTrack(source, timelineOf(video))), origin: video.origin };
+  await writeWithSound(lab, video, track, outputs, output, sound);
 }
 
 /** A raw file can be written at any frame, so the threads of this host fill it side by side. */
@@ -133,7 +135,8 @@ export async function writePacked(
   const { width, height, frames } = sequence;
   const colour = notableTags(sequence.colour);
   const size = layout ? displaySize(sequence, layout) : { width, height };
-  const textures = views.map((id) => coded[ids.indexOf(id)].texture);
+  const shown = views.map((id) => coded[ids.indexOf(id)]);
+  const textures = shown.map(({ texture }) => texture);
   async function* periods(): AsyncGenerator<PicturesTask> {
     for await (const eyes of periodsOfVideos(lab, textures, sequence, settings.period)) {
       const shape = { ...size, component: 'texture' as const, frames: shapeOf(eyes[0]).frames };
@@ -145,6 +148,12 @@ export async function writePacked(
     !packing || packing === 'quilt' || packing === 'anaglyph'
       ? undefined
       : { layout: layoutOf(packing), rightFirst: false };
-  await writeFlatVideo(lab, { ...sequence, ...size, colour, packing: tag, periods: periods() }, output, settings);
+  const origin = originFor(sequence, tag || !layout ? shown : [], EYES);
+  await writeFlatVideo(
+    lab,
+    { ...sequence, ...size, colour, origin, packing: tag, periods: periods() },
+    output,
+    settings,
+  );
   return { manifest: '', files: [output], width, height, frames, views, packing };
 }

@@ -1,6 +1,7 @@
 import { type Camera, isRectified } from '../geometry/camera.js';
 import type { GeometryCheck } from '../measure/geometry-check.js';
 import { type Colour, notableTags } from '../media/colour.js';
+import type { Origin } from '../media/origin.js';
 import { formatName } from '../media/pixel-format.js';
 import type { Presentation } from '../media/presentation.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
@@ -45,11 +46,13 @@ export interface FileFacts extends Basics {
   /** The bytes of each stream, and its base QP in each intra period. */
   views: ({ id: string } & ViewSegments<{ bytes: number; qps: number[] }>)[];
   presentation?: Presentation;
+  /** The frame and the views of its source that it was made from. */
+  origin?: Origin;
 }
 
 export async function fileInfo(path: string): Promise<FileFacts> {
   const { file, version, header, records } = await readMvdFile(path);
-  const { views, withDepth, ...rest } = header;
+  const { views, withDepth, timeline, ...rest } = header;
   const streams = views
     .filter(({ coded }) => coded)
     .map(({ id }, view) => ({

@@ -15,6 +15,7 @@ import { ownCodecHash } from '../codec/standards.js';
 import { mapLimited } from '../concurrency.js';
 import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
+import { requireUnchanged } from '../files/file-ref.js';
 import { quote } from '../files/text.js';
 import { normalizeTaps } from '../kernels/filters.js';
 import { codedManifest } from '../measure/coded-file.js';
@@ -50,7 +51,7 @@ export type CodingSettings = Settled<typeof schemeOptions & typeof measureOption
 export class Lab {
   readonly engine: Engine;
   /** Every file that has been read, and so must not be written. */
-  readonly inputs: string[] = [];
+  readonly inputs: Sequence['inputs'] = [];
   private readonly noticed = new Set<string>();
 
   private constructor(readonly settings: RunSettings) {
@@ -62,7 +63,8 @@ export class Lab {
   static async run<T>(settings: RunSettings, work: (lab: Lab) => Promise<T>): Promise<T> {
     const lab = new Lab(settings);
     try {
-      const result = await work(lab);
+      // A file that changes under a reader fails in any number of ways, and is to blame for all of them.
+      const result = await work(lab).finally(() => requireUnchanged(lab.inputs));
       settings.signal?.throwIfAborted();
       return result;
     } finally {
@@ -111,7 +113,7 @@ export class Lab {
     const given = isBuiltIn(codec) ? undefined : options.inputCodec;
     if (!given && !isBuiltIn(codec) && !shippedCodecs().includes(codec))
       throw new InputError(
-        `${path}: it was made with the external codec ${quote(codec)}; give its description with --input-codec, or in decode, psnr and view with --codec`,
+        `${path}: it was made with the external codec ${quote(codec)}; give its description with --codec in decode, psnr and view, and elsewhere with --input-codec`,
       );
     const { id } = await this.codec(given ?? codec, 'decode');
     if (id.name !== codec)
@@ -139,7 +141,9 @@ export class Lab {
     if (depthPreset && !depth) throw new InputError('--depth-preset needs --depth estimate');
     if (depth && forPlayers)
       this.notice('spatial video has no place for depth, so --depth does nothing; "mvd synth" makes a new pair');
-    return openFootage(name, selection, this);
+    const footage = await openFootage(name, selection, this);
+    for (const file of footage.files) this.inputs.push(file);
+    return footage;
   }
 
   async sequence(name: Source, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
@@ -155,7 +159,7 @@ export class Lab {
         : loaded;
     if (sequence.frames < (selection.frames ?? 0))
       this.notice(`${sequence.name} has only ${sequence.frames} frames to use`);
-    for (const path of sequence.inputs) this.inputs.push(path);
+    for (const input of sequence.inputs) if (typeof input === 'string') this.inputs.push(input);
     for (const conversion of sequence.conversions) this.notice(`${sequence.name}: ${conversion}`);
     for (const notice of [...sequence.notices, ...sequence.warnings]) this.notice(notice);
     return sequence;

@@ -11,6 +11,7 @@ import { LIMITS } from '../limits.js';
 import { QUALITY_MEASURES } from '../measure/measurement.js';
 import { INPUT_PACKINGS } from '../media/packing.js';
 import { DEPTH_DISTORTIONS, INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme, SWITCH } from '../multiview/scheme.js';
+import { PAIR_BY } from '../sequence/frame-pairing.js';
 import { SPATIAL_RULES } from '../sequence/manifest.js';
 
 export interface Progress {
@@ -71,6 +72,8 @@ export const footageOptions = {
   /** How one picture holds both eyes. Default: as the file's tags say. */
   packing: oneOf(INPUT_PACKINGS).optional(),
   swapEyes: z.boolean().optional(),
+  /** How the frames of two files are paired. Default: as their records, time stamps and pictures suggest. */
+  pairBy: oneOf(PAIR_BY).optional(),
   /** Of raw files. */
   size: pictureSize.optional(),
   /** In the place of the file's own time stamps. */

@@ -67,7 +67,7 @@ export function conditionsOf(
 ) {
   const { scheme, virtual, quality, metric, viewOffset } = conditions;
   const { start, frames } = sequence;
-  const { disparityScale, inputCodec, packing, swapEyes, size, fps, depth, depthPreset } = given;
+  const { disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset } = given;
   return {
     start,
     frames,
@@ -77,6 +77,7 @@ export function conditionsOf(
       inputCodec,
       packing,
       swapEyes,
+      pairBy,
       size,
       fps,
       depth,

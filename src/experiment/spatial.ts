@@ -9,13 +9,14 @@ import type { Outputs } from '../files/output.js';
 import { cameraDistance, isUncalibrated } from '../geometry/camera.js';
 import type { Plan } from '../measure/measurement.js';
 import type { RigCoder } from '../measure/rig-coder.js';
+import { EYES } from '../media/eyes.js';
 import { type Size, sizeText } from '../media/picture.js';
 import type { Presentation, Spatial } from '../media/presentation.js';
 import { isPredicted, segmentFormat } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { timelineOf } from '../sequence/clock.js';
 import { leftAndRight } from '../sequence/rig.js';
-import { codedViews, type Sequence, type View } from '../sequence/sequence.js';
+import { codedViews, originFor, type Sequence, type View } from '../sequence/sequence.js';
 import type { CodingSettings, Lab } from './lab.js';
 import { flagOf } from './options.js';
 import { writeWithSound } from './soundtrack.js';
@@ -111,7 +112,12 @@ export async function writeSpatial(
     })),
   };
   const { track, level } = await layeredTrack(source, timelineOf(sequence));
-  const { bytes, soundBytes } = await writeWithSound(lab, sequence, track, outputs, output, sound);
+  const origin = originFor(
+    sequence,
+    (source.eyes ?? []).map((eye) => views[eye]),
+    EYES,
+  );
+  const { bytes, soundBytes } = await writeWithSound(lab, sequence, { ...track, origin }, outputs, output, sound);
   const { baseline, fov, disparityAdjustment } = presentation;
   const spatial = { eyes, baseline, fov, disparityAdjustment, level: levelNumber(level), soundBytes };
   return { bytes, spatial, warnings: [...levelWarnings(level), ...evenSizeWarnings(sequence)] };

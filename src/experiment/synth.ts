@@ -1,14 +1,16 @@
 /** Rendered views as a sequence. */
+
 import { cameraDistance } from '../geometry/camera.js';
+import { EYES } from '../media/eyes.js';
 import type { Target } from '../sequence/rig.js';
-import type { Sequence, View } from '../sequence/sequence.js';
+import { type Sequence, sourceIdOf, type View } from '../sequence/sequence.js';
 
 /** The targets as a sequence of their own, without depth. Two are its left and its right eye, as they are listed. */
 export function renderedSequence(sequence: Sequence, targets: Target[]): Sequence {
   const { width, height, start, presentation } = sequence;
   const views = targets.map(
-    ({ references, cameras }, i): View => ({
-      id: targets.length === 2 ? ['left', 'right'][i] : String(i),
+    ({ references, cameras, label, view }, i): View => ({
+      ...{ id: targets.length === 2 ? EYES[i] : String(i), source: view ? sourceIdOf(view) : label },
       ...{ cameras, coded: true, texture: { kind: 'rendered', width, height, references, cameras, start } },
     }),
   );

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { statSync } from 'node:fs';
+import { type BigIntStats, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, onFile } from '../errors.js';
 
@@ -8,10 +8,24 @@ export interface FileRef {
   path: string;
   bytes: number;
   stamp: string;
+  /** Changes when it is written or replaced, and not when it is only linked or its mode is set. */
+  state: string;
 }
 
 /** The coarsest timestamps in use. A file this fresh could change again without its stamp changing. */
 const SETTLED_MS = 2000;
+
+const stateOf = ({ ino, size, mtimeNs }: BigIntStats) => `${ino}:${size}:${mtimeNs}`;
+
+/** Frames of two versions of a file must not end up in one result. Inputs that are only names are not checked. */
+export function requireUnchanged(inputs: (string | FileRef)[]): void {
+  for (const file of inputs) {
+    if (typeof file === 'string') continue;
+    const stat = onFile(file.path, () => statSync(file.path, { bigint: true, throwIfNoEntry: false }));
+    if (!stat || stateOf(stat) !== file.state)
+      throw new InputError(`${file.path}: it ${stat ? 'changed' : 'was removed'} while it was in use; run again`);
+  }
+}
 
 export function fileRef(name: string): FileRef {
   const path = resolve(name);
@@ -22,6 +36,7 @@ export function fileRef(name: string): FileRef {
   return {
     path,
     bytes: Number(stat.size),
+    state: stateOf(stat),
     stamp: fresh ? randomUUID() : `${stat.ino}:${stat.mtimeNs}:${stat.ctimeNs}`,
   };
 }

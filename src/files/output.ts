@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, onFile } from '../errors.js';
+import { type FileRef, requireUnchanged } from './file-ref.js';
 import { writeFully } from './reader.js';
 import { removeAbandonedScratch, scratchName } from './scratch.js';
 
@@ -21,11 +22,12 @@ function statOf(path: string): Stats | undefined {
 /** Files that appear together and whole, or not at all, and never in the place of an input. */
 export class Outputs {
   private readonly pending: { path: string; temporary: string; fd?: number }[] = [];
-  private readonly inputs: Set<string>;
+  private readonly identities: Set<string>;
 
-  constructor(inputs: string[]) {
+  constructor(private readonly inputs: (string | FileRef)[]) {
+    const paths = inputs.map((input) => (typeof input === 'string' ? input : input.path));
     // Inode numbers see through links and letter case.
-    this.inputs = new Set(inputs.flatMap((path) => (statOf(path) ? [Outputs.identity(path)] : [])));
+    this.identities = new Set(paths.flatMap((path) => (statOf(path) ? [Outputs.identity(path)] : [])));
   }
 
   private static identity(path: string): string {
@@ -38,7 +40,7 @@ export class Outputs {
     const existing = statOf(path);
     if (existing && !existing.isFile())
       throw new InputError(`${path}: it is not a regular file; choose another name for the output`);
-    if (existing && this.inputs.has(Outputs.identity(path))) {
+    if (existing && this.identities.has(Outputs.identity(path))) {
       throw new InputError(`${path}: it is an input of this command and would be overwritten; choose another output`);
     }
     onFile(dirname(path), () => mkdirSync(dirname(path), { recursive: true }));
@@ -80,10 +82,11 @@ export class Outputs {
     closeSync(fd);
   }
 
-  /** Runs `produce`, then puts all its files in place. If it fails, nothing is changed. */
+  /** Runs `produce`, then puts all its files in place. If it fails, or an input has changed, nothing is written. */
   async commit<T>(produce: (outputs: Outputs) => T | Promise<T>): Promise<T> {
     try {
       const result = await produce(this);
+      requireUnchanged(this.inputs);
       for (const file of this.pending) this.seal(file);
       for (const { path, temporary } of this.pending) onFile(path, () => renameSync(temporary, path));
       return result;

@@ -1,3 +1,4 @@
+/** A .mvd file as footage. Its header stands for a manifest, and each period is decoded when it is asked for. */
 import type { CodecId } from '../codec/codec.js';
 import { decoded, periodSegments } from '../engine/tasks/structure.js';
 import type { DecodeTask, StoredTask } from '../engine/tasks/task.js';
@@ -8,13 +9,11 @@ import type { LocatedManifest } from '../sequence/locate.js';
 import type { Selection } from '../sequence/selection.js';
 import type { CodedVideo, FrameRange } from '../sequence/sequence.js';
 
-/** A .mvd file as footage. Its header stands for a manifest, and each period is decoded when it is asked for. */
-
 const opened = new WeakMap<FileRef, { mvd: MvdFile; codec: CodecId }>();
 
 export function codedManifest(mvd: MvdFile, codec: CodecId, { fps }: Selection): LocatedManifest {
   const { file, header } = mvd;
-  const { name, width, height, frames, withDepth, views, presentation, colour = {} } = header;
+  const { name, width, height, frames, withDepth, views, presentation, origin, timeline, colour = {} } = header;
   opened.set(file, { mvd, codec });
   const cameras = views.map(({ id, cameras: track }) => ({
     name: id,
@@ -27,12 +26,18 @@ export function codedManifest(mvd: MvdFile, codec: CodecId, { fps }: Selection):
   const placed = views[0].cameras.length > 0;
   return {
     manifest: {
-      ...{ name, width, height, frames, fps: fps ?? header.fps, ...presentation, ignored: [] },
+      ...{ name, width, height, frames, fps: fps ?? header.fps, ...presentation, origin, ignored: [] },
       cameras: placed ? [] : undefined,
       views: views.map(({ id, coded }) => ({ id, eye: id, ...(coded && byComponent(withDepth, () => file.path)) })),
     },
     ...{ folder: '.', where: file.path, notices: [], cameras: placed ? cameras : undefined },
-    coded: { file, colour, ids: views.filter(({ coded }) => coded).map(({ id }) => id) },
+    coded: {
+      file,
+      colour,
+      fps: header.fps,
+      stamps: timeline,
+      ids: views.filter(({ coded }) => coded).map(({ id }) => id),
+    },
   };
 }
 

@@ -8,7 +8,10 @@ import { type PicturesTask, placeInPick, planesOf, shapeOf } from '../engine/tas
 import { withReader } from '../files/reader.js';
 import { filePictures } from '../media/file-pictures.js';
 import { FilePlane } from '../media/file-plane.js';
-import type { Picture, Plane } from '../media/picture.js';
+import { type Picture, type Plane, pictureBytes } from '../media/picture.js';
+import type { StoredVideo } from '../media/video.js';
+import { type FrameRange, isStored, type Video } from '../sequence/sequence.js';
+import { streamSources } from './sources.js';
 
 /** Takes a plane out of its file before that is closed. */
 function loaded(plane: Plane, reuse?: Plane): Plane {
@@ -49,4 +52,21 @@ export async function* picturesOf(
       yield picture;
     }
   }
+}
+
+/** Frames are fetched in runs of about so many bytes, and at most so many. */
+const CHUNK_BYTES = 16 << 20;
+const MOST_FRAMES = 96;
+
+/** A video's pictures over a range of frames. `reading` changes how its file is read, if it has one. */
+export function framesOf(
+  engine: Engine,
+  video: Video,
+  range: FrameRange,
+  reading?: Partial<StoredVideo>,
+): AsyncGenerator<Picture> {
+  const changed = (own: Video): Video =>
+    own.kind === 'picked' ? { ...own, video: changed(own.video) } : isStored(own) ? { ...own, ...reading } : own;
+  const period = Math.min(MOST_FRAMES, Math.ceil(CHUNK_BYTES / pictureBytes(video, 'texture')));
+  return picturesOf(engine, streamSources(engine, changed(video), range, period));
 }

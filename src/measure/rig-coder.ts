@@ -1,4 +1,5 @@
 /** The coded views of a sequence under fixed conditions: from a plan of quantizers to tasks, streams and a file. */
+
 import { type CodecId, type CodedFrame, isOwn } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
@@ -21,7 +22,15 @@ import {
   type ViewSegments,
 } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
-import { type CodedView, codedViews, hasDepth, isCoded, type Sequence, type Video } from '../sequence/sequence.js';
+import {
+  type CodedView,
+  codedViews,
+  hasDepth,
+  isCoded,
+  originFor,
+  type Sequence,
+  type Video,
+} from '../sequence/sequence.js';
 import { type GuidedRig, periodGuidance } from './guidance.js';
 import {
   type AnyPoint,
@@ -54,7 +63,7 @@ const framesOf = ({ format, qp, raised = [] }: EncodeTask, { bytes, frames }: Se
   count(format.frames).map((frame) => ({ bytes: bytes / format.frames, qp: qp + Number(raised.includes(frame)) }));
 
 /** About what a movie's index takes, and what it and the lengths of units add for each frame and each view of that. */
-const MOVIE_BYTES = { fixed: 1200, frame: 12, picture: 1 };
+const MOVIE_BYTES = { fixed: 1245, frame: 12, picture: 1 };
 
 interface SegmentFigures {
   bytes: number;
@@ -102,6 +111,7 @@ export class RigCoder {
     const spanned = withDepth ? views.slice(views.findIndex(isCoded), views.findLastIndex(isCoded) + 1) : this.views;
     this.header = {
       ...{ name, width, height, fps, frames, scheme, colour, withDepth },
+      ...{ timeline: sequence.timeline, origin: originFor(sequence, this.views) },
       presentation: withDepth || !Object.keys(presentation).length ? undefined : presentation,
       views: spanned.map(({ id, coded, cameras }) => ({ id, coded, cameras })),
     };

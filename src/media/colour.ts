@@ -1,7 +1,7 @@
 /** What YUV samples mean, and the ways between meanings and to and from RGB. */
+
 import { clamp, count, sum } from '../numbers.js';
-import type { Plane, Size } from './picture.js';
-import type { SamplePlane } from './samples.js';
+import type { SamplePlane, Size } from './picture.js';
 
 export const RANGES = ['limited', 'full'] as const;
 export const MATRICES = ['bt601', 'bt709', 'bt2020'] as const;
@@ -80,9 +80,9 @@ function chain(first: ColourMap, second: ColourMap): ColourMap {
   };
 }
 
-/** To 8-bit YUV. */
-export const rgbMap = (rgbBits: number, to: Colour): ColourMap =>
-  chain(scaling(1 / (2 ** rgbBits - 1)), encoding(to, 8));
+/** To YUV. */
+export const rgbMap = (rgbBits: number, to: Colour, toBits = 8): ColourMap =>
+  chain(scaling(1 / (2 ** rgbBits - 1)), encoding(to, toBits));
 
 /** From 8-bit YUV to 8-bit RGB. */
 export const toRgbMap = (from: Colour): ColourMap => chain(decoding(from, 8), scaling(255));
@@ -90,17 +90,19 @@ export const toRgbMap = (from: Colour): ColourMap => chain(decoding(from, 8), sc
 export const yuvMap = (from: Colour, fromBits: number, to: Colour, toBits: number): ColourMap =>
   chain(decoding(from, fromBits), encoding(to, toBits));
 
-/** Gives 8-bit 4:4:4 planes. `step` is 4 where each pixel has an alpha too. */
+/** Gives 4:4:4 planes of `bits` bits. `step` is 4 where each pixel has an alpha too. */
 export function rgbToYuv(
   { width, height, data: rgb }: Size & { data: ArrayLike<number> },
   { gains, offsets }: ColourMap,
   step = 3,
-): Plane[] {
+  bits = 8,
+): SamplePlane[] {
+  const top = 2 ** bits - 1;
   return gains.map(([r, g, b], plane) => {
-    const data = new Uint8Array(width * height);
+    const data = new (bits > 8 ? Uint16Array : Uint8Array)(width * height);
     const offset = offsets[plane] + 0.5;
     for (let i = 0; i < data.length; i++)
-      data[i] = Math.min(255, offset + r * rgb[step * i] + g * rgb[step * i + 1] + b * rgb[step * i + 2]);
+      data[i] = Math.min(top, offset + r * rgb[step * i] + g * rgb[step * i + 1] + b * rgb[step * i + 2]);
     return { width, height, data };
   });
 }

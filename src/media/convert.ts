@@ -1,4 +1,5 @@
 /** From stored frames to the pictures that are coded or compared, and the words for what that changes. */
+
 import { InputError } from '../errors.js';
 import {
   type Colour,
@@ -11,21 +12,26 @@ import {
   toSrgb,
   yuvMap,
 } from './colour.js';
-import { enlargeDepth, nearnessOf, toDepthLevels } from './depth-levels.js';
+import { enlargeDepth, exactDepthLevels, nearnessOf, toDepthLevels } from './depth-levels.js';
 import { asStored, isStretched, pictureOfEye } from './eyes.js';
-import { type Plane, type Size, sizeText } from './picture.js';
+import { type Picture, type SamplePlane, type Size, sizeText } from './picture.js';
 import { chromaText, FLOAT_BITS, type PixelFormat, storedSizes, YUV420 } from './pixel-format.js';
-import { asBytes, type SamplePlane, type StoredFrameHandler } from './samples.js';
+import { asBytes, type StoredFrameHandler } from './samples.js';
 import type { EyeFrameHandler, StoredVideo } from './video.js';
 
-/** What texture becomes. */
-const formatWanted = (video: StoredVideo): PixelFormat => video.toFormat ?? YUV420;
+/** What a video's samples are, and what they are to become. */
+export type Conversion = Pick<
+  StoredVideo,
+  'width' | 'height' | 'component' | 'format' | 'rgb' | 'colour' | 'toFormat' | 'toColour' | 'eyes' | 'stored'
+>;
 
-export const isLinearLight = ({ component, format }: StoredVideo): boolean =>
+const formatWanted = (video: Conversion): PixelFormat => video.toFormat ?? YUV420;
+
+export const isLinearLight = ({ component, format }: Conversion): boolean =>
   component === 'texture' && format.bits === FLOAT_BITS;
 
 /** Whether the range or the matrix of YUV changes. Grey keeps its values. */
-function isRecoloured({ rgb, format, colour = {}, toColour = {} }: StoredVideo): boolean {
+function isRecoloured({ rgb, format, colour = {}, toColour = {} }: Conversion): boolean {
   return !rgb && format.chroma !== 400 && !sameColour(colour, commonColour(colour, toColour));
 }
 
@@ -37,17 +43,17 @@ export function checkSamples({ data }: SamplePlane, { bits }: PixelFormat, where
   }
 }
 
+const isFullRange = ({ colour, toColour }: Conversion) => (colour?.range ?? toColour?.range) === 'full';
+
 /** Limited range scales by a power of two, as video levels do (10-bit 940 is 235); full range keeps white white. */
-function toEightBits(
-  { data, ...size }: SamplePlane,
-  { format: { bits }, colour }: StoredVideo,
-  isChroma: boolean,
-): Plane {
-  const factor = colour?.range === 'full' ? 255 / (2 ** bits - 1) : 2 ** (8 - bits);
-  const offset = isChroma ? 128.5 - factor * 2 ** (bits - 1) : 0.5;
-  const bytes = new Uint8Array(data.length);
-  for (let i = 0; i < data.length; i++) bytes[i] = Math.min(255, data[i] * factor + offset);
-  return { ...size, data: bytes };
+function atBitDepth({ data, ...size }: SamplePlane, video: Conversion, isChroma: boolean): SamplePlane {
+  const [from, to] = [video.format.bits, formatWanted(video).bits];
+  const top = 2 ** to - 1;
+  const factor = isFullRange(video) ? top / (2 ** from - 1) : 2 ** (to - from);
+  const offset = isChroma ? 2 ** (to - 1) + 0.5 - factor * 2 ** (from - 1) : 0.5;
+  const samples = new (to > 8 ? Uint16Array : Uint8Array)(data.length);
+  for (let i = 0; i < data.length; i++) samples[i] = Math.max(0, Math.min(top, data[i] * factor + offset));
+  return { ...size, data: samples };
 }
 
 export function averageDown(plane: SamplePlane, size: Size): SamplePlane {
@@ -67,15 +73,15 @@ export function averageDown(plane: SamplePlane, size: Size): SamplePlane {
   return { ...size, data: result };
 }
 
-function convertTexture(stored: SamplePlane[], video: StoredVideo): SamplePlane[] {
+export function convertTexture(stored: SamplePlane[], video: Conversion): SamplePlane[] {
   const { format, colour = {}, toColour = {} } = video;
   if (isLinearLight(video)) return convertTexture([toSrgb(stored[0])], { ...video, format: { ...format, bits: 16 } });
   const wanted = formatWanted(video);
   let planes = stored;
-  if (video.rgb) planes = rgbToYuv(stored[0], rgbMap(format.bits, toColour));
+  if (video.rgb) planes = rgbToYuv(stored[0], rgbMap(format.bits, toColour, wanted.bits), 3, wanted.bits);
   else if (isRecoloured(video))
     planes = mapYuv(stored, yuvMap(colour, format.bits, commonColour(colour, toColour), wanted.bits), wanted.bits);
-  else if (format.bits > wanted.bits) planes = stored.map((plane, i) => toEightBits(plane, video, i > 0));
+  else if (format.bits !== wanted.bits) planes = stored.map((plane, i) => atBitDepth(plane, video, i > 0));
   return storedSizes(video, wanted).map((size, i) => {
     if (planes[i]) return averageDown(planes[i], size);
     return { ...size, data: planes[0].data.slice(0, size.width * size.height).fill(2 ** (wanted.bits - 1)) };
@@ -84,8 +90,12 @@ function convertTexture(stored: SamplePlane[], video: StoredVideo): SamplePlane[
 
 function convertDepth(plane: SamplePlane, video: StoredVideo): SamplePlane {
   if (!video.samplesAs) return enlargeDepth(toDepthLevels(plane, video), video);
+  if (video.samplesAs === 'levels') return { ...plane, data: exactDepthLevels(plane, video) };
   return { ...plane, data: nearnessOf(plane, video).map((nearness, i) => (nearness > 0 ? plane.data[i] : Number.NaN)) };
 }
+
+export const planesAsBytes = (planes: SamplePlane[]): Picture =>
+  planes.map(({ width, height, data }) => ({ width, height, data: asBytes(data) }));
 
 /** Hands stored frames on as 8-bit 4:2:0 or one plane of depth. Under `toFormat`, deeper samples come as their bytes. */
 export function converting(video: StoredVideo, onFrame: EyeFrameHandler): StoredFrameHandler {
@@ -95,32 +105,44 @@ export function converting(video: StoredVideo, onFrame: EyeFrameHandler): Stored
     const isMap = video.component === 'depth' && !video.asPicture;
     const used = isMap ? stored.slice(0, 1) : stored;
     for (const plane of used) checkSamples(plane, video.format, video.files[0].path);
-    const planes = isMap
-      ? [convertDepth(used[0], video)]
-      : convertTexture(used, asStored(video)).slice(0, video.asPicture ? 1 : 3);
-    const frame = planes.map(({ data, ...size }) => ({ ...size, data: asBytes(data) }));
-    for (const [i, eye] of eyes.entries()) if (eye.layer === layer) onFrame(index, pictureOfEye(frame, video, eye), i);
+    const planes =
+      video.samplesAs === 'stored'
+        ? used.slice(0, 1)
+        : isMap
+          ? [convertDepth(used[0], video)]
+          : convertTexture(used, asStored(video)).slice(0, video.asPicture ? 1 : 3);
+    for (const [i, eye] of eyes.entries())
+      if (eye.layer === layer) onFrame(index, planesAsBytes(pictureOfEye(planes, video, eye)), i);
   };
 }
 
 /** What `converting` changes in texture, in words for the results. */
-export function textureConversions(video: StoredVideo): string[] {
+export function textureConversions(video: Conversion): string[] {
   const { format, rgb, colour = {}, toColour = {} } = video;
   const wanted = formatWanted(video);
   const stretched = isStretched(video) ? [`squeezed eyes stretched to ${sizeText(video)}`] : [];
   if (isLinearLight(video))
     return [
-      `texture converted from linear light to sRGB, and then to 8-bit ${rgb ? `${colourText(toColour)} 4:2:0` : 'grey'}`,
+      `texture converted from linear light to sRGB, and then to ${wanted.bits}-bit ${rgb ? `${colourText(toColour)} 4:2:0` : 'grey'}`,
       ...stretched,
     ];
   if (rgb)
-    return [`texture converted from ${format.bits}-bit RGB to 8-bit ${colourText(toColour)} 4:2:0`, ...stretched];
-  const rule = colour.range === 'full' ? `× 255/${2 ** format.bits - 1}` : `÷ ${2 ** (format.bits - 8)}`;
+    return [
+      `texture converted from ${format.bits}-bit RGB to ${wanted.bits}-bit ${colourText(toColour)} 4:2:0`,
+      ...stretched,
+    ];
+  const reduced = format.bits > wanted.bits;
+  const rule = isFullRange(video)
+    ? `× ${2 ** wanted.bits - 1}/${2 ** format.bits - 1}, rounded`
+    : reduced
+      ? `÷ ${2 ** (format.bits - wanted.bits)}, rounded`
+      : `× ${2 ** (wanted.bits - format.bits)}`;
   const tags = ({ range, matrix }: Colour) =>
     [range && `${range} range`, matrix?.replace('bt', 'BT.')].filter(Boolean).join(' ');
   return [
     isRecoloured(video) && `texture converted from ${tags(colour)} to ${tags(commonColour(colour, toColour))}`,
-    format.bits > wanted.bits && `texture reduced from ${format.bits} to 8 bits (${rule}, rounded)`,
+    format.bits !== wanted.bits &&
+      `texture ${reduced ? 'reduced' : 'widened'} from ${format.bits} to ${wanted.bits} bits (${rule})`,
     format.chroma > wanted.chroma &&
       wanted.chroma > 400 &&
       `chroma averaged from ${chromaText(format.chroma)} to 4:2:0`,

@@ -1,9 +1,8 @@
 /** From stored depth of any kind to 8-bit levels that are linear in inverse distance. */
 
 import { clamp, count } from '../numbers.js';
-import type { Plane, Size } from './picture.js';
+import type { Plane, SamplePlane, Size } from './picture.js';
 import { FLOAT_BITS, type PixelFormat } from './pixel-format.js';
-import type { SamplePlane } from './samples.js';
 
 export const DEPTH_KINDS = ['inverse', 'distance', 'disparity'] as const;
 export const TOP_LEVEL = 255;
@@ -59,6 +58,14 @@ function fillUnknown(values: Float32Array, width: number): void {
       values.fill(x - start === width ? 0 : Math.min(left, x < width ? values[row + x] : left), row + start, row + x);
     }
   }
+}
+
+/** Levels as floats, neither rounded nor clipped. */
+export function exactDepthLevels(plane: SamplePlane, layout: DepthLayout & { format: PixelFormat }): Float32Array {
+  const nearness = nearnessOf(plane, layout);
+  fillUnknown(nearness, plane.width);
+  const [far, near] = layout.levels ?? [0, topValue(layout.format)];
+  return nearness.map((value) => ((value - far) * TOP_LEVEL) / (near - far));
 }
 
 export function toDepthLevels(plane: SamplePlane, layout: DepthLayout & { format: PixelFormat }): Plane {

@@ -1,8 +1,8 @@
 /** Finds the range that deep depth really uses, without being led astray by a few wild samples. */
+
 import { sum } from '../numbers.js';
 import { type DepthLayout, type NearnessRange, nearnessOf } from './depth-levels.js';
-import type { Size } from './picture.js';
-import type { SamplePlane } from './samples.js';
+import type { SamplePlane, Size } from './picture.js';
 
 export interface DepthSurvey {
   /** All known samples. */

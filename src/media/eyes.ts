@@ -1,11 +1,15 @@
 /** One video file as several views: its layers, or the halves of its pictures. */
+
 import { InputError } from '../errors.js';
 import { count } from '../numbers.js';
 import { isSqueezed, layoutOf, type Packing, packedSide } from './packing.js';
-import { type Picture, type Region, reframePicture, type Size } from './picture.js';
+import { type Region, reframePicture, type SamplePlane, type Size } from './picture.js';
 import type { PackingTag } from './presentation.js';
 import { resizePicture, turnedSize, turnPlane } from './reshape.js';
 import type { Eye, StoredVideo } from './video.js';
+
+/** The ids of the views of a stereo file. A file of one view has the first. */
+export const EYES = ['left', 'right'];
 
 export interface FileView {
   id: string;
@@ -98,13 +102,15 @@ export function viewsInFile(video: StoredVideo, given?: Packing): { views: FileV
 export const asStored = (video: StoredVideo): StoredVideo => ({ ...video, ...video.stored });
 
 /** One eye's picture, out of a frame of its layer. */
-export function pictureOfEye(frame: Picture, video: StoredVideo, { region }: Eye): Picture {
+export function pictureOfEye(frame: SamplePlane[], video: StoredVideo, { region }: Eye): SamplePlane[] {
   const { turn = 0 } = video;
   const part = region ? reframePicture(frame, region, region.left, region.top) : frame;
-  return (region ? resizePicture(part, turnedSize(video, turn)) : part).map((plane) => turnPlane(plane, turn));
+  return (region ? resizePicture(part, turnedSize(video, turn), video.toFormat?.bits) : part).map((plane) =>
+    turnPlane(plane, turn),
+  );
 }
 
-export function isStretched(video: StoredVideo): boolean {
+export function isStretched(video: Pick<StoredVideo, 'eyes' | 'width' | 'height'>): boolean {
   const region = video.eyes?.[0].region;
   return region !== undefined && region.width * region.height < video.width * video.height;
 }

@@ -1,3 +1,4 @@
+/** Any frame of a raw or Y4M file, as the picture that is coded or compared. */
 import type { FileReader } from '../files/reader.js';
 import { converting, textureConversions } from './convert.js';
 import { asStored } from './eyes.js';
@@ -6,8 +7,6 @@ import { type Picture, planeSizes } from './picture.js';
 import { formatName, YUV420 } from './pixel-format.js';
 import { rawFrames } from './raw.js';
 import { frameOffset, type StoredVideo } from './video.js';
-
-/** Any frame of a raw or Y4M file, as the picture that is coded or compared. */
 
 function needsNoConversion(video: StoredVideo): boolean {
   const { format, toFormat = YUV420, stored, component } = video;

@@ -3,9 +3,9 @@ import { basename, dirname, join } from 'node:path';
 import { errorMessage, InputError, onFile } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import { LIMITS } from '../limits.js';
-import { type Component, type Size, sizeText } from './picture.js';
+import { type Component, type SamplePlane, type Size, sizeText } from './picture.js';
 import { FLOAT_BITS, type PixelFormat, sampleBytes } from './pixel-format.js';
-import { asSamples, greyOf, type SamplePlane, type StoredFrameHandler } from './samples.js';
+import { asSamples, greyOf, type StoredFrameHandler } from './samples.js';
 import { fileRuns, type StoredVideo, type VideoFacts } from './video.js';
 
 export const IMAGE_NAME = /\.(png|jpe?g|tiff?|webp|avif)$/i;

@@ -8,6 +8,13 @@ export interface Region extends Size {
   top: number;
 }
 
+export type Samples = Uint8Array | Uint16Array | Float32Array;
+
+/** Samples of any depth. */
+export interface SamplePlane extends Size {
+  data: Samples;
+}
+
 /** 8-bit samples, row after row with no padding. */
 export interface Plane extends Size {
   data: Uint8Array;
@@ -53,10 +60,16 @@ export function withChroma(picture: Picture): Picture {
   return [picture[0], grey, grey];
 }
 
+/** An empty plane of another size, with the same kind of samples. */
+export function planeLike<P extends SamplePlane>({ data }: P, { width, height }: Size): P {
+  const Type = data instanceof Uint8Array ? Uint8Array : data instanceof Uint16Array ? Uint16Array : Float32Array;
+  return { width, height, data: new Type(width * height) } as P;
+}
+
 /** The part of `plane` of the given size at (`left`, `top`); past the right and bottom, the edge is repeated. */
-export function reframe(plane: Plane, size: Size, left = 0, top = 0): Plane {
+export function reframe<P extends SamplePlane>(plane: P, size: Size, left = 0, top = 0): P {
   if (size.width === plane.width && size.height === plane.height && !left && !top) return plane;
-  const result = newPlane(size);
+  const result = planeLike(plane, size);
   const kept = Math.min(size.width, plane.width - left);
   for (let y = 0; y < size.height; y++) {
     const from = Math.min(y + top, plane.height - 1) * plane.width + left;
@@ -66,7 +79,7 @@ export function reframe(plane: Plane, size: Size, left = 0, top = 0): Plane {
   return result;
 }
 
-export function reframePicture(picture: Picture, size: Size, left = 0, top = 0): Picture {
+export function reframePicture<P extends SamplePlane>(picture: P[], size: Size, left = 0, top = 0): P[] {
   return picture.map((plane, i) =>
     i ? reframe(plane, halfSize(size), left >> 1, top >> 1) : reframe(plane, size, left, top),
   );

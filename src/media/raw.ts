@@ -1,9 +1,9 @@
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import { type FileReader, withReader } from '../files/reader.js';
-import { type Size, sizeText } from './picture.js';
+import { type SamplePlane, type Size, sizeText } from './picture.js';
 import { formatName, frameBytes, type PixelFormat, YUV420 } from './pixel-format.js';
-import { type SamplePlane, type StoredFrameHandler, splitFrame } from './samples.js';
+import { type StoredFrameHandler, splitFrame } from './samples.js';
 import { frameOffset, type StoredVideo } from './video.js';
 
 export function countRawFrames(file: FileRef, size: Size, format: PixelFormat): number {

@@ -1,15 +1,16 @@
 /** Pictures turned by right angles, and stretched or squeezed by two along one side. */
+
 import { clamp, count } from '../numbers.js';
-import { halfSize, newPlane, type Picture, type Plane, type Size } from './picture.js';
+import { halfSize, planeLike, type SamplePlane, type Size } from './picture.js';
 
 export const turnedSize = ({ width, height }: Size, turns: number): Size =>
   turns % 2 ? { width: height, height: width } : { width, height };
 
 /** Clockwise. */
-export function turnPlane(plane: Plane, turns: number): Plane {
+export function turnPlane<P extends SamplePlane>(plane: P, turns: number): P {
   if (!turns) return plane;
   const { width, height, data } = plane;
-  const result = newPlane(turnedSize(plane, turns));
+  const result = planeLike(plane, turnedSize(plane, turns));
   const [first, across, down] = [
     [(height - 1) * width, -width, 1],
     [width * height - 1, -1, -width],
@@ -42,24 +43,24 @@ function tapsOf(from: number, to: number): { places: Int32Array; weights: Int32A
 }
 
 /** To a size that is the same, or about double or half along one side. The picture's edges stay where they are. */
-export function resizePlane(plane: Plane, size: Size): Plane {
+function resizePlane<P extends SamplePlane>(plane: P, size: Size, bits: number): P {
   const across = plane.width !== size.width;
   if (!across && plane.height === size.height) return plane;
   const { places, weights, taps } = across ? tapsOf(plane.width, size.width) : tapsOf(plane.height, size.height);
   const [{ data, width }, step] = [plane, across ? 1 : plane.width];
-  const result = new Uint8ClampedArray(size.width * size.height);
+  const [result, top] = [planeLike(plane, size), 2 ** bits - 1];
   for (let y = 0, i = 0; y < size.height; y++) {
     for (let x = 0; x < size.width; x++) {
       const line = across ? y * width : x;
       let total = 64;
       for (let k = taps * (across ? x : y), end = k + taps; k < end; k++)
         total += weights[k] * data[line + step * places[k]];
-      result[i++] = total >> 7;
+      result.data[i++] = clamp(total >> 7, 0, top);
     }
   }
-  return { width: size.width, height: size.height, data: new Uint8Array(result.buffer) };
+  return result;
 }
 
-export function resizePicture(picture: Picture, size: Size): Picture {
-  return picture.map((plane, i) => resizePlane(plane, i ? halfSize(size) : size));
+export function resizePicture<P extends SamplePlane>(picture: P[], size: Size, bits = 8): P[] {
+  return picture.map((plane, i) => resizePlane(plane, i ? halfSize(size) : size, bits));
 }

@@ -1,12 +1,6 @@
 /** Frames as they are stored: planes of samples at their own depth and size. */
-import type { Size } from './picture.js';
+import type { SamplePlane, Samples, Size } from './picture.js';
 import { type PixelFormat, sampleBytes, storedSizes } from './pixel-format.js';
-
-export type Samples = Uint8Array | Uint16Array | Float32Array;
-
-export interface SamplePlane extends Size {
-  data: Samples;
-}
 
 /** The planes of YUV or grey; or, for RGB, one plane with three samples to a pixel. It is lent for the call. */
 export type StoredFrameHandler = (index: number, planes: SamplePlane[], layer?: number) => void;

@@ -1,6 +1,5 @@
-import { count, leastBy } from '../numbers.js';
-
 /** When frames are shown. */
+import { count, leastBy } from '../numbers.js';
 
 export interface Timeline {
   /** Ticks in a second. */

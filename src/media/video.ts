@@ -1,6 +1,7 @@
 import type { FileRef } from '../files/file-ref.js';
 import type { Colour } from './colour.js';
 import type { DepthLayout } from './depth-levels.js';
+import type { Origin } from './origin.js';
 import type { Component, Picture, Region, Size } from './picture.js';
 import { frameBytes, type PixelFormat } from './pixel-format.js';
 import type { PackingTag, Presentation } from './presentation.js';
@@ -33,10 +34,15 @@ export interface VideoFacts extends Size {
   hiddenLayers?: boolean;
   packing?: PackingTag;
   presentation?: Presentation;
+  origin?: Origin;
   /** The mean number of frames from one place where decoding can start to the next. Absent if only the first will do. */
   keyInterval?: number;
   sound?: boolean;
-  subtitles?: boolean;
+  /** The bytes of this track's samples; and, where the container tells, all that the sound adds to the file. */
+  videoBytes?: number;
+  soundBytes?: number;
+  /** What it holds besides pictures and sound, such as subtitles. No output gets these. */
+  extras?: string[];
 }
 
 /** What is wanted of a file that has named channels or arrays. */
@@ -91,8 +97,11 @@ export interface StoredVideo extends VideoFacts, DepthLayout {
   track?: number;
   /** Depth that is the luma of a picture, and is converted as texture is. */
   asPicture?: boolean;
-  /** In the place of 8-bit levels of depth: its known `distances` as floats, with NaN for the rest. */
-  samplesAs?: 'distances';
+  /**
+   * In the place of 8-bit samples: depth's known `distances` as floats, with NaN for the rest; its `levels` as floats,
+   * not rounded; or the first plane as it is `stored`.
+   */
+  samplesAs?: 'distances' | 'levels' | 'stored';
   /** What texture is converted to. Default: 8-bit 4:2:0, with its own tags. */
   toFormat?: PixelFormat;
   toColour?: Colour;

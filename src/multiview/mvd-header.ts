@@ -11,8 +11,11 @@ import { IDENTITY, matrixGap, toMatrix } from '../geometry/matrix.js';
 import { normalizeTaps } from '../kernels/filters.js';
 import { LIMITS } from '../limits.js';
 import { type Colour, MATRICES, RANGES } from '../media/colour.js';
+import { type Origin, originSchema } from '../media/origin.js';
 import type { Size } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
+import { runLengths, type Timeline } from '../media/timeline.js';
+import { definedOnly } from '../objects.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
 import { presentationKeys } from '../sequence/manifest.js';
@@ -24,7 +27,10 @@ export interface MvdHeader extends Size {
   frames: number;
   scheme: Scheme;
   colour?: Colour;
-  /** Whether the coded views have depth. Only if not may they lack cameras, and does the file say how it is shown. */
+  /** Only if the frames do not follow each other steadily. */
+  timeline?: Timeline;
+  origin?: Origin;
+  /** Whether the coded views have depth. Only if not may they lack cameras. */
   withDepth: boolean;
   presentation?: Presentation;
   /** In their order along the rig. One that is not coded is only a camera to render for. */
@@ -73,6 +79,20 @@ function abbreviator(): (values: number[]) => PackedCamera {
   };
 }
 
+/** The time scale, and then pairs: so many frames that last so many ticks each. */
+function packTimes({ timescale, times }: Timeline): number[] {
+  const [counts, ticks] = runLengths(times.slice(1).map((time, i) => time - times[i]));
+  return [timescale, ...counts.flatMap((frames, i) => [frames, ticks[i]])];
+}
+
+/** Undefined unless they are the times of just so many frames. */
+function unpackTimes([timescale, ...runs]: number[], frames: number): Timeline | undefined {
+  const times = [0];
+  for (let i = 0; i + 1 < runs.length; i += 2)
+    for (let k = 0; k < runs[i] && times.length <= frames + 1; k++) times.push(times[times.length - 1] + runs[i + 1]);
+  return times.length === frames + 1 ? { timescale, times } : undefined;
+}
+
 export function packHeader(header: MvdHeader): Uint8Array {
   const { name, width, height, fps, frames, scheme, colour, views, withDepth, presentation } = header;
   const abbreviate = formatVersionOf(header) > 1 ? abbreviator() : (values: number[]) => values;
@@ -93,6 +113,8 @@ export function packHeader(header: MvdHeader): Uint8Array {
       upTaps,
       colour,
       shown: presentation,
+      times: header.timeline && packTimes(header.timeline),
+      from: header.origin,
       views: packed,
     }),
   );
@@ -123,13 +145,15 @@ const schema = z.object({
   upTaps: taps,
   colour: z.object({ range: z.enum(RANGES).optional(), matrix: z.enum(MATRICES).optional() }).optional(),
   shown: z.object(presentationKeys).optional(),
+  times: z.array(z.int().min(1)).optional(),
+  from: originSchema.optional(),
   views: z
     .array(z.tuple([identifier, z.enum(HOLDS), z.array(z.union([packedCamera, z.record(z.string(), z.number())]))]))
     .max(LIMITS.views),
 });
 
 export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
-  const { name, video, coding, downTaps, upTaps, colour, shown, views } = validateIn(
+  const { name, video, coding, downTaps, upTaps, colour, shown, times, from, views } = validateIn(
     schema,
     parseJson(text, where),
     where,
@@ -156,7 +180,7 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
     scheme,
     ...(colour && { colour }),
     withDepth: views.some(([, holds]) => holds === HOLDS.textureAndDepth),
-    ...(shown && { presentation: shown }),
+    ...definedOnly({ presentation: shown, origin: from, timeline: times && unpackTimes(times, frames) }),
     views: views.map(([id, coded, cameras]) => ({
       id,
       coded: coded !== HOLDS.camera,
@@ -166,6 +190,7 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
 
   if (isBuiltIn(codec) ? !PRESETS[codec].includes(preset) : interView !== 'none')
     throw fail('the codec does not have its settings');
+  if (times && !header.timeline) throw fail('its times are not those of its frames');
   if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');
   if (header.withDepth ? views.some(([, holds]) => holds === HOLDS.texture) : version < 3 || interView === 'warp')
     throw fail('a view lacks its depth');

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Outputs } from '../files/output.js';
 import type { Metric } from '../kernels/metrics.js';
+import type { Sequence } from '../sequence/sequence.js';
 import { chartFile, chartFileName } from './chart-file.js';
 import { toCsv } from './csv.js';
 import { inMetric, metricNote } from './metric.js';
@@ -16,7 +17,7 @@ export class ReportFolder {
   constructor(
     private readonly folder: string,
     csvName: string,
-    inputs: string[],
+    inputs: Sequence['inputs'],
     private readonly metric: Metric,
   ) {
     this.files = ['result.json', csvName, 'report.html'].map((name) => join(folder, name));

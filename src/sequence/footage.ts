@@ -1,3 +1,4 @@
+/** Footage is views at instants. Whatever a user names opens as footage, and every command reads through it. */
 import { basename, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
@@ -6,19 +7,18 @@ import { asStored, turnVideo } from '../media/eyes.js';
 import type { ContainerProbe } from '../media/open-video.js';
 import { type Size, sizeText } from '../media/picture.js';
 import { isSteady, rateOf, type Timeline } from '../media/timeline.js';
-import { isCompressed, type StoredVideo } from '../media/video.js';
-import { kbpsOf } from '../numbers.js';
+import type { StoredVideo } from '../media/video.js';
+import { kbpsOf, sum } from '../numbers.js';
 import { type CameraSource, openCameras } from './camera-source.js';
 import { type Clock, timesIn } from './clock.js';
-import { sequenceOf, viewsIn } from './load.js';
+import { inStep, sequenceOf, viewsIn } from './load.js';
 import { type LocatedManifest, locateManifest } from './locate.js';
 import { orderAlongRig } from './rig.js';
-import { type ChosenView, type FrameSelection, lengthOf, type Selection, selectViews } from './selection.js';
+import { type ChosenView, type FrameSelection, type Selection, selectViews } from './selection.js';
 import type { Sequence, View } from './sequence.js';
+import { hasStamps, timingOf } from './timing.js';
 import type { Source } from './video-files.js';
 import { openComponent, sequenceColour } from './view-files.js';
-
-/** Footage is views at instants. Whatever a user names opens as footage, and every command reads through it. */
 
 /** One coded file that holds all of the footage. */
 export interface FootageFile {
@@ -38,6 +38,8 @@ export interface Footage extends Size, Clock {
   where: string;
   /** A ray-cast scene goes on past its `frames`, for as long as it is asked to. */
   endless: boolean;
+  /** It is one file with one view, and nothing says which. */
+  unnamed: boolean;
   file?: FootageFile;
   /** The files that its pictures and its sound are read from. */
   files: FileRef[];
@@ -65,6 +67,8 @@ export interface OpenedFiles {
   /** The turns that a player is to give the pictures. */
   turns: number;
   clock: Clock;
+  /** By view: its files' frames that are in step with the other views', unless all are. */
+  picks: (number[] | undefined)[];
   /** The video that has the sound, and its time stamps. */
   sound?: { video: StoredVideo; stamps: Timeline };
 }
@@ -73,7 +77,13 @@ function commonSize(videos: StoredVideo[], { manifest, where, flags, notices }: 
   const { width, height } = videos[0] ?? manifest;
   if (!width || !height) throw new InputError(`${where}: a scene needs "width" and "height"`);
   const stated = manifest.width && sizeText({ width: manifest.width, height: manifest.height as number });
-  if (stated && videos[0]?.eyes && stated !== sizeText(videos[0]) && stated !== sizeText(asStored(videos[0]))) {
+  if (
+    stated &&
+    videos[0] &&
+    (flags || videos[0].eyes) &&
+    stated !== sizeText(videos[0]) &&
+    stated !== sizeText(asStored(videos[0]))
+  ) {
     const fault = `${videos[0].files[0].path}: its views are ${sizeText(videos[0])}, not ${stated}`;
     if (!flags) throw new InputError(`${fault}; correct ${where}`);
     notices.push(`${fault}; ${flags.size} is only for raw files`);
@@ -85,7 +95,12 @@ function commonSize(videos: StoredVideo[], { manifest, where, flags, notices }: 
   );
 }
 
-const hasStamps = (video: StoredVideo) => isCompressed(video) && video.files.length === 1;
+/** Where the container does not say what its sound takes, only the pictures' own bytes count. */
+function bytesWithoutSound(videos: StoredVideo[]): number {
+  const [{ files, sound, soundBytes }] = videos;
+  if (!sound || soundBytes !== undefined) return files[0].bytes - (soundBytes ?? 0);
+  return sum([...new Map(videos.map(({ track, videoBytes = 0 }) => [track, videoBytes])).values()]);
+}
 
 function fileOf({ located, opened, clock }: OpenedFiles): FootageFile | undefined {
   const videos = opened.flat().filter((video) => video !== undefined);
@@ -96,7 +111,10 @@ function fileOf({ located, opened, clock }: OpenedFiles): FootageFile | undefine
   const { bytes } = located.coded?.file ?? video.files[0];
   return {
     bytes,
-    kbps: kbpsOf(bytes, { frames, fps: timesIn(clock, fps, { start: 0, frames }).fps }),
+    kbps: kbpsOf(located.coded ? bytes : bytesWithoutSound(videos), {
+      frames,
+      fps: timesIn(clock, fps, { start: 0, frames }).fps,
+    }),
     sound: video?.sound ?? false,
     baseLayer: video?.layers && video.layers.length > 1 ? video.layers[0] : undefined,
     rotation: 90 * (video?.presentation?.turns ?? 0),
@@ -106,7 +124,6 @@ function fileOf({ located, opened, clock }: OpenedFiles): FootageFile | undefine
 
 async function openFiles(name: Source, selection: Selection, inspector: Inspector): Promise<OpenedFiles> {
   const located = await locateManifest(name, selection, inspector);
-  const { manifest } = located;
   const listed = selectViews(located, selection);
   const cameras = openCameras(
     located,
@@ -129,14 +146,15 @@ async function openFiles(name: Source, selection: Selection, inspector: Inspecto
   );
   const colour = sequenceColour(textures);
   for (const texture of textures) texture.toColour = colour;
-  const [stamped, heard] = [manifest.fps ? undefined : textures.find(hasStamps), textures.find(({ sound }) => sound)];
-  const clock: Clock = {
-    frames: lengthOf(videos, located, selection),
-    fps: manifest.fps ?? videos.find((video) => video.fps)?.fps ?? entries[0]?.fps,
-    stamps: stamped ? await inspector.stamps(stamped) : located.coded?.stamps,
+  return {
+    located,
+    listed,
+    cameras,
+    opened,
+    size,
+    turns,
+    ...(await timingOf(located, opened, textures, entries[0]?.fps, selection, inspector)),
   };
-  const sound = heard && { video: heard, stamps: await inspector.stamps(heard) };
-  return { located, listed, cameras, opened, size, turns, clock, sound };
 }
 
 /** Reads the description of footage, and checks all its files. No picture is read yet. */
@@ -147,9 +165,10 @@ export async function openFootage(name: Source, selection: Selection, inspector:
   return {
     ...{ name: title, where, ...files.size, ...files.clock },
     endless: manifest.scene !== undefined,
+    unnamed: files.located.unnamed ?? false,
     file: fileOf(files),
     files: coded ? [coded.file] : files.opened.flat().flatMap((video) => video?.files ?? []),
-    views: () => orderAlongRig(viewsIn(files, { start: 0, frames: 1 }).views),
+    views: () => orderAlongRig(inStep(viewsIn(files, { start: 0, frames: 1 }).views, files)),
     select: (range) => sequenceOf(title, files, { ...selection, ...range }, inspector),
   };
 }

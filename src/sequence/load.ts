@@ -11,7 +11,7 @@ import { findCamera, requireCamera } from './cameras/camera-file.js';
 import { assumedRange } from './cameras/rectified.js';
 import { buildTrack } from './cameras/track.js';
 import type { CameraEntry } from './cameras/types.js';
-import { soundtrackIn, timesIn } from './clock.js';
+import { originAt, soundtrackIn, timesIn } from './clock.js';
 import { fitDepthRanges, type StatedDepth } from './depth-range.js';
 import { clippedLight, sharedTextures } from './file-checks.js';
 import type { Inspector, OpenedFiles } from './footage.js';
@@ -19,7 +19,7 @@ import type { Manifest, ManifestView } from './manifest.js';
 import { reachOf } from './reach.js';
 import { orderAlongRig } from './rig.js';
 import { framesInUse, type Selection } from './selection.js';
-import type { FrameRange, Sequence, Video, View } from './sequence.js';
+import { type FrameRange, pickedVideo, type Sequence, type Video, type View } from './sequence.js';
 import { inFolder, nominalRange, settingOf } from './view-files.js';
 
 /** What the manifest and the files say of how the pictures are shown. */
@@ -74,10 +74,16 @@ export function viewsIn(
         return { kind: 'coded', file: coded.file, view: coded.ids.indexOf(view.eye ?? view.id), component, ...size };
       return scene ? { kind: 'scene', scene, camera: own[0].camera, component, ...size } : opened[i][k];
     });
-    return { id: view.id, cameras: own, texture, depth, coded: view.coded };
+    return { id: view.id, source: view.source, cameras: own, texture, depth, coded: view.coded };
   });
   return { views, track };
 }
+
+/** Leaves out of each view the frames that the others lack. */
+export const inStep = (views: View[], { picks }: OpenedFiles): View[] =>
+  views.map(({ texture, depth, ...view }, i) => ({
+    ...{ ...view, texture: texture && pickedVideo(texture, picks[i]), depth: depth && pickedVideo(depth, picks[i]) },
+  }));
 
 /** Of the pictures, only deep depth and linear light are read yet. */
 export async function sequenceOf(
@@ -91,7 +97,8 @@ export async function sequenceOf(
   const { manifest, folder, where } = located;
   const { start } = selection;
   const frames = framesInUse(clock.frames, manifest.scene !== undefined, selection);
-  if (!clock.fps)
+  const { forComparing } = selection;
+  if (!clock.fps && !forComparing)
     throw new InputError(
       `${where}: ${located.flags ? '--fps' : '"fps"'} is missing, and a bitrate cannot be stated without it`,
     );
@@ -116,8 +123,13 @@ export async function sequenceOf(
       );
     return video ? [{ view: views[i], video, unit: unit ?? 1, nominal: nominalRange(manifest, view, video) }] : [];
   });
-  const fitted = await fitDepthRanges(depths, views, (video) => inspector.survey(video, start, frames));
-  const clipped = await clippedLight(textures, (video) => inspector.survey(video, start, frames));
+  const survey = (video: StoredVideo) =>
+    files.picks.some(Boolean) ? inspector.survey(video, 0, video.frames) : inspector.survey(video, start, frames);
+  const fitted = await fitDepthRanges(depths, views, survey);
+  const clipped = forComparing ? [] : await clippedLight(textures, survey);
+  const times = timesIn(clock, clock.fps ?? 1, { start, frames });
+  if (located.unnamed && !forComparing)
+    located.notices.push(`${where} has one view; if its pictures hold two eyes, give --packing`);
   const cutFrom = listed.map(source.of).find((entry) => entry?.size && sizeText(entry.size) !== sizeText(size))?.size;
   if (cutFrom)
     located.notices.push(
@@ -130,10 +142,11 @@ export async function sequenceOf(
   return {
     name,
     ...size,
-    ...timesIn(clock, clock.fps, { start, frames }),
+    ...times,
+    origin: originAt(clock, start, times.fps),
     start,
     frames,
-    views: orderAlongRig(views),
+    views: orderAlongRig(inStep(views, files)),
     colour: textures[0]?.toColour ?? located.coded?.colour ?? {},
     presentation: presentationOf(manifest, textures, turns),
     positionUnit: manifest.positionUnit && { m: 1000, cm: 10, mm: 1 }[manifest.positionUnit],
@@ -146,7 +159,7 @@ export async function sequenceOf(
         ? []
         : views.filter((view) => view.texture && !view.coded).map(({ id }) => id),
     conversions: [...new Set([...textures.flatMap(textureConversions), ...fitted.conversions])],
-    inputs: [where, source.files, named, videos.flatMap(({ files }) => files.map(({ path }) => path))].flat(),
+    inputs: [where, source.files, named, located.coded?.file ?? [], videos.flatMap((video) => video.files)].flat(),
     spareCamera(id) {
       const entry = findCamera(source.entries, id);
       return entry && track(requireCamera([entry], entry.name, source.where));

@@ -8,6 +8,7 @@ import { quote, readText } from '../files/text.js';
 import type { Colour } from '../media/colour.js';
 import { isNumbered } from '../media/images.js';
 import { isMvdFile } from '../media/mvd-magic.js';
+import type { VideoRequest } from '../media/open-video.js';
 import type { Timeline } from '../media/timeline.js';
 import type { CameraEntry } from './cameras/types.js';
 import type { Inspector } from './footage.js';
@@ -15,7 +16,7 @@ import { checkManifest, type Manifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
 import { isNerfstudio, nerfstudioSequence } from './nerfstudio.js';
 import type { Selection } from './selection.js';
-import { isVideoFile, type Source, videoFilesManifest } from './video-files.js';
+import { isVideoFile, namesPictures, type Source, videoFilesManifest } from './video-files.js';
 
 export const BUILT_IN_SCENES = ['demo', 'demo-arc'];
 
@@ -35,7 +36,11 @@ export interface LocatedManifest {
   /** For video files with no manifest: how the user states what a manifest would. */
   flags?: Record<'size' | 'format' | 'fps', string>;
   /** For a .mvd file, whose coded views have the `ids`. */
-  coded?: { file: FileRef; ids: string[]; colour: Colour; stamps?: Timeline };
+  coded?: { file: FileRef; ids: string[]; colour: Colour; fps: number; stamps?: Timeline };
+  /** For video files: what the user's options change in how they are opened. */
+  request?: Partial<VideoRequest>;
+  /** It is one file with one view, and nothing says which. */
+  unnamed?: boolean;
 }
 
 function readManifest(path: string, views?: string[]): LocatedManifest {
@@ -59,7 +64,7 @@ export async function kindOfSource(name: Source): Promise<'coded' | 'video' | 'd
   const found = onFile(name, () => statSync(name, { throwIfNoEntry: false }));
   if (found && !found.isFile()) return 'described';
   if (/\.mvd$/i.test(name) || (found && (await isMvdFile(name)))) return 'coded';
-  return (found ? await isVideoFile(name) : isNumbered(name)) ? 'video' : 'described';
+  return (found ? await isVideoFile(name) : isNumbered(name) || namesPictures(name)) ? 'video' : 'described';
 }
 
 async function findManifest(source: Source, options: Selection, inspector: Inspector): Promise<LocatedManifest> {

@@ -5,6 +5,7 @@ import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import { MATRICES, RANGES } from '../media/colour.js';
 import { DEPTH_KINDS } from '../media/depth-levels.js';
+import { originSchema } from '../media/origin.js';
 import { INPUT_PACKINGS } from '../media/packing.js';
 import { CAMERA_FORMATS } from './cameras/camera-file.js';
 import { distance, identifier } from './cameras/inline.js';
@@ -97,6 +98,7 @@ const schema = anyCase({
   scene: sceneSchema.optional(),
   comment: z.unknown().optional(),
   decodedBy: z.string().optional(),
+  origin: originSchema.optional(),
 });
 
 export type Manifest = z.infer<typeof schema> & {

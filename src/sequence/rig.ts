@@ -15,8 +15,14 @@ const firstCamera = (view: { cameras: CameraTrack }) => view.cameras[0].camera;
 const apart = (a: { cameras: CameraTrack }, b: { cameras: CameraTrack }) =>
   cameraDistance(firstCamera(a), firstCamera(b));
 
+/** The eye that an id such as `L`, `right` or `left_eye` names. */
+export function eyeNamed(id: string): 'left' | 'right' | undefined {
+  const [, left, right] = /^(?:(l|left)|(r|right))(?:[-_ ]?eye)?$/i.exec(id) ?? [];
+  return left ? 'left' : right ? 'right' : undefined;
+}
+
 export const leftFirst = <T extends { id: string }>(views: T[]): T[] =>
-  /^right left$/i.test(views.map(({ id }) => id).join(' ')) ? views.toReversed() : views;
+  views.map(({ id }) => eyeNamed(id)).join() === 'right,left' ? views.toReversed() : views;
 
 /**
  * Views listed in coding order (3, 1, 5) are sorted along the rig. The listed order stands unless sorting shortens
@@ -176,7 +182,7 @@ export function groupByReferences(targets: Target[]): Target[][] {
 
 /** The ids of two views, the left eye's first: by their names, or by their cameras, or else as they are listed. */
 export function leftAndRight([a, b]: Pick<View, 'id' | 'cameras'>[]): string[] {
-  const named = [a, b].map(({ id }) => ['left', 'right'].indexOf(id.toLowerCase()));
+  const named = [a, b].map(({ id }) => ['left', 'right'].indexOf(eyeNamed(id) ?? ''));
   const towardsB = named.includes(-1)
     ? a.cameras.length
       ? baseline(firstCamera(a), firstCamera(b))[0] * firstCamera(a).focal[0]

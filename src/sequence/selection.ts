@@ -1,11 +1,14 @@
 /** The views and the frames that are used of a sequence. */
+
 import { InputError } from '../errors.js';
 import type { DepthPreset } from '../estimation/tuning.js';
 import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import type { StoredVideo } from '../media/video.js';
+import type { PairBy } from './frame-pairing.js';
 import type { LocatedManifest } from './locate.js';
 import type { ManifestView } from './manifest.js';
+import { sourceIdOf, sourceIdsIn, type View } from './sequence.js';
 import type { VideoFileOptions } from './video-files.js';
 import { settingOf } from './view-files.js';
 
@@ -23,6 +26,10 @@ export interface Selection extends FrameSelection, VideoFileOptions {
   /** The description of the external codec that a .mvd file was made with. */
   inputCodec?: string;
   swapEyes?: boolean;
+  /** How the frames of several files are paired. Default: as suits the files. */
+  pairBy?: PairBy;
+  /** Its pictures are only compared, which needs no frame rate. */
+  forComparing?: boolean;
   /** Any depth that comes with it is left out, to be estimated. */
   depth?: 'estimate';
   depthPreset?: DepthPreset;
@@ -31,7 +38,7 @@ export interface Selection extends FrameSelection, VideoFileOptions {
   forPlayers?: boolean;
 }
 
-export type ChosenView = ManifestView & { coded: boolean };
+export type ChosenView = ManifestView & Pick<View, 'coded' | 'source'>;
 
 /** The views with depth are coded; where none has any, all are. */
 export function selectViews(
@@ -45,9 +52,12 @@ export function selectViews(
     .filter(({ texture, depth }) => (deep && !(forPlayers && ids) ? depth : texture))
     .map(({ id }) => id);
   if (!codable.length) throw new InputError(`${where}: no view has "texture", so there is nothing to code`);
+  const textured = manifest.views.flatMap(({ id, texture }) => (texture ? id : []));
+  const sources = sourceIdsIn(manifest.origin, textured);
   const chosen = new Set(
     (ids ?? codable).map((wanted) => {
-      const id = codable.find((known) => known.toLowerCase() === wanted.toLowerCase());
+      const isWanted = (known?: string) => known?.toLowerCase() === wanted.toLowerCase();
+      const id = codable.find(isWanted) ?? codable.find((known) => isWanted(sources.get(known)));
       if (id === undefined)
         throw new InputError(
           `--views: ${where} has no view ${quote(wanted)}${deep ? ' with depth' : ''}; choose from ${codable.join(', ')}`,
@@ -58,6 +68,7 @@ export function selectViews(
   if (deep && forPlayers) notices.push(`spatial video has no place for depth, so that of ${where} is left out`);
   const views = manifest.views.map((view) => ({
     ...view,
+    source: sources.get(view.id),
     coded: chosen.has(view.id),
     depth: chosen.has(view.id) && deep && !forPlayers ? view.depth : undefined,
   }));
@@ -65,7 +76,13 @@ export function selectViews(
   if (manifest.cameras || views.length !== 2) throw new InputError('--swap-eyes needs two views that have no cameras');
   return views.map(({ id, coded }, i) => {
     const other = views[1 - i];
-    return { ...other, id, coded, eye: other.eye ?? (settingOf(manifest, other, 'packing') && other.id) };
+    return {
+      ...other,
+      id,
+      source: sourceIdOf(other),
+      coded,
+      eye: other.eye ?? (settingOf(manifest, other, 'packing') && other.id),
+    };
   });
 }
 

@@ -2,12 +2,14 @@ import { InputError } from '../errors.js';
 import type { ColourMatch } from '../estimation/matcher.js';
 import type { DepthPreset } from '../estimation/tuning.js';
 import type { FileRef } from '../files/file-ref.js';
-import type { CameraTrack } from '../geometry/camera.js';
+import { type CameraTrack, cameraAtFrame, sliceTrack } from '../geometry/camera.js';
 import type { Colour } from '../media/colour.js';
+import type { Origin } from '../media/origin.js';
 import type { Component, Size } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
-import type { Timeline } from '../media/timeline.js';
+import { pickTimeline, rateOf, sliceTimeline, type Timeline } from '../media/timeline.js';
 import { isCompressed, type StoredVideo } from '../media/video.js';
+import { timelineOf } from './clock.js';
 import type { SceneVideo } from './scene/description.js';
 
 export interface FrameRange {
@@ -87,6 +89,8 @@ export interface Soundtrack {
 /** A texture, with or without depth and a camera; or a camera alone. */
 export interface View {
   id: string;
+  /** Its id in the footage that this was made from, if it has been given another since. */
+  source?: string;
   /** Counted from the first frame in use. Empty if the sequence has no cameras. */
   cameras: CameraTrack;
   texture?: Video;
@@ -125,9 +129,11 @@ export interface Sequence extends Size {
   reach?: number;
   /** When its frames are shown, from zero. Absent if they follow each other steadily at `fps`. */
   timeline?: Timeline;
+  /** Where its first frame lies in the source. */
+  origin: Origin;
   soundtrack?: Soundtrack;
   /** Every file that is read. */
-  inputs: string[];
+  inputs: (string | FileRef)[];
   /** A camera that the camera file has, although no view uses it. */
   spareCamera(id: string): CameraTrack | undefined;
 }
@@ -143,4 +149,50 @@ export function requireDepth(sequence: Sequence, what: string): void {
     throw new InputError(
       `${what} needs depth, and ${sequence.name} has none; --depth estimate finds it from two views or more`,
     );
+}
+
+export const sourceIdOf = ({ id, source }: Pick<View, 'id' | 'source'>): string => source ?? id;
+
+/** What a file records that holds `views` under the names `ids`. */
+export function originFor(
+  { origin }: Pick<Sequence, 'origin'>,
+  views: Pick<View, 'id' | 'source'>[],
+  ids = views.map(({ id }) => id),
+): Origin {
+  const named = views.map((view, i) => [ids[i], sourceIdOf(view)]);
+  return { ...origin, views: named.some(([id, source]) => id !== source) ? Object.fromEntries(named) : undefined };
+}
+
+/** The source ids of a file's views, if the record is of just those views. */
+export function sourceIdsIn(origin: Origin | undefined, ids: string[]): Map<string, string> {
+  const named = new Map(Object.entries(origin?.views ?? {}));
+  return named.size === ids.length && ids.every((id) => named.has(id)) ? named : new Map();
+}
+
+/** Only some of a sequence's frames, counted from its first. */
+export function pickFrames(sequence: Sequence, frames: number[]): Sequence {
+  if (frames.length === sequence.frames) return sequence;
+  const inVideo = frames.map((frame) => sequence.start + frame);
+  const timeline = pickTimeline(timelineOf(sequence), frames);
+  const trackOf = (track: CameraTrack) =>
+    track.length > 1
+      ? sliceTrack(
+          frames.map((frame, firstFrame) => ({ firstFrame, camera: cameraAtFrame(track, frame) })),
+          0,
+          frames.length,
+        )
+      : track;
+  return {
+    ...{
+      ...sequence,
+      start: 0,
+      frames: frames.length,
+      fps: rateOf(timeline),
+      timeline: sliceTimeline(timeline, 0, frames.length),
+    },
+    views: sequence.views.map(({ texture, depth, cameras, ...view }) => ({
+      ...{ ...view, cameras: trackOf(cameras) },
+      ...{ texture: texture && pickedVideo(texture, inVideo), depth: depth && pickedVideo(depth, inVideo) },
+    })),
+  };
 }

@@ -116,6 +116,7 @@ export async function openComponent(
         whole: eye === undefined ? undefined : { packed: packing !== undefined },
         sizeOption: located.flags?.size ?? `"width" and "height" in ${where}`,
         formatOption: located.flags?.format ?? `"${component}Format" in ${where}`,
+        ...located.request,
       },
       probe,
     );

@@ -3,6 +3,7 @@
 import { basename } from 'node:path';
 import type { InputTask } from '../engine/tasks/task.js';
 import type { Lab } from '../experiment/lab.js';
+import { requireUnchanged } from '../files/file-ref.js';
 import { fetchPicture } from '../measure/pictures.js';
 import { ESTIMATE_FRAMES, sourcesOf } from '../measure/sources.js';
 import { type Colour, commonColour, mapYuv, sameColour, yuvMap } from '../media/colour.js';
@@ -75,10 +76,10 @@ export async function openInputs(lab: Lab, sources: string[], settings: ViewerSe
     has,
     async read(address) {
       const own = inputs[address.input];
-      const tasks = await tasksAt(lab, own, address);
-      const [texture, depth = []] = await Promise.all(
-        tasks.map((task) => fetchPicture(lab.engine, task, address.frame % runLengthOf(own))),
-      );
+      const fetch = (task: InputTask) => fetchPicture(lab.engine, task, address.frame % runLengthOf(own));
+      const [texture, depth = []] = await tasksAt(lab, own, address)
+        .then((tasks) => Promise.all(tasks.map(fetch)))
+        .finally(() => requireUnchanged(own.inputs));
       return Buffer.concat([...inFirstColours(own, texture), ...depth].map(({ data }) => data));
     },
     prepareAfter({ input, view, frame }) {

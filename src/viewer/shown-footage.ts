@@ -1,13 +1,14 @@
+/** The frames and the views that the viewer shows of its inputs. */
 import { mapLimited } from '../concurrency.js';
-import { InputError } from '../errors.js';
 import type { Lab } from '../experiment/lab.js';
 import type { Settled, selectionOptions } from '../experiment/options.js';
-import { sizeText } from '../media/picture.js';
+import { selectionsFor } from '../experiment/two-inputs.js';
+import { linedUpSequence, lineUp } from '../measure/line-up.js';
+import { readMvdFile } from '../multiview/mvd-file.js';
 import type { Footage } from '../sequence/footage.js';
 import { kindOfSource } from '../sequence/locate.js';
-import type { Sequence } from '../sequence/sequence.js';
-
-/** The frames and the views that the viewer shows of its inputs. */
+import type { Selection } from '../sequence/selection.js';
+import type { Sequence, View } from '../sequence/sequence.js';
 
 export type ViewerSettings = Settled<typeof selectionOptions> & { codec?: string };
 
@@ -16,17 +17,45 @@ export interface Shown {
   sequence: Sequence;
 }
 
+/** A .mvd file is looked at for the sake of what it holds, so its own depth is shown. */
+async function open(lab: Lab, source: string, given: Selection): Promise<{ footage: Footage; selection: Selection }> {
+  const keepsDepth =
+    given.depth && (await kindOfSource(source)) === 'coded' && (await readMvdFile(source)).header.withDepth;
+  if (keepsDepth) lab.notice(`${source} has depth of its own, so none is estimated for it`);
+  const selection = keepsDepth ? { ...given, depth: undefined, depthPreset: undefined } : given;
+  return { footage: await lab.footage(source, selection), selection };
+}
+
+/** The page pairs views by their ids, so the second input's get the first one's. A captured view is shown without depth. */
+function withPairedViews(sequence: Sequence, pairs: View[][], side: number, first: Sequence): Sequence {
+  const pairOf = ({ id }: View) => pairs.find((pair) => pair[side].id === id);
+  const renames = side === 1 && pairs.some(([a, b]) => a.id !== b.id);
+  const idOf = (view: View) =>
+    pairOf(view)?.[0].id ?? (renames && first.views.some(({ id }) => id === view.id) ? `${view.id} (B)` : view.id);
+  const isCaptured = pairs.some((pair) => !pair[side].coded);
+  const views = sequence.views.map((view) => ({
+    ...{ ...view, id: side ? idOf(view) : view.id },
+    ...(isCaptured && { coded: pairOf(view) !== undefined, depth: undefined }),
+  }));
+  return { ...sequence, views };
+}
+
 export async function footageToShow(lab: Lab, sources: string[], settings: ViewerSettings): Promise<Shown[]> {
-  const shown = await mapLimited(sources, 1, async (source) => {
-    const { codec, inputCodec = codec, frames, depth, reach } = settings;
-    const own = (await kindOfSource(source)) === 'coded' ? { start: 0, inputCodec, frames, depth, reach } : settings;
-    const footage = await lab.footage(source, own);
-    return { footage, sequence: await lab.prepare(await footage.select({ ...own, mayBeShorter: true }), own) };
-  });
-  if (sizeText(shown[0].sequence) !== sizeText(shown[shown.length - 1].sequence))
-    throw new InputError(
-      `${sources[0]} is ${sizeText(shown[0].sequence)} and ${sources[1]} is ${sizeText(shown[1].sequence)}; only pictures of one size compare`,
-    );
-  const frames = Math.min(...shown.map(({ sequence }) => sequence.frames));
-  return shown.map(({ footage, sequence }) => ({ footage, sequence: { ...sequence, frames } }));
+  const wishes = { ...settings, inputCodec: settings.inputCodec ?? settings.codec, mayBeShorter: true };
+  const selections = await selectionsFor(sources, wishes);
+  const inputs = await mapLimited([...sources.entries()], 1, ([i, source]) => open(lab, source, selections[i]));
+  if (inputs.length === 1) {
+    const [{ footage, selection }] = inputs;
+    return [{ footage, sequence: await lab.prepare(await footage.select(selection), selection) }];
+  }
+  const { views, frames, notices } = await lineUp(
+    lab.engine,
+    inputs.map(({ footage }) => footage),
+    { ...wishes, lenient: true },
+  );
+  for (const notice of notices) lab.notice(notice);
+  const sequences = await mapLimited([...inputs.entries()], 1, async ([i, { footage, selection }]) =>
+    lab.prepare(await linedUpSequence(footage, frames[i]), selection),
+  );
+  return inputs.map(({ footage }, i) => ({ footage, sequence: withPairedViews(sequences[i], views, i, sequences[0]) }));
 }

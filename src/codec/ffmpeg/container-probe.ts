@@ -1,14 +1,16 @@
 /** What a video file holds, from its packets and its first decoded frame. */
 
 import { InputError } from '../../errors.js';
+import { movieIn } from '../../media/mp4/movie.js';
+import { movieFacts } from '../../media/mp4/movie-facts.js';
 import type { Component } from '../../media/picture.js';
 import { FLOAT_BITS, findPixelFormat } from '../../media/pixel-format.js';
 import { steadyTimeline, type Timeline } from '../../media/timeline.js';
 import type { ProbedVideo, VideoFacts } from '../../media/video.js';
-import { ascending, count } from '../../numbers.js';
+import { ascending, count, sum } from '../../numbers.js';
 import { splitNalUnits, withoutStartCode } from '../nal.js';
-import { damageIn, execOn, type Track, withoutAddress } from './container.js';
-import { colourOf, tagsOf } from './container-tags.js';
+import { damageIn, execOn, inputLines, startIn, type Track, withoutAddress } from './container.js';
+import { colourOf, extrasIn, tagsOf } from './container-tags.js';
 import type { Ffmpeg } from './core/ffmpeg.js';
 import { OutputFile } from './core/virtual-file.js';
 
@@ -31,7 +33,8 @@ async function timesOf(ffmpeg: Ffmpeg, track: Track, args: string[]) {
   const packets = text.split('\n').flatMap((line) => {
     const flags = Number(/F=(0x\w+)/.exec(line)?.[1] ?? KEY);
     const shown = line.startsWith('0,') && !(flags & DISCARDED);
-    return shown ? { ticks: Number(line.split(',')[2]) * Number(ticks), key: (flags & KEY) > 0 } : [];
+    const [, , time, , bytes] = line.split(',').map(Number);
+    return shown ? { ticks: time * Number(ticks), bytes, key: (flags & KEY) > 0 } : [];
   });
   const [timescale, times] = [Number(seconds), packets.map((packet) => packet.ticks / Number(seconds))];
   return { ...outcome, packets, timescale, times, errors: outcome.log.filter((line) => ERROR.test(line)) };
@@ -72,19 +75,25 @@ async function hasLayers(ffmpeg: Ffmpeg, track: Track): Promise<boolean> {
 }
 
 /** The last frame lasts as long as the one before. */
-function timelineOf({ packets, timescale }: Awaited<ReturnType<typeof timesOf>>, frames: number, fps = 1): Timeline {
+function timelineOf(
+  { packets, timescale, log }: Awaited<ReturnType<typeof timesOf>>,
+  frames: number,
+  fps = 1,
+): Timeline {
   const times = packets.map(({ ticks }) => ticks).sort(ascending);
   const rising = times.every((time, i) => Math.abs(time) < Number.MAX_SAFE_INTEGER && (!i || time > times[i - 1]));
-  if (frames < 2 || !rising) return steadyTimeline(frames, fps);
-  const all = [...times, 2 * times[frames - 1] - times[frames - 2]];
-  return { timescale, times: all.map((time) => time - Math.min(0, times[0])) };
+  const zero = startIn(log);
+  if (frames < 2 || !rising) {
+    const first = times.find((time) => Math.abs(time) < Number.MAX_SAFE_INTEGER) ?? 0;
+    return { ...steadyTimeline(frames, fps), zero: zero + first / timescale };
+  }
+  return { timescale, times: [...times, 2 * times[frames - 1] - times[frames - 2]], zero };
 }
 
 export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<ProbedVideo> {
   const { path } = track.file;
   const packets = await timesOf(ffmpeg, track, ['-c', 'copy', '-copyinkf']);
-  const end = packets.log.findIndex((line) => /^\[info\] (Output #|Stream mapping)/.test(line));
-  const input = packets.log.slice(0, end < 0 ? undefined : end);
+  const input = inputLines(packets.log);
   const streams = input.filter((line) => VIDEO_STREAM.test(line) && !line.endsWith('(attached pic)'));
   const stream = streams[track.track ?? 0];
   if (streams.length && !stream)
@@ -143,8 +152,10 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
     ...(streams.length > 1 && { tracks: streams.length }),
     ...(all && { cut: true }),
     ...(keys.length > 1 && { keyInterval: Math.ceil(frames / keys.length) }),
-    ...{ sound: has('Audio'), subtitles: has('Subtitle') },
+    ...{ sound: has('Audio'), extras: extrasIn(input), videoBytes: sum(packets.packets.map(({ bytes }) => bytes)) },
     hiddenLayers: codec === 'hevc' && (await hasLayers(ffmpeg, track)),
   };
+  const movie = await movieIn(track.file);
+  if (movie) Object.assign(facts, movieFacts(movie, frames));
   return { facts, timeline: timelineOf(all ?? packets, frames, fps), keys };
 }

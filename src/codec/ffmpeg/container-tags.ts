@@ -47,3 +47,16 @@ export function tagsOf(described: string, shown: string): Pick<VideoFacts, 'pack
     }),
   };
 }
+
+const EXTRAS = {
+  subtitles: /^\[info\] {3}Stream #0:\d+[^:]*: Subtitle:/,
+  chapters: /^\[info\] +Chapter #/,
+  timecode: /^\[info\] +timecode +:/i,
+  'creation time': /^\[info\] +creation_time +:/,
+  title: /^\[info\] {5}title +:/i,
+  attachments: /^\[info\] {3}Stream #0:\d+[^:]*: Attachment:/,
+};
+
+/** What a file holds besides pictures and sound, from the lines that describe it. */
+export const extrasIn = (input: string[]): string[] =>
+  Object.entries(EXTRAS).flatMap(([name, pattern]) => (input.some((line) => pattern.test(line)) ? name : []));

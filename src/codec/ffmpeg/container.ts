@@ -17,7 +17,23 @@ export interface Track {
   seek?: number;
 }
 
-/** Runs ffmpeg on one video track. Cover pictures are no tracks, and a playlist cannot lead to other files. */
+/**
+ * How a file is opened. A playlist cannot lead to other files. ffmpeg counts time from the file's start, but in a
+ * transport stream from the start of the tracks in use, unless there is an offset; so there is one of a microsecond.
+ */
+export const INPUT_OPTIONS = '-filter_threads 1 -threads 1 -protocol_whitelist file -itsoffset 0.000001'.split(' ');
+
+/** The time on the file's own clock from which ffmpeg counts, in seconds. */
+export const startIn = (log: string[]): number =>
+  Number(log.map((line) => /^\[info\] {3}Duration: \S+ start: (-?[\d.]+)/.exec(line)?.[1]).find(Boolean) ?? 0);
+
+/** The part of a log at the level `info` that describes the input. */
+export function inputLines(log: string[]): string[] {
+  const end = log.findIndex((line) => /^\[info\] (Output #|Stream mapping)/.test(line));
+  return log.slice(0, end < 0 ? undefined : end);
+}
+
+/** Runs ffmpeg on one video track. Cover pictures are no tracks. */
 export function execOn(
   ffmpeg: Ffmpeg,
   { file, track = 0, seek }: Track,
@@ -28,12 +44,7 @@ export function execOn(
   return withReader(file.path, (reader) => {
     const read = (into: Uint8Array, at: number) => void reader.fill(into, at);
     const input = [
-      '-filter_threads',
-      '1',
-      '-threads',
-      '1',
-      '-protocol_whitelist',
-      'file',
+      ...INPUT_OPTIONS,
       ...(seek === undefined ? [] : ['-copyts', '-start_at_zero', '-noaccurate_seek', '-ss', seek.toFixed(6)]),
       // ffmpeg's probe misses these when their header is on one line.
       ...(/\.p[gp]m$/i.test(file.path) ? ['-f', `${file.path.slice(-3).toLowerCase()}_pipe`] : []),
@@ -48,6 +59,8 @@ export function execOn(
       `0:V:${track}`,
       '-vsync',
       'passthrough',
+      // Frames keep the ticks of their track, which at a variable rate are finer than one frame.
+      ...['-enc_time_base', '-1'],
       '-threads',
       '1',
       ...output,

@@ -4,7 +4,7 @@
  */
 
 import type { CodecId, CodedFrame, Pacing } from '../../codec/codec.js';
-import type { RemuxJob } from '../../codec/ffmpeg/remux.js';
+import type { Remuxed, RemuxJob } from '../../codec/ffmpeg/remux.js';
 import type { Layout } from '../../display/layout.js';
 import type { ColourMatch } from '../../estimation/matcher.js';
 import type { RigSurvey } from '../../estimation/rig-survey.js';
@@ -299,7 +299,7 @@ interface Results {
   probe: ProbedVideo;
   index: ProbedVideo;
   /** Where each part from the `first` on goes in the file. Null if the sound cannot be read. */
-  remux: { positions: number[]; first: number; recoded: boolean } | null;
+  remux: (Remuxed & { positions: number[]; first: number }) | null;
   /** By eye, then by period. */
   ingest: { digests: string[][] };
   match: RigSurvey;

@@ -1,5 +1,8 @@
 /** The index of an MP4 or QuickTime file (ISO/IEC 14496-12). */
-import type { FileReader } from '../../files/reader.js';
+
+import { InputError } from '../../errors.js';
+import type { FileRef } from '../../files/file-ref.js';
+import { type FileReader, withReader } from '../../files/reader.js';
 import {
   type Box,
   boxesIn,
@@ -86,3 +89,10 @@ export function readMovie(reader: FileReader, bytes: number): Movie {
   if (!timescale) throw damagedMovie('it has no time scale');
   return { bytes, quickTime, timescale, moov, fragments, tracks: childrenOf(moov, 'trak').map(readTrack) };
 }
+
+/** Undefined if the file is no movie, or one that only ffmpeg's more lenient reader takes. */
+export const movieIn = ({ path, bytes }: FileRef): Promise<Movie | undefined> =>
+  withReader(path, (reader) => (isMovie(reader) ? readMovie(reader, bytes) : undefined)).catch((error) => {
+    if (!(error instanceof InputError)) throw error;
+    return undefined;
+  });

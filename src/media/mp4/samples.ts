@@ -137,19 +137,32 @@ export function samplesOf(reader: FileReader, movie: Movie, track: MovieTrack): 
   return samples;
 }
 
-const EMPTY_EDIT = -1;
+export const EMPTY_EDIT = -1;
 
-/** Gives a function from a sample's time to when it is shown, which is undefined if the edit list leaves it out. */
-export function editsOf(movie: Movie, track: MovieTrack): (time: number) => number | undefined {
+/** The samples from one time up to another are shown `shift` later. All are in the track's ticks. */
+export interface Edit {
+  from: number;
+  to: number;
+  shift: number;
+}
+
+/** Empty if the track has no edit list. */
+export function editsIn(movie: Movie, track: MovieTrack): Edit[] {
   const entries = findFields(findBox(track.trak, 'edts'), 'elst')?.entries ?? [];
   let at = 0;
-  const edits = entries.flatMap(({ segment_duration, media_time: from }) => {
+  return entries.flatMap(({ segment_duration, media_time: from }) => {
+    const stated = Math.round((segment_duration * track.timescale) / movie.timescale);
     // A fragmented file does not know its length when its edit is written.
-    const length = Math.round((segment_duration * track.timescale) / movie.timescale) || Number.POSITIVE_INFINITY;
+    const length = stated || (from === EMPTY_EDIT ? 0 : Number.POSITIVE_INFINITY);
     const shift = at - from;
     if (segment_duration) at += length;
     return from === EMPTY_EDIT ? [] : [{ from, to: from + length, shift }];
   });
+}
+
+/** Gives a function from a sample's time to when it is shown, which is undefined if the edit list leaves it out. */
+export function editsOf(movie: Movie, track: MovieTrack): (time: number) => number | undefined {
+  const edits = editsIn(movie, track);
   if (edits.some(({ from }, i) => i && from < edits[i - 1].to - track.timescale / movie.timescale))
     throw new Unsupported('its edit list repeats or reorders parts; export it again as one clip');
   return (time) => {

@@ -1,10 +1,13 @@
 /** The index of a video track that we write. */
 
+import type { Origin } from '../origin.js';
 import type { Size } from '../picture.js';
 import { runLengths, type Timeline } from '../timeline.js';
 import { packBox, packFields, packNumbers } from './boxes.js';
 import { TURNS } from './movie.js';
 import { packEntry, type VideoEntry } from './sample-entry.js';
+import { EMPTY_EDIT } from './samples.js';
+import { chunkRunBox, editBox } from './track-boxes.js';
 
 export interface VideoSample {
   bytes: number;
@@ -17,6 +20,7 @@ export interface VideoSample {
 export interface VideoTrack {
   entry: VideoEntry;
   timeline: Timeline;
+  origin?: Origin;
   /** In decoding order. */
   samples: VideoSample[];
   /** The samples' bytes, in the same order. */
@@ -36,12 +40,14 @@ export function matrixOfTurns(turns = 0, { width, height }: Size = { width: 0, h
 }
 
 /** In the movie's time scale. It is rounded up, so that the last frame is never cut off. */
-export const trackDuration = ({ timescale, times }: Timeline, movieTimescale: number, from = 0): number =>
-  Math.ceil(((times[times.length - 1] - from) * movieTimescale) / timescale);
+export const trackDuration = ({ timescale, times }: Timeline, movieTimescale: number): number =>
+  Math.ceil(((times[times.length - 1] - times[0]) * movieTimescale) / timescale);
 
 export interface TrackLayout {
   quickTime: boolean;
   movieTimescale: number;
+  /** How long the movie plays before the first picture, in its own ticks. */
+  wait: number;
   /** The number of samples in each chunk. */
   chunks: number[];
   offsets: Buffer;
@@ -50,37 +56,22 @@ export interface TrackLayout {
 /** Samples are decoded at the times at which frames are shown, and shown as much later as reordering needs. */
 export function packVideoTrack({ entry, timeline, samples }: VideoTrack, layout: TrackLayout): Buffer {
   const { times, timescale } = timeline;
-  const { quickTime, movieTimescale, chunks, offsets } = layout;
+  const { quickTime, movieTimescale, wait, chunks, offsets } = layout;
   const early = samples.map(({ frame }, i) => times[i] - times[frame]);
   const delay = early.reduce((a, b) => Math.max(a, b));
   const [sample_counts, sample_deltas] = runLengths(samples.map((_, i) => times[i + 1] - times[i]));
   const [shiftCounts, sample_offsets] = runLengths(early.map((ticks) => delay - ticks));
-  const [chunkCounts, samples_per_chunk] = runLengths(chunks);
-  let nextChunk = 1;
-  const first_chunk = chunkCounts.map((length) => {
-    nextChunk += length;
-    return nextChunk - length;
-  });
   const table = packBox(
     'stbl',
     packBox('stsd', packNumbers(4, 0, 1), packEntry(entry, quickTime)),
     packFields('stts', { sample_counts, sample_deltas }),
     delay > 0 && packFields('ctts', { sample_counts: shiftCounts, sample_offsets }),
     packFields('stss', { sample_numbers: samples.flatMap(({ key }, i) => (key ? i + 1 : [])) }),
-    packFields('stsc', { first_chunk, samples_per_chunk, sample_description_index: first_chunk.map(() => 1) }),
+    chunkRunBox(chunks.map((length) => ({ samples: length, entry: 0 }))),
     packFields('stsz', { sample_size: 0, sample_sizes: samples.map(({ bytes }) => bytes) }),
     offsets,
   );
-  const [wait, shown] = [
-    Math.round((times[0] * movieTimescale) / timescale),
-    trackDuration(timeline, movieTimescale, times[0]),
-  ];
-  const edit = (segment_duration: number, media_time: number) => ({
-    segment_duration,
-    media_time,
-    media_rate_integer: 1,
-    media_rate_fraction: 0,
-  });
+  const shown = trackDuration(timeline, movieTimescale);
   const [across, down] = entry.presentation.pixelAspect ?? [1, 1];
   // The dates are left at zero, so that equal input gives equal bytes.
   const undated = { creation_time: 0, modification_time: 0 };
@@ -91,7 +82,10 @@ export function packVideoTrack({ entry, timeline, samples }: VideoTrack, layout:
       matrix: matrixOfTurns(entry.presentation.turns, entry),
       ...{ width: Math.round((entry.width * across) / down) * FIXED_ONE, height: entry.height * FIXED_ONE },
     }),
-    packBox('edts', packFields('elst', { entries: [...(wait > 0 ? [edit(wait, -1)] : []), edit(shown, delay)] })),
+    editBox([
+      [wait, EMPTY_EDIT],
+      [shown, delay],
+    ]),
     packBox(
       'mdia',
       packFields('mdhd', {

@@ -3,7 +3,7 @@ import { type Camera, rayMatrix } from '../../geometry/camera.js';
 import { apply, multiply, rotationAbout, subtract, type Vector } from '../../geometry/matrix.js';
 import { rgbMap, rgbToYuv } from '../../media/colour.js';
 import { averageDown } from '../../media/convert.js';
-import { halfSize, type Picture, type Plane } from '../../media/picture.js';
+import { halfSize, type Picture } from '../../media/picture.js';
 import { clamp } from '../../numbers.js';
 import type { Scene, SceneVideo } from './description.js';
 import { patternSampler } from './patterns.js';
@@ -118,7 +118,6 @@ export function renderScene(video: SceneVideo, frame: number): Picture {
       );
     }
   }
-  return rgbToYuv({ width, height, data: rgb }, rgbMap(8, {})).map((plane, i) =>
-    i ? (averageDown(plane, halfSize(plane)) as Plane) : plane,
-  );
+  const planes = rgbToYuv({ width, height, data: rgb }, rgbMap(8, {}));
+  return planes.map((plane, i) => (i ? averageDown(plane, halfSize(plane)) : plane)) as Picture;
 }

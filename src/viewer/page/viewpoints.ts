@@ -35,17 +35,19 @@ export class Viewpoints {
   readonly usualEyeDistance: number;
   private readonly rigs: Rig[];
   private readonly coded: View[][];
-  /** Whether the inputs' views go by their ids, or else by their order. */
-  private readonly byId: boolean;
+  /** The ids of the cameras that all inputs have. */
+  private readonly shared: string[];
 
   constructor(inputs: InputDescription[]) {
     this.rigs = inputs.map(rigOf);
     this.coded = this.rigs.map(({ views }) => views.filter(({ coded }) => coded));
-    this.free = inputs.every(({ withDepth, views, reach }) => withDepth && (views.length > 1 || reach));
+    this.shared = inputs[0].views
+      .map(({ id }) => id)
+      .filter((id) => inputs.every(({ views }) => views.some((view) => view.id === id)));
+    // With one camera in common, two rigs have no other viewpoint that both can show.
+    this.free = inputs.every(({ withDepth, reach }) => withDepth && (reach || this.shared.length > 1));
     const [own, other = own] = this.coded;
-    const isShared = ({ id }: View) => other.some((view) => view.id === id);
-    this.byId = own.some(isShared);
-    this.stops = (this.free ? own : this.byId ? own.filter(isShared) : own.slice(0, other.length))
+    this.stops = (this.free ? own : own.filter(({ id }) => other.some((view) => view.id === id)))
       .map(({ id }) => ({ id, position: this.positionOf(0, id) }))
       .sort((a, b) => a.position - b.position);
     const [low, high] = this.free
@@ -71,9 +73,7 @@ export class Viewpoints {
   /** The rigs are laid over each other by two views that both have, or else by their ends. */
   private positionIn(input: number, position: number): number {
     if (!input) return position;
-    const ids = this.rigs[0].views
-      .map(({ id }) => id)
-      .filter((id) => this.rigs[1].views.some((view) => view.id === id));
+    const ids = this.shared;
     const [[a0, a1], [b0, b1]] = this.rigs.map((rig, i) =>
       ids.length > 1 ? [ids[0], ids[ids.length - 1]].map((id) => this.positionOf(i, id)) : spannedPositions(rig),
     );
@@ -84,7 +84,7 @@ export class Viewpoints {
     const coded = this.coded[input];
     if (!this.free) {
       const { id } = leastBy(this.stops, (stop) => Math.abs(stop.position - position));
-      return { views: [(this.byId ? coded : this.coded[0]).findIndex((view) => view.id === id)] };
+      return { views: [coded.findIndex((view) => view.id === id)] };
     }
     const target = targetAt(this.rigs[input], this.positionIn(input, position));
     if (!target) throw new Error('This viewpoint lies too far outside the cameras.');

@@ -4,6 +4,7 @@ import { blaming, InputError } from '../../../errors.js';
 import type { FileRef } from '../../../files/file-ref.js';
 import { type FileReader, withReader } from '../../../files/reader.js';
 import { counted } from '../../../files/text.js';
+import { movieFacts } from '../../../media/mp4/movie-facts.js';
 import { type EntryTags, readEntryTags } from '../../../media/mp4/sample-entry.js';
 import { editsOf } from '../../../media/mp4/samples.js';
 import { soundTracks } from '../../../media/mp4/sound.js';
@@ -11,7 +12,7 @@ import { YUV420 } from '../../../media/pixel-format.js';
 import { matrixOf, tidyPresentation } from '../../../media/presentation.js';
 import { rateOf, type Timeline } from '../../../media/timeline.js';
 import type { ProbedVideo, StoredVideo, VideoFacts } from '../../../media/video.js';
-import { ascending, count } from '../../../numbers.js';
+import { ascending, count, sum } from '../../../numbers.js';
 import { damaged } from '../../bits.js';
 import { inCore } from '../../common/core.js';
 import { shownRegion } from '../headers/picture-format.js';
@@ -59,11 +60,7 @@ function timelineOf({ source: { within }, instants, frames, active }: StreamInde
   const times = shown.map(({ time }) => edited(time) as number);
   // Durations belong to the order of decoding, so the last frame's is the last sample's.
   const { duration } = within.samples[within.samples.length - 1];
-  const lead = Math.min(0, times[0]);
-  return {
-    timescale: within.track.timescale,
-    times: [...times, times[times.length - 1] + (duration || 1)].map((time) => time - lead),
-  };
+  return { timescale: within.track.timescale, times: [...times, times[times.length - 1] + (duration || 1)] };
 }
 
 function describe(index: StreamIndex, path: string): ProbedVideo {
@@ -99,8 +96,9 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
     packing: views.length === 1 ? (tags?.packing ?? index.messages.packing) : undefined,
     keyInterval: Math.ceil(instants.length / instants.filter(({ sets }) => sets).length),
     ...(tracks > 1 && { tracks }),
+    ...(movie && movieFacts(movie, frames.length)),
+    videoBytes: source.within && sum(source.within.samples.map(({ bytes }) => bytes)),
     sound: movie && soundTracks(movie).length > 0,
-    subtitles: movie?.tracks.some(({ handler }) => /^(text|sbtl|subt|clcp)$/.test(handler)),
     remarks: remarks.flatMap((remark) => (remark ? `${path}: ${remark}` : [])),
   };
   return { facts, timeline, keys: [] };

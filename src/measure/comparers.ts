@@ -1,0 +1,173 @@
+/** The figures of two lined-up videos, gathered frame by frame: of texture, of depth, or of maps with a given peak. */
+import { zipped } from '../concurrency.js';
+import type { Engine } from '../engine/engine.js';
+import { InputError } from '../errors.js';
+import { cameraAtFrame, inverseDepth } from '../geometry/camera.js';
+import { ivPsnr, MAX_IV_PSNR_BITS } from '../kernels/iv-psnr.js';
+import type { Metric } from '../kernels/metrics.js';
+import { deepPlanePsnr, planePsnr, psnrOfError } from '../kernels/psnr.js';
+import { type Conversion, convertTexture, isLinearLight, planesAsBytes } from '../media/convert.js';
+import { TOP_LEVEL, topValue } from '../media/depth-levels.js';
+import type { Picture } from '../media/picture.js';
+import { FLOAT_BITS, type PixelFormat, YUV420 } from '../media/pixel-format.js';
+import { asSamples } from '../media/samples.js';
+import type { StoredVideo } from '../media/video.js';
+import { type Sequence, storedOf, type Video, type View } from '../sequence/sequence.js';
+import { onCommonGround } from './common-ground.js';
+import { framesOf } from './pictures.js';
+
+/** One view of a sequence. */
+export interface Side {
+  /** The file or the folder that messages name. */
+  where: string;
+  sequence: Sequence;
+  view: View;
+}
+
+export interface Comparer {
+  /** Compares the next frame. */
+  step(): Promise<void>;
+  /** For each plane, the PSNR of each frame. */
+  values: number[][];
+}
+
+function comparer(
+  streams: AsyncGenerator<Picture>[],
+  compare: (pictures: Picture[], frame: number) => number[],
+): Comparer {
+  const [pairs, values] = [zipped(streams), [] as number[][]];
+  return {
+    values,
+    async step() {
+      const figures = compare((await pairs.next()).value, values[0]?.length ?? 0);
+      for (const [i, figure] of figures.entries()) {
+        values[i] ??= [];
+        values[i].push(figure);
+      }
+    },
+  };
+}
+
+/** The first plane of each frame, with its samples as they are stored. */
+const storedFrames = (engine: Engine, { view, sequence }: Side) =>
+  framesOf(engine, view.texture as Video, sequence, { samplesAs: 'stored', toFormat: { chroma: 400, bits: 8 } });
+
+const samplesOf = ([{ data }]: Picture, format: PixelFormat) => asSamples(data, format);
+
+/** Refuses a map that would be clipped to a picture, and tells of colour that is. */
+export async function checkLight(engine: Engine, side: Side): Promise<string | undefined> {
+  const video = storedOf(side.view.texture);
+  if (!video || !isLinearLight(video)) return undefined;
+  let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for await (const picture of storedFrames(engine, side)) {
+    for (const value of samplesOf(picture, video.format)) {
+      if (value < least) least = value;
+      if (value > most) most = value;
+    }
+  }
+  const range = `${video.files[0].path} has values from ${Number(least.toPrecision(3))} to ${Number(most.toPrecision(3))}`;
+  if (least >= 0 && most <= 1) return undefined;
+  if (video.rgb) return `${range}, and those outside 0 to 1 are clipped`;
+  throw new InputError(
+    `${range}, so it is no picture; to compare it as it is, give the largest value that counts with --peak`,
+  );
+}
+
+/** Its values are those of the planes, and then with that metric IV-PSNR's. */
+export function textureComparer(engine: Engine, sides: Side[], metric: Metric) {
+  const videos = sides.map(({ view: { texture }, sequence: { width, height, colour } }): Conversion => {
+    return storedOf(texture) ?? { width, height, component: 'texture', format: YUV420, colour };
+  });
+  const { toFormat, toColour, conversions, doubtful } = onCommonGround(videos, metric);
+  const { bits } = toFormat;
+  if (metric === 'iv-psnr' && bits > MAX_IV_PSNR_BITS)
+    throw new InputError(`--metric iv-psnr takes up to ${MAX_IV_PSNR_BITS} bits, and these files have ${bits}`);
+  const streams = sides.map(({ view, sequence }) =>
+    framesOf(engine, view.texture as Video, sequence, { toFormat, toColour }),
+  );
+  // Files are converted as they are read, and pictures that are decoded or made by us here.
+  const converted = (picture: Picture, i: number) =>
+    storedOf(sides[i].view.texture)
+      ? picture
+      : planesAsBytes(convertTexture(picture, { ...videos[i], toFormat, toColour }));
+  return {
+    ...comparer(streams, (pictures) => {
+      const [a, b] = pictures.map(converted);
+      const planes = a.map((plane, i) => (bits > 8 ? deepPlanePsnr(plane, b[i], bits) : planePsnr(plane, b[i])));
+      return metric === 'iv-psnr' ? [...planes, ivPsnr(a, b, bits)] : planes;
+    }),
+    ...{ bits, conversions, hasChroma: videos.every(({ format }) => format.chroma !== 400) },
+    doubt:
+      doubtful < 0
+        ? undefined
+        : `${sides[doubtful].where} does not say its range, and is taken to be full range like the other file`,
+  };
+}
+
+/** The PSNR of maps such as distance, which have no peak of their own. */
+export function mapComparer(engine: Engine, sides: Side[], peak: number) {
+  const formats = sides.map(({ view, where }) => {
+    const video = storedOf(view.texture);
+    if (video?.component === 'depth' && !video.rgb) return video.format;
+    throw new InputError(`${where}: --peak is for single files of maps, such as images and arrays`);
+  });
+  const streams = sides.map((side) => storedFrames(engine, side));
+  return {
+    ...comparer(streams, (pictures, frame) => {
+      const [a, b] = pictures.map((picture, i) => samplesOf(picture, formats[i]));
+      let error = 0;
+      for (let i = 0; i < a.length; i++) {
+        // Where both are unknown or infinite, they agree.
+        if (Number.isFinite(a[i]) || Number.isFinite(b[i])) error += (a[i] - b[i]) ** 2;
+      }
+      if (Number.isFinite(error)) return [psnrOfError(error, pictures[0][0], peak)];
+      throw new InputError(
+        `frame ${sides[0].sequence.start + frame} has samples that are infinite or NaN in only one file, so it has no PSNR`,
+      );
+    }),
+    ...{ bits: Math.max(...formats.map(({ bits }) => bits)), conversions: [], hasChroma: false, doubt: undefined },
+  };
+}
+
+/** The file that has depth more finely than its 8-bit levels do. */
+function finerDepth({ view }: Side): StoredVideo | undefined {
+  const video = storedOf(view.depth);
+  return video && !video.stored && (video.format.bits > 8 || video.levels) ? video : undefined;
+}
+
+/** The levels that the ends of a deep file's own range would have, where its 8 bits cover only the part that it uses. */
+function statedLevels(video: StoredVideo | undefined): number[] | undefined {
+  if (
+    !video ||
+    video.format.bits === 8 ||
+    (video.depthKind ?? 'inverse') !== 'inverse' ||
+    video.colour?.range === 'limited'
+  )
+    return undefined;
+  const [far, near] = video.levels ?? [0, topValue(video.format)];
+  return [0, topValue(video.format)].map((value) => ((value - far) * TOP_LEVEL) / (near - far));
+}
+
+/** Compares inverse depth, so that maps with different ranges compare too. The peak is the range that holds both. */
+export function depthComparer(engine: Engine, sides: Side[]): Comparer {
+  const finer = sides.map(finerDepth);
+  const stated = finer.map(statedLevels);
+  const streams = sides.map(({ view, sequence }, i) =>
+    framesOf(engine, view.depth as Video, sequence, finer[i] && { samplesAs: 'levels' }),
+  );
+  return comparer(streams, (pictures, frame) => {
+    const cameras = sides.map(({ view }) => cameraAtFrame(view.cameras, frame));
+    const [[farA, stepA], [farB, stepB]] = cameras.map(({ zNear, zFar }) => [
+      1 / zFar,
+      (1 / zNear - 1 / zFar) / TOP_LEVEL,
+    ]);
+    if (!finer.some(Boolean) && farA === farB && stepA === stepB) return [planePsnr(pictures[0][0], pictures[1][0])];
+    const ends = cameras.flatMap((camera, i) =>
+      ((stated.every(Boolean) && stated[i]) || [0, TOP_LEVEL]).map((level) => inverseDepth(camera, level)),
+    );
+    const [a, b] = pictures.map((picture, i) => samplesOf(picture, { chroma: 400, bits: finer[i] ? FLOAT_BITS : 8 }));
+    let error = 0;
+    for (let i = 0; i < a.length; i++) error += (farA + stepA * a[i] - (farB + stepB * b[i])) ** 2;
+    return [psnrOfError(error, pictures[0][0], Math.max(...ends) - Math.min(...ends))];
+  });
+}
