@@ -28,6 +28,16 @@ export function unlessGone<T>(operation: () => T): T | undefined {
   }
 }
 
+/** Reads something that a file can be used without, and gives undefined if the file has it wrong. */
+export function unlessFaulty<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -28,3 +28,9 @@ export const kbpsOf = (bytes: number, { fps, frames }: { fps: number; frames: nu
 /** The value that this share of them does not exceed. */
 export const quantile = (values: readonly number[], share: number): number =>
   Float64Array.from(values).sort()[Math.round(share * (values.length - 1))];
+
+/** The simplest fraction within a thousandth of a positive number. */
+export function nearestFraction(value: number): [number, number] {
+  const below = count(1000).find((n) => n && Math.abs(Math.round(n * value) / n / value - 1) < 1e-3) ?? 1000;
+  return [Math.round(below * value), below];
+}

@@ -12,19 +12,22 @@ import {
   settle,
   text,
 } from '../experiment/options.js';
-import { INPUT_PACKINGS, type InputPacking } from '../media/packing.js';
+import { packingsOf } from '../experiment/packings.js';
+import { INPUT_PACKINGS, type InputPacking, PACKINGS } from '../media/packing.js';
 import { isMovieName } from '../media/video.js';
 
 const decodeShape = {
   ...runOptions,
   ...footageOptions,
   ...flatOptions,
+  /** Of the input, if that is one video file that needs it; or else of the output. */
   packing: oneOf([...INPUT_PACKINGS, 'anaglyph']).optional(),
+  outputPacking: oneOf([...PACKINGS, 'anaglyph']).optional(),
   frames: selectionOptions.frames,
   start: selectionOptions.start,
-  /** The folder to write into. `packing` is then that of the input. */
+  /** The folder to write into. */
   out: text.optional(),
-  /** Or else one video with both eyes in each picture, as `packing` says: .mp4, .mov, .y4m, .yuv or .png. */
+  /** Or else one video with both eyes in each picture: .mp4, .mov, .y4m, .yuv or .png. */
   output: text.optional(),
   /** The views to write. For a packed video, two of them. */
   views: selectionOptions.views,
@@ -39,17 +42,19 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
   const { out, output, packing, views, ...rest } = settings;
   if ((out === undefined) === (output === undefined))
     throw new InputError('--out: name a folder to write into, or else a packed video with -o');
+  if (out && settings.outputPacking) throw new InputError('--output-packing is for a packed video; give -o');
   if (packing === (out ? 'anaglyph' : 'rgbd'))
     throw new InputError(`--packing ${packing} is for ${out ? 'an output; give -o' : 'an input; give --out'}`);
   // Pictures are decoded once, and so kept only if the user names a cache. What is coded again is worth resuming.
   const cached = settings.queue || (output && isMovieName(output));
   return Lab.run({ ...settings, cache: settings.cache ?? (cached ? undefined : false) }, async (lab) => {
+    const packings = out ? { input: packing as InputPacking } : await packingsOf(lab, path, settings);
     const decoded = await lab.sequence(path, {
-      ...{ ...rest, inputCodec: settings.codec },
-      ...(out && { packing: packing as InputPacking, views }),
+      ...{ ...rest, inputCodec: settings.codec, packing: packings.input },
+      ...(out && { views }),
     });
     return output
-      ? writePacked(lab, decoded, output, { ...settings, packing: packing as Layout })
+      ? writePacked(lab, decoded, output, { ...settings, packing: packings.output as Layout })
       : writeFolder(lab, decoded, out as string);
   });
 }

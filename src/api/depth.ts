@@ -8,6 +8,7 @@ import { depthPreset, type Given, runOptions, selectionOptions, settle, text } f
 import type { PairFindings } from '../measure/estimated-depth.js';
 import { fetchPicture } from '../measure/pictures.js';
 import { sourcesOf } from '../measure/sources.js';
+import { shownColour } from '../media/colour.js';
 import { colouredDepth } from '../media/depth-picture.js';
 import { type Sequence, type Video, viewsWithDepth } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
@@ -37,13 +38,11 @@ async function pictureOf(lab: Lab, sequence: Sequence): Promise<Buffer> {
   const views = thinned(viewsWithDepth(sequence), MOST_SHOWN);
   const first = async (video: Video) =>
     fetchPicture(lab.engine, (await sourcesOf(lab.engine, video, { start: sequence.start, frames: 1 }, 1))[0]);
+  const colour = shownColour(sequence);
   const rows = await Promise.all(
-    views.map(async ({ texture, depth }) => [
-      await first(texture),
-      colouredDepth((await first(depth))[0], sequence.colour),
-    ]),
+    views.map(async ({ texture, depth }) => [await first(texture), colouredDepth((await first(depth))[0], colour)]),
   );
-  return encodePng(packViews(rows.reverse().flat(), { columns: 2, rows: views.length }), sequence.colour);
+  return encodePng(packViews(rows.reverse().flat(), { columns: 2, rows: views.length }), colour);
 }
 
 /** Estimates depth for every view, and writes it with the textures, the cameras and a manifest. */

@@ -26,13 +26,12 @@ import {
   spatialOptions,
   text,
 } from '../experiment/options.js';
+import { packingsOf } from '../experiment/packings.js';
 import type { SpatialResult } from '../experiment/spatial.js';
 import { renderedSequence } from '../experiment/synth.js';
 import { LIMITS } from '../limits.js';
-import type { InputPacking } from '../media/packing.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';
-import { kindOfSource, locateManifest } from '../sequence/locate.js';
 import type { Target } from '../sequence/rig.js';
 import { requireDepth, type Sequence } from '../sequence/sequence.js';
 
@@ -89,18 +88,6 @@ const FRAMES_PER_TASK = 24;
 /** The pictures that one task of packing reads. */
 const PICTURES_A_PERIOD = 96;
 
-/** A video file is taken as packed if it does not give two views by itself. */
-async function isInputPacking(
-  lab: Lab,
-  source: string,
-  { packing, outputPacking, size, fps }: Settings,
-): Promise<boolean> {
-  if (!packing || packing === 'anaglyph' || packing === 'quilt') return false;
-  if (packing === 'rgbd' || outputPacking) return true;
-  if ((await kindOfSource(source)) !== 'video') return false;
-  return (await locateManifest(source, { start: 0, size, fps }, lab)).manifest.views.length === 1;
-}
-
 async function writeSpatialPair(
   lab: Lab,
   source: string,
@@ -143,10 +130,9 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
   const settings = settle(shape, options);
   const { output, at, quilt } = settings;
   return Lab.run(settings, async (lab) => {
-    const ofInput = await isInputPacking(lab, source, settings);
-    const packing = settings.outputPacking ?? (ofInput ? undefined : (settings.packing as OutputPacking | undefined));
+    const { input, output: packing } = await packingsOf(lab, source, settings);
     const sequence = await lab.sequence(source, {
-      ...{ ...settings, packing: ofInput ? (settings.packing as InputPacking) : undefined },
+      ...{ ...settings, packing: input },
       ...(holdsOneFrame(output) && { frames: 1 }),
     });
     requireDepth(sequence, 'synth');

@@ -79,8 +79,9 @@ export const COMMANDS = [
         ],
         [
           '--packing <name>',
-          'sbs, tb, half-sbs, half-tb or anaglyph: of that video (default: sbs), or with --out of the input',
+          'sbs, tb, half-sbs, half-tb or anaglyph: of the input if it is one video file that needs it, or else of the output',
         ],
+        ['--output-packing <name>', "the output's, where --packing is the input's (default: sbs)"],
         ['--views <ids>', 'the views to write; for a packed video, two of them', 'words'],
         ...FLAT,
         EXTERNAL_CODEC,

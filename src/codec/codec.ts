@@ -1,6 +1,7 @@
 import type { CameraTrack } from '../geometry/camera.js';
 import type { Colour } from '../media/colour.js';
 import type { Component, Picture, Size } from '../media/picture.js';
+import type { Vui } from './common/vui.js';
 
 /** x264 and x265, in ffmpeg.wasm. */
 export const FFMPEG_CODECS = ['avc', 'hevc'] as const;
@@ -70,6 +71,8 @@ export interface StreamFormat extends Size {
   preset: string;
   /** The tags of texture, for the stream to carry. */
   colour?: Colour;
+  /** For x264, in a stream that goes straight to players. Streams in a .mvd file leave this to its header. */
+  vui?: Vui;
   /** The distance between P pictures. */
   gop: number;
   /** For our own codecs, whose parameter sets depend on it. */

@@ -2,12 +2,19 @@
 
 import { PIXEL_BYTES } from '../kernels/plain/rgba.js';
 import { anaglyphRgba } from '../kernels/rgba.js';
-import type { Colour } from '../media/colour.js';
-import { rgbMap, rgbToYuv } from '../media/colour.js';
+import { type Colour, rgbMap, rgbToYuv } from '../media/colour.js';
 import { averageDown } from '../media/convert.js';
 import { PACKINGS, packEyes, packedSize, paste } from '../media/packing.js';
-import type { Picture, Size } from '../media/picture.js';
-import { halfSize, newPlane, type Plane, planeSizes, reframePicture } from '../media/picture.js';
+import {
+  halfSize,
+  newPlane,
+  type Picture,
+  type Plane,
+  planeSizes,
+  reframePicture,
+  type Size,
+} from '../media/picture.js';
+import type { Siting } from '../media/presentation.js';
 import { count } from '../numbers.js';
 
 export const OUTPUT_PACKINGS = [...PACKINGS, 'anaglyph', 'quilt'] as const;
@@ -65,9 +72,9 @@ function quiltOf(views: Picture[], grid: Quilt): Picture {
 }
 
 /** `views` run from left to right. */
-export function packViews(views: Picture[], layout: Layout, colour: Colour = {}): Picture {
+export function packViews(views: Picture[], layout: Layout, colour: Colour = {}, siting?: Siting): Picture {
   if (typeof layout !== 'string') return quiltOf(views, layout);
-  if (layout !== 'anaglyph') return packEyes(views, layout);
+  if (layout !== 'anaglyph') return packEyes(views, layout, siting);
   const { width, height } = views[0][0];
   const planes = rgbToYuv({ width, height, data: anaglyphRgba(views, colour) }, rgbMap(8, colour), PIXEL_BYTES);
   return planeSizes(views[0][0], 'texture').map((size, i) => averageDown(planes[i], size) as Plane);

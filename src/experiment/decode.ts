@@ -15,6 +15,7 @@ import type { Component } from '../media/picture.js';
 import { byComponent, componentsOf, partsOf } from '../multiview/scheme.js';
 import { codedViews, hasDepth, originFor, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Lab } from './lab.js';
+import { noticeLosses } from './losses.js';
 import { noticeLostSound } from './soundtrack.js';
 import { periodsOfVideos } from './view-periods.js';
 
@@ -85,6 +86,7 @@ export async function writeFolder(
   const manifest = join(out, 'sequence.json');
   checkFree(manifest, also ? [...files, also.path] : files);
   noticeLostSound(lab, sequence, out);
+  noticeLosses(lab, sequence, out, ['times']);
   await new Outputs(lab.inputs).commit(async (outputs) => {
     outputs.write(manifest, `${JSON.stringify(manifestOf(sequence), null, 2)}\n`);
     const writers = files.map((file) => videoWriter(outputs, file, sequence));

@@ -1,10 +1,12 @@
 /** Codes a sequence, and writes the .mvd file or the spatial video that `output` names. */
+
 import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
 import { codedViews, hasDepth, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import { type Encoded, type encodeShape, runEncoding } from './encode.js';
 import type { Lab } from './lab.js';
+import { noticeLosses } from './losses.js';
 import { pick, type Settled, spatialOptions } from './options.js';
 import { noticeLostSound } from './soundtrack.js';
 import { checkSpatial, spatialOf, writeSpatial } from './spatial.js';
@@ -30,6 +32,7 @@ export async function encodeToFile(
   if (output) outputs.check(output);
   if (movie) checkSpatial(output, settings, sequence);
   else if (output) noticeLostSound(lab, sequence, output);
+  if (output) noticeLosses(lab, sequence, output, []);
   const shown = movie && spatialOf({ ...sequence, views: codedViews(sequence) }, {}, (text) => lab.notice(text));
   for (const warning of shown ? shown.warnings : []) lab.notice(warning);
   const { result, experiment, plan } = await runEncoding(lab, source, sequence, settings);

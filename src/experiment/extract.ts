@@ -12,7 +12,7 @@ import { EYES } from '../media/eyes.js';
 import { writeMovie } from '../media/mp4/movie-writer.js';
 import type { Origin } from '../media/origin.js';
 import type { Component } from '../media/picture.js';
-import { codesOf, type Spatial } from '../media/presentation.js';
+import { codesOf, type Presentation, type Spatial } from '../media/presentation.js';
 import { isMovieName, isOtherContainer, isQuickTimeName } from '../media/video.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
@@ -22,6 +22,7 @@ import { distinct } from '../numbers.js';
 import { timelineOf } from '../sequence/clock.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { originFor, sourceIdsIn } from '../sequence/sequence.js';
+import { lossesIn, type Trait } from './losses.js';
 import { type Given, oneOf, pick, type Settled, selectionOptions, spatialOptions, text } from './options.js';
 import { levelNumber, levelWarnings, spatialOf } from './spatial.js';
 
@@ -197,9 +198,34 @@ async function writeOtherCodec(
   await writeMovie(append, { ...(await plainTrack(source, timelineOf(header))), origin }, isQuickTimeName(output));
 }
 
-export function extractStream(mvd: MvdFile, given: ExtractSettings, outputs: Outputs): Promise<ExtractResult> {
-  const { file, header, records } = mvd;
+/** Depth is no picture for players, so of how the texture is shown it has only the geometry. */
+function shownOf({ presentation = {} }: MvdHeader, component: Component): Presentation {
+  const { colourCodes, chromaSiting, masteringDisplay, lightLevels, ...geometry } = presentation;
+  return component === 'depth' ? geometry : presentation;
+}
+
+/** Our own codecs' headers are written here. Other encoders' streams are copied, and only a movie's boxes add to them. */
+function lackingIn(
+  { scheme: { codec }, presentation }: MvdHeader,
+  { output, headers }: ExtractSettings,
+  views: number,
+): Trait[] {
+  const hasVui = isOwn(codec) && (codec !== MVC || (headers ? headers === 'full' : views <= 2));
+  const siting: Trait[] = hasVui || presentation?.chromaSiting === 'left' ? [] : ['siting'];
+  if (isMovieName(output)) return siting;
+  return [
+    ...siting,
+    'projection',
+    'times',
+    ...(hasVui ? [] : (['shape', 'codes'] as const)),
+    ...(codec === MV_HEVC ? [] : (['hdr'] as const)),
+  ];
+}
+
+export function extractStream(stored: MvdFile, given: ExtractSettings, outputs: Outputs): Promise<ExtractResult> {
   const { output, component } = given;
+  const mvd = { ...stored, header: { ...stored.header, presentation: shownOf(stored.header, component) } };
+  const { file, header, records } = mvd;
   const { codec } = header.scheme;
   if (isOtherContainer(output))
     throw new InputError(
@@ -227,6 +253,7 @@ export function extractStream(mvd: MvdFile, given: ExtractSettings, outputs: Out
         ? writeOwnCodec(mvd, places, settings, read, append)
         : writeOtherCodec(mvd, places[0], settings, read, append),
     );
-    return { ...result, ...more };
+    const losses = lossesIn(output, header, lackingIn(header, settings, places.length));
+    return { ...result, ...more, warnings: [...(more?.warnings ?? []), ...losses] };
   });
 }

@@ -1,6 +1,7 @@
 /** One picture a frame, as an ordinary video file: raw, or coded by x264 for any player, with its sound. */
 
 import { MAX_QP } from '../codec/codec.js';
+import { vuiOf } from '../codec/common/layer-source.js';
 import { type PlainSource, plainTrack } from '../codec/ffmpeg/plain-track.js';
 import { deferFailure, readAhead } from '../concurrency.js';
 import { displaySize, type Layout } from '../display/layout.js';
@@ -10,7 +11,7 @@ import { InputError } from '../errors.js';
 import { Outputs } from '../files/output.js';
 import { quote } from '../files/text.js';
 import { picturesOf } from '../measure/pictures.js';
-import { type Colour, notableTags } from '../media/colour.js';
+import { type Colour, notableTags, shownColour, usualMatrix } from '../media/colour.js';
 import { EYES } from '../media/eyes.js';
 import { layoutOf } from '../media/packing.js';
 import { pictureBytes } from '../media/picture.js';
@@ -23,6 +24,7 @@ import { leftAndRight } from '../sequence/rig.js';
 import { codedViews, originFor, type Sequence } from '../sequence/sequence.js';
 import type { DecodeResult } from './decode.js';
 import type { Lab } from './lab.js';
+import { noticeLosses } from './losses.js';
 import { integer, type Settled, soundOption } from './options.js';
 import { noticeLostSound, writeWithSound } from './soundtrack.js';
 import { evenSizeWarnings } from './spatial.js';
@@ -58,7 +60,14 @@ async function writeCoded(
   const periods: Period[] = [];
   for await (const source of video.periods) {
     const shape = shapeOf(source);
-    const task: EncodeTask = { kind: 'encode', codec, source, qp, format: { ...shape, ...CODING, fps, colour } };
+    const format = { ...shape, ...CODING, fps, colour };
+    const task: EncodeTask = {
+      kind: 'encode',
+      codec,
+      source,
+      qp,
+      format: { ...format, vui: vuiOf({ ...video, format }) },
+    };
     periods.push({ start: sum(periods.slice(-1).map((last) => last.start + last.frames)), frames: shape.frames });
     tasks.push(task);
     running.push(deferFailure(engine.run(task)));
@@ -102,6 +111,7 @@ async function writeFlatVideo(
 ): Promise<void> {
   await new Outputs(lab.inputs).commit(async (outputs) => {
     outputs.check(output);
+    noticeLosses(lab, video, output);
     if (isMovieName(output)) return writeCoded(lab, video, outputs, output, settings);
     if (settings.sound) noticeLostSound(lab, video, output);
     if (isRawOutput(output) && !lab.settings.queue) return writeInPlace(lab, video, outputs, output);
@@ -133,14 +143,16 @@ export async function writePacked(
   const layout = chosen.length > 1 ? (settings.packing ?? 'sbs') : undefined;
   const views = layout && !isQuilt ? leftAndRight(chosen) : chosen.map(({ id }) => id);
   const { width, height, frames } = sequence;
-  const colour = notableTags(sequence.colour);
   const size = layout ? displaySize(sequence, layout) : { width, height };
+  // Players go by the size of an untagged picture, and packing changes that.
+  const colour = notableTags(usualMatrix(size) === usualMatrix(sequence) ? sequence.colour : shownColour(sequence));
+  const packed = { colour: shownColour(sequence), siting: sequence.presentation.chromaSiting };
   const shown = views.map((id) => coded[ids.indexOf(id)]);
   const textures = shown.map(({ texture }) => texture);
   async function* periods(): AsyncGenerator<PicturesTask> {
     for await (const eyes of periodsOfVideos(lab, textures, sequence, settings.period)) {
       const shape = { ...size, component: 'texture' as const, frames: shapeOf(eyes[0]).frames };
-      yield layout ? { kind: 'pack', shape, views: eyes, layout, colour } : eyes[0];
+      yield layout ? { kind: 'pack', shape, views: eyes, layout, ...packed } : eyes[0];
     }
   }
   const packing = typeof layout === 'object' ? 'quilt' : layout;

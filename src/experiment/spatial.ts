@@ -11,7 +11,7 @@ import type { Plan } from '../measure/measurement.js';
 import type { RigCoder } from '../measure/rig-coder.js';
 import { EYES } from '../media/eyes.js';
 import { type Size, sizeText } from '../media/picture.js';
-import type { Presentation, Spatial } from '../media/presentation.js';
+import type { Presentation, Projection, Spatial } from '../media/presentation.js';
 import { isPredicted, segmentFormat } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { timelineOf } from '../sequence/clock.js';
@@ -46,6 +46,14 @@ function fromCameras({ width, views, positionUnit }: Pair, wanted: boolean, noti
   return { baseline: round(apart * unit), fov: round((360 / Math.PI) * Math.atan(width / 2 / Math.abs(a.focal[0]))) };
 }
 
+function fieldOfSphere({ kind, bounds = [0, 0, 0, 0] }: Projection): number | undefined {
+  return kind === 'half-equirectangular'
+    ? 180
+    : kind === 'equirectangular'
+      ? 360 * (1 - bounds[2] - bounds[3])
+      : undefined;
+}
+
 /** The user's values come first, then the input's, then its cameras'. */
 export function spatialOf(
   pair: Pair,
@@ -57,6 +65,7 @@ export function spatialOf(
   const presentation = {
     disparityAdjustment: 0,
     ...fromCameras(pair, stated.baseline === undefined, notice),
+    ...(stated.projection && definedOnly({ fov: fieldOfSphere(stated.projection) })),
     ...stated,
   };
   const missing = (['baseline', 'fov'] as const).filter((key) => presentation[key] === undefined);

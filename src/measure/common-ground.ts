@@ -1,7 +1,8 @@
 /** What two videos must become before their samples can be compared. Nothing here depends on which comes first. */
+
 import { MAX_IV_PSNR_BITS } from '../kernels/iv-psnr.js';
 import type { Metric } from '../kernels/metrics.js';
-import { type Colour, MATRICES } from '../media/colour.js';
+import { type Colour, MATRICES, usualMatrix } from '../media/colour.js';
 import { type Conversion, isLinearLight, textureConversions } from '../media/convert.js';
 import type { PixelFormat } from '../media/pixel-format.js';
 
@@ -29,7 +30,12 @@ export function onCommonGround(videos: Conversion[], metric: Metric) {
   const isGrey = videos.some(({ rgb, format }) => !rgb && format.chroma === 400);
   // Grey keeps its values, so RGB that meets it must not be squeezed.
   const range = ranges.includes('limited') ? 'limited' : (ranges[0] ?? (isGrey ? 'full' : undefined));
-  const toColour: Colour = { range, matrix: MATRICES.findLast((matrix) => tags.some((own) => own.matrix === matrix)) };
+  const yuv = videos.find(isColouredYuv);
+  const assumed = yuv && videos.some(({ rgb }) => rgb) ? usualMatrix(yuv.stored ?? yuv) : undefined;
+  const toColour: Colour = {
+    range,
+    matrix: MATRICES.findLast((matrix) => tags.some((own) => own.matrix === matrix)) ?? assumed,
+  };
   const toFormat = commonFormat(videos, metric);
   return {
     toFormat,

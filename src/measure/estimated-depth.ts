@@ -3,12 +3,10 @@ import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { withRange } from '../estimation/pair-survey.js';
 import type { DepthPreset } from '../estimation/tuning.js';
-import type { CameraTrack } from '../geometry/camera.js';
-import { cameraAtFrame, cameraDistance } from '../geometry/camera.js';
+import { type CameraTrack, cameraAtFrame, cameraDistance } from '../geometry/camera.js';
 import { clamp, count, distinct } from '../numbers.js';
 import { trackBetween } from '../sequence/rig.js';
-import type { Sequence, View } from '../sequence/sequence.js';
-import { codedViews, type EstimatedRig, isCoded } from '../sequence/sequence.js';
+import { codedViews, type EstimatedRig, isCoded, type Sequence, type View } from '../sequence/sequence.js';
 import { ESTIMATE_FRAMES, sourcesOf } from './sources.js';
 
 /** What was found of two neighbouring views. */
@@ -71,6 +69,11 @@ export async function withEstimatedDepth(
   if (coded.length < 2)
     throw new InputError(
       `depth is estimated from two views or more, and ${name} has one; if its pictures hold two eyes, give --packing`,
+    );
+  const { projection } = sequence.presentation;
+  if (projection)
+    throw new InputError(
+      `${name} is ${projection.kind}, and depth is estimated only from rectilinear pictures; convert a part of it first, as with ffmpeg's v360 filter`,
     );
   const calibrated = coded[0].cameras.length > 0;
   const twin = coded.find(

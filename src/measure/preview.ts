@@ -3,7 +3,7 @@
 import { decoded } from '../engine/tasks/structure.js';
 import type { ReferenceInput } from '../engine/tasks/task.js';
 import { planePsnr } from '../kernels/psnr.js';
-import { mapYuv, notableTags, yuvMap } from '../media/colour.js';
+import { mapYuv, shownColour, yuvMap } from '../media/colour.js';
 import { type Picture, reframe, reframePicture } from '../media/picture.js';
 import { count, leastBy } from '../numbers.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
@@ -20,8 +20,9 @@ export interface Preview {
 }
 
 /** Reports take pictures as limited-range BT.601. */
-function forReport(preview: Preview, { sequence: { colour } }: RigJudge): Preview {
-  if (!notableTags(colour)) return preview;
+function forReport(preview: Preview, { sequence }: RigJudge): Preview {
+  const colour = shownColour(sequence);
+  if (colour.range !== 'full' && colour.matrix === 'bt601') return preview;
   const shown = (picture: Picture) => mapYuv(picture, yuvMap(colour, 8, {}, 8), 8) as Picture;
   return { ...preview, picture: shown(preview.picture), reference: shown(preview.reference) };
 }

@@ -112,7 +112,7 @@ export class RigCoder {
     this.header = {
       ...{ name, width, height, fps, frames, scheme, colour, withDepth },
       ...{ timeline: sequence.timeline, origin: originFor(sequence, this.views) },
-      presentation: withDepth || !Object.keys(presentation).length ? undefined : presentation,
+      presentation: Object.keys(presentation).length ? presentation : undefined,
       views: spanned.map(({ id, coded, cameras }) => ({ id, coded, cameras })),
     };
     const eachView = MOVIE_BYTES.picture * frames - recordBytes(0) * this.periods.length;

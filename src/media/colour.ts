@@ -6,7 +6,7 @@ import type { SamplePlane, Size } from './picture.js';
 export const RANGES = ['limited', 'full'] as const;
 export const MATRICES = ['bt601', 'bt709', 'bt2020'] as const;
 
-/** A tag that is absent is not known. Where one is needed all the same, it is limited range or BT.601. */
+/** A tag that is absent is not known. Where one is needed all the same, it is limited range, and `usualMatrix`. */
 export interface Colour {
   range?: (typeof RANGES)[number];
   matrix?: (typeof MATRICES)[number];
@@ -19,6 +19,16 @@ export const MATRIX_CODES = { bt601: 6, bt709: 1, bt2020: 9 };
 
 /** The shares of red and blue in luma. */
 const SHARES = { bt601: [0.299, 0.114], bt709: [0.2126, 0.0722], bt2020: [0.2627, 0.0593] };
+
+/** What players take untagged video for: BT.709 above standard definition. */
+export const usualMatrix = ({ width, height }: Size): 'bt601' | 'bt709' =>
+  width >= 1280 || height > 576 ? 'bt709' : 'bt601';
+
+/** The tags by which a video becomes RGB. */
+export const shownColour = ({ colour, ...size }: Size & { colour?: Colour }): Colour => ({
+  ...colour,
+  matrix: colour?.matrix ?? usualMatrix(size),
+});
 
 export const colourText = ({ range = 'limited', matrix = 'bt601' }: Colour): string =>
   `${range}-range ${matrix.replace('bt', 'BT.')}`;

@@ -3,7 +3,9 @@ import { basename, dirname, join } from 'node:path';
 import { errorMessage, InputError, onFile } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import { LIMITS } from '../limits.js';
-import { type Component, type SamplePlane, type Size, sizeText } from './picture.js';
+import { profileCodes } from './icc.js';
+import type { VideoRequest } from './open-video.js';
+import { type SamplePlane, type Size, sizeText } from './picture.js';
 import { FLOAT_BITS, type PixelFormat, sampleBytes } from './pixel-format.js';
 import { asSamples, greyOf, type StoredFrameHandler } from './samples.js';
 import { fileRuns, type StoredVideo, type VideoFacts } from './video.js';
@@ -61,14 +63,16 @@ export function requireGrey(rgb: SamplePlane, { path }: FileRef): SamplePlane {
   );
 }
 
-async function openImage({ path }: FileRef, page = 0) {
+async function openImage({ path }: FileRef, page = 0, autoOrient = false) {
   const sharp = await loadSharp();
   // Samples are data here, so an embedded colour profile must not change them.
-  const image = sharp(path, { ignoreIcc: true, limitInputPixels: false, page });
+  const image = sharp(path, { ignoreIcc: true, limitInputPixels: false, page, autoOrient });
   const fail = (error: unknown): never => {
     throw new InputError(`${path}: it cannot be read as an image (${errorMessage(error).split('\n')[0]})`);
   };
-  const { width, height, depth, channels, hasAlpha, isPalette, pages = 1 } = await image.metadata().catch(fail);
+  const metadata = await image.metadata().catch(fail);
+  const { depth, channels, hasAlpha, isPalette, pages = 1, orientation = 1, icc } = metadata;
+  const { width, height } = autoOrient ? metadata.autoOrient : metadata;
   if (Math.max(width, height) > LIMITS.side)
     throw new InputError(`${path}: ${sizeText({ width, height })} is over the limit of ${LIMITS.side} a side`);
   // Signed and 32-bit whole numbers are taken as floats.
@@ -86,22 +90,38 @@ async function openImage({ path }: FileRef, page = 0) {
     return { width, height, data: asSamples(Uint8Array.from(bytes), format) };
   }
   const isTransparent = async () => hasAlpha && !(await image.stats().catch(fail)).isOpaque;
-  return { width, height, format, pages, isPalette, samples, isTransparent };
+  return { width, height, format, pages, isPalette, isTurned: orientation > 1, icc, samples, isTransparent };
 }
 
-export async function probeImage(file: FileRef, component: Component): Promise<VideoFacts> {
-  const { width, height, format, pages, isPalette, samples, isTransparent } = await openImage(file);
-  const remarks = (await isTransparent()) ? [`${file.path}: its transparency is left out`] : undefined;
+export async function probeImage(
+  file: FileRef,
+  { component, asStored, size }: Pick<VideoRequest, 'component' | 'asStored' | 'size'>,
+): Promise<VideoFacts> {
+  const stored = await openImage(file);
+  const upright = stored.isTurned ? await openImage(file, 0, true) : stored;
+  const isStated = size && sizeText(size) === sizeText(stored) && sizeText(size) !== sizeText(upright);
+  const oriented = !asStored && component === 'texture' && !isStated;
+  const { width, height, format, pages, isPalette, icc, samples, isTransparent } = oriented ? upright : stored;
+  const profile = icc && component === 'texture' && format.chroma !== 400 ? profileCodes(icc) : {};
+  const remarks = [
+    (await isTransparent()) && 'its transparency is left out',
+    stored.isTurned &&
+      !oriented &&
+      'its Exif orientation is not applied, since the size, cameras or depth are for its stored pixels',
+    profile.remark,
+  ].flatMap((remark) => (remark ? `${file.path}: ${remark}` : []));
   if (component === 'texture' && format.bits === FLOAT_BITS)
     throw new InputError(`${file.path}: its floats are read as depth only; save texture as EXR, or with 8 or 16 bits`);
   // A smaller second page is a thumbnail, and no frame.
-  const frames = pages > 1 && (await openImage(file, 1)).width === width ? pages : 1;
+  const frames = pages > 1 && (await openImage(file, 1, oriented)).width === width ? pages : 1;
   const grey = component === 'depth' || format.chroma === 400 || (isPalette && greyOf(await samples()) !== undefined);
   return {
     width,
     height,
     frames,
     remarks,
+    oriented,
+    presentation: profile.codes && { colourCodes: profile.codes },
     format: { ...format, chroma: grey ? 400 : 444 },
     ...(grey ? { colour: { range: 'full' } } : { rgb: true }),
   };
@@ -115,7 +135,7 @@ export async function readImages(
 ): Promise<void> {
   for (const { file, start, count, index } of fileRuns(video, from, frames)) {
     for (let i = 0; i < count; i++) {
-      const image = await openImage(file, start + i);
+      const image = await openImage(file, start + i, video.oriented);
       requireLikeFirst(file, image, video);
       const plane = await image.samples();
       const grey = image.format.chroma === 400;

@@ -6,7 +6,7 @@ import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import { probeExr, readExr } from './exr/exr.js';
 import { EXR_MAGIC } from './exr/header.js';
-import { turnVideo } from './eyes.js';
+import { cropVideo, turnVideo } from './eyes.js';
 import { IMAGE_NAME, isNumbered, numberedFiles, probeImage, readImages } from './images.js';
 import { MVD_MAGIC } from './mvd-magic.js';
 import { NPY_MAGIC } from './numpy/array.js';
@@ -32,6 +32,8 @@ export interface VideoRequest extends ChannelRequest {
   track?: number;
   /** All its views are wanted, so HEVC goes to our own decoder. `packed` says that ffmpeg would do too. */
   whole?: { packed: boolean };
+  /** Cameras or depth refer to the stored samples, so no crop and no Exif orientation is applied. */
+  asStored?: boolean;
   /** How the user states a size and a format, for messages. */
   sizeOption: string;
   formatOption: string;
@@ -105,22 +107,31 @@ async function probeRaw(file: FileRef, request: VideoRequest): Promise<VideoFact
   };
 }
 
+/** A size that the user states, and that only the stored frames have, says that those are meant. */
+function withoutReshaping(facts: VideoFacts, { asStored, component, size, path }: VideoRequest): VideoFacts {
+  const isStated = size && facts.crop && sizeText(size) === sizeText(facts);
+  if (!facts.crop || !(asStored || component === 'depth' || isStated)) return facts;
+  const remark = `${path}: its crop to ${sizeText(facts.crop)} is not applied, since the size, cameras or depth are for its whole frames`;
+  return { ...facts, crop: undefined, remarks: [...(facts.remarks ?? []), remark] };
+}
+
 /** Finds out what a file, or a numbered run of images, holds. */
 export async function openVideo(request: VideoRequest, probeContainer: ContainerProbe): Promise<StoredVideo> {
   const { path, component, size, track } = request;
   const files = filesOf(path);
   const kind = await kindOf(files[0]);
-  const facts = await {
+  const found = await {
     raw: () => probeRaw(files[0], request),
     y4m: () => probeY4m(files[0]),
-    images: () => probeImage(files[0], component),
+    images: () => probeImage(files[0], request),
     pfm: () => probePfm(files[0], component),
     exr: () => probeExr(files[0], request),
     numpy: () => probeNumpy(files[0], request),
     container: () => probeContainer(files[0], request),
   }[kind]();
-  checkSize(path, facts);
-  const upright = turnedSize(facts, (facts.layers && facts.presentation?.turns) || 0);
+  checkSize(path, found);
+  const facts = withoutReshaping(found, request);
+  const upright = turnedSize(facts.crop ?? facts, (facts.layers && facts.presentation?.turns) || 0);
   if (size && !request.whole && !request.like && sizeText(size) !== sizeText(upright)) {
     throw new InputError(`${path}: it is ${sizeText(upright)}, not ${sizeText(size)}; correct ${request.sizeOption}`);
   }
@@ -142,7 +153,7 @@ export async function openVideo(request: VideoRequest, probeContainer: Container
     format: { ...facts.format, bits: bits && bits > 8 ? bits : facts.format.bits },
   };
   // ffmpeg turns pictures upright by itself.
-  return facts.layers ? turnVideo(video, facts.presentation?.turns ?? 0) : video;
+  return turnVideo(cropVideo(video), (facts.layers && facts.presentation?.turns) || 0);
 }
 
 /** Reads any kind but a container, which needs ffmpeg and so a pool thread. */

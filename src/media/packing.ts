@@ -1,6 +1,7 @@
 /** Two eyes in one picture: side by side or top and bottom, left first, and whole or squeezed to half. */
+
 import { newPlane, type Picture, planeSizes, type Size } from './picture.js';
-import type { PackingTag } from './presentation.js';
+import type { PackingTag, Siting } from './presentation.js';
 import { resizePicture } from './reshape.js';
 
 export const PACKINGS = ['sbs', 'tb', 'half-sbs', 'half-tb'] as const;
@@ -34,11 +35,11 @@ export function paste(into: Picture, picture: Picture, left: number, top: number
   }
 }
 
-export function packEyes(eyes: Picture[], packing: Packing): Picture {
+export function packEyes(eyes: Picture[], packing: Packing, siting?: Siting): Picture {
   const cell = cellOf(eyes[0][0], packing);
   const packed = planeSizes(packedSize(eyes[0][0], packing), 'texture').map((size) => newPlane(size));
   const across = Number(layoutOf(packing) === 'sbs');
   for (const [i, eye] of eyes.entries())
-    paste(packed, resizePicture(eye, cell), i * across * cell.width, i * (1 - across) * cell.height);
+    paste(packed, resizePicture(eye, cell, siting), i * across * cell.width, i * (1 - across) * cell.height);
   return packed;
 }

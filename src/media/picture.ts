@@ -86,3 +86,11 @@ export function reframePicture<P extends SamplePlane>(picture: P[], size: Size, 
 }
 
 export const sizeText = ({ width, height }: Size): string => `${width}×${height}`;
+
+/** A crop, unless it is the whole picture or does not lie within it. */
+export function regionIn(size: Size, region: Region): Region | undefined {
+  const { left, top, width, height } = region;
+  const fits =
+    left >= 0 && top >= 0 && width >= 1 && height >= 1 && left + width <= size.width && top + height <= size.height;
+  return fits && (width < size.width || height < size.height) ? region : undefined;
+}

@@ -27,13 +27,18 @@ export interface VideoFacts extends Size {
   framesLast?: boolean;
   /** Of a Y4M file whose frames lie evenly: the offset of the first one's samples, and the bytes from each to the next. */
   spacing?: [first: number, step: number];
+  presentation?: Presentation;
+  /** The part of each frame that is shown. */
+  crop?: Region;
+  /** Of an image: its Exif tag turns or mirrors it, and that is done as it is read. */
+  oriented?: boolean;
+  interlaced?: boolean;
   // The rest is for video files.
   /** From our own decoder: the ids of its views, in the order of their layers. */
   layers?: string[];
   /** From ffmpeg: it has further layers, which ffmpeg does not give. */
   hiddenLayers?: boolean;
   packing?: PackingTag;
-  presentation?: Presentation;
   origin?: Origin;
   /** The mean number of frames from one place where decoding can start to the next. Absent if only the first will do. */
   keyInterval?: number;

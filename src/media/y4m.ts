@@ -6,11 +6,14 @@ import { LIMITS } from '../limits.js';
 import { type Colour, MATRICES, RANGES } from './colour.js';
 import { type Size, sizeText } from './picture.js';
 import { findPixelFormat, frameBytes } from './pixel-format.js';
+import { type Presentation, SITINGS, type Siting, tidyPresentation } from './presentation.js';
 import { type StoredFrameHandler, splitFrame } from './samples.js';
 import { frameRateFraction } from './timeline.js';
 import type { StoredVideo, VideoFacts } from './video.js';
 
 const MAX_LINE = 1024;
+/** The endings of the names of 4:2:0. */
+export const Y4M_SITINGS: Partial<Record<Siting, string>> = { center: 'jpeg', left: 'mpeg2', topleft: 'paldv' };
 
 function readLine(reader: FileReader, position: number): string | undefined {
   const bytes = reader.peek(position, MAX_LINE);
@@ -47,7 +50,13 @@ function readHeader(reader: FileReader): Omit<VideoFacts, 'frames'> & { firstFra
   const tagged = <T extends string>(key: string, values: readonly T[]) =>
     values.find((value) => line.toLowerCase().includes(` xcolor${key}=${value}`));
   const meaning = { range: tagged('range', RANGES), matrix: tagged('matrix', MATRICES) };
-  return { width, height, format, fps, colour: meaning, firstFrame: line.length + 1 };
+  const aspect = /^(\d{1,9}):(\d{1,9})$/.exec(tags.get('A') ?? '');
+  const presentation = tidyPresentation({
+    pixelAspect: aspect ? [Number(aspect[1]), Number(aspect[2])] : undefined,
+    chromaSiting: SITINGS.find((siting) => colour === `420${Y4M_SITINGS[siting]}`),
+  });
+  const interlaced = /^[tbm]$/.test(tags.get('I') ?? '') || undefined;
+  return { width, height, format, fps, colour: meaning, presentation, interlaced, firstFrame: line.length + 1 };
 }
 
 /** The position of each frame's samples. Frame headers may differ in length, so all are read. */
@@ -89,7 +98,13 @@ export function readY4m(video: StoredVideo, start: number, count: number, onFram
   });
 }
 
-export function y4mHeader({ width, height }: Size, fps: number, { range, matrix }: Colour): string {
+export function y4mHeader(
+  { width, height }: Size,
+  fps: number,
+  { range, matrix }: Colour,
+  shown: Presentation,
+): string {
+  const { pixelAspect = [1, 1], chromaSiting = 'center' } = shown;
   const tags = `${range ? ` XCOLORRANGE=${range}` : ''}${matrix ? ` XCOLORMATRIX=${matrix}` : ''}`.toUpperCase();
-  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A1:1 C420jpeg${tags}\n`;
+  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A${pixelAspect.join(':')} C420${Y4M_SITINGS[chromaSiting] ?? Y4M_SITINGS.center}${tags}\n`;
 }

@@ -51,9 +51,8 @@ function sequenceText({ views, rectified, checks, warnings }: SequenceFacts): st
   ]);
   return [
     toText(withoutEmptyColumns(table)),
-    ...(checks.length
-      ? [toText(warps), warnings.map((warning) => `Warning: ${warning}.`).join('\n') || 'Cameras and depth fit.']
-      : []),
+    checks.length ? toText(warps) : '',
+    warnings.map((warning) => `Warning: ${warning}.`).join('\n') || (checks.length ? 'Cameras and depth fit.' : ''),
   ];
 }
 
@@ -69,7 +68,9 @@ export function spatialText({ baseline, fov, disparityAdjustment }: Spatial): st
 
 function showingText(info: SequenceFacts | FileFacts): string[] {
   const file = info.kind === 'sequence' ? info.file : undefined;
-  const { colourCodes, pixelAspect, ...spatial } = info.presentation ?? {};
+  const { colourCodes, pixelAspect, chromaSiting, projection, masteringDisplay, lightLevels, ...spatial } =
+    info.presentation ?? {};
+  const origin = info.kind === 'mvd' ? info.origin : undefined;
   const facts = [
     file && `${file.bytes} bytes, ${file.kbps.toFixed(1)} kbit/s, ${file.sound ? 'with' : 'no'} sound`,
     file?.baseLayer && `MV-HEVC with view ${file.baseLayer} in the base layer`,
@@ -78,6 +79,11 @@ function showingText(info: SequenceFacts | FileFacts): string[] {
     info.colour && colourText(info.colour),
     colourCodes && `colour codes ${colourCodes.join('/')}`,
     pixelAspect && `samples of ${pixelAspect.join(':')}`,
+    chromaSiting && `chroma sited ${chromaSiting}`,
+    projection && `${projection.kind} projection`,
+    masteringDisplay && `mastered at up to ${masteringDisplay[8] / 10_000} cd/m²`,
+    lightLevels && `light levels ${lightLevels.join(' and ')} cd/m²`,
+    origin?.start && `from frame ${origin.start} of its source`,
   ];
   return [facts.filter(Boolean).join('; '), spatialText(spatial)]
     .filter(Boolean)

@@ -2,9 +2,11 @@
 
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
+import { type Colour, usualMatrix } from '../media/colour.js';
 import { textureConversions } from '../media/convert.js';
-import { COMPONENTS, sizeText } from '../media/picture.js';
-import { type Presentation, tidyPresentation } from '../media/presentation.js';
+import { sitingOf } from '../media/eyes.js';
+import { COMPONENTS, type Size, sizeText } from '../media/picture.js';
+import { type Presentation, tidyPresentation, turnedPresentation } from '../media/presentation.js';
 import type { StoredVideo } from '../media/video.js';
 import { definedOnly } from '../objects.js';
 import { findCamera, requireCamera } from './cameras/camera-file.js';
@@ -15,7 +17,7 @@ import { originAt, soundtrackIn, timesIn } from './clock.js';
 import { fitDepthRanges, type StatedDepth } from './depth-range.js';
 import { clippedLight, sharedTextures } from './file-checks.js';
 import type { Inspector, OpenedFiles } from './footage.js';
-import type { Manifest, ManifestView } from './manifest.js';
+import { type Manifest, type ManifestView, presentationKeys } from './manifest.js';
 import { reachOf } from './reach.js';
 import { orderAlongRig } from './rig.js';
 import { framesInUse, type Selection } from './selection.js';
@@ -23,17 +25,38 @@ import { type FrameRange, pickedVideo, type Sequence, type Video, type View } fr
 import { inFolder, nominalRange, settingOf } from './view-files.js';
 
 /** What the manifest and the files say of how the pictures are shown. */
-function presentationOf(manifest: Manifest, textures: StoredVideo[], turns: number): Presentation {
-  const { baseline, fov, disparityAdjustment, colourCodes, pixelAspect } = manifest;
-  const own = { ...textures.find(({ presentation }) => presentation)?.presentation };
-  // Turning a picture upright turns its samples too.
-  if (own.pixelAspect && (own.turns ?? 0) % 2 !== turns % 2) own.pixelAspect = [own.pixelAspect[1], own.pixelAspect[0]];
+function presentationOf(manifest: Manifest, textures: StoredVideo[], turns: number, notices: string[]): Presentation {
+  const each = textures.map((video) => {
+    const own = { ...video.presentation, chromaSiting: sitingOf(video) };
+    return tidyPresentation(turnedPresentation(own, 4 + (own.turns ?? 0) - turns));
+  });
+  for (const [key, name] of [
+    ['pixelAspect', 'shapes of sample'],
+    ['chromaSiting', 'chroma sitings'],
+    ['projection', 'projections'],
+  ] as const) {
+    const values = each.flatMap((own) => (own[key] ? JSON.stringify(own[key]) : []));
+    if (new Set(values).size > 1 && !manifest[key])
+      notices.push(`the views' files state different ${name}; the first one's is taken for all`);
+  }
+  const stated = Object.fromEntries(Object.keys(presentationKeys).map((key) => [key, manifest[key as 'fov']]));
   return tidyPresentation({
-    ...own,
-    ...definedOnly({ baseline, fov, disparityAdjustment, colourCodes, pixelAspect }),
+    // A ray-cast scene's chroma is averaged from that of its pixels.
+    ...(manifest.scene && { chromaSiting: 'center' }),
+    ...Object.assign({}, ...each.toReversed()),
+    ...definedOnly(stated),
     turns,
   });
 }
+
+const interlacingWarnings = (textures: StoredVideo[]) =>
+  [...new Set(textures.flatMap(({ interlaced, files }) => (interlaced ? files[0].path : [])))].map(
+    (path) =>
+      `${path} is interlaced, and its frames are taken as they are, with their combs; deinterlace it first, as with: ffmpeg -i IN -vf bwdif -c:v ffv1 -c:a copy OUT.mkv`,
+  );
+
+/** A scene is made in BT.601, and needs the tag where players would assume another. */
+const colourOfScene = (size: Size): Colour => (usualMatrix(size) === 'bt601' ? {} : { matrix: 'bt601' });
 
 /** The views in the manifest's order, and the way to the track of any other camera. */
 export function viewsIn(
@@ -147,12 +170,15 @@ export async function sequenceOf(
     start,
     frames,
     views: orderAlongRig(inStep(views, files)),
-    colour: textures[0]?.toColour ?? located.coded?.colour ?? {},
-    presentation: presentationOf(manifest, textures, turns),
+    colour: textures[0]?.toColour ?? located.coded?.colour ?? colourOfScene(size),
+    presentation: presentationOf(manifest, textures, turns, located.notices),
+    extras: [
+      ...new Map(textures.flatMap(({ files, extras }) => (extras?.length ? [[files[0].path, extras] as const] : []))),
+    ],
     positionUnit: manifest.positionUnit && { m: 1000, cm: 10, mm: 1 }[manifest.positionUnit],
     soundtrack: sound && soundtrackIn(sound.video, sound.stamps, { start, frames }),
     notices: [...new Set([...located.notices, ...videos.flatMap(({ remarks }) => remarks ?? [])])],
-    warnings: [...fitted.warnings, ...sharedTextures(views), ...clipped],
+    warnings: [...fitted.warnings, ...sharedTextures(views), ...clipped, ...interlacingWarnings(textures)],
     reach: reachOf(views, size, selection.reach, located.notices),
     withoutDepth:
       selection.views || selection.depth || selection.forPlayers || manifest.scene

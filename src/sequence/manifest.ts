@@ -7,6 +7,7 @@ import { MATRICES, RANGES } from '../media/colour.js';
 import { DEPTH_KINDS } from '../media/depth-levels.js';
 import { originSchema } from '../media/origin.js';
 import { INPUT_PACKINGS } from '../media/packing.js';
+import { PROJECTIONS, SITINGS } from '../media/presentation.js';
 import { CAMERA_FORMATS } from './cameras/camera-file.js';
 import { distance, identifier } from './cameras/inline.js';
 import { sceneSchema } from './scene/description.js';
@@ -53,6 +54,21 @@ export const SPATIAL_RULES = {
 const code = numeric(z.int().min(0).max(255));
 const share = numeric(z.int().min(1).max(65_535));
 
+const [short, long] = [16, 32].map((bits) =>
+  numeric(
+    z
+      .int()
+      .min(0)
+      .max(2 ** bits - 1),
+  ),
+);
+const projection = anyCase({
+  kind: choice(PROJECTIONS),
+  bounds: z.array(z.number().min(0).max(1)).length(4).optional(),
+  pose: z.array(z.number().min(-360).max(360)).length(3).optional(),
+  data: z.base64().optional(),
+});
+
 /** These stand in the header of a .mvd file too. */
 export const presentationKeys = {
   baseline: numeric(SPATIAL_RULES.baseline).optional(),
@@ -60,6 +76,13 @@ export const presentationKeys = {
   disparityAdjustment: numeric(SPATIAL_RULES.disparityAdjustment).optional(),
   colourCodes: z.tuple([code, code, code]).optional(),
   pixelAspect: z.tuple([share, share]).optional(),
+  chromaSiting: choice(SITINGS).optional(),
+  masteringDisplay: z
+    .tuple([short, short, short, short, short, short, short, short, long, long])
+    .transform((values): number[] => values)
+    .optional(),
+  lightLevels: z.array(short).length(2).optional(),
+  projection: z.preprocess((value) => (typeof value === 'string' ? { kind: value } : value), projection).optional(),
 };
 
 const view = anyCase({

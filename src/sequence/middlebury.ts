@@ -41,7 +41,7 @@ export async function middleburyManifest(folder: string, disparityScale?: number
     throw new InputError(
       `${join(folder, orphan.name)}: its view, view${orphan.number}.png or im${orphan.number}.png, is missing`,
     );
-  const facts = await probeImage(fileRef(join(folder, depths[0].name)), 'depth');
+  const facts = await probeImage(fileRef(join(folder, depths[0].name)), { component: 'depth', asStored: true });
   const scale = disparityScale ?? (facts.format.bits === 8 ? publishedScale(textures[0].prefix, facts) : undefined);
   if (!scale) {
     throw new InputError(

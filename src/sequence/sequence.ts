@@ -132,6 +132,8 @@ export interface Sequence extends Size {
   /** Where its first frame lies in the source. */
   origin: Origin;
   soundtrack?: Soundtrack;
+  /** Its files that hold more than pictures and sound, each with the names of what that is. */
+  extras: [path: string, names: string[]][];
   /** Every file that is read. */
   inputs: (string | FileRef)[];
   /** A camera that the camera file has, although no view uses it. */

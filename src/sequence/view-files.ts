@@ -3,9 +3,9 @@
 import { isAbsolute, join } from 'node:path';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
-import type { Colour } from '../media/colour.js';
+import { type Colour, usualMatrix } from '../media/colour.js';
 import { type NearnessRange, TOP_LEVEL, topValue } from '../media/depth-levels.js';
-import { hiddenLayersNotice, viewsInFile } from '../media/eyes.js';
+import { asStored, hiddenLayersNotice, viewsInFile } from '../media/eyes.js';
 import { type ContainerProbe, openVideo } from '../media/open-video.js';
 import type { Packing } from '../media/packing.js';
 import { type Component, sizeText } from '../media/picture.js';
@@ -68,14 +68,14 @@ function atSizeOf(texture: StoredVideo, depth: StoredVideo): StoredVideo {
   );
 }
 
-/** The right half of the pictures whose left half is `texture`. Its grey is shown, so it has the range of the colour. */
-function depthBeside(texture: StoredVideo, range: Colour['range']): StoredVideo {
+/** The other half of the pictures whose one half is `texture`. Its grey is shown, so it has the range of the colour. */
+export function depthBeside(texture: StoredVideo, range: Colour['range']): StoredVideo {
   const colour = { range: range ?? texture.colour?.range ?? 'limited' };
   return {
     ...texture,
     component: 'depth',
     asPicture: true,
-    eyes: texture.eyes?.slice(1),
+    eyes: texture.eyes?.filter((_, eye) => eye !== texture.eye),
     eye: 0,
     colour,
     toColour: { range: 'full' },
@@ -112,6 +112,7 @@ export async function openComponent(
         channel: settingOf(manifest, view, `${component}Channel`),
         channelOption: `"${component}Channel" in ${where}`,
         like: texture,
+        asStored: packing !== 'rgbd' && (!!manifest.cameras || manifest.views.some(({ depth }) => depth)),
         fallback: { size: camera?.size, format: camera?.formats?.[component] },
         whole: eye === undefined ? undefined : { packed: packing !== undefined },
         sizeOption: located.flags?.size ?? `"width" and "height" in ${where}`,
@@ -173,6 +174,10 @@ export function nominalRange(
 export function sequenceColour(textures: StoredVideo[]): Colour {
   const coloured = textures.filter(({ rgb, format }) => rgb || format.chroma !== 400);
   const tagged = (coloured.length ? coloured : textures).flatMap(({ colour }) => colour ?? []);
-  const matrix = tagged.find((tags) => tags.matrix)?.matrix ?? (textures.some(({ rgb }) => rgb) ? 'bt601' : undefined);
+  const yuv = coloured.find(({ rgb }) => !rgb);
+  const assumed = yuv ? usualMatrix(asStored(yuv)) : 'bt601';
+  // Players go by the size of the file's own pictures, so an eye of another size needs the tag.
+  const needsTag = textures.some(({ rgb }) => rgb) || (yuv && assumed !== usualMatrix(yuv));
+  const matrix = tagged.find((tags) => tags.matrix)?.matrix ?? (needsTag ? assumed : undefined);
   return { range: tagged.find(({ range }) => range)?.range, matrix };
 }

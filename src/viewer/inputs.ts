@@ -6,7 +6,7 @@ import type { Lab } from '../experiment/lab.js';
 import { requireUnchanged } from '../files/file-ref.js';
 import { fetchPicture } from '../measure/pictures.js';
 import { ESTIMATE_FRAMES, sourcesOf } from '../measure/sources.js';
-import { type Colour, commonColour, mapYuv, sameColour, yuvMap } from '../media/colour.js';
+import { type Colour, commonColour, mapYuv, sameColour, usualMatrix, yuvMap } from '../media/colour.js';
 import type { Picture } from '../media/picture.js';
 import { partsOf } from '../multiview/scheme.js';
 import { codedViews, hasDepth, needsDecoding, type Sequence, type Video } from '../sequence/sequence.js';
@@ -58,7 +58,10 @@ export async function openInputs(lab: Lab, sources: string[], settings: ViewerSe
   const shown = await footageToShow(lab, sources, settings);
   const inputs = shown.map(({ sequence }) => sequence);
   const [{ width, height, fps, frames, colour: tags }] = inputs;
-  const colour: Colour = { range: tags?.range ?? 'limited', matrix: tags?.matrix };
+  const colour: Colour = {
+    range: tags?.range ?? 'limited',
+    matrix: tags?.matrix ?? inputs.at(1)?.colour.matrix ?? usualMatrix(inputs[0]),
+  };
 
   function inFirstColours({ colour: own }: Sequence, texture: Picture): Picture {
     const from: Colour = { range: own?.range ?? 'limited', matrix: own?.matrix };

@@ -19,13 +19,14 @@ export interface LayerSource {
   bare?: boolean;
 }
 
-export function vuiOf({ format, presentation }: LayerSource): Vui {
+export function vuiOf({ format, presentation }: Pick<LayerSource, 'format' | 'presentation'>): Vui {
   // Depth is flagged as full range, so that no decoder rescales it on the way to grey.
   const depth = format.component === 'depth';
   return {
     fullRange: depth || format.colour?.range === 'full',
     codes: depth ? undefined : codesOf(format.colour, presentation.colourCodes),
     pixelAspect: presentation.pixelAspect,
+    siting: depth || presentation.chromaSiting === 'left' ? undefined : presentation.chromaSiting,
     rate: frameRateFraction(format.fps),
   };
 }

@@ -1,5 +1,5 @@
 /** Video usability information, as far as H.264 and HEVC have it alike. */
-import type { ColourCodes } from '../../media/presentation.js';
+import { type ColourCodes, SITINGS, type Siting } from '../../media/presentation.js';
 import { count } from '../../numbers.js';
 import type { Bits } from '../bits.js';
 
@@ -8,6 +8,8 @@ export interface Vui {
   codes?: ColourCodes;
   /** The width of a sample, by its height. */
   pixelAspect?: [number, number];
+  /** Absent for `left`, which a stream has unless it says otherwise. */
+  siting?: Siting;
   /** So many pictures in so many seconds. */
   rate?: [frames: number, seconds: number];
 }
@@ -38,6 +40,8 @@ export function codeSignal(bits: Bits, given: Vui): Vui {
     if (bits.flag(given.codes !== undefined))
       vui.codes = [bits.u(8, given.codes?.[0]), bits.u(8, given.codes?.[1]), bits.u(8, given.codes?.[2])];
   }
-  if (bits.flag()) for (const _ of count(2)) bits.ue(); // chroma's location
+  // Each field has its own, and a frame has the top field's.
+  if (bits.flag(given.siting !== undefined))
+    [vui.siting] = count(2).map(() => SITINGS[bits.ue(SITINGS.indexOf(given.siting ?? 'left'))]);
   return vui;
 }

@@ -25,9 +25,9 @@ const KEY = 1;
 const INDEXED = /^\[info\] Input #0, (mov|matroska|avi|nut)\b/;
 
 /** Runs the muxer that writes a line for each packet, and gives the times of those that are shown. */
-async function timesOf(ffmpeg: Ffmpeg, track: Track, args: string[]) {
+async function timesOf(ffmpeg: Ffmpeg, track: Track, args: string[], level = 'info') {
   const out = new OutputFile();
-  const outcome = await execOn(ffmpeg, track, 'level+info', [...args, '-f', 'framecrc'], out);
+  const outcome = await execOn(ffmpeg, track, `level+${level}`, [...args, '-f', 'framecrc'], out);
   const text = Buffer.from(out.bytes).toString('latin1');
   const [, ticks, seconds] = /^#tb 0: (\d+)\/(\d+)/m.exec(text) ?? [];
   const packets = text.split('\n').flatMap((line) => {
@@ -107,7 +107,7 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
     throw new InputError(`${path}: it cannot be read as a video file (${cause}). ${fix}`);
   }
 
-  const first = await timesOf(ffmpeg, track, ['-vf', 'showinfo', '-frames:v', '1']);
+  const first = await timesOf(ffmpeg, track, ['-vf', 'showinfo', '-frames:v', '1'], 'verbose');
   const shown = first.log.filter((line) => line.startsWith('[Parsed_showinfo')).join(' ');
   const [, time, name, width, height] = /pts_time:(\S+).*? fmt:(\w+).*? s:(\d+)x(\d+)/.exec(shown) ?? [];
   const codec = (VIDEO_STREAM.exec(stream) as string[])[1];
@@ -142,12 +142,16 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
   const keys =
     regular && input.some((line) => INDEXED.test(line)) ? inOrder.flatMap(({ key }, i) => (key ? i : [])) : [];
   const has = (kind: string) => input.some((line) => STREAM.exec(line)?.[1] === kind);
-  const described = input
-    .slice(input.indexOf(stream))
+  const verbose = inputLines(first.log);
+  const label = stream.slice(0, stream.indexOf(' Video:'));
+  const described = verbose
+    .slice(verbose.findIndex((line) => line.startsWith(label)))
     .join('\n')
     .split(/\n(?=\[info\] {3}Stream)/)[0];
+  const [size, movie] = [{ width: Number(width), height: Number(height) }, await movieIn(track.file)];
   const facts: VideoFacts = {
-    ...{ width: Number(width), height: Number(height), ...planar, frames, fps, ...tagsOf(described, shown) },
+    ...{ ...size, ...planar, frames, fps, ...(await tagsOf(track, movie, size, described, shown)) },
+    ...(/ i:[TB]/.test(shown) && { interlaced: true }),
     colour: planar.rgb ? undefined : grey && still ? { range: 'full' } : colourOf(shown, name),
     ...(streams.length > 1 && { tracks: streams.length }),
     ...(all && { cut: true }),
@@ -155,7 +159,6 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
     ...{ sound: has('Audio'), extras: extrasIn(input), videoBytes: sum(packets.packets.map(({ bytes }) => bytes)) },
     hiddenLayers: codec === 'hevc' && (await hasLayers(ffmpeg, track)),
   };
-  const movie = await movieIn(track.file);
   if (movie) Object.assign(facts, movieFacts(movie, frames));
   return { facts, timeline: timelineOf(all ?? packets, frames, fps), keys };
 }

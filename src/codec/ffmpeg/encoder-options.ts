@@ -1,7 +1,10 @@
 /** The command lines of x264 and x265. Stored .mvd files with inter-view prediction depend on every option here. */
+
 import { MATRIX_CODES } from '../../media/colour.js';
+import { SITINGS } from '../../media/presentation.js';
 import { clamp, count } from '../../numbers.js';
 import { type FfmpegCodec, MAX_QP, type StreamFormat, X26X_PRESETS } from '../codec.js';
+import type { Vui } from '../common/vui.js';
 
 /** One call of an encoder: `lead` pictures that are only there to be predicted from, then `frames` of its own. */
 export interface Run extends StreamFormat {
@@ -70,6 +73,14 @@ function searchOptions(run: Run): string[] {
   return run.lead && X26X_PRESETS.indexOf(run.preset) < X26X_PRESETS.indexOf('medium') ? ['ref=3'] : [];
 }
 
+/** All that a stream for players says of how it is shown. */
+function vuiArguments({ codes, pixelAspect }: Vui): string[] {
+  return [
+    ...(codes ? ['-color_primaries', `${codes[0]}`, '-color_trc', `${codes[1]}`] : []),
+    ...(pixelAspect ? ['-vf', `setsar=${pixelAspect.join('/')}:max=65535`] : []),
+  ];
+}
+
 /** `recon` names a file for x264's reconstruction, which saves a decode. */
 export function encoderArguments(codec: FfmpegCodec, run: Run, recon?: string): string[] {
   const shared = [
@@ -79,7 +90,10 @@ export function encoderArguments(codec: FfmpegCodec, run: Run, recon?: string): 
     ...quantizerOptions(codec, run),
     ...searchOptions(run),
   ];
-  const x264 = [...shared, 'b-pyramid=normal', 'keyint=infinite', ...(recon ? [`dump-yuv=${recon}`] : [])];
+  const x264 = [
+    ...[...shared, 'b-pyramid=normal', 'keyint=infinite', ...(recon ? [`dump-yuv=${recon}`] : [])],
+    ...(run.vui?.siting ? [`chromaloc=${SITINGS.indexOf(run.vui.siting)}`] : []),
+  ];
   const x265 = [
     ...shared,
     ...['b-pyramid=1', 'keyint=-1', 'open-gop=0', `rc-lookahead=${run.gop}`, 'info=0', 'log-level=error'],
@@ -91,6 +105,7 @@ export function encoderArguments(codec: FfmpegCodec, run: Run, recon?: string): 
     // Depth is flagged as full range, so that no decoder rescales it on the way to grey.
     ...(run.component === 'depth' || run.colour?.range === 'full' ? ['-color_range', 'pc'] : []),
     ...(run.colour?.matrix ? ['-colorspace', `${MATRIX_CODES[run.colour.matrix]}`] : []),
+    ...(run.vui ? vuiArguments(run.vui) : []),
     ...(codec === 'avc'
       ? ['-c:v', 'libx264', '-x264-params', x264.join(':')]
       : ['-c:v', 'libx265', '-x265-params', x265.join(':')]),

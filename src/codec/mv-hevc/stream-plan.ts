@@ -1,4 +1,5 @@
 /** What the parameter sets of a joined stream must state, from one pass over its slices. */
+
 import { sum } from '../../numbers.js';
 import { bitsFor, damaged } from '../bits.js';
 import type { StreamFormat } from '../codec.js';
@@ -11,7 +12,7 @@ import { isIrap } from './headers/nal-unit.js';
 import { BLANK_FORMAT, type PictureFormat } from './headers/picture-format.js';
 import { MAX_PPS_ID, type Pps, ppsUnit } from './headers/pps.js';
 import type { Buffering } from './headers/profile.js';
-import { referenceDisplaysUnit } from './headers/sei.js';
+import { hdrUnits, referenceDisplaysUnit } from './headers/sei.js';
 import { type Slice, sliceUnit } from './headers/slice-header.js';
 import { MAX_REFERENCE_SETS, MAX_SPS_ID, OWN_SPS, type Sps, spsUnit } from './headers/sps.js';
 import { ownRules, vpsUnit } from './headers/vps.js';
@@ -27,8 +28,8 @@ export interface StreamPlan {
   vps: Buffer;
   /** For each layer, its SPS and its PPSs. Where ids run out, a layer has none and uses the base layer's. */
   sets: Buffer[][];
-  /** Says which view is left. */
-  sei?: Buffer;
+  /** Which view is left, and what HDR needs. */
+  messages: Buffer[];
   pack(slice: Slice): Buffer;
 }
 
@@ -126,7 +127,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
       ...(own.size ? [spsUnit(layer ? { ...sps, id: layer, layer, vui: undefined } : sps)] : []),
       ...[...own.values()].map((pps) => ppsUnit(pps, layer)),
     ]),
-    sei: eyes && referenceDisplaysUnit(eyes),
+    messages: [...(eyes ? [referenceDisplaysUnit(eyes)] : []), ...hdrUnits(source.presentation)],
     pack: ({ header, data }) =>
       sliceUnit(
         { header: { ...header, pps: tools[ownerOf(header.layer)].get(toolsOf(header.pps)) as Pps }, data },

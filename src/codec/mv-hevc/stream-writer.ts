@@ -18,11 +18,11 @@ export async function writeAnnexB(
   append: (bytes: Uint8Array) => void,
   repeatVps: boolean,
 ): Promise<Level> {
-  const { vps, sets, sei, pack, level } = await planStream(source);
+  const { vps, sets, messages, pack, level } = await planStream(source);
   for await (const unit of accessUnits(source)) {
     const { nalType, order } = unit[0].header;
     for (const [layer, slice] of unit.entries()) {
-      const ahead = layer ? sets[layer] : [...(!order || repeatVps ? [vps] : []), ...sets[0], ...(sei ? [sei] : [])];
+      const ahead = layer ? sets[layer] : [...(!order || repeatVps ? [vps] : []), ...sets[0], ...messages];
       const parts = [
         ...(isIrap(nalType) ? ahead : []).map((set) => withStartCode(set, true)),
         withStartCode(pack(slice), !layer && !isIrap(nalType)),
@@ -39,7 +39,7 @@ export async function layeredTrack(
   source: LayerSource,
   timeline: Timeline,
 ): Promise<{ track: VideoTrack; level: Level }> {
-  const { vps, sets, sei, pack, level, sps } = await planStream(source);
+  const { vps, sets, messages, pack, level, sps } = await planStream(source);
   const samples: VideoSample[] = [];
   for await (const unit of accessUnits(source)) {
     const { order, nalType } = unit[0].header;
@@ -50,7 +50,7 @@ export async function layeredTrack(
   const entry: VideoEntry = {
     ...{ type: 'hvc1', width, height, fullRange: sps.vui?.fullRange },
     presentation: { ...source.presentation, colourCodes: sps.vui?.codes },
-    configuration: hevcConfiguration([vps, ...base, ...(sei ? [sei] : [])], others.flat()),
+    configuration: hevcConfiguration([vps, ...base, ...messages], others.flat()),
     hero: others.length === 1 ? (source.eyes?.[0] === source.views[0].viewId ? 'left' : 'right') : undefined,
   };
   async function* data() {

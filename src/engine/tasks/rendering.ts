@@ -92,13 +92,17 @@ export const judge: Handler<JudgeTask> = async ({ decoded, source }, _, context)
   return total;
 };
 
-export async function openPacked({ views, layout, colour }: PackTask, context: TaskContext): Promise<PictureReader> {
+export async function openPacked(
+  { views, layout, colour, siting }: PackTask,
+  context: TaskContext,
+): Promise<PictureReader> {
   const readers = await mapLimited(views, 1, (view) => openPictures(view, context));
   return (frame) =>
     packViews(
       readers.map((read) => read(frame)),
       layout,
       colour,
+      siting,
     );
 }
 

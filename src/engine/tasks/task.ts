@@ -17,6 +17,7 @@ import type { NearnessRange } from '../../media/depth-levels.js';
 import type { DepthSurvey } from '../../media/depth-survey.js';
 import { type Component, planeSizes, type Size } from '../../media/picture.js';
 import { type PixelFormat, storedSizes } from '../../media/pixel-format.js';
+import type { Siting } from '../../media/presentation.js';
 import type { ProbedVideo, Seek, StoredVideo } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
 import type { InputVideo } from '../../sequence/sequence.js';
@@ -209,6 +210,7 @@ export interface PackTask {
   views: PicturesTask[];
   layout: Layout;
   colour?: Colour;
+  siting?: Siting;
 }
 
 export type PicturesTask = InputTask | PackTask;

@@ -22,6 +22,8 @@ const HEADER_BYTES = 8;
 /** In place of a size: the true one follows in 64 bits, or the box runs to the end. */
 const [LARGE, TO_THE_END] = [1, 0];
 export const LARGE_HEADER_BYTES = 16;
+/** The version and the flags of a full box, where both are zero. */
+export const FULL_BOX = Buffer.alloc(4);
 
 /** The type and the extent of the box that `head` begins with, of which there may be `most` bytes. */
 export function boxHeader(head: Buffer, most: number): { type: string; skip: number; size: number } {

@@ -1,6 +1,6 @@
 /** What a movie holds besides the pictures of its video track. */
-import { InputError } from '../../errors.js';
-import { count, sum } from '../../numbers.js';
+import { unlessFaulty } from '../../errors.js';
+import { sum } from '../../numbers.js';
 import type { VideoFacts } from '../video.js';
 import { findBox, requireFields } from './boxes.js';
 import type { Movie } from './movie.js';
@@ -12,15 +12,12 @@ const HEADER_BYTES = 8;
 
 function extrasOf({ moov, tracks }: Movie): string[] {
   const within = (...types: string[]) => types.map((type) => findBox(moov, type)?.body.toString('latin1') ?? '').join();
-  const chapterTracks = tracks.flatMap(({ trak }) => {
-    const ids = findBox(trak, 'tref/chap')?.body ?? Buffer.of();
-    return count(ids.length >> 2).map((i) => ids.readUInt32BE(4 * i));
-  });
-  const has = (handlers: RegExp) =>
-    tracks.some(({ id, handler }) => handlers.test(handler) && !chapterTracks.includes(id));
+  const chapters = tracks.some(({ trak }) => findBox(trak, 'tref/chap')) || within('udta').includes('chpl');
+  const has = (handlers: RegExp) => tracks.some(({ handler }) => handlers.test(handler));
   const found = {
-    subtitles: has(/^(text|sbtl|subt|clcp)$/),
-    chapters: chapterTracks.length > 0 || within('udta').includes('chpl'),
+    // A track of text may hold the chapters' titles.
+    subtitles: has(chapters ? /^(sbtl|subt|clcp)$/ : /^(text|sbtl|subt|clcp)$/),
+    chapters,
     timecode: has(/^tmcd$/),
     'timed metadata': has(/^meta$/),
     'creation time': requireFields(moov, 'mvhd').creation_time > 0,
@@ -41,12 +38,9 @@ function soundBytesOf(movie: Movie): number {
 }
 
 export function movieFacts(movie: Movie, frames: number): Pick<VideoFacts, 'origin' | 'extras' | 'soundBytes'> {
-  try {
-    const soundBytes = isCopyable(movie) ? soundBytesOf(movie) : undefined;
-    return { origin: readOrigin(movie, frames), extras: extrasOf(movie), soundBytes };
-  } catch (error) {
-    // The pictures can be read without any of this.
-    if (error instanceof InputError) return {};
-    throw error;
-  }
+  return {
+    origin: readOrigin(movie, frames),
+    extras: unlessFaulty(() => extrasOf(movie)),
+    soundBytes: unlessFaulty(() => (isCopyable(movie) ? soundBytesOf(movie) : undefined)),
+  };
 }

@@ -1,6 +1,6 @@
 /** The index of an MP4 or QuickTime file (ISO/IEC 14496-12). */
 
-import { InputError } from '../../errors.js';
+import { unlessFaulty } from '../../errors.js';
 import type { FileRef } from '../../files/file-ref.js';
 import { type FileReader, withReader } from '../../files/reader.js';
 import {
@@ -92,7 +92,6 @@ export function readMovie(reader: FileReader, bytes: number): Movie {
 
 /** Undefined if the file is no movie, or one that only ffmpeg's more lenient reader takes. */
 export const movieIn = ({ path, bytes }: FileRef): Promise<Movie | undefined> =>
-  withReader(path, (reader) => (isMovie(reader) ? readMovie(reader, bytes) : undefined)).catch((error) => {
-    if (!(error instanceof InputError)) throw error;
-    return undefined;
-  });
+  withReader(path, (reader) => (isMovie(reader) ? unlessFaulty(() => readMovie(reader, bytes)) : undefined));
+
+export const videoTracks = ({ tracks }: Movie): MovieTrack[] => tracks.filter(({ handler }) => handler === 'vide');

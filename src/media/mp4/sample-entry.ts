@@ -1,10 +1,13 @@
-/** A video track's sample entry: its parameter sets, its colour, and Apple's boxes for spatial video. */
+/** A video track's sample entry: its parameter sets, how its pictures are shown, and Apple's boxes for spatial video. */
+
 import { mp4box } from '../../libraries.js';
 import { count } from '../../numbers.js';
 import { definedOnly } from '../../objects.js';
-import type { Size } from '../picture.js';
+import { packHdr, readHdr } from '../hdr.js';
+import { type Region, regionIn, type Size } from '../picture.js';
 import { type PackingTag, type Presentation, type Spatial, UNSPECIFIED_CODE } from '../presentation.js';
-import { type Box, boxesIn, bytesOf, childrenOf, findBox, opaqueBox, packBox, packNumbers } from './boxes.js';
+import { type Box, boxesIn, bytesOf, childrenOf, FULL_BOX, findBox, opaqueBox, packBox, packNumbers } from './boxes.js';
+import { appleProjectionBox, googleProjectionBox, readProjection } from './projection-boxes.js';
 
 /** The fields of a visual sample entry, ahead of its boxes. */
 const VISUAL_FIELD_BYTES = 78;
@@ -13,10 +16,9 @@ const UNITS = { baseline: 1000, fov: 1000, disparityAdjustment: 10_000 };
 const EYES = { both: 3, reversed: 8 };
 const HERO = { left: 1, right: 2 };
 /** Google's stereo modes, and Apple's names for the same. */
-const LAYOUTS: Record<string, PackingTag['layout']> = { 1: 'tb', 2: 'sbs', over: 'tb', side: 'sbs' };
+const LAYOUTS: Record<string, PackingTag['layout']> = { 1: 'tb', 2: 'sbs', 4: 'sbs', over: 'tb', side: 'sbs' };
+const RIGHT_LEFT_MODE = 4;
 const SEVENTY_TWO_DPI = 72 << 16;
-/** The version and the flags of a full box. */
-const FULL = Buffer.alloc(4);
 
 export interface EntryTags {
   presentation: Presentation;
@@ -28,6 +30,22 @@ export interface EntryTags {
 
 export const boxesOfEntry = ({ type, body }: Box): Box => ({ type, body: body.subarray(VISUAL_FIELD_BYTES) });
 
+/** The part of a picture that a `clap` box leaves. Its size and its centre's offset are fractions. */
+export function cleanAperture(body: Buffer | undefined, size: Size): Region | undefined {
+  if (!body || body.length < 32) return undefined;
+  const [width, height, across, down] = count(4).map((i) => body.readInt32BE(8 * i) / body.readUInt32BE(8 * i + 4));
+  const corner = { left: across + (size.width - width) / 2, top: down + (size.height - height) / 2 };
+  return regionIn(size, {
+    width: Math.round(width),
+    height: Math.round(height),
+    left: Math.floor(corner.left),
+    top: Math.floor(corner.top),
+  });
+}
+
+export const cropOfEntry = (entry: Box, size: Size): Region | undefined =>
+  cleanAperture(findBox(boxesOfEntry(entry), 'clap')?.body, size);
+
 export function readEntryTags(entry: Box): EntryTags {
   const root = boxesOfEntry(entry);
   const bodyOf = (path: string, length: number) => {
@@ -38,7 +56,9 @@ export function readEntryTags(entry: Box): EntryTags {
   const colour = colours.find((body) => body.length >= 10 && body.toString('latin1', 0, 3) === 'ncl');
   const aspect = bodyOf('pasp', 8);
   const adjustment = bodyOf('vexu/eyes/cmfy/dadj', 8)?.readInt32BE(4);
-  const layout = LAYOUTS[bodyOf('st3d', 5)?.[4] ?? bodyOf('vexu/pack/pkin', 8)?.toString('latin1', 4, 8) ?? ''];
+  const mode = bodyOf('st3d', 5)?.[4];
+  const reversed = mode === RIGHT_LEFT_MODE || !!((bodyOf('vexu/eyes/stri', 5)?.[4] ?? 0) & EYES.reversed);
+  const layout = LAYOUTS[mode ?? bodyOf('vexu/pack/pkin', 8)?.toString('latin1', 4, 8) ?? ''];
   const hero = bodyOf('vexu/eyes/hero', 5)?.[4];
   return {
     presentation: definedOnly({
@@ -47,12 +67,11 @@ export function readEntryTags(entry: Box): EntryTags {
       disparityAdjustment: adjustment && adjustment / UNITS.disparityAdjustment,
       colourCodes: colour && [colour.readUInt16BE(4), colour.readUInt16BE(6), colour.readUInt16BE(8)],
       pixelAspect: aspect && [aspect.readUInt32BE(), aspect.readUInt32BE(4)],
+      projection: readProjection(root),
+      ...readHdr(({ box }) => bodyOf(box, 0)),
     }),
     fullRange: colour && colour[10] >> 7 === 1,
-    packing:
-      typeof layout === 'string'
-        ? { layout, rightFirst: !!((bodyOf('vexu/eyes/stri', 5)?.[4] ?? 0) & EYES.reversed) }
-        : undefined,
+    packing: typeof layout === 'string' ? { layout, rightFirst: reversed } : undefined,
     hero: hero === HERO.left ? 'left' : hero === HERO.right ? 'right' : undefined,
   };
 }
@@ -65,13 +84,21 @@ function spatialBoxes({ presentation, hero }: EntryTags): Buffer[] {
   };
   const eyes = packBox(
     'eyes',
-    packBox('stri', FULL, Buffer.of(EYES.both)),
-    hero && packBox('hero', FULL, Buffer.of(HERO[hero])),
-    stated('baseline', (value) => packBox('cams', packBox('blin', FULL, value))),
-    stated('disparityAdjustment', (value) => packBox('cmfy', packBox('dadj', FULL, value))),
+    packBox('stri', FULL_BOX, Buffer.of(EYES.both)),
+    hero && packBox('hero', FULL_BOX, Buffer.of(HERO[hero])),
+    stated('baseline', (value) => packBox('cams', packBox('blin', FULL_BOX, value))),
+    stated('disparityAdjustment', (value) => packBox('cmfy', packBox('dadj', FULL_BOX, value))),
   );
-  const projection = packBox('proj', packBox('prji', FULL, Buffer.from('rect')));
+  const projection = appleProjectionBox(presentation.projection);
   return [packBox('vexu', eyes, projection), stated('fov', (value) => packBox('hfov', value)) ?? []].flat();
+}
+
+/** Spatial video names its projection in Apple's way where it can, and other video in Google's. */
+function projectionBox({ presentation: { projection }, hero }: EntryTags): Buffer | undefined {
+  if (!projection) return undefined;
+  const [apple, google] = [appleProjectionBox(projection), googleProjectionBox(projection)];
+  if (hero) return apple && !projection.pose ? undefined : google;
+  return google ?? packBox('vexu', apple);
 }
 
 /** QuickTime's form has no room for the range, so full range takes ISO's there too. */
@@ -98,8 +125,10 @@ export function packEntry(entry: VideoEntry, quickTime: boolean): Buffer {
     ...configuration,
     colourBox(entry, quickTime),
     presentation.pixelAspect && packBox('pasp', packNumbers(4, ...presentation.pixelAspect)),
+    ...packHdr(presentation).map(({ box, bytes }) => packBox(box, bytes)),
     ...(hero ? spatialBoxes(entry) : []),
-    mode ? packBox('st3d', FULL, Buffer.of(mode)) : undefined,
+    mode ? packBox('st3d', FULL_BOX, Buffer.of(mode)) : undefined,
+    projectionBox(entry),
   ].filter((box) => box !== undefined);
   return bytesOf(
     Object.assign(new (mp4box().BoxParser.sampleEntry[type])(), {

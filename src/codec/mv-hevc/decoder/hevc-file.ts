@@ -4,8 +4,9 @@ import { blaming, InputError } from '../../../errors.js';
 import type { FileRef } from '../../../files/file-ref.js';
 import { type FileReader, withReader } from '../../../files/reader.js';
 import { counted } from '../../../files/text.js';
+import { videoTracks } from '../../../media/mp4/movie.js';
 import { movieFacts } from '../../../media/mp4/movie-facts.js';
-import { type EntryTags, readEntryTags } from '../../../media/mp4/sample-entry.js';
+import { cropOfEntry, type EntryTags, readEntryTags } from '../../../media/mp4/sample-entry.js';
 import { editsOf } from '../../../media/mp4/samples.js';
 import { soundTracks } from '../../../media/mp4/sound.js';
 import { YUV420 } from '../../../media/pixel-format.js';
@@ -18,7 +19,7 @@ import { inCore } from '../../common/core.js';
 import { shownRegion } from '../headers/picture-format.js';
 import { decodeFrames, type ViewFrameHandler } from './stream-decoder.js';
 import { indexStream, type StreamIndex } from './stream-index.js';
-import { isLayered, openUnits, videoTracks } from './unit-source.js';
+import { isLayered, openUnits } from './unit-source.js';
 
 /** What players assume of a stream that states no rate. */
 const USUAL_FPS = 25;
@@ -68,9 +69,10 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
   const { movie, track } = source.within ?? {};
   const tags = track && readEntryTags(track.entries[0]);
   const { vui } = active.sps;
+  const { masteringDisplay, lightLevels } = index.messages;
   const codes = tidyPresentation({ colourCodes: vui?.codes }).colourCodes ?? tags?.presentation.colourCodes;
   const presentation = tidyPresentation({
-    pixelAspect: vui?.pixelAspect,
+    ...{ pixelAspect: vui?.pixelAspect, chromaSiting: vui?.siting ?? 'left', masteringDisplay, lightLevels },
     ...tags?.presentation,
     colourCodes: codes,
     turns: track?.turns,
@@ -92,6 +94,7 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
   ];
   const facts: VideoFacts = {
     ...{ width, height, format: YUV420, frames: frames.length, fps, presentation, layers: ids },
+    crop: track && cropOfEntry(track.entries[0], { width, height }),
     colour: { range: full ? 'full' : 'limited', matrix: matrixOf(codes), ...(!full && !codes && { assumed: true }) },
     packing: views.length === 1 ? (tags?.packing ?? index.messages.packing) : undefined,
     keyInterval: Math.ceil(instants.length / instants.filter(({ sets }) => sets).length),

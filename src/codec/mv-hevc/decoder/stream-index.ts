@@ -7,7 +7,7 @@ import { sizeText } from '../../../media/picture.js';
 import { damaged } from '../../bits.js';
 import { isIrap, isRasl } from '../headers/nal-unit.js';
 import { type PictureFormat, shownRegion } from '../headers/picture-format.js';
-import type { StereoMessages } from '../headers/sei.js';
+import type { StreamMessages } from '../headers/sei.js';
 import type { Layer } from '../headers/vps-reader.js';
 import type { Activation } from './parameter-store.js';
 import { StreamReader } from './stream-reader.js';
@@ -36,7 +36,7 @@ export interface StreamIndex {
   active: Activation;
   /** The layers that are views. */
   views: Layer[];
-  messages: StereoMessages;
+  messages: StreamMessages;
   /** Pictures that cannot be decoded, as at the start of a stream that was cut. */
   lost: number;
 }

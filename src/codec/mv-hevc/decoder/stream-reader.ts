@@ -3,7 +3,7 @@ import { Unsupported } from '../../../errors.js';
 import { definedOnly } from '../../../objects.js';
 import { BitReader } from '../../bits.js';
 import { anchorsOrder, isIrap, isParameterSet, isSlice, NAL, type Unit, unpackUnit } from '../headers/nal-unit.js';
-import { readStereoMessages, type StereoMessages } from '../headers/sei.js';
+import { readMessages, type StreamMessages } from '../headers/sei.js';
 import { BLANK_HEADER, codeSliceHeader, type Slice, type SliceHeader } from '../headers/slice-header.js';
 import { MAX_LAYERS } from '../headers/vps.js';
 import type { Vps } from '../headers/vps-reader.js';
@@ -23,7 +23,7 @@ const HEADER_BYTES = 1 << 16;
 export class StreamReader {
   readonly sets = new ParameterStore();
   /** The first that the stream has of each. */
-  messages: StereoMessages = {};
+  messages: StreamMessages = {};
   /** Pictures ahead of the first key, which cannot be decoded. */
   lost = 0;
   /** There are slices of a layer that no VPS describes. */
@@ -78,7 +78,7 @@ export class StreamReader {
       if (isParameterSet(type)) this.sets.add(bytes);
       else if (type === NAL.endOfStream || (type === NAL.endOfSequence && !layer)) this.ended = true;
       else if (type === NAL.prefixSei && this.headersOnly)
-        this.messages = { ...readStereoMessages(unpackUnit(bytes).payload), ...definedOnly(this.messages) };
+        this.messages = { ...readMessages(unpackUnit(bytes).payload), ...definedOnly(this.messages) };
       else if (isSlice(type) && this.wants(head, first) && (first || !this.headersOnly))
         yield this.readSlice(unpackUnit(this.headersOnly ? bytes.subarray(0, HEADER_BYTES) : bytes), place);
     }

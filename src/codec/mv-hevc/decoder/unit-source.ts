@@ -1,7 +1,8 @@
 /** The NAL units of an HEVC file: Annex B, or a track of an MP4 or QuickTime file (ISO/IEC 14496-15). */
+
 import type { FileReader } from '../../../files/reader.js';
 import { type Box, damagedMovie, findFields, requireFields } from '../../../media/mp4/boxes.js';
-import { isMovie, type Movie, type MovieTrack, readMovie } from '../../../media/mp4/movie.js';
+import { isMovie, type Movie, type MovieTrack, readMovie, videoTracks } from '../../../media/mp4/movie.js';
 import { boxesOfEntry } from '../../../media/mp4/sample-entry.js';
 import { type Sample, samplesOf } from '../../../media/mp4/samples.js';
 import { damaged } from '../../bits.js';
@@ -79,8 +80,6 @@ function* movieUnits({ track, samples }: MovieSource, reader: FileReader, from: 
     }
   }
 }
-
-export const videoTracks = ({ tracks }: Movie): MovieTrack[] => tracks.filter(({ handler }) => handler === 'vide');
 
 /** A stream begins with a parameter set, a delimiter or an SEI of layer 0. One that was cut is known by its name. */
 function isAnnexB(reader: FileReader): boolean {

@@ -1,6 +1,8 @@
-/** The SEI messages that say which eye is which (clauses D.2.16 and G.14.2.3). */
+/** The SEI messages that say which eye is which (clauses D.2.16 and G.14.2.3), and those of HDR (D.2.28 and D.2.35). */
+import { type HdrMetadata, packHdr, readHdr } from '../../../media/hdr.js';
 import type { PackingTag } from '../../../media/presentation.js';
 import { ANY, BitReader, type Bits, written } from '../../bits.js';
+import { asBuffer } from '../../nal.js';
 import { NAL, parameterSetUnit } from './nal-unit.js';
 
 const SEI = { framePacking: 45, referenceDisplays: 176 };
@@ -9,11 +11,19 @@ const RIGHT_FIRST = 2;
 /** The display's width is stated as not known, to the greatest precision. */
 const WIDTH_PRECISION = 31;
 
-export interface StereoMessages {
+export interface StreamMessages extends HdrMetadata {
   /** The view ids of the left and the right eye. */
   eyes?: number[];
   packing?: PackingTag;
 }
+
+const messageUnit = (type: number, message: Uint8Array) =>
+  parameterSetUnit(NAL.prefixSei, 0, (bits) => {
+    for (const byte of [type, message.length, ...message]) bits.u(8, byte);
+  });
+
+export const hdrUnits = (metadata: HdrMetadata): Buffer[] =>
+  packHdr(metadata).map(({ message, bytes }) => messageUnit(message, bytes));
 
 /** three_dimensional_reference_displays_info. */
 export function referenceDisplaysUnit(eyes: number[]): Buffer {
@@ -27,9 +37,7 @@ export function referenceDisplaysUnit(eyes: number[]): Buffer {
     bits.u(2); // no additional shift, and no extension
     if (!bits.isAligned) bits.end();
   });
-  return parameterSetUnit(NAL.prefixSei, 0, (bits) => {
-    for (const byte of [SEI.referenceDisplays, message.length, ...message]) bits.u(8, byte);
-  });
+  return messageUnit(SEI.referenceDisplays, message);
 }
 
 function readReferenceDisplays(bits: Bits): number[] {
@@ -46,8 +54,8 @@ function readFramePacking(bits: Bits): PackingTag | undefined {
 }
 
 /** Of a prefix SEI unit's payload. */
-export function readStereoMessages(payload: Uint8Array): StereoMessages {
-  const found: StereoMessages = {};
+export function readMessages(payload: Uint8Array): StreamMessages {
+  const found: StreamMessages = {};
   let at = 0;
   const nextNumber = () => {
     let value = 0;
@@ -56,8 +64,13 @@ export function readStereoMessages(payload: Uint8Array): StereoMessages {
   };
   while (at + 2 < payload.length) {
     const [type, length] = [nextNumber(), nextNumber()];
-    const bits = new BitReader(payload.subarray(at, at + length));
+    const bytes = asBuffer(payload.subarray(at, at + length));
+    const bits = new BitReader(bytes);
     at += length;
+    Object.assign(
+      found,
+      readHdr(({ message }) => (message === type ? bytes : undefined)),
+    );
     if (type === SEI.referenceDisplays) found.eyes = readReferenceDisplays(bits);
     if (type === SEI.framePacking) found.packing = readFramePacking(bits);
   }
