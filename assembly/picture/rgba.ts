@@ -1,5 +1,5 @@
-import { MAP_BITS, MIX_BITS, OPAQUE, PIXEL_BYTES } from "../../src/kernels/plain/rgba";
-import { addDot, evenBytes, factorPair, oddBytes, storeBytes, zipHigh16, zipHigh32, zipHigh8, zipLow16, zipLow32, zipLow8 } from "../simd";
+import { LIGHT_BITS, MAP_BITS, MIX_BITS, OPAQUE, PIXEL_BYTES, SHARE_BYTES } from "../../src/kernels/plain/rgba";
+import { storeBytes, zipHigh16, zipHigh32, zipHigh8, zipLow16, zipLow32, zipLow8 } from "../simd";
 
 /** Clips eight pixels' 16-bit channels and stores them, or as many as are `left`. */
 @inline function storePixels(to: usize, red: v128, green: v128, blue: v128, left: i32): void {
@@ -41,24 +41,21 @@ export function toRgba(luma: usize, blue: usize, red: usize, width: i32, height:
   }
 }
 
-/** Even bytes are red and blue; odd ones are green and alpha, which has no weight. */
-@inline function addEye(total: v128, pixels: v128, redBlue: v128, green: v128): v128 {
-  return addDot(addDot(total, evenBytes(pixels), redBlue), oddBytes(pixels), green);
+/** The light that one eye's pixel gives to R, G and B. */
+@inline function lightOf(pixel: usize, table: usize): v128 {
+  const red = v128.load(table + SHARE_BYTES * <usize>load<u8>(pixel));
+  const green = v128.load(table + SHARE_BYTES * <usize>load<u8>(pixel, 1), 256 * SHARE_BYTES);
+  return i32x4.add(i32x4.add(red, green), v128.load(table + SHARE_BYTES * <usize>load<u8>(pixel, 2), 512 * SHARE_BYTES));
 }
 
-/** One channel of eight pixels. */
-@inline function mixed(left: usize, right: usize, row: usize): v128 {
-  const leftRedBlue = factorPair(load<i32>(row), load<i32>(row, 8)), leftGreen = factorPair(load<i32>(row, 4), 0);
-  const rightRedBlue = factorPair(load<i32>(row, 12), load<i32>(row, 20)), rightGreen = factorPair(load<i32>(row, 16), 0);
-  const half = i32x4.splat(1 << (MIX_BITS - 1));
-  const low = addEye(addEye(half, v128.load(left), leftRedBlue, leftGreen), v128.load(right), rightRedBlue, rightGreen);
-  const high = addEye(addEye(half, v128.load(left, 16), leftRedBlue, leftGreen), v128.load(right, 16), rightRedBlue, rightGreen);
-  return i16x8.narrow_i32x4_s(i32x4.shr_s(low, MIX_BITS), i32x4.shr_s(high, MIX_BITS));
-}
-
-export function mixEyes(left: usize, right: usize, count: i32, table: usize, to: usize): void {
-  for (let i = 0; i < count; i += 8) {
-    const at = PIXEL_BYTES * i, a = left + at, b = right + at;
-    storePixels(to + at, mixed(a, b, table), mixed(a, b, table + 24), mixed(a, b, table + 48), count - i);
+export function mixEyes(left: usize, right: usize, count: i32, table: usize, curve: usize, to: usize): void {
+  const black = i32x4.splat(0), white = i32x4.splat(1 << LIGHT_BITS), rightTable = table + 768 * SHARE_BYTES;
+  for (let at = 0; at < PIXEL_BYTES * count; at += PIXEL_BYTES) {
+    const total = i32x4.add(lightOf(left + at, table), lightOf(right + at, rightTable));
+    const light = i32x4.min_s(i32x4.max_s(i32x4.shr_s(total, MIX_BITS - LIGHT_BITS), black), white);
+    const red = <u32>load<u8>(curve + i32x4.extract_lane(light, 0));
+    const green = <u32>load<u8>(curve + i32x4.extract_lane(light, 1));
+    const blue = <u32>load<u8>(curve + i32x4.extract_lane(light, 2));
+    store<u32>(to + at, red | (green << 8) | (blue << 16) | (<u32>OPAQUE << 24));
   }
 }

@@ -1,10 +1,12 @@
 /** Pictures as screens take them. Each result is lent: it lasts until the workspace is used again. */
-import { type Colour, toRgbMap } from '../media/colour.js';
+
+import { type Colour, lightToSrgb, srgbToLight, toRgbMap } from '../media/colour.js';
 import type { Picture } from '../media/picture.js';
-import { MAP_BITS, MIX_BITS, PIXEL_BYTES } from './plain/rgba.js';
+import { count } from '../numbers.js';
+import { LIGHT_BITS, MAP_BITS, MIX_BITS, PIXEL_BYTES } from './plain/rgba.js';
 import { sharedWorkspace, type Workspace } from './workspace.js';
 
-/** Dubois's least-squares projection for red and cyan glasses: R, G and B from those of the left and the right eye. */
+/** Dubois's least-squares projection for red and cyan glasses, in linear light: R, G and B from those of the left and the right eye. */
 const RED_CYAN = [
   [0.437, 0.449, 0.164, -0.011, -0.032, -0.007],
   [-0.062, -0.062, -0.024, 0.377, 0.761, 0.009],
@@ -39,6 +41,21 @@ export function pictureToRgba(
   return lend(space, convert(picture, colour, space), picture[0].data.length);
 }
 
+let mixing: { shares: Int32Array; curve: Uint8Array } | undefined;
+
+/** Screens are taken to have sRGB's curve. */
+function mixingTables() {
+  const rows = count(6 * 256).map((row) => [
+    ...RED_CYAN.map((gains) => gains[row >> 8] * srgbToLight((row & 255) / 255)),
+    0,
+  ]);
+  const white = 2 ** LIGHT_BITS;
+  const curve = Uint8Array.from(count(white + 1), (light) =>
+    Math.round(255 * lightToSrgb(Math.min(1, (light + 0.5) / white))),
+  );
+  return { shares: fixedPoint(rows, MIX_BITS), curve };
+}
+
 export function anaglyphRgba(
   eyes: Picture[],
   colour: Colour,
@@ -47,7 +64,8 @@ export function anaglyphRgba(
   space.reset();
   const pixels = eyes[0][0].data.length;
   const [left, right] = eyes.map((eye) => convert(eye, colour, space));
-  const [table, to] = [space.put(fixedPoint(RED_CYAN, MIX_BITS)), space.allocate(PIXEL_BYTES * pixels)];
-  space.kernels.mixEyes(left, right, pixels, table, to);
+  mixing ??= mixingTables();
+  const [table, curve, to] = [space.put(mixing.shares), space.put(mixing.curve), space.allocate(PIXEL_BYTES * pixels)];
+  space.kernels.mixEyes(left, right, pixels, table, curve, to);
   return lend(space, to, pixels);
 }

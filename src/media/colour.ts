@@ -135,12 +135,15 @@ export function mapYuv(planes: SamplePlane[], { gains, offsets }: ColourMap, toB
   });
 }
 
-/** From linear light to sRGB of 16 bits, by IEC 61966-2-1. What lies outside 0 to 1 is clipped. */
+/** The curve of IEC 61966-2-1, both ways, between 0 and 1. */
+export const lightToSrgb = (light: number): number =>
+  light <= 0.003_130_8 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055;
+export const srgbToLight = (value: number): number =>
+  value <= 0.040_45 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
+
+/** From linear light to sRGB of 16 bits. What lies outside 0 to 1 is clipped. */
 export function toSrgb({ data, ...size }: SamplePlane): SamplePlane {
   const coded = new Uint16Array(data.length);
-  for (let i = 0; i < data.length; i++) {
-    const light = clamp(data[i], 0, 1);
-    coded[i] = 0.5 + 65_535 * (light <= 0.003_130_8 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
-  }
+  for (let i = 0; i < data.length; i++) coded[i] = 0.5 + 65_535 * lightToSrgb(clamp(data[i], 0, 1));
   return { ...size, data: coded };
 }

@@ -178,6 +178,13 @@ describe('known values', () => {
     expect([...anaglyphRgba([black, white], {})]).toEqual([0, 255, 255, 255]);
   });
 
+  test('an anaglyph is mixed in linear light', () => {
+    const red = [76, 85, 255].map((value) => planeOf(1, 1, () => value));
+    // Red gives 0.426, 0.315 and less than nothing of the three lights, which sRGB codes as these.
+    const [r, g, b] = anaglyphRgba([red, red], { range: 'full' });
+    expect(Math.max(Math.abs(r - 175), Math.abs(g - 152), b)).toBeLessThanOrEqual(1);
+  });
+
   test("an impulse gives back the papers' taps", () => {
     const impulse = (at, height) => planeOf(24, 4, (x) => 64 + (x === at ? height : 0));
     const row = (plane) => [...plane.data.subarray(0, plane.width)].map((value) => value - 64);

@@ -4,11 +4,16 @@ export const PIXEL_BYTES: int = 4;
 export const OPAQUE: int = 255;
 /** Bits after the point in the table of `toRgba`, whose sums have 32 bits. */
 export const MAP_BITS: int = 20;
-/** And in that of `mixEyes`, whose factors have 16. */
-export const MIX_BITS: int = 14;
+/** Bits after the point in the shares of light that `mixEyes` adds up, and in the index of its curve. */
+export const MIX_BITS: int = 20;
+export const LIGHT_BITS: int = 14;
+/** A row of its table has the shares of R, G and B, and a fourth number that fills a vector. */
+export const SHARE_BYTES: int = 16;
 
-function toByte(value: int): int {
-  return value < 0 ? 0 : value > 255 ? 255 : value;
+function within(value: int, most: int): int {
+  if (value < 0) return 0;
+  if (value > most) return most;
+  return value;
 }
 
 /** From 4:2:0. For each of R, G and B, `table` has the factors of Y, U and V, and an offset that also rounds. */
@@ -21,23 +26,27 @@ export function toRgba(luma: int, blue: int, red: int, width: int, height: int, 
         const row = table + 16 * channel;
         const tint = intAt(row + 4) * byteAt(blue + chroma) + intAt(row + 8) * byteAt(red + chroma);
         const total = intAt(row) * byteAt(luma + own) + tint + intAt(row + 12);
-        setByte(to + PIXEL_BYTES * own + channel, toByte(total >> MAP_BITS));
+        setByte(to + PIXEL_BYTES * own + channel, within(total >> MAP_BITS, 255));
       }
       setByte(to + PIXEL_BYTES * own + 3, OPAQUE);
     }
   }
 }
 
-/** For each of R, G and B, `table` has the factors of the left eye's three and then of the right eye's. */
-export function mixEyes(left: int, right: int, count: int, table: int, to: int): void {
+/**
+ * Mixes in linear light. `table` has a row for each value of the left eye's R, G and B and then of the right eye's,
+ * and `curve` has the byte for each amount of light.
+ */
+export function mixEyes(left: int, right: int, count: int, table: int, curve: int, to: int): void {
   for (let at = 0; at < PIXEL_BYTES * count; at += PIXEL_BYTES) {
     for (let channel = 0; channel < 3; channel++) {
-      let total = 1 << (MIX_BITS - 1);
-      for (let from = 0; from < 3; from++) {
-        const factor = table + 4 * (6 * channel + from);
-        total += intAt(factor) * byteAt(left + at + from) + intAt(factor + 12) * byteAt(right + at + from);
+      let total = 0;
+      for (let from = 0; from < 6; from++) {
+        const value = byteAt(from < 3 ? left + at + from : right + at + from - 3);
+        total += intAt(table + SHARE_BYTES * (256 * from + value) + 4 * channel);
       }
-      setByte(to + at + channel, toByte(total >> MIX_BITS));
+      const light = total >> (MIX_BITS - LIGHT_BITS);
+      setByte(to + at + channel, byteAt(curve + within(light, 1 << LIGHT_BITS)));
     }
     setByte(to + at + 3, OPAQUE);
   }
