@@ -5,9 +5,8 @@ import { InputError } from '../errors.js';
 import { parseDecimal } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import { count } from '../numbers.js';
-import { findTarget, leftAndRight, positionsOf, spannedPositions, type Target } from '../sequence/rig.js';
-import type { Sequence } from '../sequence/sequence.js';
-import { viewsWithDepth } from '../sequence/sequence.js';
+import { findTarget, leftAndRight, positionsOf, spannedPositions, type Target, trackBetween } from '../sequence/rig.js';
+import { type Sequence, viewsWithDepth } from '../sequence/sequence.js';
 
 /** What most lenticular displays take. */
 const USUAL_QUILT = { columns: 8, rows: 6 };
@@ -35,6 +34,16 @@ function quiltViews(sequence: Sequence, places: string[], given?: Quilt): { targ
   if (places.length > 2 && places.length !== total)
     throw new InputError(`--at lists ${places.length} views, and --quilt has room for ${total}`);
   if (places.length > 2) return { layout, targets: places.map((place) => findTarget(sequence, place)) };
+  if (sequence.reach && !sequence.isReachStated && places.some((place) => sequence.spareCamera(place))) {
+    const [first, last] = places.map((place) => findTarget(sequence, place));
+    const between = (share: number) => ({
+      ...first,
+      view: undefined,
+      label: share.toFixed(4),
+      cameras: trackBetween(first.cameras, last.cameras, share),
+    });
+    return { layout, targets: count(total).map((i) => between(i / (total - 1))) };
+  }
   const positions = positionsOf(sequence.views);
   const positionOf = (place: string) =>
     positions[sequence.views.findIndex(({ id }) => id === place)] ?? parseDecimal(place);
@@ -43,7 +52,7 @@ function quiltViews(sequence: Sequence, places: string[], given?: Quilt): { targ
     throw new InputError('--at: give two different positions as the ends of the quilt');
   return {
     layout,
-    targets: count(total).map((i) => findTarget(sequence, (from + ((to - from) * i) / (total - 1)).toFixed(6))),
+    targets: count(total).map((i) => findTarget(sequence, Number((from + ((to - from) * i) / (total - 1)).toFixed(6)))),
   };
 }
 
@@ -61,7 +70,7 @@ export function displayViews(
   if (quilt && packing && packing !== 'quilt') throw new InputError(`--quilt does not go with --packing ${packing}`);
   if (quilt || packing === 'quilt') return quiltViews(sequence, listed, quilt);
   if (!at && !sequence.reach && !packing) throw new InputError("--at: give a view's id or a position, or several");
-  const places = at ? listed : leftToRight(sequence).map(String);
+  const places = at ? listed : leftToRight(sequence);
   if (packing && places.length !== 2)
     throw new InputError(`--packing ${packing} needs two views, and --at gives ${places.length}`);
   return { layout: packing, targets: places.map((place) => findTarget(sequence, place)) };

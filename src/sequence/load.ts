@@ -158,6 +158,7 @@ export async function sequenceOf(
     located.notices.push(
       `${source.where} is for ${sizeText(cutFrom)}, so the pictures are taken as cut at the right and the bottom`,
     );
+  const reach = forComparing ? undefined : reachOf(views, size, selection.reach, located.notices);
   // Files of views that are left out are inputs too, and as little to be overwritten.
   const named = manifest.views.flatMap(({ texture, depth }) =>
     [texture ?? [], depth ?? []].flat().map((path) => inFolder(folder, path)),
@@ -179,7 +180,8 @@ export async function sequenceOf(
     soundtrack: sound && soundtrackIn(sound.video, sound.stamps, { start, frames }),
     notices: [...new Set([...located.notices, ...videos.flatMap(({ remarks }) => remarks ?? [])])],
     warnings: [...fitted.warnings, ...sharedTextures(views), ...clipped, ...interlacingWarnings(textures)],
-    reach: reachOf(views, size, selection.reach, located.notices),
+    reach,
+    isReachStated: selection.reach !== undefined && reach !== undefined,
     withoutDepth:
       selection.views || selection.depth || selection.forPlayers || manifest.scene
         ? []

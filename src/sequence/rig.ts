@@ -129,23 +129,34 @@ function targetAtPosition(sequence: Rig, position: number): Target | undefined {
 export const targetAt = (rig: Rig, position: number): Target | undefined =>
   targetInReach(rig, position) ?? targetAtPosition(rig, position) ?? targetOutside(rig, position);
 
-/** `at` is a view's id, a position such as 1.5, or the name of a camera in the camera file. */
-export function findTarget(sequence: Sequence, at: string): Target {
+/** A camera that the camera file has, although no view uses it. */
+export function spareTarget(sequence: Sequence, name: string): Target | undefined {
+  const cameras = sequence.spareCamera(name);
+  if (!cameras) return undefined;
+  const references = viewsWithDepth(sequence).sort((a, b) => apart(a, { cameras }) - apart(b, { cameras }));
+  return { label: name, cameras, references: references.slice(0, 2) };
+}
+
+/**
+ * `at` is a view's id, a position such as 1.5, or the name of a camera in the camera file; a number is only ever a
+ * position. A camera's name comes before a position within a reach, unless the user has stated that reach.
+ */
+export function findTarget(sequence: Sequence, at: string | number): Target {
   const positions = positionsOf(sequence.views);
-  const index = sequence.views.findIndex(({ id }) => id.toLowerCase() === at.trim().toLowerCase());
-  const position = index >= 0 ? positions[index] : parseDecimal(at);
-  const target = (index < 0 && targetInReach(sequence, position)) || targetAtPosition(sequence, position);
-  if (target) return target;
-  const cameras = sequence.spareCamera(at);
-  if (cameras) {
-    const references = viewsWithDepth(sequence).sort((a, b) => apart(a, { cameras }) - apart(b, { cameras }));
-    return { label: at, cameras, references: references.slice(0, 2) };
-  }
-  const outside = targetOutside(sequence, position);
+  const name = String(at).trim();
+  const index =
+    typeof at === 'number' ? -1 : sequence.views.findIndex(({ id }) => id.toLowerCase() === name.toLowerCase());
+  const position = index >= 0 ? positions[index] : typeof at === 'number' ? at : parseDecimal(at);
+  const spare = () => (typeof at === 'number' ? undefined : spareTarget(sequence, name));
+  const inReach = () => targetInReach(sequence, position);
+  const target = targetAtPosition(sequence, position);
+  const found =
+    index >= 0 ? target : sequence.isReachStated ? (inReach() ?? target ?? spare()) : (target ?? spare() ?? inReach());
+  const outside = found ?? targetOutside(sequence, position);
   if (outside) return outside;
   const ids = sequence.views.map(({ id }) => id).join(', ');
   throw new InputError(
-    `--at ${quote(at)}: give a view's id (${ids}) or a position from ${spannedPositions(sequence).sort(ascending).join(' to ')}, or up to ${FARTHEST} times as far out`,
+    `--at ${quote(name)}: give a view's id (${ids}) or a position from ${spannedPositions(sequence).sort(ascending).join(' to ')}, or up to ${FARTHEST} times as far out`,
   );
 }
 

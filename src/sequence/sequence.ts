@@ -127,6 +127,7 @@ export interface Sequence extends Size {
   positionUnit?: number;
   /** For one view with depth: how far the viewer moves to either side, in the cameras' units. */
   reach?: number;
+  isReachStated: boolean;
   /** When its frames are shown, from zero. Absent if they follow each other steadily at `fps`. */
   timeline?: Timeline;
   /** Where its first frame lies in the source. */

@@ -137,3 +137,15 @@ test('colour beside grey depth is one view, from which synth makes a pair', asyn
   expect(await pixels(pair)).toEqual(await pixels(await rendered(apart, { reach: 4 })));
   expect(await pixels(pair, { left: 0, top: 0 })).not.toEqual(await pixels(pair, { left: WIDTH, top: 0 }));
 });
+
+test("with one view, a camera's name means that camera, unless --reach is given", async () => {
+  const manifest = readJson(join(rig, 'sequence.json'));
+  const alone = write(rig, 'alone.json', { ...manifest, views: manifest.views.slice(0, 1) });
+  const captured = await pixels(await rendered(rig, { views: [0], at: 1 }));
+  expect(await pixels(await rendered(alone, { at: 1 }))).toBe(captured);
+  const quilt = await rendered(alone, { at: [0, 2], quilt: { columns: 3, rows: 1 } });
+  expect(await pixels(quilt, { left: WIDTH, top: 0 })).toBe(captured);
+  const moved = await pixels(await rendered(single, { at: 1, reach: 0.3 }));
+  expect(await pixels(await rendered(alone, { at: 1, reach: 0.3 }))).toBe(moved);
+  expect(await pixels(await rendered(alone))).toBe(await pixels(await rendered(single)));
+});
