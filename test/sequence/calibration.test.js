@@ -126,3 +126,54 @@ testWith('data')("KITTI's own file gives its baseline of 53 cm", async () => {
   const found = await info(write(folder(), 'sequence.json', { cameras: join(from, 'calib_cam_to_cam.txt'), views }));
   expect(found.views[1].camera.position[0] - found.views[0].camera.position[0]).toBeCloseTo(0.5327, 4);
 });
+
+const lensOf = (model, terms) =>
+  `1 ${model} ${WIDTH} ${HEIGHT} ${model === 'SIMPLE_DIVISION' ? 100 : '100 100'} 48 32 ${terms}\n`;
+
+test("COLMAP's newer models are read where they are pinholes, and its binary model comes first", async () => {
+  const own = await scene('png', millimetres, { ...METRIC, cameras: 'sparse' });
+  write(own, 'sparse/images.txt', IDS.map((id) => `${id} 1 0 0 0 ${-id} 0 0 1 im${id}.png\n\n`).join(''));
+  for (const [model, none, some] of [
+    ['SIMPLE_DIVISION', 0, 0.1],
+    ['DIVISION', 0, -0.1],
+    ['FOV', 0, 0.9],
+    ['EUCM', '0 1', '0.5 1'],
+  ]) {
+    write(own, 'sparse/cameras.txt', lensOf(model, none));
+    expect(await focalOf(own), model).toEqual([100, 100]);
+    write(own, 'sparse/cameras.txt', lensOf(model, some));
+    await expect(info(own), model).rejects.toThrow(/has lens distortion/);
+  }
+  const pack = (Type, ...values) => Buffer.from(Type.from(values, Type === BigUint64Array ? BigInt : Number).buffer);
+  const pose = (id) => [
+    pack(Int32Array, id),
+    pack(Float64Array, 1, 0, 0, 0, -id, 0, 0),
+    pack(Int32Array, 1),
+    Buffer.from(`im${id}.png\0`),
+    pack(BigUint64Array, 0),
+  ];
+  const lens = [pack(Int32Array, 1, 13), pack(BigUint64Array, WIDTH, HEIGHT), pack(Float64Array, 90, 91, 48, 32, 0)];
+  write(own, 'sparse/cameras.bin', Buffer.concat([pack(BigUint64Array, 1), ...lens]));
+  write(own, 'sparse/images.bin', Buffer.concat([pack(BigUint64Array, 3), ...IDS.flatMap(pose)]));
+  expect(await focalOf(own)).toEqual([90, 91]);
+});
+
+test("OpenCV's vectors may be plain lists, and every term of distortion counts under any name", async () => {
+  const matrices = yaml({ M1: K[0], M2: K[1], R: [1, 0, 0, 0, 1, 0, 0, 0, 1] });
+  function calibrated(more) {
+    write(place, 'plain.yml', `${matrices}T: [ -6.3e-02, 0., 0. ]\n${more}`);
+    const views = ['left', 'right'].map((id, i) => ({ id, texture: `im${i}.png` }));
+    return info(write(place, 'plain.json', { fps: 1, cameras: 'plain.yml', views }));
+  }
+  expect((await calibrated('')).views[1].camera.position).toEqual([0.063, 0, 0]);
+  const only = (term) => Array.from({ length: 14 }, (_, i) => Number(i === term) / 5);
+  for (const [name, term, shown] of [
+    ['D', 8, 's1'],
+    ['D', 13, 'tauY'],
+    ['dist_coeff', 0, 'k1'],
+  ])
+    await expect(calibrated(`${name}1: [${only(term)}]\n${name}2: [${only(-1)}]`)).rejects.toThrow(`${shown} 0.2`);
+  await expect(calibrated('lensDistortion: [0.2, 0, 0, 0]')).rejects.toThrow(
+    /"lensDistortion" seems to hold distortion/,
+  );
+});

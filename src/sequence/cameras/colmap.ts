@@ -18,6 +18,10 @@ const MODELS: Record<string, string> = {
   RADIAL: 'f cx cy k1 k2',
   OPENCV: 'fx fy cx cy k1 k2 p1 p2',
   FULL_OPENCV: 'fx fy cx cy k1 k2 p1 p2 k3 k4 k5 k6',
+  FOV: 'fx fy cx cy omega',
+  SIMPLE_DIVISION: 'f cx cy k',
+  DIVISION: 'fx fy cx cy k',
+  EUCM: 'fx fy cx cy alpha beta',
 };
 
 /** The model's two files, if `path` is its folder, a project's folder, or one of the files. */
@@ -28,7 +32,8 @@ export function colmapFiles(path: string): string[] | undefined {
     : /^(cameras|images)\.(txt|bin)$/.test(basename(path))
       ? [dirname(path)]
       : [];
-  const endings = isFolder ? ['.txt', '.bin'] : [extname(path)];
+  // COLMAP takes the binary model first, and a text model beside it is often an older export.
+  const endings = isFolder ? ['.bin', '.txt'] : [extname(path)];
   const found = folders
     .flatMap((folder) => endings.map((ending) => ['cameras', 'images'].map((name) => join(folder, name + ending))))
     .find((files) => files.every((file) => existsSync(file)));
