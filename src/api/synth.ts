@@ -5,7 +5,7 @@ import { type Layout, OUTPUT_PACKINGS, type OutputPacking, type Quilt } from '..
 import { holdsOneFrame, isRawOutput } from '../display/video-writer.js';
 import { InputError } from '../errors.js';
 import { safeName } from '../experiment/decode.js';
-import { displayViews } from '../experiment/display-views.js';
+import { displayViews, quiltNamed } from '../experiment/display-views.js';
 import { checkChoice, encodeShape } from '../experiment/encode.js';
 import { encodeToFile } from '../experiment/encode-to-file.js';
 import { flatOptions, writePacked } from '../experiment/flat-video.js';
@@ -128,7 +128,7 @@ async function writeViews(
 /** Renders views from the coded views either side of them: one, a stereo pair, or a quilt of many. */
 export async function synth(source: string, options: SynthOptions): Promise<SynthResult> {
   const settings = settle(shape, options);
-  const { output, at, quilt } = settings;
+  const { output, at } = settings;
   return Lab.run(settings, async (lab) => {
     const { input, output: packing } = await packingsOf(lab, source, settings);
     const sequence = await lab.sequence(source, {
@@ -136,6 +136,8 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
       ...(holdsOneFrame(output) && { frames: 1 }),
     });
     requireDepth(sequence, 'synth');
+    const isQuilt = packing === 'quilt' || settings.quilt;
+    const quilt = isQuilt ? quiltNamed(output, settings.quilt, sequence, (text) => lab.notice(text)) : undefined;
     const { targets, layout } = displayViews(sequence, { at, packing, quilt });
     const apart = output.includes(VIEW_FIELD);
     if (apart ? layout : targets.length > 2 && !layout)

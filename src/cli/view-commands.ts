@@ -43,7 +43,11 @@ export const COMMANDS = [
           'sbs, tb, half-sbs, half-tb, anaglyph or quilt: of the output, unless the input is one video file that needs it, as for rgbd',
         ],
         ['--output-packing <name>', "the output's, where --packing is the input's"],
-        ['--quilt <CxR>', 'columns and rows (default: 8x6); --at gives its two ends, or all its views', 'grid'],
+        [
+          '--quilt <CxR>',
+          'columns and rows (default: as a name with _qs5x9 says, or else 8x6); --at gives its two ends, or all its views',
+          'grid',
+        ],
         ['--qp <n>', 'for a .mp4 or .mov file (default: 22 for spatial video, else 16)', 'number'],
         NO_SOUND,
       ],

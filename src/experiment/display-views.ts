@@ -1,5 +1,6 @@
 /** Which views `synth` renders, and how they are laid out. */
 
+import { basename } from 'node:path';
 import type { Layout, OutputPacking, Quilt } from '../display/layout.js';
 import { InputError } from '../errors.js';
 import { parseDecimal } from '../files/text.js';
@@ -60,6 +61,28 @@ function quiltViews(sequence: Sequence, places: string[], given?: Quilt): { targ
 function leftToRight(sequence: Sequence): number[] {
   const [ends, deep] = [spannedPositions(sequence), viewsWithDepth(sequence)];
   return deep.length > 1 && leftAndRight([deep[0], deep[deep.length - 1]])[0] !== deep[0].id ? ends.reverse() : ends;
+}
+
+/** Displays read a quilt's grid, and the shape of one view, from a name such as `film_qs5x9a1.78.png`. */
+export function quiltNamed(
+  output: string,
+  given: Quilt | undefined,
+  sequence: Sequence,
+  notice: (text: string) => void,
+): Quilt | undefined {
+  const [, columns, rows, shape] = /_qs(\d+)x(\d+)(?:a(\d+(?:\.\d+)?))?/i.exec(basename(output))?.map(Number) ?? [];
+  if (columns === undefined) return given;
+  if (given && (given.columns !== columns || given.rows !== rows))
+    throw new InputError(
+      `${output}: a display reads its name as a grid of ${columns}x${rows}, and --quilt gives ${given.columns}x${given.rows}; make them agree`,
+    );
+  const [across, down] = sequence.presentation.pixelAspect ?? [1, 1];
+  const own = (sequence.width * across) / (sequence.height * down);
+  if (Math.abs(shape / own - 1) > 0.02)
+    notice(
+      `${output}: its name gives views the shape ${shape}, and they have ${own.toFixed(2)}, so a display will stretch them`,
+    );
+  return { columns, rows };
 }
 
 export function displayViews(

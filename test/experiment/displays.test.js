@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { decode, encode, info, optimize, psnr, synth } from '../../dist/index.js';
-import { folder, readJson, smallScene, write } from '../helpers.js';
+import { folder, heard, readJson, smallScene, write } from '../helpers.js';
 import { depthOf, HEIGHT, image, METRIC, millimetres, png, scene, WIDTH } from '../square-scene.js';
 
 const rig = await scene('png', millimetres, METRIC);
@@ -148,4 +148,15 @@ test("with one view, a camera's name means that camera, unless --reach is given"
   const moved = await pixels(await rendered(single, { at: 1, reach: 0.3 }));
   expect(await pixels(await rendered(alone, { at: 1, reach: 0.3 }))).toBe(moved);
   expect(await pixels(await rendered(alone))).toBe(await pixels(await rendered(single)));
+});
+
+test('a quilt has the grid that its name tells a display', async () => {
+  const output = join(folder(), 'q_qs3x2a1.78.png');
+  const { quilt, notices } = await heard((onNotice) => synth(rig, { packing: 'quilt', output, onNotice }));
+  expect(quilt).toEqual({ columns: 3, rows: 2 });
+  expect(await sharp(output).metadata()).toMatchObject({ width: 3 * WIDTH, height: 2 * HEIGHT });
+  expect(notices).toContainEqual(expect.stringMatching(/the shape 1.78, and they have 1.50/));
+  await expect(synth(rig, { quilt: { columns: 2, rows: 3 }, output })).rejects.toThrow(
+    /grid of 3x2, and --quilt gives 2x3/,
+  );
 });
