@@ -6,8 +6,7 @@ import { type DecodeResult, writeFolder } from '../experiment/decode.js';
 import { Lab } from '../experiment/lab.js';
 import { depthPreset, type Given, runOptions, selectionOptions, settle, text } from '../experiment/options.js';
 import type { PairFindings } from '../measure/estimated-depth.js';
-import { fetchPicture } from '../measure/pictures.js';
-import { sourcesOf } from '../measure/sources.js';
+import { pictureAt } from '../measure/pictures.js';
 import { shownColour } from '../media/colour.js';
 import { colouredDepth } from '../media/depth-picture.js';
 import { type Sequence, type Video, viewsWithDepth } from '../sequence/sequence.js';
@@ -36,8 +35,7 @@ const MOST_SHOWN = 6;
 
 async function pictureOf(lab: Lab, sequence: Sequence): Promise<Buffer> {
   const views = thinned(viewsWithDepth(sequence), MOST_SHOWN);
-  const first = async (video: Video) =>
-    fetchPicture(lab.engine, (await sourcesOf(lab.engine, video, { start: sequence.start, frames: 1 }, 1))[0]);
+  const first = (video: Video) => pictureAt(lab.engine, video, sequence.start);
   const colour = shownColour(sequence);
   const rows = await Promise.all(
     views.map(async ({ texture, depth }) => [await first(texture), colouredDepth((await first(depth))[0], colour)]),

@@ -21,11 +21,13 @@ import { normalizeTaps } from '../kernels/filters.js';
 import { codedManifest } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
+import { pictureAt } from '../measure/pictures.js';
 import { probeVideo } from '../measure/probe.js';
 import { RigJudge } from '../measure/rig-judge.js';
 import { probedOf } from '../measure/sources.js';
 import type { DepthSurvey } from '../media/depth-survey.js';
 import type { ContainerProbe } from '../media/open-video.js';
+import type { Picture } from '../media/picture.js';
 import type { Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
@@ -33,7 +35,7 @@ import type { Scheme } from '../multiview/scheme.js';
 import { type Footage, openFootage } from '../sequence/footage.js';
 import type { LocatedManifest } from '../sequence/locate.js';
 import type { Selection } from '../sequence/selection.js';
-import { hasDepth, requireDepth, type Sequence } from '../sequence/sequence.js';
+import { hasDepth, requireDepth, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import {
   flagOf,
@@ -104,6 +106,10 @@ export class Lab {
 
   async stamps(video: StoredVideo): Promise<Timeline> {
     return (await probedOf(this.engine, video)).timeline;
+  }
+
+  picture(video: Video, frame: number): Promise<Picture> {
+    return pictureAt(this.engine, video, frame);
   }
 
   /** A file only names its codec. What is run comes from the user or from our own descriptions. */

@@ -1,10 +1,10 @@
 /** Lines two inputs up, by view and by time. Where that could be done in several ways, their pictures decide. */
-import { collected } from '../concurrency.js';
+
 import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { counted } from '../files/text.js';
 import { planePsnr } from '../kernels/psnr.js';
-import { type Plane, sizeText } from '../media/picture.js';
+import { sizeText } from '../media/picture.js';
 import { isSteady } from '../media/timeline.js';
 import { mean } from '../numbers.js';
 import type { Footage } from '../sequence/footage.js';
@@ -12,8 +12,7 @@ import { type FramePairing, framePairings, haveOneRate } from '../sequence/frame
 import type { FrameSelection } from '../sequence/selection.js';
 import { isCoded, pickFrames, type Sequence, type Video, type View } from '../sequence/sequence.js';
 import { type ViewPairing, type ViewWishes, viewPairings } from '../sequence/view-pairing.js';
-import { fetchPicture } from './pictures.js';
-import { streamSources } from './sources.js';
+import { pictureAt } from './pictures.js';
 
 export interface LineUp {
   /** Each has a view of the first input and one of the second. */
@@ -60,10 +59,7 @@ function disputesOf(rivals: Candidate[]): Dispute[] {
 
 /** How many dB more alike the pictures of the second pairing are than those of the first. */
 async function leadOf(engine: Engine, rivals: Candidate[]): Promise<number> {
-  async function lumaOf([{ texture }, start]: Dispute[number]): Promise<Plane> {
-    const [task] = await collected(streamSources(engine, texture as Video, { start, frames: 1 }, 1));
-    return (await fetchPicture(engine, task))[0];
-  }
+  const lumaOf = async ([{ texture }, frame]: Dispute[number]) => (await pictureAt(engine, texture as Video, frame))[0];
   const leads = disputesOf(rivals).map(async (dispute) => {
     const [own, ours, theirs] = await Promise.all(dispute.map(lumaOf));
     return planePsnr(own, theirs) - planePsnr(own, ours);

@@ -1,7 +1,7 @@
 /** The pictures of tasks, on the calling thread. */
 
 import { setImmediate as breathe } from 'node:timers/promises';
-import { readAhead } from '../concurrency.js';
+import { collected, readAhead } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { readPicture } from '../engine/tasks/context.js';
 import { type PicturesTask, placeInPick, planesOf, shapeOf } from '../engine/tasks/task.js';
@@ -69,4 +69,9 @@ export function framesOf(
     own.kind === 'picked' ? { ...own, video: changed(own.video) } : isStored(own) ? { ...own, ...reading } : own;
   const period = Math.min(MOST_FRAMES, Math.ceil(CHUNK_BYTES / pictureBytes(video, 'texture')));
   return picturesOf(engine, streamSources(engine, changed(video), range, period));
+}
+
+export async function pictureAt(engine: Engine, video: Video, start: number): Promise<Picture> {
+  const [task] = await collected(streamSources(engine, video, { start, frames: 1 }, 1));
+  return fetchPicture(engine, task);
 }

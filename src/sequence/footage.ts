@@ -1,11 +1,12 @@
 /** Footage is views at instants. Whatever a user names opens as footage, and every command reads through it. */
+
 import { basename, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import type { DepthSurvey } from '../media/depth-survey.js';
 import { asStored, turnVideo } from '../media/eyes.js';
 import type { ContainerProbe } from '../media/open-video.js';
-import { type Size, sizeText } from '../media/picture.js';
+import { type Picture, type Size, sizeText } from '../media/picture.js';
 import { isSteady, rateOf, type Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import { kbpsOf, sum } from '../numbers.js';
@@ -13,12 +14,13 @@ import { type CameraSource, openCameras } from './camera-source.js';
 import { type Clock, timesIn } from './clock.js';
 import { inStep, sequenceOf, viewsIn } from './load.js';
 import { type LocatedManifest, locateManifest } from './locate.js';
+import { pictureHalf } from './rgbd.js';
 import { orderAlongRig } from './rig.js';
 import { type ChosenView, type FrameSelection, type Selection, selectViews } from './selection.js';
-import type { Sequence, View } from './sequence.js';
+import type { Sequence, Video, View } from './sequence.js';
 import { hasStamps, timingOf } from './timing.js';
 import type { Source } from './video-files.js';
-import { openComponent, sequenceColour } from './view-files.js';
+import { openComponent, sequenceColour, settingOf } from './view-files.js';
 
 /** One coded file that holds all of the footage. */
 export interface FootageFile {
@@ -52,6 +54,7 @@ export interface Footage extends Size, Clock {
 export interface Inspector {
   probe: ContainerProbe;
   stamps(video: StoredVideo): Promise<Timeline>;
+  picture(video: Video, frame: number): Promise<Picture>;
   survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null>;
   openCoded(path: string, options: Selection): Promise<LocatedManifest>;
 }
@@ -132,7 +135,9 @@ async function openFiles(name: Source, selection: Selection, inspector: Inspecto
   const entries = listed.map(cameras.of);
   const opened = await Promise.all(
     listed.map(async (view, i) => {
-      const texture = await openComponent(located, view, 'texture', entries[i], inspector.probe);
+      const given = await openComponent(located, view, 'texture', entries[i], inspector.probe);
+      const isHalf = given?.eyes?.length === 2 && settingOf(located.manifest, view, 'packing') === 'rgbd';
+      const texture = isHalf ? await pictureHalf(given, inspector, located.notices) : given;
       return [texture, await openComponent(located, view, 'depth', entries[i], inspector.probe, texture)];
     }),
   );

@@ -69,7 +69,7 @@ function atSizeOf(texture: StoredVideo, depth: StoredVideo): StoredVideo {
 }
 
 /** The other half of the pictures whose one half is `texture`. Its grey is shown, so it has the range of the colour. */
-export function depthBeside(texture: StoredVideo, range: Colour['range']): StoredVideo {
+function depthBeside(texture: StoredVideo, range: Colour['range']): StoredVideo {
   const colour = { range: range ?? texture.colour?.range ?? 'limited' };
   return {
     ...texture,

@@ -160,3 +160,31 @@ test('a quilt has the grid that its name tells a display', async () => {
     /grid of 3x2, and --quilt gives 2x3/,
   );
 });
+
+test('depth on the left is found, beside colour or beside grey', async () => {
+  const grey = await sharp(join(rig, 'im0.png')).toColourspace('b-w').raw().toBuffer();
+  const levels = depthOf(0, Uint8Array, (disparity) => (disparity === 8 ? 255 : 0));
+  for (const tint of [0, 40]) {
+    const results = [];
+    for (const order of [0, 1]) {
+      const both = Uint8Array.from({ length: 6 * WIDTH * HEIGHT }, (_, i) => {
+        const [x, y] = [Math.floor(i / 3) % (2 * WIDTH), Math.floor(i / (6 * WIDTH))];
+        const at = y * WIDTH + (x % WIDTH);
+        return Math.floor(x / WIDTH) === order ? grey[at] / 2 + (i % 3) * tint : levels[at];
+      });
+      const file = write(
+        folder(),
+        'rgbd.png',
+        await sharp(both, { raw: { width: 2 * WIDTH, height: HEIGHT, channels: 3 } })
+          .png()
+          .toBuffer(),
+      );
+      const { output, notices } = await heard((onNotice) =>
+        synth(file, { packing: 'rgbd', output: `${file}.out.png`, onNotice }),
+      );
+      expect(/depth on the left/.test(notices)).toBe(order === 1);
+      results.push(await pixels(output));
+    }
+    expect(results[1]).toBe(results[0]);
+  }
+});
