@@ -36,9 +36,11 @@ const SHARES = { reading: 1 / 16, video: 1 / 6 };
 /** What the probe of a video file found. It is in the cache. */
 export const probedOf = (
   engine: Engine,
-  { kind, files: [file], component, track }: StoredVideo,
+  { kind, files: [file], component, track, demuxed }: StoredVideo,
 ): Promise<ProbedVideo> =>
-  kind === 'hevc' ? engine.run({ kind: 'index', file, track }) : engine.run({ kind: 'probe', file, component, track });
+  kind === 'hevc' && !demuxed
+    ? engine.run({ kind: 'index', file, track })
+    : engine.run({ kind: 'probe', file, component, track });
 
 /** Cuts a video into runs that are read by themselves. Gives, for each, a function that reads it and gives its periods. */
 async function runsOfVideo(engine: Engine, own: InputVideo, range: FrameRange, period: number, atOnce: boolean) {

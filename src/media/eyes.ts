@@ -164,5 +164,7 @@ export function isStretched(video: Pick<StoredVideo, 'eyes' | 'width' | 'height'
   return region !== undefined && region.width * region.height < video.width * video.height;
 }
 
-export const hiddenLayersNotice = (path: string): string =>
-  `${path} has further layers, which are left out; they are read only from 8-bit MP4, MOV or Annex B`;
+export const hiddenLayersNotice = ({ files, hiddenLayers }: StoredVideo): string =>
+  hiddenLayers === 'MVC'
+    ? `${files[0].path} is H.264 MVC, of which only the base view is read; decode its other views with another program`
+    : `${files[0].path} is MV-HEVC, of which only the base layer is read here`;

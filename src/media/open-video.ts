@@ -30,8 +30,8 @@ export interface VideoRequest extends ChannelRequest {
   fallback?: { size?: Size; format?: PixelFormat };
   /** Of a video file's video tracks, from 0. */
   track?: number;
-  /** All its views are wanted, so HEVC goes to our own decoder. `packed` says that ffmpeg would do too. */
-  whole?: { packed: boolean };
+  /** All its views are wanted, so HEVC goes to our own decoder. */
+  whole?: boolean;
   /** Cameras or depth refer to the stored samples, so no crop and no Exif orientation is applied. */
   asStored?: boolean;
   /** How the user states a size and a format, for messages. */

@@ -34,10 +34,12 @@ export interface VideoFacts extends Size {
   oriented?: boolean;
   interlaced?: boolean;
   // The rest is for video files.
-  /** From our own decoder: the ids of its views, in the order of their layers. */
+  /** From our own decoder, or of a stereo photo: the ids of its views, in the order in which it holds them. */
   layers?: string[];
-  /** From ffmpeg: it has further layers, which ffmpeg does not give. */
-  hiddenLayers?: boolean;
+  /** From ffmpeg: it has further layers of this kind, which ffmpeg does not give. */
+  hiddenLayers?: 'MV-HEVC' | 'MVC';
+  /** Our own decoder reads it once ffmpeg has taken its stream out of the container. */
+  demuxed?: boolean;
   packing?: PackingTag;
   origin?: Origin;
   /** The mean number of frames from one place where decoding can start to the next. Absent if only the first will do. */

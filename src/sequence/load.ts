@@ -151,7 +151,7 @@ export async function sequenceOf(
   const fitted = await fitDepthRanges(depths, views, survey);
   const clipped = forComparing ? [] : await clippedLight(textures, survey);
   const times = timesIn(clock, clock.fps ?? 1, { start, frames });
-  if (located.unnamed && !forComparing)
+  if (located.unnamed && !forComparing && !textures[0].hiddenLayers)
     located.notices.push(`${where} has one view; if its pictures hold two eyes, give --packing`);
   const cutFrom = listed.map(source.of).find((entry) => entry?.size && sizeText(entry.size) !== sizeText(size))?.size;
   if (cutFrom)

@@ -76,7 +76,7 @@ export async function videoFilesManifest(
   const open = (own?: number) =>
     openVideo(
       {
-        ...{ path: where, component: 'texture', size, track: own, whole: { packed: packing !== undefined } },
+        ...{ path: where, component: 'texture', size, track: own, whole: true },
         ...{ sizeOption: FLAGS.size, formatOption: FLAGS.format, channelOption: '"textureChannel" in a manifest' },
         ...request,
       },

@@ -32,7 +32,7 @@ function chooseEye(
   { notices, where }: LocatedManifest,
 ): StoredVideo {
   const { path } = video.files[0];
-  if (video.hiddenLayers) notices.push(hiddenLayersNotice(path));
+  if (video.hiddenLayers) notices.push(hiddenLayersNotice(video));
   if (eye === undefined) {
     const [base, ...others] = video.layers ?? [];
     if (others.length)
@@ -114,7 +114,7 @@ export async function openComponent(
         like: texture,
         asStored: packing !== 'rgbd' && (!!manifest.cameras || manifest.views.some(({ depth }) => depth)),
         fallback: { size: camera?.size, format: camera?.formats?.[component] },
-        whole: eye === undefined ? undefined : { packed: packing !== undefined },
+        whole: eye !== undefined,
         sizeOption: located.flags?.size ?? `"width" and "height" in ${where}`,
         formatOption: located.flags?.format ?? `"${component}Format" in ${where}`,
         ...located.request,

@@ -9,7 +9,7 @@ import { steadyTimeline, type Timeline } from '../../media/timeline.js';
 import type { ProbedVideo, VideoFacts } from '../../media/video.js';
 import { ascending, count, sum } from '../../numbers.js';
 import { splitNalUnits, withoutStartCode } from '../nal.js';
-import { damageIn, execOn, inputLines, startIn, type Track, withoutAddress } from './container.js';
+import { damageIn, demux, execOn, inputLines, startIn, type Track, withoutAddress } from './container.js';
 import { colourOf, extrasIn, tagsOf } from './container-tags.js';
 import type { Ffmpeg } from './core/ffmpeg.js';
 import { OutputFile } from './core/virtual-file.js';
@@ -23,6 +23,9 @@ const DISCARDED = 4;
 const KEY = 1;
 /** The formats that have an index to seek by. */
 const INDEXED = /^\[info\] Input #0, (mov|matroska|avi|nut)\b/;
+
+/** The formats that have no time stamps, so that ffmpeg makes some up. */
+const BARE = /^\[info\] Input #0, (h264|hevc|m4v|mpegvideo|mjpeg|vc1),/;
 
 /** Runs the muxer that writes a line for each packet, and gives the times of those that are shown. */
 async function timesOf(ffmpeg: Ffmpeg, track: Track, args: string[], level = 'info') {
@@ -67,11 +70,20 @@ function frameRate(stream: string): number | undefined {
   );
 }
 
-/** Whether the first instant of an HEVC stream has pictures above the base layer. */
-async function hasLayers(ffmpeg: Ffmpeg, track: Track): Promise<boolean> {
+/** A transport stream gives each layer's picture a packet of its own. */
+const FIRST_PACKETS = 4;
+const MVC_UNITS = [15, 20];
+/** Blu-ray keeps the second view in a stream of its own, of this type. */
+const MVC_STREAM = /Video: h264.* \/ 0x0020\)/;
+
+/** The name of the extension, if a stream begins with pictures above the base layer. */
+async function layersIn(ffmpeg: Ffmpeg, track: Track, codec: string): Promise<VideoFacts['hiddenLayers']> {
+  if (codec !== 'hevc' && codec !== 'h264') return undefined;
   const out = new OutputFile();
-  await execOn(ffmpeg, track, 'error', ['-c', 'copy', '-frames:v', '1', '-f', 'hevc'], out);
-  return splitNalUnits('hevc', out.bytes).some((unit) => unit.kind === 'slice' && withoutStartCode(unit)[1] >> 3 > 0);
+  await demux(ffmpeg, track, codec, out, FIRST_PACKETS);
+  const units = splitNalUnits('hevc', out.bytes).map(withoutStartCode);
+  if (codec === 'h264') return units.some((unit) => MVC_UNITS.includes(unit[0] & 31)) ? 'MVC' : undefined;
+  return units.some((unit) => unit[0] >> 1 < 32 && unit[1] >> 3 > 0) ? 'MV-HEVC' : undefined;
 }
 
 /** The last frame lasts as long as the one before. */
@@ -83,7 +95,7 @@ function timelineOf(
   const times = packets.map(({ ticks }) => ticks).sort(ascending);
   const rising = times.every((time, i) => Math.abs(time) < Number.MAX_SAFE_INTEGER && (!i || time > times[i - 1]));
   const zero = startIn(log);
-  if (frames < 2 || !rising) {
+  if (frames < 2 || !rising || log.some((line) => BARE.test(line))) {
     const first = times.find((time) => Math.abs(time) < Number.MAX_SAFE_INTEGER) ?? 0;
     return { ...steadyTimeline(frames, fps), zero: zero + first / timescale };
   }
@@ -94,7 +106,9 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
   const { path } = track.file;
   const packets = await timesOf(ffmpeg, track, ['-c', 'copy', '-copyinkf']);
   const input = inputLines(packets.log);
-  const streams = input.filter((line) => VIDEO_STREAM.test(line) && !line.endsWith('(attached pic)'));
+  const streams = input.filter(
+    (line) => VIDEO_STREAM.test(line) && !line.endsWith('(attached pic)') && !MVC_STREAM.test(line),
+  );
   const stream = streams[track.track ?? 0];
   if (streams.length && !stream)
     throw new InputError(`${path}: it has no video track ${track.track}, only ${count(streams.length).join(' and ')}`);
@@ -124,6 +138,7 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
   if (name && !planar)
     throw new InputError(`${path}: its pixel format ${name} is not supported; convert it to planar YUV`);
 
+  const hiddenLayers = input.some((line) => MVC_STREAM.test(line)) ? 'MVC' : await layersIn(ffmpeg, track, codec);
   // Where each packet is one frame, nothing more need be decoded to count them.
   const earliest = packets.times.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
   const regular =
@@ -132,7 +147,7 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
     !/ i:[TB]/.test(shown) &&
     !packets.errors.length;
   const all = regular || !planar ? undefined : await timesOf(ffmpeg, track, ['-vf', 'crop=2:2']);
-  const damage = damageIn((all ?? (planar ? packets : first)).errors, all !== undefined);
+  const damage = damageIn((all ?? (planar ? packets : first)).errors, { cut: all !== undefined, hiddenLayers });
   if (damage || !planar)
     throw new InputError(`${path}: the video is damaged (${withoutAddress(damage ?? 'no frame decodes')})`);
   const grey = planar.format.chroma === 400;
@@ -157,7 +172,7 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
     ...(all && { cut: true }),
     ...(keys.length > 1 && { keyInterval: Math.ceil(frames / keys.length) }),
     ...{ sound: has('Audio'), extras: extrasIn(input), videoBytes: sum(packets.packets.map(({ bytes }) => bytes)) },
-    hiddenLayers: codec === 'hevc' && (await hasLayers(ffmpeg, track)),
+    hiddenLayers,
   };
   if (movie) Object.assign(facts, movieFacts(movie, frames));
   return { facts, timeline: timelineOf(all ?? packets, frames, fps), keys };

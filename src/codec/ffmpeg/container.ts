@@ -1,11 +1,12 @@
 /** Video files, and the images that sharp does not read, through ffmpeg.wasm. */
+
 import { InputError } from '../../errors.js';
 import type { FileRef } from '../../files/file-ref.js';
 import { withReader } from '../../files/reader.js';
 import { type Component, sizeText } from '../../media/picture.js';
 import { formatName, frameBytes } from '../../media/pixel-format.js';
 import { asSamples, greenOf, rgbPlane, type StoredFrameHandler, splitFrame } from '../../media/samples.js';
-import { fileRuns, type Seek, type StoredVideo } from '../../media/video.js';
+import { fileRuns, type Seek, type StoredVideo, type VideoFacts } from '../../media/video.js';
 import type { Ffmpeg, FfmpegOutcome } from './core/ffmpeg.js';
 import { FrameSink, type VirtualFile } from './core/virtual-file.js';
 
@@ -77,9 +78,30 @@ const AFTER_A_CUT =
   /missing|reference|could not find ref|co located|illegal short term|non-existing PPS|no frame!|frame RPS|decode_slice_header|keyframe|while decoding stream|repeated \d+ times/i;
 const HARMLESS = /mmco: unref short failure|repeated \d+ times/;
 
+/** What they say of the headers and the pictures of further layers. */
+const OF_OTHER_LAYERS =
+  /[sp]ps_id \d+ out of range|non-existing [SP]PS|missing picture in access unit|no frame!|while decoding stream/i;
+
 /** The first of a decoder's errors that means damage. */
-export const damageIn = (log: string[], cut?: boolean): string | undefined =>
-  log.find((line) => !HARMLESS.test(line) && !(cut && AFTER_A_CUT.test(line)));
+export const damageIn = (
+  log: string[],
+  { cut, hiddenLayers }: Pick<VideoFacts, 'cut' | 'hiddenLayers'>,
+): string | undefined =>
+  log.find(
+    (line) => !HARMLESS.test(line) && !(cut && AFTER_A_CUT.test(line)) && !(hiddenLayers && OF_OTHER_LAYERS.test(line)),
+  );
+
+/** Writes a track as a bare stream, whole or its first `packets`. Gives whether that worked. */
+export async function demux(
+  ffmpeg: Ffmpeg,
+  track: Track,
+  muxer: string,
+  out: VirtualFile,
+  packets?: number,
+): Promise<boolean> {
+  const limit = packets ? ['-frames:v', `${packets}`] : [];
+  return (await execOn(ffmpeg, track, 'fatal', ['-c', 'copy', ...limit, '-f', muxer], out)).status === 0;
+}
 
 /**
  * Reads frames as ffmpeg shows them, so turned upright, but with their samples as they are. If anything is amiss after
@@ -107,7 +129,7 @@ export async function readContainer(
     const filters = [`trim=${trim}`, ...(rgb ? [] : ['scale=in_range=pc:out_range=pc'])];
     const sink = new FrameSink(bytes, count, (i, frame) => onFrame(index + i, planesOf(frame)));
     const output = [
-      ...(video.cut ? [] : ['-xerror']),
+      ...(video.cut || video.hiddenLayers ? [] : ['-xerror']),
       '-vf',
       filters.join(),
       '-frames:v',
@@ -118,7 +140,7 @@ export async function readContainer(
       'rawvideo',
     ];
     const { status, log } = await execOn(ffmpeg, { ...video, file, seek: seek?.key }, 'error', output, sink);
-    const damage = damageIn(log, video.cut);
+    const damage = damageIn(log, video);
     if (status === 0 && !damage && sink.size === count * bytes) continue;
     if (seek) return readContainer(ffmpeg, video, from, frames, onFrame);
     if (damage) throw new InputError(`${file.path}: the video is damaged (${withoutAddress(damage)})`);

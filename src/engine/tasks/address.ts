@@ -22,6 +22,7 @@ export function resultsVersion(): string {
 const TIER: Record<Task['kind'], Tier> = {
   probe: 'result',
   index: 'result',
+  demux: 'input',
   remux: 'input',
   pack: 'decoded',
   ingest: 'result',
@@ -91,7 +92,9 @@ export function needsFfmpeg(task: Task): boolean {
     ffmpegNeeds.get(task) ??
     (task.kind === 'probe' ||
       task.kind === 'remux' ||
+      task.kind === 'demux' ||
       video?.kind === 'container' ||
+      (video?.kind === 'hevc' && video.demuxed === true) ||
       ('codec' in task && FFMPEG_CODECS.some((name) => name === task.codec.name)) ||
       inputsOf(task).some(needsFfmpeg));
   ffmpegNeeds.set(task, needs);

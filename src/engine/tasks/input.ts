@@ -14,11 +14,13 @@ import { renderScene } from '../../sequence/scene/raycast.js';
 import type { InputVideo } from '../../sequence/sequence.js';
 import type { EntryWriter } from '../cache/entry.js';
 import { type Handler, putPicture, type TaskContext } from './context.js';
+import { openDemuxed } from './demux.js';
 import type { IndexTask, IngestTask, ProbeTask, Reading, RemuxTask, Shape, SourceTask, SurveyTask } from './task.js';
 
 export const probe: Handler<ProbeTask> = (task, _, context) => probeContainer(context.ffmpeg(), task);
 
-export const index: Handler<IndexTask> = ({ file, track }) => probeHevc(file, track);
+export const index: Handler<IndexTask> = async ({ file, track, demuxed }, _, context) =>
+  probeHevc(file, track, demuxed && (await openDemuxed(demuxed, context)));
 
 export const remux: Handler<RemuxTask> = async (task, out, context) => {
   const positions: number[] = [];
@@ -47,7 +49,7 @@ export function sourceOf(origin: SourceTask['origin'], digest: string): SourceTa
   return { kind: 'source', shape: shapeOfVideo(origin.video, Math.min(origin.period, origin.frames)), digest, origin };
 }
 
-function readStored(
+async function readStored(
   whole: StoredVideo,
   { start, frames, seek }: Pick<Reading, 'start' | 'frames' | 'seek'>,
   context: TaskContext,
@@ -58,7 +60,12 @@ function readStored(
     context.pulse();
     onFrame(...frame);
   };
-  if (video.kind === 'hevc') return readHevc(video, start, frames, handle, context.pulse);
+  if (video.kind === 'hevc') {
+    const stream = video.demuxed
+      ? await openDemuxed({ kind: 'demux', file: video.files[0], track: video.track }, context)
+      : undefined;
+    return readHevc(video, start, frames, handle, context.pulse, stream);
+  }
   return video.kind === 'container'
     ? readContainer(context.ffmpeg(), video, start, frames, handle, seek)
     : readUncompressed(video, start, frames, handle);

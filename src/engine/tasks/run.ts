@@ -8,6 +8,7 @@ import { addressOf, keyOf } from './address.js';
 import { analyse } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
+import { demuxed } from './demux.js';
 import { depthError, estimate, estimated, match } from './depth.js';
 import { index, ingest, probe, remux, source, survey } from './input.js';
 import { judge, measure, pack, render } from './rendering.js';
@@ -20,6 +21,7 @@ type CachedKind = Exclude<Task, ReadTask | PickTask>['kind'];
 const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> } = {
   probe,
   index,
+  demux: demuxed,
   remux,
   pack,
   ingest,

@@ -43,6 +43,14 @@ export interface IndexTask {
   kind: 'index';
   file: FileRef;
   track?: number;
+  demuxed?: DemuxTask;
+}
+
+/** The HEVC stream of a container that only ffmpeg reads. The parts are its bytes, in order. */
+export interface DemuxTask {
+  kind: 'demux';
+  file: FileRef;
+  track?: number;
 }
 
 /** A file's sound as a movie. The parts are what is written, in that order. */
@@ -277,6 +285,7 @@ export type Task =
   | TrialTask
   | ProbeTask
   | IndexTask
+  | DemuxTask
   | RemuxTask
   | PackTask
   | SurveyTask
@@ -300,6 +309,8 @@ export interface SegmentResult {
 interface Results {
   probe: ProbedVideo;
   index: ProbedVideo;
+  /** Where each part ends. */
+  demux: number[];
   /** Where each part from the `first` on goes in the file. Null if the sound cannot be read. */
   remux: (Remuxed & { positions: number[]; first: number }) | null;
   /** By eye, then by period. */

@@ -2,7 +2,7 @@
 
 import { blaming, InputError } from '../../../errors.js';
 import type { FileRef } from '../../../files/file-ref.js';
-import { type FileReader, withReader } from '../../../files/reader.js';
+import { withReader } from '../../../files/reader.js';
 import { counted } from '../../../files/text.js';
 import { videoTracks } from '../../../media/mp4/movie.js';
 import { movieFacts } from '../../../media/mp4/movie-facts.js';
@@ -19,20 +19,27 @@ import { inCore } from '../../common/core.js';
 import { shownRegion } from '../headers/picture-format.js';
 import { decodeFrames, type ViewFrameHandler } from './stream-decoder.js';
 import { indexStream, type StreamIndex } from './stream-index.js';
-import { isLayered, openUnits } from './unit-source.js';
+import { annexBUnits, type ByteSource, isLayered, openUnits } from './unit-source.js';
 
 /** What players assume of a stream that states no rate. */
 const USUAL_FPS = 25;
 
 let last: { key: string; index: StreamIndex } | undefined;
 
+interface HevcInput {
+  file: FileRef;
+  track?: number;
+  /** Its stream as Annex B, if it is in a container that only ffmpeg reads. */
+  demuxed?: ByteSource;
+}
+
 /** A thread reads one run of a file after another, so it keeps the index. */
-function withIndex<T>(file: FileRef, track: number | undefined, use: (index: StreamIndex, reader: FileReader) => T) {
-  return withReader(file.path, (reader) =>
+function withIndex<T>({ file, track, demuxed }: HevcInput, use: (index: StreamIndex, reader: ByteSource) => T) {
+  return withReader(file.path, (own) =>
     blaming(file.path, () => {
-      const key = JSON.stringify([file, track]);
+      const [key, reader] = [JSON.stringify([file, track]), demuxed ?? own];
       if (last?.key !== key) {
-        const source = openUnits(reader, file.bytes, track);
+        const source = demuxed ? { units: annexBUnits } : openUnits(own, file.bytes, track);
         if (!source) throw new InputError('it changed while it was in use; run again');
         last = { key, index: indexStream(reader, source) };
       }
@@ -85,7 +92,11 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
   const tracks = movie ? videoTracks(movie).length : 1;
   const { width, height } = shownRegion(active.format);
   const remarks = [
-    lost && `its first ${counted(lost, 'picture')} refer to earlier ones that it does not have, and are left out`,
+    lost && `${counted(lost, 'picture')} refer to earlier ones that it does not have, and are left out`,
+    ...index.headless.map(
+      (layer) =>
+        `its layer ${layer} has lost its parameter sets, as happens when a program that knows only one layer copies the file, and is left out`,
+    ),
     guessed &&
       'it does not say which view is the left eye, so the one with the lower id is taken; if that is wrong, give --swap-eyes',
     !movie && !(vui?.rate ?? active.vps.rate) && `it states no frame rate, so ${USUAL_FPS} is taken`,
@@ -107,8 +118,8 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
   return { facts, timeline, keys: [] };
 }
 
-export const probeHevc = (file: FileRef, track?: number): Promise<ProbedVideo> =>
-  withIndex(file, track, (index) => describe(index, file.path));
+export const probeHevc = (file: FileRef, track?: number, demuxed?: ByteSource): Promise<ProbedVideo> =>
+  withIndex({ file, track, demuxed }, (index) => describe(index, file.path));
 
 export function readHevc(
   video: StoredVideo,
@@ -116,8 +127,9 @@ export function readHevc(
   frames: number,
   onFrame: ViewFrameHandler,
   pulse: () => void,
+  demuxed?: ByteSource,
 ) {
-  return withIndex(video.files[0], video.track, (index, reader) =>
+  return withIndex({ file: video.files[0], track: video.track, demuxed }, (index, reader) =>
     inCore(video, () => decodeFrames(reader, index, { start, frames }, onFrame, pulse)),
   );
 }

@@ -20,6 +20,9 @@ export interface Activation extends HeaderContext {
   scaling?: ScalingLists;
 }
 
+/** The error of a slice whose parameter sets the stream has not given. */
+export class MissingSet extends InputError {}
+
 interface Held {
   bytes: Buffer;
   unit: Unit;
@@ -89,7 +92,7 @@ export class ParameterStore {
 
   private read<T>(type: 'vps' | 'sps' | 'pps', id: number, parse: (bits: BitReader, unit: Unit) => T): T {
     const held = this.held.get(`${NAL[type]}/${id}`);
-    if (!held) throw damaged(`its ${type.toUpperCase()} ${id} is missing`);
+    if (!held) throw new MissingSet(damaged(`its ${type.toUpperCase()} ${id} is missing`).message);
     held.parsed ??= parse(new BitReader(held.unit.payload), held.unit);
     return held.parsed as T;
   }

@@ -1,6 +1,6 @@
 /** Decodes any run of frames of a Main or Multiview Main stream, in all its views. */
+
 import { Unsupported } from '../../../errors.js';
-import type { FileReader } from '../../../files/reader.js';
 import type { Component, Picture } from '../../../media/picture.js';
 import { damaged } from '../../bits.js';
 import { Slots } from '../../common/slots.js';
@@ -13,6 +13,7 @@ import { type Candidates, finalLists, initialLists, type ReferencePicture, Slice
 import { type DecodedPicture, ReferencePictures } from './reference-pictures.js';
 import type { StreamIndex } from './stream-index.js';
 import { StreamReader, type StreamSlice } from './stream-reader.js';
+import type { ByteSource } from './unit-source.js';
 
 /** `picture` is lent for the call. `view` is a place among the index's views. */
 export type ViewFrameHandler = (index: number, picture: Picture, view: number) => void;
@@ -118,7 +119,7 @@ function startOf({ instants, frames }: StreamIndex, from: number, length: number
 }
 
 export function decodeFrames(
-  reader: FileReader,
+  reader: ByteSource,
   index: StreamIndex,
   { start: from, frames: length }: { start: number; frames: number },
   onFrame: ViewFrameHandler,
@@ -132,6 +133,7 @@ export function decodeFrames(
     shownRegion(active.format),
   ];
   for (const set of instants[start].sets ?? []) stream.sets.add(set);
+  for (const layer of index.headless) stream.headless.add(layer);
   let [at, keys, next] = [start - 1, 0, from];
   for (const slice of stream.slices(source.units(reader, instants[start].place))) {
     pulse();

@@ -1,6 +1,6 @@
 /** One pass over a stream's headers: which frame each picture is, and where decoding can start. */
+
 import { InputError, Unsupported } from '../../../errors.js';
-import type { FileReader } from '../../../files/reader.js';
 import { LIMITS } from '../../../limits.js';
 import { editsOf } from '../../../media/mp4/samples.js';
 import { sizeText } from '../../../media/picture.js';
@@ -11,7 +11,7 @@ import type { StreamMessages } from '../headers/sei.js';
 import type { Layer } from '../headers/vps-reader.js';
 import type { Activation } from './parameter-store.js';
 import { StreamReader } from './stream-reader.js';
-import type { PlacedUnit, UnitSource } from './unit-source.js';
+import type { ByteSource, PlacedUnit, UnitSource } from './unit-source.js';
 
 /** The pictures of all views at one time. */
 export interface Instant {
@@ -39,6 +39,8 @@ export interface StreamIndex {
   messages: StreamMessages;
   /** Pictures that cannot be decoded, as at the start of a stream that was cut. */
   lost: number;
+  /** The layers that lack their parameter sets. */
+  headless: number[];
 }
 
 interface Noted extends Instant {
@@ -108,7 +110,7 @@ function viewsOf(decoded: Noted[], { vps }: Activation): Layer[] {
   return views;
 }
 
-export function indexStream(reader: FileReader, source: UnitSource): StreamIndex {
+export function indexStream(reader: ByteSource, source: UnitSource): StreamIndex {
   const stream = new StreamReader(true);
   const { noted, first: active } = noteInstants(stream, source.units(reader, 0));
   if (stream.strayLayers) throw damaged('it has several layers, but not the VPS that describes them');
@@ -127,7 +129,14 @@ export function indexStream(reader: FileReader, source: UnitSource): StreamIndex
   const frames: number[] = [];
   for (const [i, { frame }] of noted.entries()) if (frame !== undefined) frames[frame] = i;
   return {
-    ...{ source, frames, active, views: viewsOf(decoded, active), messages: stream.messages },
+    ...{
+      source,
+      frames,
+      active,
+      views: viewsOf(decoded, active),
+      messages: stream.messages,
+      headless: [...stream.headless],
+    },
     instants: noted.map(({ place, frame, sets, leading, skipped }) => ({ place, frame, sets, leading, skipped })),
     lost: stream.lost + noted.filter((instant) => instant.skipped && isShown(instant)).length,
   };

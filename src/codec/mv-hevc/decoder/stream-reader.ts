@@ -1,4 +1,5 @@
 /** Follows a stream from unit to unit, and gives its slices with their parameter sets and order counts (clause 8.3.1). */
+
 import { Unsupported } from '../../../errors.js';
 import { definedOnly } from '../../../objects.js';
 import { BitReader } from '../../bits.js';
@@ -7,7 +8,7 @@ import { readMessages, type StreamMessages } from '../headers/sei.js';
 import { BLANK_HEADER, codeSliceHeader, type Slice, type SliceHeader } from '../headers/slice-header.js';
 import { MAX_LAYERS } from '../headers/vps.js';
 import type { Vps } from '../headers/vps-reader.js';
-import { type Activation, ParameterStore } from './parameter-store.js';
+import { type Activation, MissingSet, ParameterStore } from './parameter-store.js';
 import type { PlacedUnit } from './unit-source.js';
 
 export interface StreamSlice extends Slice {
@@ -28,6 +29,12 @@ export class StreamReader {
   lost = 0;
   /** There are slices of a layer that no VPS describes. */
   strayLayers = false;
+  /** Layers that came without their parameter sets, as after a remux that dropped `lhvC`. They are passed over. */
+  readonly headless = new Set<number>();
+  private readonly begun = new Set<number>();
+  /** The order counts that the base layer keeps, and the greatest since the last restart. */
+  private kept: number[] = [];
+  private latest = 0;
   private vps?: Vps;
   private ended = true;
   private restarts = false;
@@ -38,10 +45,15 @@ export class StreamReader {
   constructor(private readonly headersOnly: boolean) {}
 
   /** Every picture of an instant has the base picture's count. */
-  private beginInstant(unit: Unit, { order: lsb }: SliceHeader, { sps, vps }: Activation): void {
+  private beginInstant(unit: Unit, { order: lsb, set }: SliceHeader, { sps, vps }: Activation): void {
     const cycle = 2 ** sps.log2MaxPocLsb;
-    this.restarts = isIrap(unit.type) && (this.ended || unit.type !== NAL.cra);
-    this.order = this.restarts ? lsb : lsb + cycle * Math.floor((this.anchor - lsb) / cycle + 1 / 2);
+    const following = lsb + cycle * Math.floor((this.anchor - lsb) / cycle + 1 / 2);
+    // Programs that join two streams leave the second one's open keyframe as it is, with no mark of the seam.
+    const isSeam = following <= this.latest || set.some(({ delta }) => !this.kept.includes(following + delta));
+    this.restarts = isIrap(unit.type) && (this.ended || unit.type !== NAL.cra || isSeam);
+    this.order = this.restarts ? lsb : following;
+    this.latest = this.restarts ? this.order : Math.max(this.latest, this.order);
+    this.kept = [this.order, ...set.map(({ delta }) => this.order + delta)];
     if (anchorsOrder(unit)) this.anchor = this.order;
     this.ended = false;
     this.vps = vps;
@@ -49,10 +61,23 @@ export class StreamReader {
 
   /** Layers that are no views are passed over, and so is all that comes before a key. */
   private wants({ type, layer }: Unit, first: boolean): boolean {
-    if (layer) return !this.ended && !!this.vps?.layers.some(({ id, other }) => id === layer && !other);
+    if (layer)
+      return (
+        !this.ended && !this.headless.has(layer) && !!this.vps?.layers.some(({ id, other }) => id === layer && !other)
+      );
     if (!this.ended || (isIrap(type) && first)) return true;
     this.lost += Number(first);
     return false;
+  }
+
+  private *sliceIfKnown(unit: Unit, place: number): Generator<StreamSlice> {
+    try {
+      yield this.readSlice(unit, place);
+      this.begun.add(unit.layer);
+    } catch (error) {
+      if (!(error instanceof MissingSet) || !unit.layer || this.begun.has(unit.layer)) throw error;
+      this.headless.add(unit.layer);
+    }
   }
 
   private readSlice(unit: Unit, place: number): StreamSlice {
@@ -80,7 +105,7 @@ export class StreamReader {
       else if (type === NAL.prefixSei && this.headersOnly)
         this.messages = { ...readMessages(unpackUnit(bytes).payload), ...definedOnly(this.messages) };
       else if (isSlice(type) && this.wants(head, first) && (first || !this.headersOnly))
-        yield this.readSlice(unpackUnit(this.headersOnly ? bytes.subarray(0, HEADER_BYTES) : bytes), place);
+        yield* this.sliceIfKnown(unpackUnit(this.headersOnly ? bytes.subarray(0, HEADER_BYTES) : bytes), place);
     }
   }
 }

@@ -22,8 +22,11 @@ export interface MovieSource {
   samples: Sample[];
 }
 
+/** A file, or a stream that has been taken out of one. */
+export type ByteSource = Pick<FileReader, 'peek' | 'read'>;
+
 export interface UnitSource {
-  units(reader: FileReader, from: number): Iterable<PlacedUnit>;
+  units(reader: ByteSource, from: number): Iterable<PlacedUnit>;
   within?: MovieSource;
 }
 
@@ -33,7 +36,7 @@ const MAX_UNIT_BYTES = 256 << 20;
 const HEVC_ENTRY = /^(hvc1|hev1|dvh1|dvhe)$/;
 const HEVC_NAME = /\.(hevc|h?265|hvc)$/i;
 
-function* annexBUnits(reader: FileReader, from: number): Generator<PlacedUnit> {
+export function* annexBUnits(reader: ByteSource, from: number): Generator<PlacedUnit> {
   for (let at = from, length = BLOCK_BYTES; ; ) {
     const block = reader.peek(at, length);
     let start = block.indexOf(START_CODE);
@@ -50,34 +53,36 @@ function* annexBUnits(reader: FileReader, from: number): Generator<PlacedUnit> {
   }
 }
 
-/** The parameter sets and SEI of a sample entry, and the size of the lengths ahead of its samples' units. */
-function configurationOf(entry: Box | undefined): { units: Uint8Array[]; lengthBytes: number } {
-  if (!entry || !HEVC_ENTRY.test(entry.type)) throw damagedMovie('its samples are not all HEVC');
-  const boxes = boxesOfEntry(entry);
+/** The parameter sets and SEI among some boxes, and the size of the lengths ahead of their samples' units. */
+export function configurationOf(boxes: Box): { units: Uint8Array[]; lengthBytes: number } {
   const base = requireFields(boxes, 'hvcC');
   const arrays = [...base.nalu_arrays, ...(findFields(boxes, 'lhvC')?.nalu_arrays ?? [])];
   return { units: arrays.flatMap((array) => array.map(({ data }) => data)), lengthBytes: base.lengthSizeMinusOne + 1 };
 }
 
-function* movieUnits({ track, samples }: MovieSource, reader: FileReader, from: number): Generator<PlacedUnit> {
+export function* unitsInSample(sample: Buffer, lengthBytes: number, place: number): Generator<PlacedUnit> {
+  for (let at = lengthBytes; at <= sample.length; at += lengthBytes) {
+    const end = at + sample.readUIntBE(at - lengthBytes, lengthBytes);
+    if (end > sample.length) throw damagedMovie(`a NAL unit runs past the end of sample ${place}`);
+    if (end > at) yield { bytes: sample.subarray(at, end), place };
+    at = end;
+  }
+}
+
+function* movieUnits({ track, samples }: MovieSource, reader: ByteSource, from: number): Generator<PlacedUnit> {
   let lengthBytes = 0;
   for (let place = from; place < samples.length; place++) {
     const { offset, bytes, entry } = samples[place];
     if (place === from || entry !== samples[place - 1].entry) {
-      const configuration = configurationOf(track.entries[entry]);
+      if (!HEVC_ENTRY.test(track.entries[entry]?.type)) throw damagedMovie('its samples are not all HEVC');
+      const configuration = configurationOf(boxesOfEntry(track.entries[entry]));
       ({ lengthBytes } = configuration);
       // A reader that begins in the middle has the sets that hold there, which may have been replaced since.
       if (!place || entry !== samples[place - 1].entry)
         yield* configuration.units.map((unit) => ({ bytes: unit, place }));
     }
     if (bytes > MAX_UNIT_BYTES) throw damagedMovie(`sample ${place} is too large`);
-    const sample = reader.read(offset, bytes);
-    for (let at = lengthBytes; at <= bytes; at += lengthBytes) {
-      const end = at + sample.readUIntBE(at - lengthBytes, lengthBytes);
-      if (end > bytes) throw damagedMovie(`a NAL unit runs past the end of sample ${place}`);
-      if (end > at) yield { bytes: sample.subarray(at, end), place };
-      at = end;
-    }
+    yield* unitsInSample(reader.read(offset, bytes), lengthBytes, place);
   }
 }
 
