@@ -102,7 +102,7 @@ export class Lab {
     return work.finally(() => clearInterval(timer));
   }
 
-  readonly probe: ContainerProbe = (file, request) => probeVideo(this.engine, file, request);
+  readonly probe: ContainerProbe = (...args) => probeVideo(this.engine, ...args);
 
   async stamps(video: StoredVideo): Promise<Timeline> {
     return (await probedOf(this.engine, video)).timeline;

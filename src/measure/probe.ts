@@ -28,7 +28,13 @@ async function withLayers(
   };
 }
 
-export async function probeVideo(engine: Engine, file: FileRef, request: VideoRequest): Promise<VideoFacts> {
+export async function probeVideo(
+  engine: Engine,
+  file: FileRef,
+  request: VideoRequest,
+  kind: 'container' | 'heif',
+): Promise<VideoFacts> {
+  if (kind === 'heif') return (await import('../codec/mv-hevc/decoder/heif-file.js')).probeHeif(file);
   const { component, whole } = request;
   const track = request.track || undefined;
   // Loaded only here, since most sequences have no HEVC.

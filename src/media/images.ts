@@ -2,15 +2,17 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { errorMessage, InputError, onFile } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
+import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
 import { profileCodes } from './icc.js';
 import type { VideoRequest } from './open-video.js';
 import { type SamplePlane, type Size, sizeText } from './picture.js';
 import { FLOAT_BITS, type PixelFormat, sampleBytes } from './pixel-format.js';
 import { asSamples, greyOf, type StoredFrameHandler } from './samples.js';
+import { stereoJpegFacts } from './stereo-jpeg.js';
 import { fileRuns, type StoredVideo, type VideoFacts } from './video.js';
 
-export const IMAGE_NAME = /\.(png|jpe?g|tiff?|webp|avif)$/i;
+export const IMAGE_NAME = /\.(png|jpe?g|tiff?|webp|avif|mpo|jps|pns)$/i;
 const NUMBER_FIELD = /%0?(\d*)d/;
 
 /** sharp is loaded on first use: most commands never need it. */
@@ -63,10 +65,12 @@ export function requireGrey(rgb: SamplePlane, { path }: FileRef): SamplePlane {
   );
 }
 
-async function openImage({ path }: FileRef, page = 0, autoOrient = false) {
+/** `part` is the offset and the length of a picture within the file. */
+async function openImage({ path }: FileRef, page = 0, autoOrient = false, part?: number[]) {
   const sharp = await loadSharp();
+  const input = part?.[0] ? await withReader(path, (reader) => reader.read(part[0], part[1])) : path;
   // Samples are data here, so an embedded colour profile must not change them.
-  const image = sharp(path, { ignoreIcc: true, limitInputPixels: false, page, autoOrient });
+  const image = sharp(input, { ignoreIcc: true, limitInputPixels: false, page, autoOrient });
   const fail = (error: unknown): never => {
     throw new InputError(`${path}: it cannot be read as an image (${errorMessage(error).split('\n')[0]})`);
   };
@@ -115,15 +119,25 @@ export async function probeImage(
   // A smaller second page is a thumbnail, and no frame.
   const frames = pages > 1 && (await openImage(file, 1, oriented)).width === width ? pages : 1;
   const grey = component === 'depth' || format.chroma === 400 || (isPalette && greyOf(await samples()) !== undefined);
+  const stereo = component === 'texture' ? await stereoJpegFacts(file) : {};
   return {
-    width,
-    height,
-    frames,
-    remarks,
-    oriented,
-    presentation: profile.codes && { colourCodes: profile.codes },
+    ...{ width, height, frames, oriented, ...stereo },
+    remarks: [...remarks, ...(stereo.remarks ?? [])],
+    presentation: { ...stereo.presentation, colourCodes: profile.codes },
     format: { ...format, chroma: grey ? 400 : 444 },
     ...(grey ? { colour: { range: 'full' } } : { rgb: true }),
+  };
+}
+
+async function readImage(video: StoredVideo, file: FileRef, page: number, part?: number[]): Promise<SamplePlane> {
+  const image = await openImage(file, page, video.oriented, part);
+  requireLikeFirst(file, image, video);
+  const plane = await image.samples();
+  if (image.format.chroma !== 400) return video.rgb ? plane : requireGrey(plane, file);
+  if (!video.rgb) return plane;
+  return {
+    ...plane,
+    data: Uint16Array.from({ length: 3 * plane.data.length }, (_, k) => plane.data[Math.floor(k / 3)]),
   };
 }
 
@@ -134,19 +148,12 @@ export async function readImages(
   onFrame: StoredFrameHandler,
 ): Promise<void> {
   for (const { file, start, count, index } of fileRuns(video, from, frames)) {
-    for (let i = 0; i < count; i++) {
-      const image = await openImage(file, start + i, video.oriented);
-      requireLikeFirst(file, image, video);
-      const plane = await image.samples();
-      const grey = image.format.chroma === 400;
-      if (video.rgb && grey)
-        onFrame(index + i, [
-          {
-            ...plane,
-            data: Uint16Array.from({ length: 3 * plane.data.length }, (_, k) => plane.data[Math.floor(k / 3)]),
-          },
-        ]);
-      else onFrame(index + i, [video.rgb || grey ? plane : requireGrey(plane, file)]);
-    }
+    // In a numbered run, each file has its pictures at places of its own.
+    const parts = video.parts && (await stereoJpegFacts(file)).parts;
+    if (parts?.length !== video.parts?.length)
+      throw new InputError(`${file.path}: it does not have as many views as the first image`);
+    for (let i = 0; i < count; i++)
+      for (const [layer, part] of (parts ?? [undefined]).entries())
+        onFrame(index + i, [await readImage(video, file, start + i, part)], layer);
   }
 }

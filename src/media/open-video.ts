@@ -8,6 +8,7 @@ import { probeExr, readExr } from './exr/exr.js';
 import { EXR_MAGIC } from './exr/header.js';
 import { cropVideo, turnVideo } from './eyes.js';
 import { IMAGE_NAME, isNumbered, numberedFiles, probeImage, readImages } from './images.js';
+import { HEIF_NAME, isHeif } from './mp4/heif.js';
 import { MVD_MAGIC } from './mvd-magic.js';
 import { NPY_MAGIC } from './numpy/array.js';
 import { probeNumpy, readNumpy } from './numpy/numpy.js';
@@ -39,8 +40,8 @@ export interface VideoRequest extends ChannelRequest {
   formatOption: string;
 }
 
-/** Its facts have `layers` if our own decoder is to read the file. */
-export type ContainerProbe = (file: FileRef, request: VideoRequest) => Promise<VideoFacts>;
+/** For what needs a decoder. The facts of a container have `layers` if our own is to read it. */
+export type ContainerProbe = (file: FileRef, request: VideoRequest, kind: 'container' | 'heif') => Promise<VideoFacts>;
 
 /** An animated PNG says so ahead of its first picture. */
 const HEAD_BYTES = 1 << 16;
@@ -55,6 +56,8 @@ async function kindOf(file: FileRef): Promise<Exclude<StoredVideo['kind'], 'hevc
   if (/\.pfm$/i.test(file.path)) return 'pfm';
   if (head.startsWith(EXR_MAGIC) || /\.exr$/i.test(file.path)) return 'exr';
   if (head.startsWith(NPY_MAGIC) || /\.np[yz]$/i.test(file.path)) return 'numpy';
+  if (isHeif(head)) return 'heif';
+  if (HEIF_NAME.test(file.path) && /^(\xff\xd8|\x89PNG|.{4}ftypavif)/s.test(head)) return 'images';
   // sharp would give only the first frame of these.
   const animated =
     (head.startsWith('\x89PNG') && head.split('IDAT')[0].includes('acTL')) || head.startsWith('ftypavis', 4);
@@ -64,8 +67,6 @@ async function kindOf(file: FileRef): Promise<Exclude<StoredVideo['kind'], 'hevc
 
 const filesOf = (path: string): FileRef[] =>
   (isNumbered(path) && !RAW_NAME.test(path) && !existsSync(path) ? numberedFiles(path) : [path]).map(fileRef);
-
-export const isContainer = async (path: string): Promise<boolean> => (await kindOf(filesOf(path)[0])) === 'container';
 
 function checkSize(path: string, size: Size): void {
   if (Math.min(size.width, size.height) >= 1 && Math.max(size.width, size.height) <= LIMITS.side) return;
@@ -127,7 +128,8 @@ export async function openVideo(request: VideoRequest, probeContainer: Container
     pfm: () => probePfm(files[0], component),
     exr: () => probeExr(files[0], request),
     numpy: () => probeNumpy(files[0], request),
-    container: () => probeContainer(files[0], request),
+    container: () => probeContainer(files[0], request, 'container'),
+    heif: () => probeContainer(files[0], request, 'heif'),
   }[kind]();
   checkSize(path, found);
   const facts = withoutReshaping(found, request);
@@ -135,7 +137,8 @@ export async function openVideo(request: VideoRequest, probeContainer: Container
   if (size && !request.whole && !request.like && sizeText(size) !== sizeText(upright)) {
     throw new InputError(`${path}: it is ${sizeText(upright)}, not ${sizeText(size)}; correct ${request.sizeOption}`);
   }
-  if ((kind === 'y4m' || facts.layers) && files.length > 1)
+  const isHevc = kind === 'container' && facts.layers !== undefined;
+  if ((kind === 'y4m' || isHevc) && files.length > 1)
     throw new InputError(`${path}: a numbered run of ${kind === 'y4m' ? 'Y4M' : 'HEVC'} files is not read; join them`);
   const frames = facts.frames * files.length;
   if (frames > LIMITS.frames)
@@ -144,7 +147,7 @@ export async function openVideo(request: VideoRequest, probeContainer: Container
   const bits =
     kind === 'images' && component === 'depth' && facts.format.bits === 16 ? request.format?.bits : undefined;
   const video: StoredVideo = {
-    kind: facts.layers ? 'hevc' : kind,
+    kind: isHevc ? 'hevc' : kind,
     files,
     component,
     ...facts,
@@ -156,14 +159,15 @@ export async function openVideo(request: VideoRequest, probeContainer: Container
   return turnVideo(cropVideo(video), (facts.layers && facts.presentation?.turns) || 0);
 }
 
-/** Reads any kind but a container, which needs ffmpeg and so a pool thread. */
+/** Reads any kind that needs no video decoder. */
 export function readUncompressed(
   video: StoredVideo,
   start: number,
   count: number,
   onFrame: StoredFrameHandler,
 ): Promise<void> {
-  if (video.kind === 'container' || video.kind === 'hevc') throw new Error('a video file needs a decoder');
+  if (video.kind === 'container' || video.kind === 'hevc' || video.kind === 'heif')
+    throw new Error('a video file needs a decoder');
   const readers = { raw: readRaw, y4m: readY4m, images: readImages, pfm: readPfm, exr: readExr, numpy: readNumpy };
   return readers[isEvenlyStored(video) ? 'raw' : video.kind](video, start, count, onFrame);
 }

@@ -1,7 +1,7 @@
 /** Pictures turned by right angles, stretched or squeezed by two along one side, and with their chroma moved. */
 
 import { clamp, count, sum } from '../numbers.js';
-import { halfSize, type Picture, planeLike, type SamplePlane, type Size } from './picture.js';
+import { halfSize, type Picture, type Plane, planeLike, type SamplePlane, type Size } from './picture.js';
 import { type Siting, sitingOffsets } from './presentation.js';
 
 export const turnedSize = ({ width, height }: Size, turns: number): Size =>
@@ -21,6 +21,14 @@ export function turnPlane<P extends SamplePlane>(plane: P, turns: number): P {
     for (let x = 0, from = first + y * down; x < result.width; x++, from += across) result.data[i++] = data[from];
   }
   return result;
+}
+
+export function mirrorPlane(plane: Plane, direction: 'across' | 'down'): Plane {
+  const { width, height } = plane;
+  // Half a turn mirrors both ways, and reversing each row takes back one of them.
+  const data = new Uint8Array((direction === 'down' ? turnPlane(plane, 2) : plane).data);
+  for (let y = 0; y < height; y++) data.subarray(y * width, (y + 1) * width).reverse();
+  return { width, height, data };
 }
 
 /** The weights add up to this. */

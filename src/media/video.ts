@@ -32,6 +32,8 @@ export interface VideoFacts extends Size {
   crop?: Region;
   /** Of an image: its Exif tag turns or mirrors it, and that is done as it is read. */
   oriented?: boolean;
+  /** Of an MPO file: the offset and the length of each layer's picture. */
+  parts?: number[][];
   interlaced?: boolean;
   // The rest is for video files.
   /** From our own decoder, or of a stereo photo: the ids of its views, in the order in which it holds them. */
@@ -96,8 +98,8 @@ export interface Eye {
 
 /** Where one component's frames are stored and what is to become of them, as plain data. */
 export interface StoredVideo extends VideoFacts, DepthLayout {
-  /** A `container` is read by ffmpeg, and `hevc` by our own decoder. */
-  kind: 'raw' | 'y4m' | 'container' | 'hevc' | 'images' | 'pfm' | 'exr' | 'numpy';
+  /** A `container` is read by ffmpeg, and `hevc` and `heif` by our own decoder. */
+  kind: 'raw' | 'y4m' | 'container' | 'hevc' | 'heif' | 'images' | 'pfm' | 'exr' | 'numpy';
   /** One file, or a numbered run in which each has equally many frames. */
   files: FileRef[];
   component: Component;

@@ -4,6 +4,7 @@ import { InputError } from '../errors.js';
 import { withReader } from '../files/reader.js';
 import { viewsInFile } from '../media/eyes.js';
 import { IMAGE_NAME, isNumbered } from '../media/images.js';
+import { HEIF_NAME } from '../media/mp4/heif.js';
 import { isMovie } from '../media/mp4/movie.js';
 import { type ContainerProbe, openVideo, type VideoRequest } from '../media/open-video.js';
 import type { Origin } from '../media/origin.js';
@@ -33,7 +34,8 @@ export interface VideoFileOptions {
 
 const OTHER_MAGIC = ['\x1aE\xdf\xa3', 'YUV4', 'RIFF', '\0\0\0\x01', '\0\0\x01@'];
 
-const isPictureName = (path: string) => IMAGE_NAME.test(path) || /\.(exr|p[gp]m|bmp)$/i.test(path);
+const isPictureName = (path: string) =>
+  IMAGE_NAME.test(path) || HEIF_NAME.test(path) || /\.(exr|p[gp]m|bmp)$/i.test(path);
 
 export const namesPictures = (path: string): boolean =>
   isVideoName(path) || RAW_NAME.test(path) || isPictureName(path) || /\.(gif|apng|pfm|np[yz])$/i.test(path);

@@ -2,6 +2,7 @@ import { createHash, type Hash } from 'node:crypto';
 import { readContainer } from '../../codec/ffmpeg/container.js';
 import { probeContainer } from '../../codec/ffmpeg/container-probe.js';
 import { remuxSound } from '../../codec/ffmpeg/remux.js';
+import { readHeifViews } from '../../codec/mv-hevc/decoder/heif-file.js';
 import { probeHevc, readHevc } from '../../codec/mv-hevc/decoder/hevc-file.js';
 import { InputError } from '../../errors.js';
 import { checkSamples, converting } from '../../media/convert.js';
@@ -60,6 +61,7 @@ async function readStored(
     context.pulse();
     onFrame(...frame);
   };
+  if (video.kind === 'heif') return void (await readHeifViews(video, start, frames, handle, context.pulse));
   if (video.kind === 'hevc') {
     const stream = video.demuxed
       ? await openDemuxed({ kind: 'demux', file: video.files[0], track: video.track }, context)
