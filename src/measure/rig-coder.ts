@@ -63,7 +63,7 @@ const framesOf = ({ format, qp, raised = [] }: EncodeTask, { bytes, frames }: Se
   count(format.frames).map((frame) => ({ bytes: bytes / format.frames, qp: qp + Number(raised.includes(frame)) }));
 
 /** About what a movie's index takes, and what it and the lengths of units add for each frame and each view of that. */
-const MOVIE_BYTES = { fixed: 1245, frame: 12, picture: 1 };
+const MOVIE_BYTES = { fixed: 1310, frame: 13.7, picture: 1 };
 
 interface SegmentFigures {
   bytes: number;
@@ -117,7 +117,7 @@ export class RigCoder {
     };
     const eachView = MOVIE_BYTES.picture * frames - recordBytes(0) * this.periods.length;
     this.headerBytes = movie
-      ? MOVIE_BYTES.fixed + MOVIE_BYTES.frame * frames + eachView * this.views.length
+      ? MOVIE_BYTES.fixed + Math.round(MOVIE_BYTES.frame * frames) + eachView * this.views.length
       : headerBytes(this.header);
   }
 

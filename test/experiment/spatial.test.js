@@ -48,6 +48,18 @@ for (const name of ['a.mov', 'a.mp4'])
     },
   );
 
+testWith('ffmpeg71')('seeking lands on the frame that is asked for, ahead of an open keyframe too', async () => {
+  const clip = stereoClip(34);
+  const output = join(clip.place, 'a.mov');
+  await encode(clip.manifest, { ...QUICK, intraPeriod: 16, output });
+  const whole = viewBy71(output, 'vidx:0');
+  for (const frame of [9, 12, 15, 16, 25, 28, 31, 33])
+    expect(
+      viewBy71(output, 'vidx:0', '-ss', frame / 25).equals(whole.subarray(frame * FRAME_BYTES)),
+      `frame ${frame}`,
+    ).toBe(true);
+});
+
 test('what a file lacks is said, and cameras supply it', async () => {
   const output = join(folder(), 'a.mov');
   const { warnings } = await encode(stereoClip(1).manifest, { ...QUICK, output });

@@ -41,10 +41,14 @@ export async function layeredTrack(
 ): Promise<{ track: VideoTrack; level: Level }> {
   const { vps, sets, messages, pack, level, sps } = await planStream(source);
   const samples: VideoSample[] = [];
+  const referred = new Set<number>();
   for await (const unit of accessUnits(source)) {
     const { order, nalType } = unit[0].header;
-    samples.push({ bytes: packSample(unit.map(pack)).length, frame: order, key: isIrap(nalType) });
+    const key = isIrap(nalType);
+    for (const { delta } of unit.flatMap(({ header }) => header.set)) referred.add(order + delta);
+    samples.push({ bytes: packSample(unit.map(pack)).length, frame: order, key, keyType: key ? nalType : undefined });
   }
+  for (const sample of samples) sample.disposable = !referred.has(sample.frame);
   const [base, ...others] = sets;
   const { width, height } = shownRegion(sps.format as PictureFormat);
   const entry: VideoEntry = {

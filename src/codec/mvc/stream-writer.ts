@@ -27,11 +27,11 @@ export async function writeAnnexB(source: LayerSource, append: (bytes: Uint8Arra
       ...(starts && order ? [recoveryPointUnit()] : []),
       ...(others.length ? [prefix] : []),
     ];
-    // JM wants the long start code at the base view's slice too.
+    // JM takes each view's slice for the start of an access unit, and wants the long start code there.
     const parts = [...ahead, base].map((unit) => withStartCode(unit, true));
     const payload = !order && others.length > 0 && fillerAfter(parts);
     if (payload) parts.push(withStartCode(packUnit({ type: NAL.filler, isReference: false, payload })));
-    append(Buffer.concat([...parts, ...others.map((unit) => withStartCode(unit))]));
+    append(Buffer.concat([...parts, ...others.map((unit) => withStartCode(unit, true))]));
   }
   return level;
 }
@@ -48,8 +48,15 @@ export async function layeredTrack(
   const sampleOf = ({ isKey, order }: PictureHeader, units: Buffer[]) =>
     packSample(isKey && order ? [recoveryPointUnit(), ...units] : units);
   const samples: VideoSample[] = [];
-  for await (const { header, units } of instants())
-    samples.push({ bytes: sampleOf(header, units).length, frame: header.order, key: header.isKey });
+  let open: VideoSample | undefined;
+  for await (const { header, units } of instants()) {
+    const { order: frame, isKey, isReference } = header;
+    // In H.264 only an IDR picture is a sync sample. Players that start at another keyframe skip the frames before it.
+    const sample = { bytes: sampleOf(header, units).length, frame, key: frame === 0, disposable: !isReference };
+    if (isKey && frame) open = Object.assign(sample, { recovery: 1 });
+    else if (open?.recovery && frame < open.frame) open.recovery++;
+    samples.push(sample);
+  }
   const { fullRange, codes } = vuiOf(source);
   const entry: VideoEntry = {
     ...{ type: 'avc1', ...paddedSize(source.format, 2, 2), fullRange },

@@ -1,9 +1,10 @@
 /** The index of a video track that we write. */
 
+import { distinct } from '../../numbers.js';
 import type { Origin } from '../origin.js';
 import type { Size } from '../picture.js';
 import { runLengths, type Timeline } from '../timeline.js';
-import { packBox, packFields, packNumbers } from './boxes.js';
+import { FULL_BOX, packBox, packFields, packNumbers } from './boxes.js';
 import { TURNS } from './movie.js';
 import { packEntry, type VideoEntry } from './sample-entry.js';
 import { EMPTY_EDIT } from './samples.js';
@@ -15,6 +16,12 @@ export interface VideoSample {
   frame: number;
   /** Decoding can start here. */
   key: boolean;
+  /** Of an HEVC keyframe: the type of its NAL units, which tells a player whether pictures lead up to it. */
+  keyType?: number;
+  /** Of an H.264 keyframe that pictures lead up to: how many samples later the first that follows it comes. */
+  recovery?: number;
+  /** No other sample is predicted from it. */
+  disposable?: boolean;
 }
 
 export interface VideoTrack {
@@ -43,6 +50,35 @@ export function matrixOfTurns(turns = 0, { width, height }: Size = { width: 0, h
 export const trackDuration = ({ timescale, times }: Timeline, movieTimescale: number): number =>
   Math.ceil(((times[times.length - 1] - times[0]) * movieTimescale) / timescale);
 
+/** Puts the samples that have a value into a group for each, as `sgpd` and `sbgp` do. */
+function sampleGroups(type: string, bytes: number, values: (number | undefined)[]): Buffer[] {
+  const groups = distinct(values.filter((value) => value !== undefined));
+  if (!groups.length) return [];
+  const [counts, members] = runLengths(values.map((value) => 1 + groups.indexOf(value as number)));
+  return [
+    packBox(
+      'sgpd',
+      packNumbers(4, 1 << 24),
+      Buffer.from(type),
+      packNumbers(4, bytes, groups.length),
+      packNumbers(bytes, ...groups),
+    ),
+    packBox(
+      'sbgp',
+      FULL_BOX,
+      Buffer.from(type),
+      packNumbers(4, counts.length),
+      Buffer.concat(counts.map((length, i) => packNumbers(4, length, members[i]))),
+    ),
+  ];
+}
+
+/** Of `sdtp`: whether a sample depends on others, and that none depends on it. */
+const DEPENDENCY = { independent: 0x20, dependent: 0x10, disposable: 0x08 };
+
+const dependencyOf = ({ key, recovery, disposable }: VideoSample) =>
+  (key || recovery ? DEPENDENCY.independent : DEPENDENCY.dependent) | (disposable ? DEPENDENCY.disposable : 0);
+
 export interface TrackLayout {
   quickTime: boolean;
   movieTimescale: number;
@@ -67,6 +103,17 @@ export function packVideoTrack({ entry, timeline, samples }: VideoTrack, layout:
     packFields('stts', { sample_counts, sample_deltas }),
     delay > 0 && packFields('ctts', { sample_counts: shiftCounts, sample_offsets }),
     packFields('stss', { sample_numbers: samples.flatMap(({ key }, i) => (key ? i + 1 : [])) }),
+    ...sampleGroups(
+      'sync',
+      1,
+      samples.map(({ keyType }) => keyType),
+    ),
+    ...sampleGroups(
+      'roll',
+      2,
+      samples.map(({ recovery }) => recovery),
+    ),
+    packBox('sdtp', FULL_BOX, Uint8Array.from(samples, dependencyOf)),
     chunkRunBox(chunks.map((length) => ({ samples: length, entry: 0 }))),
     packFields('stsz', { sample_size: 0, sample_sizes: samples.map(({ bytes }) => bytes) }),
     offsets,
