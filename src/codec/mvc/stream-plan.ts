@@ -1,9 +1,10 @@
 /** What the parameter sets of a joined stream must state, from one pass over its slices. */
+import type { Size } from '../../media/picture.js';
 import { sum } from '../../numbers.js';
 import { damaged } from '../bits.js';
 import { type LayerSource, vuiOf } from '../common/layer-source.js';
 import { type Level, reorderDepth } from '../common/level.js';
-import { lowestLevel } from './headers/level.js';
+import { framesHeldAt, lowestLevel } from './headers/level.js';
 import { type Pps, ppsUnit } from './headers/pps.js';
 import { type Buffering, spsUnit, subsetSpsUnit } from './headers/sps.js';
 import { accessUnits } from './layers.js';
@@ -26,17 +27,34 @@ const PARAMETER_SET_BYTES = 200;
 /** Whether a frame is still referred to after the picture at a place in decoding order. */
 type Needs = (frame: number, place: number) => boolean;
 
-/** Follows a decoder that shows a picture only when more are waiting than may be reordered. */
-function demandsOf(pictures: PictureHeader[], gop: number, needs: Needs): Buffering {
+/**
+ * A decoder stores references, and pictures that must wait for an earlier one. A picture that is neither is shown at
+ * once, and is never stored (clause C.4.5.2).
+ */
+function demandsOf(pictures: PictureHeader[], gop: number, needs: Needs): Buffering & { referenceFrames: number } {
   const reorderedFrames = reorderDepth(pictures, gop);
-  let [referenceFrames, bufferedFrames, held, waiting] = [1, 1, [] as number[], [] as number[]];
+  let [referenceFrames, bufferedFrames, held] = [1, Math.max(1, reorderedFrames), [] as number[]];
+  const ordersIn = (from: number, to: number) => pictures.slice(Math.max(0, from), to).map(({ order }) => order);
   for (const [place, { order, isReference }] of pictures.entries()) {
     if (isReference) held = [...held.filter((frame) => needs(frame, place)), order];
+    const next = Math.min(...ordersIn(place, place + gop + 1));
+    const waiting = ordersIn(place - gop, place + 1).filter((frame) => frame > next);
     referenceFrames = Math.max(referenceFrames, held.length);
-    bufferedFrames = Math.max(bufferedFrames, new Set([order, ...held, ...waiting]).size);
-    waiting = [...waiting, order].sort((a, b) => b - a).slice(0, reorderedFrames);
+    bufferedFrames = Math.max(bufferedFrames, new Set([...held, ...waiting]).size);
   }
   return { referenceFrames, bufferedFrames, reorderedFrames };
+}
+
+/**
+ * What a parameter set asks a decoder to set aside. Some decoders store a picture before they drop the references
+ * that it releases, so there is one frame to spare where the level allows it. Some count the waiting pictures of all
+ * views together, so a set for several views states that many, or else nothing.
+ */
+function bufferingFor(demands: Buffering, size: Size, level: number, views: number): Buffering | undefined {
+  const most = framesHeldAt(level, size, views);
+  const reorderedFrames = views * demands.reorderedFrames;
+  const bufferedFrames = Math.max(demands.bufferedFrames, Math.min(most, demands.bufferedFrames + 1), reorderedFrames);
+  return views === 1 || bufferedFrames <= most ? { bufferedFrames, reorderedFrames } : undefined;
 }
 
 export async function planStream(source: LayerSource): Promise<StreamPlan> {
@@ -69,7 +87,13 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
       sizes.map((bytes) => sum(bytes.slice(0, shown))),
     );
   const [baseLevel, level] = [levelOf(1), levelOf(views.length)];
-  const sps = { ...format, ...demands, level: Math.max(baseLevel.level, level.level) };
+  const vui = source.bare ? undefined : vuiOf(source);
+  const sps = {
+    ...format,
+    referenceFrames: demands.referenceFrames,
+    vui,
+    level: Math.max(baseLevel.level, level.level),
+  };
   const predicted = views.slice(1).map((view) => view.predicted);
 
   async function* instants() {
@@ -88,10 +112,15 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
   return {
     level: { ...level, level: sps.level, excess: level.excess ?? baseLevel.excess },
     baseSets: [
-      spsUnit({ ...sps, level: baseLevel.level, vui: source.bare ? undefined : vuiOf(source) }),
+      spsUnit({ ...sps, level: baseLevel.level, buffering: bufferingFor(demands, format, baseLevel.level, 1) }),
       ppsUnit(sets[0]),
     ],
-    otherSets: predicted.length ? [subsetSpsUnit(sps, predicted), ppsUnit(sets[1])] : [],
+    otherSets: predicted.length
+      ? [
+          subsetSpsUnit({ ...sps, buffering: bufferingFor(demands, format, sps.level, views.length) }, predicted),
+          ppsUnit(sets[1]),
+        ]
+      : [],
     instants,
   };
 }

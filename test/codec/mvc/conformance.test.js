@@ -1,12 +1,13 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect } from 'vitest';
+import { delimiter, join } from 'node:path';
+import { expect, test } from 'vitest';
 import { decode, encode, extract } from '../../../dist/index.js';
 import { cropped, randomCases, randomClip } from '../../clips.js';
-import { ffmpeg, folder, testWith, write } from '../../helpers.js';
+import { digest, ffmpeg, folder, ROOT, readJson, testWith, write } from '../../helpers.js';
 
-const { MVD_TEST_JM, MVD_TEST_JMVC, MVD_FUZZ_RUNS, MVD_FUZZ_SEED = 21 } = process.env;
+const { MVD_TEST_JM, MVD_TEST_JMVC, MVD_TEST_EDGE264, MVD_FUZZ_RUNS, MVD_FUZZ_SEED = 21 } = process.env;
 const CASES = [
   ...randomCases(Number(MVD_FUZZ_RUNS ?? 12), Number(MVD_FUZZ_SEED), 1, ['fast', 'medium', 'slow']).map(
     ([clip, options], i) => [
@@ -35,10 +36,8 @@ const DECODERS = {
   jm: {
     views: 2,
     decode(stream, cwd) {
-      execFileSync(MVD_TEST_JM, ['-p', `InputFile=${stream}`, '-p', 'OutputFile=jm.yuv', '-p', 'DecodeAllLayers=1'], {
-        cwd,
-        stdio: 'pipe',
-      });
+      const options = ['-p', `InputFile=${stream}`, '-p', 'OutputFile=jm.yuv', '-p', 'DecodeAllLayers=1'];
+      expect(String(execFileSync(MVD_TEST_JM, options, { cwd, stdio: 'pipe' }))).not.toMatch(/warning/i);
       return [0, 1].map((id) => readFileSync(join(cwd, `jm_ViewId000${id}.yuv`)));
     },
   },
@@ -84,12 +83,57 @@ for (const [name, decoder] of Object.entries(DECODERS)) {
   }
 }
 
+/** The program compares with files beside the stream. Several builds may be named, as in `PATH`. */
+testWith('edge264')('edge264 gives our pixels', async () => {
+  for (const [given, options] of CASES) {
+    // It misses pixels of pictures that are one macroblock wide, where JM and FFmpeg agree with us.
+    const [width, height] = [given.width, given.height].map((side) => Math.max(18, side + (side % 2)));
+    const clip = { ...given, width, height, views: 2 };
+    const { out, file } = await codedCase(clip, options);
+    const streams = folder();
+    await extract(file, { layers: true, output: join(streams, 'a.264') });
+    for (const [view, name] of ['a.yuv', 'a.1.yuv'].entries())
+      write(streams, name, readFileSync(join(out, `texture_${view}.yuv`)));
+    for (const program of MVD_TEST_EDGE264.split(delimiter))
+      expect(
+        String(execFileSync(program, [streams], { timeout: 20_000 })),
+        JSON.stringify([program, clip, options]),
+      ).toMatch(/1 \S*PASS/);
+  }
+});
+
+/** JM 19 decoded each `.264` file here to these digests, so the side views are checked where JM is not installed too. */
+const STREAMS = join(ROOT, 'test/codec/mvc/streams');
+for (const [name, digests] of Object.entries(readJson(join(STREAMS, 'digests.json')))) {
+  const [file, stream] = ['mvd', '264'].map((ending) => join(STREAMS, `${name}.${ending}`));
+
+  test(`${name} is the stream that JM verified, and decodes to JM's pictures`, async () => {
+    const { output } = await extract(file, { layers: true, output: join(folder(), 'a.264') });
+    expect(digest(output)).toBe(digest(stream));
+    expect((await decode(file, { out: folder(), threads: 1 })).files.map(digest)).toEqual(digests);
+  });
+
+  testWith('jm')(`JM gives the digests of ${name}`, () => {
+    expect(
+      DECODERS.jm.decode(stream, folder()).map((bytes) => createHash('sha256').update(bytes).digest('hex')),
+    ).toEqual(digests);
+  });
+}
+
 testWith('ffmpeg')('the base view plays from a movie, and from any key of a stream', async () => {
   const clip = { width: 64, height: 48, frames: 28, views: 2 };
   const { out, file } = await codedCase(clip, { qp: 30, intraPeriod: 8 });
   const ours = readFileSync(join(out, 'texture_0.yuv'));
   const { output: movie } = await extract(file, { output: join(out, 'a.mp4') });
   expect(DECODERS.ffmpeg.decode(movie)[0].equals(ours)).toBe(true);
+  const frame = ours.length / clip.frames;
+  for (const start of [3, 7, 8, 13, 15, 23])
+    expect(
+      ffmpeg('-ss', (start - 0.01) / 25, '-i', movie, '-frames:v', 1, '-f', 'rawvideo', '-').equals(
+        ours.subarray(start * frame, (start + 1) * frame),
+      ),
+      `frame ${start}`,
+    ).toBe(true);
   await expect(extract(file, { layers: true, output: movie })).rejects.toThrow(/only as a bare stream/);
 
   const stream = readFileSync((await extract(file, { layers: true, output: join(out, 'a.264') })).output);

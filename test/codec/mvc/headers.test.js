@@ -69,3 +69,11 @@ test("a user's own codec named mvc, in a file from before ours, stays the user's
   );
   expect([3, 4].map((version) => unpackHeader(text, 'a.mvd', version).scheme.codec)).toEqual(['mvc.external', 'mvc']);
 });
+
+test('two views of full HD keep to level 4', async () => {
+  const { output } = await coded(
+    { width: 1920, height: 1080, frames: 9, views: 2, content: 'flat' },
+    { qp: 45, preset: 'fast' },
+  );
+  expect((await extract(output, { layers: true, output: `${output}.264` })).level).toBe(4);
+});

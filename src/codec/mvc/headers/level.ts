@@ -30,18 +30,28 @@ const MAX_DPB_FRAMES = 16;
 
 const maxFrameRate = (level: number) => (level < 60 ? 172 : 300);
 
+/** The frames that a level lets a decoder store for each view. */
+export function framesHeldAt(level: number, { width, height }: Size, views: number): number {
+  const [, , , buffer] = LEVELS.find(([own]) => own === level) as number[];
+  const macroblocks = Math.ceil(width / MACROBLOCK) * Math.ceil(height / MACROBLOCK);
+  const all = Math.min(
+    ((views > 1 ? MVC_SCALE : 1) * buffer) / macroblocks,
+    Math.max(1, bitsFor(views)) * MAX_DPB_FRAMES,
+  );
+  return Math.floor(all / views);
+}
+
 /** `instants` has the bytes of each access unit, in decoding order. `bufferedFrames` is for each view. */
 export function lowestLevel(size: Size, fps: number, bufferedFrames: number, views: number, instants: number[]): Level {
   const [columns, rows] = [size.width, size.height].map((side) => Math.ceil(side / MACROBLOCK));
   const [macroblocks, scale] = [columns * rows, views > 1 ? MVC_SCALE : 1];
   let excess: string | undefined;
-  for (const [level, perSecond, frameSize, buffer, kbps, kbits, ratio] of LEVELS) {
+  for (const [level, perSecond, frameSize, , kbps, kbits, ratio] of LEVELS) {
     const inTime = (i: number) => (i ? perSecond / fps : Math.max(macroblocks, perSecond / maxFrameRate(level)));
-    const capacity = Math.min((scale * buffer) / macroblocks, Math.max(1, bitsFor(views)) * MAX_DPB_FRAMES);
     excess = firstExcess({
       'picture size': macroblocks <= frameSize && Math.max(columns, rows) ** 2 <= 8 * frameSize,
       'frame rate': fps <= Math.min(maxFrameRate(level), (scale * perSecond) / (views * macroblocks)),
-      'number of buffered pictures': views * bufferedFrames <= capacity,
+      'number of buffered pictures': bufferedFrames <= framesHeldAt(level, size, views),
       bitrate:
         keepsRate(instants, fps, HIGH_FACTOR * kbps, HIGH_FACTOR * kbits) &&
         instants.every((bytes, i) => bytes <= (RAW_MACROBLOCK_BYTES * scale * inTime(i)) / ratio),

@@ -13,14 +13,17 @@ export const LOG2_MAX_FRAME_NUM = 6;
 export const LOG2_MAX_POC_LSB = 7;
 
 export interface Buffering {
-  /** In each view: those that are marked as references, those and the ones that wait to be shown, and the latter alone. */
-  referenceFrames: number;
+  /** The frames that are references or wait to be shown, and the latter alone. */
   bufferedFrames: number;
   reorderedFrames: number;
 }
 
-export interface Sps extends Size, Buffering {
+export interface Sps extends Size {
   level: number;
+  /** In each view. */
+  referenceFrames: number;
+  /** Without this, a decoder takes all that the level allows. */
+  buffering?: Buffering;
   vui?: Vui;
 }
 
@@ -28,7 +31,7 @@ const PROFILE = { high: 100, multiviewHigh: 118, stereoHigh: 128 };
 /** Vectors stay below 2 to these powers, in quarter samples: across and down. */
 const LOG2_MAX_MV_LENGTHS = [13, 10];
 
-function writeVui(bits: Bits, vui: Vui, { reorderedFrames, bufferedFrames }: Buffering): void {
+function writeVui(bits: Bits, vui: Vui, buffering?: Buffering): void {
   codeSignal(bits, vui);
   if (bits.flag(vui.rate !== undefined) && vui.rate) {
     // A tick is a field.
@@ -37,7 +40,9 @@ function writeVui(bits: Bits, vui: Vui, { reorderedFrames, bufferedFrames }: Buf
     bits.flag(true); // fixed_frame_rate_flag
   }
   bits.u(3); // no HRD parameters of either kind, and no picture structure
-  bits.u(2, 0b11); // restrictions follow, and vectors may cross the picture's edge
+  if (!bits.flag(buffering !== undefined) || !buffering) return;
+  const { reorderedFrames, bufferedFrames } = buffering;
+  bits.flag(true); // motion_vectors_over_pic_boundaries_flag
   for (const value of [0, 0, ...LOG2_MAX_MV_LENGTHS, reorderedFrames, bufferedFrames]) bits.ue(value);
 }
 
@@ -55,7 +60,7 @@ function writeSequenceData(bits: Bits, profile: number, sps: Sps): void {
   // Cropping counts chroma samples, so an odd size comes out one larger.
   const crop = [0, (coded.width - sps.width) >> 1, 0, (coded.height - sps.height) >> 1];
   if (bits.flag(crop.some(Boolean))) for (const offset of crop) bits.ue(offset);
-  if (bits.flag(sps.vui !== undefined) && sps.vui) writeVui(bits, sps.vui, sps);
+  if (bits.flag(sps.vui !== undefined) && sps.vui) writeVui(bits, sps.vui, sps.buffering);
 }
 
 export const spsUnit = (sps: Sps): Buffer =>
