@@ -51,11 +51,11 @@ async function withSound<T>(
   quickTime: boolean,
   use: (sound?: Sound) => Promise<T>,
 ): Promise<T> {
-  const { video, from, to, atStart, atEnd } = soundtrack;
+  const { video, from, to, atStart, atEnd, hasNewRate } = soundtrack;
   const [file] = video.files;
   const length = durationOf(timeline);
   // Sound that would end less than half a frame from the pictures is left as it is.
-  const isRetimed = Math.abs(to - from - length) > length / (timeline.times.length - 1) / 2;
+  const isRetimed = hasNewRate && Math.abs(to - from - length) > length / (timeline.times.length - 1) / 2;
   const stretch = isRetimed ? { from, to, speed: (to - from) / length } : undefined;
   const placedAt = (zero: number): Pick<Sound, 'firstPicture' | 'span'> => ({
     firstPicture: from - zero,

@@ -57,8 +57,14 @@ export const timelineOf = ({ timeline, frames, fps }: Pick<Sequence, 'timeline' 
   timeline ?? steadyTimeline(frames, fps);
 
 /** `stamps` are the video's own, for the frames that the footage has of it. */
-export function soundtrackIn(video: StoredVideo, stamps: Timeline, { start, frames }: FrameRange): Soundtrack {
+export function soundtrackIn(
+  clock: Clock,
+  video: StoredVideo,
+  stamps: Timeline,
+  { start, frames }: FrameRange,
+): Soundtrack {
   return {
+    hasNewRate: !clock.stamps,
     video,
     from: secondsAt(stamps, start),
     to: secondsAt(stamps, start + frames),

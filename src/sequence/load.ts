@@ -177,7 +177,7 @@ export async function sequenceOf(
       ...new Map(textures.flatMap(({ files, extras }) => (extras?.length ? [[files[0].path, extras] as const] : []))),
     ],
     positionUnit: manifest.positionUnit && { m: 1000, cm: 10, mm: 1 }[manifest.positionUnit],
-    soundtrack: sound && soundtrackIn(sound.video, sound.stamps, { start, frames }),
+    soundtrack: sound && soundtrackIn(clock, sound.video, sound.stamps, { start, frames }),
     notices: [...new Set([...located.notices, ...videos.flatMap(({ remarks }) => remarks ?? [])])],
     warnings: [...fitted.warnings, ...sharedTextures(views), ...clipped, ...interlacingWarnings(textures)],
     reach,

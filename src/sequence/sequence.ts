@@ -84,6 +84,8 @@ export interface Soundtrack {
   /** Whether those are the file's own first and last frames, so that sound before and after them is kept too. */
   atStart: boolean;
   atEnd: boolean;
+  /** The user's frame rate has taken the place of the file's time stamps. */
+  hasNewRate: boolean;
 }
 
 /** A texture, with or without depth and a camera; or a camera alone. */
