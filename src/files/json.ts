@@ -67,7 +67,7 @@ export function anyCase<Shape extends z.ZodRawShape>(shape: Shape) {
 
 /** The keys of `given` that `anyCase` left out of `parsed`. */
 export function ignoredKeys(given: unknown, parsed: object): string[] {
-  const used = new Set(Object.keys(parsed).map(fold));
+  const used = new Set(Object.entries(parsed).flatMap(([key, value]) => (value === undefined ? [] : fold(key))));
   return Object.entries(given ?? {}).flatMap(([key, value]) => (used.has(fold(key)) || value === null ? [] : key));
 }
 

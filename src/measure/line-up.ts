@@ -128,9 +128,7 @@ function inRange(all: number[][], { start, frames, mayBeShorter }: FrameSelectio
 
 /** A scene is made to last as long as the other input needs. */
 function extended(inputs: Footage[], { start, frames = 0 }: FrameSelection): Footage[] {
-  const ends = inputs.map(({ origin, frames: own, endless }) =>
-    endless ? start + frames : origin.start + own,
-  );
+  const ends = inputs.map(({ origin, frames: own, endless }) => (endless ? start + frames : origin.start + own));
   return inputs.map((input) => (input.endless ? { ...input, frames: Math.max(input.frames, ...ends) } : input));
 }
 

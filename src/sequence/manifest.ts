@@ -94,6 +94,9 @@ const view = anyCase({
   ...perView,
 });
 
+/** A manifest may already use a newer key's name for a note of its own. That is reported, not refused. */
+const newer = <Schema extends z.ZodType>(key: z.ZodOptional<Schema>) => key.catch(undefined);
+
 const schema = anyCase({
   name: z.preprocess((name) => (typeof name === 'number' ? String(name) : name), z.string().trim().max(256)).optional(),
   width: side.optional(),
@@ -108,6 +111,10 @@ const schema = anyCase({
     .optional(),
   positionUnit: choice(['m', 'cm', 'mm']).optional(),
   ...presentationKeys,
+  chromaSiting: newer(presentationKeys.chromaSiting),
+  masteringDisplay: newer(presentationKeys.masteringDisplay),
+  lightLevels: newer(presentationKeys.lightLevels),
+  projection: newer(presentationKeys.projection),
   cameraFormat: choice(CAMERA_FORMATS).optional(),
   ...perView,
   views: z.preprocess(
@@ -121,7 +128,7 @@ const schema = anyCase({
   scene: sceneSchema.optional(),
   comment: z.unknown().optional(),
   decodedBy: z.string().optional(),
-  origin: originSchema.optional(),
+  origin: newer(anyCase(originSchema.shape).optional()),
 });
 
 export type Manifest = z.infer<typeof schema> & {

@@ -182,7 +182,7 @@ describe('faults', () => {
   test.skipIf(process.platform === 'win32')('a full disk is a clear error', async () => {
     // A limit on the size of files makes writes fail as they do on a full disk.
     const shell = ['-c', 'trap "" XFSZ; ulimit -f 8; exec "$@"', 'sh'];
-    const { ended } = start(['optimize', source, '--cache', folder()], { through: ['sh', ...shell] });
+    const { ended } = start(['optimize', source, '--quiet', '--cache', folder()], { through: ['sh', ...shell] });
     expect(await ended).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/^mvd: .*the disk is full[^\n]*\n$/),

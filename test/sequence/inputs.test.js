@@ -13,7 +13,7 @@ import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { decode, encode, info, psnr, synth } from '../../dist/index.js';
 import { checkManifest } from '../../dist/sequence/manifest.js';
-import { DATA, digest, ffmpeg, folder, ROOT, readJson, smallScene, testWith, write } from '../helpers.js';
+import { DATA, digest, ffmpeg, folder, heard, ROOT, readJson, smallScene, testWith, write } from '../helpers.js';
 
 const [WIDTH, HEIGHT, FRAMES] = [192, 128, 3];
 const LUMA = WIDTH * HEIGHT;
@@ -149,6 +149,13 @@ describe('the same samples give the same view', () => {
     expect(
       await rendered(write(place, 'saved.json', Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le'))),
     ).toBe(expected);
+  });
+
+  test('a manifest whose own notes stand under keys that gained a meaning later, and that is told so', async () => {
+    const source = variant({ origin: 'Nagoya University', projection: 'pinhole' });
+    expect(await rendered(source)).toBe(expected);
+    const { notices } = await heard((onNotice) => info(source, { onNotice }));
+    expect(notices).toEqual(['origin', 'projection'].map((key) => expect.stringMatching(`"${key}" is not known`)));
   });
 });
 
