@@ -33,7 +33,7 @@ import { LIMITS } from '../limits.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';
 import type { Target } from '../sequence/rig.js';
-import { requireDepth, type Sequence } from '../sequence/sequence.js';
+import { needsDecoding, requireDepth, type Sequence } from '../sequence/sequence.js';
 
 const place = z.union([text, z.number().transform(String)]);
 const side = integer(1, LIMITS.views);
@@ -117,8 +117,10 @@ async function writeViews(
   packing?: Layout,
 ) {
   // Where periods leave no trace in the file, even a short clip is shared out among the threads.
-  const share =
-    isRawOutput(output) && targets.length === 1 ? Math.ceil(sequence.frames / lab.engine.slots) : sequence.frames;
+  // Compressed inputs keep the periods in which the camera check has already decoded them.
+  const inputs = targets.flatMap(({ references }) => references.flatMap(({ texture, depth }) => [texture, depth]));
+  const isShared = isRawOutput(output) && targets.length === 1 && !inputs.some(needsDecoding);
+  const share = isShared ? Math.ceil(sequence.frames / lab.engine.slots) : FRAMES_PER_TASK;
   const period = Math.min(FRAMES_PER_TASK, Math.ceil(PICTURES_A_PERIOD / targets.length), share);
   const { qp, sound } = settings;
   const views = renderedSequence(sequence, targets);
