@@ -137,7 +137,9 @@ export async function writePacked(
   const chosen = (settings.views ?? ids).map((id) => coded[ids.indexOf(id)]);
   const isQuilt = typeof settings.packing === 'object';
   if ((chosen.length > 2 && !isQuilt) || chosen.includes(undefined as never))
-    throw new InputError(`--views: choose the two eyes from ${ids.join(', ')}, as with --views ${ids.slice(0, 2)}`);
+    throw new InputError(
+      `--views: a packed video holds two eyes; choose them from ${ids.join(', ')}, as with --views ${ids.slice(0, 2)}`,
+    );
   if (chosen.length === 1 && settings.packing)
     throw new InputError(`--packing needs two views, and there is only ${quote(chosen[0].id)}`);
   const layout = chosen.length > 1 ? (settings.packing ?? 'sbs') : undefined;
