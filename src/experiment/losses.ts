@@ -35,7 +35,9 @@ export type Trait = keyof ReturnType<typeof traitsOf>;
 /** What each kind of file lacks. */
 function lackingIn(output: string, { presentation }: Shown): Trait[] {
   const neverRaw: Trait[] = ['projection', 'codes', 'hdr', 'cameras', 'times'];
-  if (/\.yuv$/i.test(output)) return ['shape', 'matrix', 'siting', ...neverRaw];
+  // Readers of raw video take chroma as sited left, as MPEG's standards do by default.
+  const siting: Trait[] = presentation?.chromaSiting === 'left' ? [] : ['siting'];
+  if (/\.yuv$/i.test(output)) return ['shape', 'matrix', ...siting, ...neverRaw];
   if (/\.png$/i.test(output)) return ['shape', ...neverRaw.filter((trait) => trait !== 'times' || isNumbered(output))];
   if (!/\.y4m$/i.test(output)) return ['cameras'];
   return Y4M_SITINGS[presentation?.chromaSiting ?? 'center'] ? neverRaw : ['siting', ...neverRaw];
