@@ -1,11 +1,12 @@
 /** A coarse, wide match of two views, of which only what can be verified is kept. */
-import type { Camera } from '../geometry/camera.js';
-import { inverseDepth, projection } from '../geometry/camera.js';
+
+import { type Camera, inverseDepth, projection } from '../geometry/camera.js';
 import type { Picture, Plane } from '../media/picture.js';
 import { count, sum } from '../numbers.js';
 import { crossCheck } from './cross-check.js';
-import { halvingsFor, type Pyramid, spanOf } from './estimator.js';
+import { halvingsFor, type Pyramid } from './estimator.js';
 import type { Matcher } from './matcher.js';
+import { spanOf } from './span.js';
 import { reducedCamera } from './sweep.js';
 
 export interface WideView {

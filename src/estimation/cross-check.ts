@@ -1,8 +1,8 @@
 /** Depth is believed where a neighbour's agrees. */
-import type { Camera } from '../geometry/camera.js';
-import { inverseDepth, isRectified, projection } from '../geometry/camera.js';
+
+import { type Camera, inverseDepth, isRectified, projection } from '../geometry/camera.js';
 import type { Plane } from '../media/picture.js';
-import { spanOf } from './estimator.js';
+import { spanOf } from './span.js';
 import { TUNING } from './tuning.js';
 
 export interface DepthView {

@@ -1,16 +1,17 @@
 /** Depth for all views of a rig, frame after frame. */
+
 import type { Camera } from '../geometry/camera.js';
-import { inverseDepthRange } from '../geometry/camera.js';
 import { MAX_HYPOTHESES } from '../kernels/plain/matching.js';
 import { downsample, upsample, upsampleDepth } from '../kernels/resample.js';
-import type { Picture, Plane, Size } from '../media/picture.js';
+import type { Picture, Plane } from '../media/picture.js';
 import { count } from '../numbers.js';
 import { crossCheck } from './cross-check.js';
 import { fillFromBackground } from './fill.js';
 import { type ColourMatch, Matcher } from './matcher.js';
 import { guidedBy, type Pass } from './second-pass.js';
+import { spanOf } from './span.js';
 import { holdSteady, priorOf, stillnessOf } from './steadiness.js';
-import { pairingOf, parallaxOf, reducedCamera } from './sweep.js';
+import { reducedCamera } from './sweep.js';
 import { DEPTH_PRESETS, type DepthPreset, TUNING } from './tuning.js';
 
 export interface SeenView {
@@ -45,15 +46,6 @@ export class Pyramid {
       ];
     return [luma, ...(times ? chroma : chroma.map((plane) => upsample(plane, luma)))];
   }
-}
-
-/** The pixels of disparity between levels 0 and 255, in the neighbour that has the most. */
-export function spanOf(camera: Camera, neighbours: Camera[], size: Size): number {
-  const [far, near] = inverseDepthRange(camera);
-  const parallaxes = neighbours
-    .flatMap((other) => pairingOf(camera, other, size) ?? [])
-    .map((pairing) => parallaxOf(pairing, size));
-  return (near - far) * Math.max(0, ...parallaxes);
 }
 
 /** How often a picture must be halved for its span to fit the kernels. */

@@ -1,10 +1,10 @@
 /** From the surveys of neighbouring views to the range of depth of each, and to cameras if they have none. */
-import type { Camera } from '../geometry/camera.js';
-import { inverseDepthRange, isRectified } from '../geometry/camera.js';
+
+import { type Camera, inverseDepthRange, isRectified } from '../geometry/camera.js';
 import type { Size } from '../media/picture.js';
 import { count, median, quantile, sum } from '../numbers.js';
-import { spanOf } from './estimator.js';
 import { type PairSurvey, rowCamera, wideCamera, withRange } from './pair-survey.js';
+import { spanOf } from './span.js';
 
 export interface RigSurvey {
   /** For each view: 1/z of levels 0 and 255. */

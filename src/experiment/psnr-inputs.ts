@@ -1,12 +1,13 @@
 /** Opens the two inputs of `psnr`, whose files may be any that a manifest can name. */
+
 import { InputError } from '../errors.js';
 import { asStored } from '../media/eyes.js';
-import type { VideoRequest } from '../media/open-video.js';
 import { packedSize } from '../media/packing.js';
 import { sizeText } from '../media/picture.js';
 import { parsePixelFormat } from '../media/pixel-format.js';
 import { hintsFromName, RAW_NAME } from '../media/raw-name.js';
 import { turnedSize } from '../media/reshape.js';
+import type { VideoRequest } from '../media/video-request.js';
 import type { Footage } from '../sequence/footage.js';
 import type { Selection } from '../sequence/selection.js';
 import { sourceIdOf, storedOf } from '../sequence/sequence.js';

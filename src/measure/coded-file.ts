@@ -1,11 +1,12 @@
 /** A .mvd file as footage. Its header stands for a manifest, and each period is decoded when it is asked for. */
+
 import type { CodecId } from '../codec/codec.js';
 import { decoded, periodSegments } from '../engine/tasks/structure.js';
 import type { DecodeTask, StoredTask } from '../engine/tasks/task.js';
 import type { FileRef } from '../files/file-ref.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
 import { byComponent, partOf, periodsOf } from '../multiview/scheme.js';
-import type { LocatedManifest } from '../sequence/locate.js';
+import type { LocatedManifest } from '../sequence/located-manifest.js';
 import type { Selection } from '../sequence/selection.js';
 import type { CodedVideo, FrameRange } from '../sequence/sequence.js';
 

@@ -1,9 +1,10 @@
 /** Chooses who reads a video file, our own decoder or ffmpeg, and asks that one what it holds. */
+
 import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
-import type { VideoRequest } from '../media/open-video.js';
 import type { VideoFacts } from '../media/video.js';
+import type { VideoRequest } from '../media/video-request.js';
 
 const unlessRefused = <T>(work: Promise<T>): Promise<T | undefined> =>
   work.catch((error) => {

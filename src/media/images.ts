@@ -5,12 +5,12 @@ import type { FileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
 import { profileCodes } from './icc.js';
-import type { VideoRequest } from './open-video.js';
 import { type SamplePlane, type Size, sizeText } from './picture.js';
 import { FLOAT_BITS, type PixelFormat, sampleBytes } from './pixel-format.js';
 import { asSamples, greyOf, type StoredFrameHandler } from './samples.js';
 import { stereoJpegFacts } from './stereo-jpeg.js';
 import { fileRuns, type StoredVideo, type VideoFacts } from './video.js';
+import type { VideoRequest } from './video-request.js';
 
 export const IMAGE_NAME = /\.(png|jpe?g|tiff?|webp|avif|mpo|jps|pns)$/i;
 const NUMBER_FIELD = /%0?(\d*)d/;

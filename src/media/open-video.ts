@@ -19,29 +19,9 @@ import { countRawFrames, inspectDepthChroma, readRaw } from './raw.js';
 import { hintsFromName, RAW_NAME } from './raw-name.js';
 import { turnedSize } from './reshape.js';
 import type { StoredFrameHandler } from './samples.js';
-import { type ChannelRequest, isEvenlyStored, type StoredVideo, type VideoFacts } from './video.js';
+import { isEvenlyStored, type StoredVideo, type VideoFacts } from './video.js';
+import type { ContainerProbe, VideoRequest } from './video-request.js';
 import { probeY4m, readY4m } from './y4m.js';
-
-export interface VideoRequest extends ChannelRequest {
-  path: string;
-  /** What the user stated. It comes before the file's name, and a file that says otherwise itself is refused. */
-  size?: Size;
-  format?: PixelFormat;
-  /** What to assume for a raw file when neither the user nor its name says. */
-  fallback?: { size?: Size; format?: PixelFormat };
-  /** Of a video file's video tracks, from 0. */
-  track?: number;
-  /** All its views are wanted, so HEVC goes to our own decoder. */
-  whole?: boolean;
-  /** Cameras or depth refer to the stored samples, so no crop and no Exif orientation is applied. */
-  asStored?: boolean;
-  /** How the user states a size and a format, for messages. */
-  sizeOption: string;
-  formatOption: string;
-}
-
-/** For what needs a decoder. The facts of a container have `layers` if our own is to read it. */
-export type ContainerProbe = (file: FileRef, request: VideoRequest, kind: 'container' | 'heif') => Promise<VideoFacts>;
 
 /** An animated PNG says so ahead of its first picture. */
 const HEAD_BYTES = 1 << 16;

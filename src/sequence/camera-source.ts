@@ -1,11 +1,12 @@
 /** Where a manifest's cameras come from, and which is whose. */
+
 import { readText } from '../files/text.js';
 import { parseCameras, requireCamera } from './cameras/camera-file.js';
 import { colmapFiles, readColmap } from './cameras/colmap.js';
 import { parseInline } from './cameras/inline.js';
 import { assumedCameras } from './cameras/rectified.js';
 import type { CameraEntry } from './cameras/types.js';
-import type { LocatedManifest } from './locate.js';
+import type { LocatedManifest } from './located-manifest.js';
 import type { ManifestView } from './manifest.js';
 import { leftFirst } from './rig.js';
 import { inFolder } from './view-files.js';

@@ -1,6 +1,6 @@
 /** When the frames of footage are shown, and which of a file's sound goes with them. */
 import type { Origin } from '../media/origin.js';
-import { isSteady, rateOf, secondsAt, sliceTimeline, steadyTimeline, type Timeline } from '../media/timeline.js';
+import { isSteady, rateOf, secondsAt, sliceTimeline, type Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import { definedOnly } from '../objects.js';
 import type { FrameRange, Sequence, Soundtrack } from './sequence.js';
@@ -52,9 +52,6 @@ export function timesIn(
   const own = rateOf(timeline);
   return isSteady(timeline, own) ? { fps: own } : { fps: own, timeline };
 }
-
-export const timelineOf = ({ timeline, frames, fps }: Pick<Sequence, 'timeline' | 'frames' | 'fps'>): Timeline =>
-  timeline ?? steadyTimeline(frames, fps);
 
 /** `stamps` are the video's own, for the frames that the footage has of it. */
 export function soundtrackIn(

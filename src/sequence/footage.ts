@@ -3,21 +3,22 @@
 import { basename, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
-import type { DepthSurvey } from '../media/depth-survey.js';
 import { asStored, turnVideo } from '../media/eyes.js';
-import type { ContainerProbe } from '../media/open-video.js';
-import { type Picture, type Size, sizeText } from '../media/picture.js';
-import { isSteady, rateOf, type Timeline } from '../media/timeline.js';
+import { type Size, sizeText } from '../media/picture.js';
+import { isSteady, rateOf } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import { kbpsOf, sum } from '../numbers.js';
-import { type CameraSource, openCameras } from './camera-source.js';
+import { openCameras } from './camera-source.js';
 import { type Clock, timesIn } from './clock.js';
+import type { Inspector } from './inspector.js';
 import { inStep, sequenceOf, viewsIn } from './load.js';
-import { type LocatedManifest, locateManifest } from './locate.js';
+import { locateManifest } from './locate.js';
+import type { LocatedManifest } from './located-manifest.js';
+import type { OpenedFiles } from './opened-files.js';
 import { pictureHalf } from './rgbd.js';
 import { orderAlongRig } from './rig.js';
-import { type ChosenView, type FrameSelection, type Selection, selectViews } from './selection.js';
-import type { Sequence, Video, View } from './sequence.js';
+import { type FrameSelection, type Selection, selectViews } from './selection.js';
+import type { Sequence, View } from './sequence.js';
 import { hasStamps, timingOf } from './timing.js';
 import type { Source } from './video-files.js';
 import { openComponent, sequenceColour, settingOf } from './view-files.js';
@@ -48,32 +49,6 @@ export interface Footage extends Size, Clock {
   /** Its views with the cameras of the first frame. Their videos have all frames, but their depth is not yet fitted. */
   views(): View[];
   select(range: FrameSelection): Promise<Sequence>;
-}
-
-/** What opening needs done on a pool's thread, or by a codec. */
-export interface Inspector {
-  probe: ContainerProbe;
-  stamps(video: StoredVideo): Promise<Timeline>;
-  picture(video: Video, frame: number): Promise<Picture>;
-  survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null>;
-  openCoded(path: string, options: Selection): Promise<LocatedManifest>;
-}
-
-/** All that is known of footage before its frames are chosen. */
-export interface OpenedFiles {
-  located: LocatedManifest;
-  listed: ChosenView[];
-  cameras: CameraSource;
-  /** By view: its texture and its depth, if they are files of pictures. */
-  opened: (StoredVideo | undefined)[][];
-  size: Size;
-  /** The turns that a player is to give the pictures. */
-  turns: number;
-  clock: Clock;
-  /** By view: its files' frames that are in step with the other views', unless all are. */
-  picks: (number[] | undefined)[];
-  /** The video that has the sound, and its time stamps. */
-  sound?: { video: StoredVideo; stamps: Timeline };
 }
 
 function commonSize(videos: StoredVideo[], { manifest, where, flags, notices }: LocatedManifest): Size {

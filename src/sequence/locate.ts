@@ -2,17 +2,13 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, onFile } from '../errors.js';
-import type { FileRef } from '../files/file-ref.js';
 import { parseJson } from '../files/json.js';
 import { quote, readText } from '../files/text.js';
-import type { Colour } from '../media/colour.js';
 import { isNumbered } from '../media/images.js';
 import { isMvdFile } from '../media/mvd-magic.js';
-import type { VideoRequest } from '../media/open-video.js';
-import type { Timeline } from '../media/timeline.js';
-import type { CameraEntry } from './cameras/types.js';
-import type { Inspector } from './footage.js';
-import { checkManifest, type Manifest } from './manifest.js';
+import type { Inspector } from './inspector.js';
+import type { LocatedManifest } from './located-manifest.js';
+import { checkManifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
 import { isNerfstudio, nerfstudioSequence } from './nerfstudio.js';
 import type { Selection } from './selection.js';
@@ -23,25 +19,6 @@ export const BUILT_IN_SCENES = ['demo', 'demo-arc'];
 /** A folder of the user's that has the same name, and a manifest, comes first. */
 export const isBuiltInScene = (name: string): boolean =>
   BUILT_IN_SCENES.includes(name) && !existsSync(join(name, 'sequence.json'));
-
-export interface LocatedManifest {
-  manifest: Manifest;
-  /** What its paths are relative to. */
-  folder: string;
-  /** The manifest's file, or the folder that stands for one. */
-  where: string;
-  notices: string[];
-  /** From a file that is manifest and camera file in one. */
-  cameras?: CameraEntry[];
-  /** For video files with no manifest: how the user states what a manifest would. */
-  flags?: Record<'size' | 'format' | 'fps', string>;
-  /** For a .mvd file, whose coded views have the `ids`. */
-  coded?: { file: FileRef; ids: string[]; colour: Colour; fps: number; stamps?: Timeline };
-  /** For video files: what the user's options change in how they are opened. */
-  request?: Partial<VideoRequest>;
-  /** It is one file with one view, and nothing says which. */
-  unnamed?: boolean;
-}
 
 function readManifest(path: string, views?: string[]): LocatedManifest {
   const notices: string[] = [];

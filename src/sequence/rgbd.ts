@@ -4,7 +4,7 @@ import { mapLimited } from '../concurrency.js';
 import type { Picture } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import { distinct, mean } from '../numbers.js';
-import type { Inspector } from './footage.js';
+import type { Inspector } from './inspector.js';
 
 /** In levels: how far chroma lies from grey in a map, at most, once it has been coded. */
 const GREY = 1.5;

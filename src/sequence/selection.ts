@@ -6,7 +6,7 @@ import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import type { StoredVideo } from '../media/video.js';
 import type { PairBy } from './frame-pairing.js';
-import type { LocatedManifest } from './locate.js';
+import type { LocatedManifest } from './located-manifest.js';
 import type { ManifestView } from './manifest.js';
 import { sourceIdOf, sourceIdsIn, type View } from './sequence.js';
 import type { VideoFileOptions } from './video-files.js';

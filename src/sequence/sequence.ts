@@ -7,9 +7,8 @@ import type { Colour } from '../media/colour.js';
 import type { Origin } from '../media/origin.js';
 import type { Component, Size } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
-import { pickTimeline, rateOf, sliceTimeline, type Timeline } from '../media/timeline.js';
+import { pickTimeline, rateOf, sliceTimeline, steadyTimeline, type Timeline } from '../media/timeline.js';
 import { isCompressed, type StoredVideo } from '../media/video.js';
-import { timelineOf } from './clock.js';
 import type { SceneVideo } from './scene/description.js';
 
 export interface FrameRange {
@@ -201,3 +200,6 @@ export function pickFrames(sequence: Sequence, frames: number[]): Sequence {
     })),
   };
 }
+
+export const timelineOf = ({ timeline, frames, fps }: Pick<Sequence, 'timeline' | 'frames' | 'fps'>): Timeline =>
+  timeline ?? steadyTimeline(frames, fps);

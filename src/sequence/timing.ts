@@ -1,10 +1,12 @@
 /** The one clock of footage, from its manifest and from the time stamps of its files. */
+
 import { pickTimeline, rateOf, steadyTimeline, type Timeline } from '../media/timeline.js';
 import { isCompressed, isMovieName, isOtherContainer, type StoredVideo } from '../media/video.js';
 import { retimed } from './clock.js';
 import { framesInStep } from './files-in-step.js';
-import type { Inspector, OpenedFiles } from './footage.js';
-import type { LocatedManifest } from './locate.js';
+import type { Inspector } from './inspector.js';
+import type { LocatedManifest } from './located-manifest.js';
+import type { OpenedFiles } from './opened-files.js';
 import { lengthOf, type Selection } from './selection.js';
 
 export const hasStamps = (video: StoredVideo): boolean => isCompressed(video) && video.files.length === 1;

@@ -6,14 +6,15 @@ import { viewsInFile } from '../media/eyes.js';
 import { IMAGE_NAME, isNumbered } from '../media/images.js';
 import { HEIF_NAME } from '../media/mp4/heif.js';
 import { isMovie } from '../media/mp4/movie.js';
-import { type ContainerProbe, openVideo, type VideoRequest } from '../media/open-video.js';
+import { openVideo } from '../media/open-video.js';
 import type { Origin } from '../media/origin.js';
 import type { InputPacking } from '../media/packing.js';
 import type { Size } from '../media/picture.js';
 import { RAW_NAME } from '../media/raw-name.js';
 import { isVideoName } from '../media/video.js';
+import type { ContainerProbe, VideoRequest } from '../media/video-request.js';
 import { stemOf } from './cameras/camera-file.js';
-import type { LocatedManifest } from './locate.js';
+import type { LocatedManifest } from './located-manifest.js';
 import type { ManifestView } from './manifest.js';
 import { sourceIdsIn } from './sequence.js';
 

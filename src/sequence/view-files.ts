@@ -6,13 +6,14 @@ import { quote } from '../files/text.js';
 import { type Colour, usualMatrix } from '../media/colour.js';
 import { type NearnessRange, TOP_LEVEL, topValue } from '../media/depth-levels.js';
 import { asStored, hiddenLayersNotice, viewsInFile } from '../media/eyes.js';
-import { type ContainerProbe, openVideo } from '../media/open-video.js';
+import { openVideo } from '../media/open-video.js';
 import type { Packing } from '../media/packing.js';
 import { type Component, sizeText } from '../media/picture.js';
 import { FLOAT_BITS, parsePixelFormat } from '../media/pixel-format.js';
 import type { StoredVideo } from '../media/video.js';
+import type { ContainerProbe } from '../media/video-request.js';
 import type { CameraEntry } from './cameras/types.js';
-import type { LocatedManifest } from './locate.js';
+import type { LocatedManifest } from './located-manifest.js';
 import type { Manifest, ManifestView } from './manifest.js';
 
 export const inFolder = (folder: string, path: string): string => (isAbsolute(path) ? path : join(folder, path));
