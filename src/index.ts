@@ -42,9 +42,7 @@ export type { BenchResult } from './bench/result.js';
 export { InputError, RunError } from './errors.js';
 export type { ChoiceSummary } from './experiment/choose.js';
 export type { CompareOptions } from './experiment/compare.js';
-export type { DecodeResult } from './experiment/decode.js';
 export type { EncodeOptions } from './experiment/encode.js';
-export type { ExtractOptions, ExtractResult } from './experiment/extract.js';
 export type { FitOptions, FitResult, Verification } from './experiment/fit.js';
 export type { OptimizeOptions } from './experiment/optimize.js';
 export type { Progress } from './experiment/options.js';
@@ -58,6 +56,8 @@ export { downsample, downsampleDepth, upsample, upsampleDepth } from './kernels/
 export { LIMITS } from './limits.js';
 export type { AnyPoint, MeasuredPoint } from './measure/measurement.js';
 export type { Picture, Plane, Size } from './media/picture.js';
+export type { ExtractOptions, ExtractResult } from './output/extract.js';
+export type { DecodeResult } from './output/folder.js';
 export type { StudyOptions } from './study/study.js';
 export { type Reference, Renderer } from './synthesis/renderer.js';
 export { VERSION } from './version.js';

@@ -9,7 +9,7 @@ const inFolder = (root, names) => names.split(' ').map((name) => `${root}/${name
 export const LAYERS = [
   ...inFolder(
     'src',
-    'index.ts cli/ api/ bench/ viewer/ study/ report/ experiment/ allocate/ measure/ engine/ multiview/',
+    'index.ts cli/ api/ bench/ viewer/ study/ report/ output/ experiment/ allocate/ measure/ engine/ multiview/',
   ),
   ...inFolder('src', 'codec/ sequence/ estimation/ synthesis/ display/ analysis/ kernels/ geometry/ media/ files/'),
   'src/',

@@ -1,7 +1,5 @@
 import type { Layout } from '../display/layout.js';
 import { InputError } from '../errors.js';
-import { type DecodeResult, writeFolder } from '../experiment/decode.js';
-import { flatOptions, writePacked } from '../experiment/flat-video.js';
 import { Lab } from '../experiment/lab.js';
 import {
   footageOptions,
@@ -12,9 +10,11 @@ import {
   settle,
   text,
 } from '../experiment/options.js';
-import { packingsOf } from '../experiment/packings.js';
 import { INPUT_PACKINGS, type InputPacking, PACKINGS } from '../media/packing.js';
 import { isMovieName } from '../media/video.js';
+import { flatOptions, writePacked } from '../output/flat-video.js';
+import { type DecodeResult, writeFolder } from '../output/folder.js';
+import { packingsOf } from '../output/packings.js';
 
 const decodeShape = {
   ...runOptions,

@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import { packViews } from '../display/layout.js';
 import { encodePng } from '../display/png.js';
 import { thinned } from '../estimation/correspondence.js';
-import { type DecodeResult, writeFolder } from '../experiment/decode.js';
 import { Lab } from '../experiment/lab.js';
 import { depthPreset, type Given, runOptions, selectionOptions, settle, text } from '../experiment/options.js';
 import type { PairFindings } from '../measure/estimated-depth.js';
 import { pictureAt } from '../measure/pictures.js';
 import { shownColour } from '../media/colour.js';
 import { colouredDepth } from '../media/depth-picture.js';
+import { type DecodeResult, writeFolder } from '../output/folder.js';
 import { type Sequence, type Video, viewsWithDepth } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 

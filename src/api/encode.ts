@@ -1,11 +1,11 @@
 import { MV_HEVC } from '../codec/codec.js';
 import { InputError } from '../errors.js';
 import { checkChoice, type EncodeOptions, encodeShape } from '../experiment/encode.js';
-import { encodeToFile } from '../experiment/encode-to-file.js';
 import { Lab } from '../experiment/lab.js';
 import { settle } from '../experiment/options.js';
-import { checkSpatial } from '../experiment/spatial.js';
 import { isMovieName, isVideoName } from '../media/video.js';
+import { encodeToFile } from '../output/encode-to-file.js';
+import { checkSpatial } from '../output/spatial.js';
 import type { Source } from '../sequence/video-files.js';
 import type { EncodeResult } from './results.js';
 

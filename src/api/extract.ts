@@ -1,7 +1,7 @@
-import { type ExtractOptions, type ExtractResult, extractShape, extractStream } from '../experiment/extract.js';
 import { settle } from '../experiment/options.js';
 import { Outputs } from '../files/output.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
+import { type ExtractOptions, type ExtractResult, extractShape, extractStream } from '../output/extract.js';
 
 /**
  * Copies one component out of a .mvd file as a stream that other decoders play: of one view, or with `layers` of

@@ -4,11 +4,8 @@ import { mapLimited } from '../concurrency.js';
 import { type Layout, OUTPUT_PACKINGS, type OutputPacking, type Quilt } from '../display/layout.js';
 import { holdsOneFrame, isRawOutput } from '../display/video-writer.js';
 import { InputError } from '../errors.js';
-import { safeName } from '../experiment/decode.js';
 import { displayViews, quiltNamed } from '../experiment/display-views.js';
-import { checkChoice, encodeShape } from '../experiment/encode.js';
-import { encodeToFile } from '../experiment/encode-to-file.js';
-import { flatOptions, writePacked } from '../experiment/flat-video.js';
+import { checkChoice, encodeShape, type SpatialResult } from '../experiment/encode.js';
 import { Lab } from '../experiment/lab.js';
 import {
   flagOf,
@@ -26,12 +23,14 @@ import {
   spatialOptions,
   text,
 } from '../experiment/options.js';
-import { packingsOf } from '../experiment/packings.js';
-import type { SpatialResult } from '../experiment/spatial.js';
 import { renderedSequence } from '../experiment/synth.js';
 import { LIMITS } from '../limits.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';
+import { encodeToFile } from '../output/encode-to-file.js';
+import { flatOptions, writePacked } from '../output/flat-video.js';
+import { safeName } from '../output/folder.js';
+import { packingsOf } from '../output/packings.js';
 import type { Target } from '../sequence/rig.js';
 import { needsDecoding, requireDepth, type Sequence } from '../sequence/sequence.js';
 

@@ -3,8 +3,8 @@ import { encode } from '../api/encode.js';
 import { extract } from '../api/extract.js';
 import { InputError } from '../errors.js';
 import type { EncodeOptions } from '../experiment/encode.js';
-import type { ExtractOptions } from '../experiment/extract.js';
 import { sizeText } from '../media/picture.js';
+import type { ExtractOptions } from '../output/extract.js';
 import { encodeText } from '../report/encode-text.js';
 import { command } from './command.js';
 import {

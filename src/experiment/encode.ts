@@ -5,6 +5,7 @@ import { variantOf } from '../allocate/variants.js';
 import { isBuiltIn, isOwn } from '../codec/codec.js';
 import { InputError } from '../errors.js';
 import { gapOf, type Measurement, pointOf } from '../measure/measurement.js';
+import type { Spatial } from '../media/presentation.js';
 import { partOf } from '../multiview/scheme.js';
 import { mean } from '../numbers.js';
 import { hasDepth, type Sequence } from '../sequence/sequence.js';
@@ -27,7 +28,6 @@ import {
   text,
 } from './options.js';
 import { conditionsOf, type SequenceSummary, summarize } from './record.js';
-import type { SpatialResult } from './spatial.js';
 
 export const encodeShape = {
   ...experimentOptions,
@@ -161,4 +161,11 @@ export async function runEncoding(
     settings: conditionsOf(experiment, settings),
   };
   return { result, experiment, plan };
+}
+
+export interface SpatialResult extends Spatial {
+  /** The ids of the views that are the left and the right eye. */
+  eyes: string[];
+  level: number;
+  soundBytes: number;
 }

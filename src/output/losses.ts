@@ -1,10 +1,10 @@
 /** What an output cannot hold of its input, in words for the user. */
 
+import type { Lab } from '../experiment/lab.js';
 import { colourText, notableTags } from '../media/colour.js';
 import { isNumbered } from '../media/images.js';
 import { Y4M_SITINGS } from '../media/y4m.js';
 import type { Sequence } from '../sequence/sequence.js';
-import type { Lab } from './lab.js';
 
 /** Primaries and transfer functions that a player comes close to when it is told nothing. */
 const USUAL_CODES = [

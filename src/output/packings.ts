@@ -1,9 +1,9 @@
 import type { OutputPacking } from '../display/layout.js';
 import { InputError } from '../errors.js';
+import type { Lab } from '../experiment/lab.js';
 import type { InputPacking } from '../media/packing.js';
 import { kindOfSource, locateManifest } from '../sequence/locate.js';
 import type { VideoFileOptions } from '../sequence/video-files.js';
-import type { Lab } from './lab.js';
 
 interface PackingOptions extends Pick<VideoFileOptions, 'size' | 'fps'> {
   packing?: InputPacking | OutputPacking;

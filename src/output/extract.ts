@@ -6,6 +6,15 @@ import { MAX_LAYERS } from '../codec/mv-hevc/headers/vps.js';
 import * as mvHevcWriter from '../codec/mv-hevc/stream-writer.js';
 import * as mvcWriter from '../codec/mvc/stream-writer.js';
 import { blaming, InputError } from '../errors.js';
+import {
+  type Given,
+  oneOf,
+  pick,
+  type Settled,
+  selectionOptions,
+  spatialOptions,
+  text,
+} from '../experiment/options.js';
 import type { Outputs } from '../files/output.js';
 import { withReader } from '../files/reader.js';
 import { EYES } from '../media/eyes.js';
@@ -22,7 +31,6 @@ import { distinct } from '../numbers.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { originFor, sourceIdsIn, timelineOf } from '../sequence/sequence.js';
 import { lossesIn, type Trait } from './losses.js';
-import { type Given, oneOf, pick, type Settled, selectionOptions, spatialOptions, text } from './options.js';
 import { levelNumber, levelWarnings, spatialOf } from './spatial.js';
 
 export const extractShape = {

@@ -1,8 +1,8 @@
 import { zipped } from '../concurrency.js';
 import type { InputTask } from '../engine/tasks/task.js';
+import type { Lab } from '../experiment/lab.js';
 import { streamSources } from '../measure/sources.js';
 import type { FrameRange, Video } from '../sequence/sequence.js';
-import type { Lab } from './lab.js';
 
 const FRAMES_A_PERIOD = 24;
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { Remuxed } from '../codec/ffmpeg/remux.js';
 import type { RemuxTask } from '../engine/tasks/task.js';
 import { InputError, onFile } from '../errors.js';
+import type { Lab } from '../experiment/lab.js';
 import { fileRef } from '../files/file-ref.js';
 import type { Outputs } from '../files/output.js';
 import { withReader, writeFully } from '../files/reader.js';
@@ -15,7 +16,6 @@ import type { VideoTrack } from '../media/mp4/video-track.js';
 import { durationOf, type Timeline } from '../media/timeline.js';
 import { isQuickTimeName } from '../media/video.js';
 import type { Sequence, Soundtrack } from '../sequence/sequence.js';
-import type { Lab } from './lab.js';
 
 /** Has ffmpeg write the sound as a movie at `path`. */
 async function remuxed(lab: Lab, task: RemuxTask, path: string): Promise<Remuxed> {

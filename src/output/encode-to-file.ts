@@ -1,13 +1,13 @@
 /** Codes a sequence, and writes the .mvd file or the spatial video that `output` names. */
 
 import { InputError } from '../errors.js';
+import { type Encoded, type encodeShape, runEncoding } from '../experiment/encode.js';
+import type { Lab } from '../experiment/lab.js';
+import { pick, type Settled, spatialOptions } from '../experiment/options.js';
 import { Outputs } from '../files/output.js';
 import { codedViews, hasDepth, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
-import { type Encoded, type encodeShape, runEncoding } from './encode.js';
-import type { Lab } from './lab.js';
 import { noticeLosses } from './losses.js';
-import { pick, type Settled, spatialOptions } from './options.js';
 import { noticeLostSound } from './soundtrack.js';
 import { checkSpatial, spatialOf, writeSpatial } from './spatial.js';
 

@@ -5,6 +5,9 @@ import type { LayerSource } from '../codec/common/layer-source.js';
 import type { Level } from '../codec/common/level.js';
 import { layeredTrack } from '../codec/mv-hevc/stream-writer.js';
 import { InputError } from '../errors.js';
+import type { SpatialResult } from '../experiment/encode.js';
+import type { CodingSettings, Lab } from '../experiment/lab.js';
+import { flagOf } from '../experiment/options.js';
 import type { Outputs } from '../files/output.js';
 import { cameraDistance, isUncalibrated } from '../geometry/camera.js';
 import type { Plan } from '../measure/measurement.js';
@@ -16,16 +19,7 @@ import { isPredicted, segmentFormat } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { codedViews, originFor, type Sequence, timelineOf, type View } from '../sequence/sequence.js';
-import type { CodingSettings, Lab } from './lab.js';
-import { flagOf } from './options.js';
 import { writeWithSound } from './soundtrack.js';
-
-export interface SpatialResult extends Spatial {
-  /** The ids of the views that are the left and the right eye. */
-  eyes: string[];
-  level: number;
-  soundBytes: number;
-}
 
 type Pair = Size & { views: Pick<View, 'id' | 'cameras'>[]; presentation?: Presentation; positionUnit?: number };
 
