@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import type { Line } from '../analysis/line-fit.js';
-import { isOwn } from '../codec/codec.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import { anyCase, numeric, readJson } from '../files/json.js';
 import { bareName, parseDecimal, quote } from '../files/text.js';
@@ -67,7 +67,9 @@ export function usualLine({
   scheme: Pick<Scheme, 'depthScale' | 'depthDistortion'>;
 }): Line {
   const size = scheme.depthScale === 1 ? 'full' : 'half';
-  if (isOwn(codec.name)) return QD_MODELS[`${codec.name}-${scheme.depthDistortion ?? 'rendered'}-${size}`];
-  if (codec.name === 'avc') return QD_MODELS[`x264-${size}`];
-  return codec.name === 'hevc' ? QD_MODELS[`x265-${size}`] : QD_MODELS.equal;
+  const { qdModels } = capabilitiesOf(codec.name);
+  if (!qdModels) return QD_MODELS.equal;
+  return qdModels === 'x264' || qdModels === 'x265'
+    ? QD_MODELS[`${qdModels}-${size}`]
+    : QD_MODELS[`${qdModels}-${scheme.depthDistortion ?? 'rendered'}-${size}`];
 }

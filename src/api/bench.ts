@@ -13,7 +13,8 @@ import { benchQueue } from '../bench/queue.js';
 import { benchRenderer } from '../bench/renderer.js';
 import type { BenchResult } from '../bench/result.js';
 import { benchStereo, rateTimeChart } from '../bench/stereo.js';
-import { MV_HEVC, PRESETS } from '../codec/codec.js';
+import { CAPABILITIES } from '../codec/capabilities.js';
+import { MV_HEVC } from '../codec/codec.js';
 import { findProgram } from '../codec/external/description.js';
 import { InputError } from '../errors.js';
 import { Lab } from '../experiment/lab.js';
@@ -51,6 +52,8 @@ const WITHOUT_DEPTH = ['decode', 'depth', 'stereo'];
 /** The clip is held in memory. */
 const USUAL_FRAMES = 17;
 
+const PRESETS = CAPABILITIES[MV_HEVC].presets as string[];
+
 const shape = {
   ...selectionOptions,
   ...{
@@ -74,9 +77,9 @@ const shape = {
   chart: text.optional(),
   /** For the parts `mv-hevc` and `stereo`. */
   presets: z
-    .array(oneOf(PRESETS[MV_HEVC] as [string]))
+    .array(oneOf(PRESETS as [string]))
     .min(1)
-    .default(PRESETS[MV_HEVC]),
+    .default(PRESETS),
   /** A Python that has OpenCV. */
   python: text.optional(),
   qmiv: text.optional(),

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { DEFAULT_PRESET, FFMPEG_CODECS, type FfmpegCodec } from '../codec/codec.js';
+import { CAPABILITIES } from '../codec/capabilities.js';
+import { FFMPEG_CODECS, type FfmpegCodec } from '../codec/codec.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { encoderArguments, type Run } from '../codec/ffmpeg/encoder-options.js';
 import type { Engine } from '../engine/engine.js';
@@ -69,7 +70,7 @@ export async function benchEncoders(
   );
   const results: EncoderResult[] = [];
   for (const codec of FFMPEG_CODECS) {
-    const preset = DEFAULT_PRESET[codec];
+    const preset = CAPABILITIES[codec].usualPreset as string;
     const format = { width, height, component: 'texture', frames, fps, preset, gop: 8, scale: 1 } as const;
     const digests = new Set<string>();
     const ours = (simd: boolean) => async () => {

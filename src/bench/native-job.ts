@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { descentSearch } from '../allocate/descent.js';
 import type { SearchResult, SearchSpace } from '../allocate/search.js';
 import { type Pair, type Point, pairKey } from '../analysis/points.js';
-import { DEFAULT_PRESET } from '../codec/codec.js';
+import { CAPABILITIES } from '../codec/capabilities.js';
 import { joinNalUnits, splitNalUnits } from '../codec/nal.js';
 import { InputError } from '../errors.js';
 import { interpolateCamera, isRectified } from '../geometry/camera.js';
@@ -67,7 +67,7 @@ export function nativeDescent(
     ([view, component, qp]) =>
       limited(async () => {
         const [stream, recon] = ['264', 'yuv'].map((ending) => `${component}${view}-${qp}.${ending}`);
-        const run = { ...clip, component, preset: DEFAULT_PRESET.avc, gop: 8, qp, lead: 0 };
+        const run = { ...clip, component, preset: CAPABILITIES.avc.usualPreset as string, gop: 8, qp, lead: 0 };
         await runProgram(
           programs.ffmpeg,
           nativeEncode('avc', run, inputs[view][component], stream, recon),

@@ -8,11 +8,7 @@ export const FFMPEG_CODECS = ['avc', 'hevc'] as const;
 export type FfmpegCodec = (typeof FFMPEG_CODECS)[number];
 export const MV_HEVC = 'mv-hevc';
 export const MVC = 'mvc';
-/** Those of `assembly`, which share a look-ahead, open groups and rate feedback after each picture. */
-export const OWN_CODECS = [MV_HEVC, MVC] as const;
-export type OwnCodecName = (typeof OWN_CODECS)[number];
-export const isOwn = (name: string): name is OwnCodecName => OWN_CODECS.some((known) => known === name);
-export const BUILT_IN_CODECS = [...FFMPEG_CODECS, ...OWN_CODECS] as const;
+export const BUILT_IN_CODECS = [...FFMPEG_CODECS, MV_HEVC, MVC] as const;
 export type BuiltInCodec = (typeof BUILT_IN_CODECS)[number];
 export const isBuiltIn = (name: string): name is BuiltInCodec => BUILT_IN_CODECS.some((known) => known === name);
 
@@ -28,32 +24,8 @@ export const X26X_PRESETS = [
   'veryslow',
   'placebo',
 ];
-export const PRESETS: Record<BuiltInCodec, string[]> = {
-  avc: X26X_PRESETS,
-  hevc: X26X_PRESETS,
-  [MV_HEVC]: ['veryfast', 'fast', 'medium', 'slow'],
-  [MVC]: ['fast', 'medium', 'slow'],
-};
-export const DEFAULT_PRESET: Record<BuiltInCodec, string> = {
-  avc: 'medium',
-  hevc: 'fast',
-  [MV_HEVC]: 'medium',
-  [MVC]: 'medium',
-};
-
-/** The format version of .mvd files that brought each of our codecs. Before it, a user's own codec might have the name. */
-export const FIRST_VERSIONS: Record<OwnCodecName, number> = { [MV_HEVC]: 2, [MVC]: 4 };
-
-/** Such a codec goes by this name, apart from ours. */
-export const externalName = (name: string): string => (isOwn(name) ? `${name}.external` : name);
 
 export const MAX_QP = 51;
-
-/**
- * x264's step sizes, Lagrange multipliers and chroma QPs are rounded apart from each other, and at these QPs they
- * suit luma worst: on every sequence tried, it needs about 1 % more rate there than the curve through their neighbours.
- */
-export const X264_WEAK_QPS: readonly number[] = [16, 19, 22, 25, 33, 35, 37, 40, 42, 44, 46, 47];
 
 /** Names an encoder in a task. It holds no command: each host resolves it among the codecs configured there. */
 export interface CodecId {

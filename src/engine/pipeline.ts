@@ -1,5 +1,5 @@
 /** Lets a view be coded while its base view still is, on a thread that would otherwise stand idle. */
-import { isOwn } from '../codec/codec.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { endFeed, type Feed, newFeed } from './cache/feed.js';
 import { keyOf } from './tasks/address.js';
 import type { Feeds } from './tasks/run.js';
@@ -12,7 +12,8 @@ const MOST_PARTS_A_FRAME = 6;
 const SETTLING_MS = 2;
 
 /** Our own codecs take a base view's pictures in the order in which they give them. */
-const isInStep = (task: Task) => task.kind === 'encode' && isOwn(task.codec.name) && !task.format.keyOnly;
+const isInStep = (task: Task) =>
+  task.kind === 'encode' && capabilitiesOf(task.codec.name).multiview && !task.format.keyOnly;
 
 /** The input that a task can read while it is being made. */
 export const leaderOf = (task: Task): DecodeTask | undefined =>

@@ -1,8 +1,9 @@
 /** Coding to a bitrate, and what is reported of it. */
+
 import { controlRate, type RateControlSettings } from '../allocate/rate-control/control.js';
 import type { ViewParameters } from '../allocate/rate-control/estimate.js';
 import { controlEvenRate } from '../allocate/rate-control/even.js';
-import { isBuiltIn } from '../codec/codec.js';
+import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import type { Measurement, Plan } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
@@ -36,9 +37,9 @@ export async function encodeAtRate(
   settings: RateControlSettings,
   { pattern, measure = true }: { pattern?: Plan; measure?: boolean } = {},
 ): Promise<{ plan: Plan; measurement: Measurement; report: RateControlReport }> {
-  if (settings.rateControl === 'frame' && !isBuiltIn(experiment.conditions.codec.name)) {
+  if (settings.rateControl === 'frame' && !capabilitiesOf(experiment.conditions.codec.name).frameQps) {
     throw new InputError(
-      '--rate-control frame needs --codec avc, hevc or mv-hevc, since an external codec takes one QP a run; use --rate-control cq',
+      `--rate-control frame needs ${codecsThat((can) => can.frameQps)}, since an external codec takes one QP a run; use --rate-control cq`,
     );
   }
   const offsetPattern = async () =>

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { qdFromModel, resolveQdModel, usualLine } from '../allocate/qd-models.js';
 import type { RateControlSettings } from '../allocate/rate-control/control.js';
 import { variantOf } from '../allocate/variants.js';
-import { isBuiltIn, isOwn } from '../codec/codec.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import { gapOf, type Measurement, pointOf } from '../measure/measurement.js';
 import type { Spatial } from '../media/presentation.js';
@@ -101,7 +101,8 @@ export async function runEncoding(
   const { bitrate, qp = 0, oneShot = false } = settings;
   const deep = sequence.views.some(hasDepth);
   const givenQd = (settings.qd ?? settings.qdModel) !== undefined;
-  if (deep && !givenQd && bitrate === undefined && !isOwn(settings.codec)) throw new InputError(ONE_QD);
+  const can = capabilitiesOf(settings.codec);
+  if (deep && !givenQd && bitrate === undefined && !can.multiview) throw new InputError(ONE_QD);
   if (!deep && givenQd) lab.notice(`${sequence.name} has no depth to code, so --qd and --qd-model do nothing`);
   const line = settings.qdModel === undefined ? undefined : resolveQdModel(settings.qdModel);
   const given = await lab.experiment(sequence, settings);
@@ -109,9 +110,9 @@ export async function runEncoding(
   checkQuantizers(given, '--qp', qp);
   checkQuantizers(given, '--qd', qd);
 
-  const rateControl = settings.rateControl ?? (isBuiltIn(settings.codec) ? 'frame' : 'cq');
+  const rateControl = settings.rateControl ?? (can.frameQps ? 'frame' : 'cq');
   // The paper's split takes views for independent, and so starves the one that the others are predicted from.
-  const predicted = isOwn(settings.codec) && given.conditions.scheme.interView !== 'none';
+  const predicted = can.multiview && given.conditions.scheme.interView !== 'none';
   const allocation = settings.allocation ?? (predicted || !deep ? 'line' : 'rdo');
   const segments = given.components.length * given.views.length * given.periods.length;
   const choices = choicesOf(settings.choose);

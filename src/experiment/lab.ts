@@ -1,13 +1,5 @@
-import {
-  type CodecId,
-  DEFAULT_PRESET,
-  isBuiltIn,
-  isOwn,
-  MAX_QP,
-  OWN_CODECS,
-  PRESETS,
-  X264_WEAK_QPS,
-} from '../codec/codec.js';
+import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
+import { type CodecId, isBuiltIn, MAX_QP } from '../codec/codec.js';
 import { loadExternalCodec, shippedCodecs } from '../codec/external/description.js';
 import { WORD } from '../codec/external/placeholders.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
@@ -181,12 +173,11 @@ export class Lab {
     name: string,
     needs: 'encode' | 'decode' = 'encode',
   ): Promise<{ id: CodecId; preset: string; maxQp: number }> {
-    if (isBuiltIn(name))
-      return {
-        id: { name, identity: isOwn(name) ? ownCodecHash(name) : coreHash(), simd: this.settings.simd },
-        preset: DEFAULT_PRESET[name],
-        maxQp: MAX_QP,
-      };
+    const { usualPreset } = capabilitiesOf(name);
+    if (usualPreset) {
+      const id = { name, identity: ownCodecHash(name) ?? coreHash(), simd: this.settings.simd };
+      return { id, preset: usualPreset, maxQp: MAX_QP };
+    }
     const config = await loadExternalCodec(name, needs);
     this.engine.codecs.push(config);
     this.inputs.push(name);
@@ -202,14 +193,12 @@ export class Lab {
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
     const preset = settings.preset ?? usual;
     const interView = interViewOf(settings);
-    if (isBuiltIn(id.name) ? !PRESETS[id.name].includes(preset) : !WORD.test(preset)) {
+    const { presets, references } = capabilitiesOf(id.name);
+    if (presets ? !presets.includes(preset) : !WORD.test(preset))
+      throw new InputError(`--preset ${quote(preset)}: ${presets ? `choose ${presets.join(', ')}` : 'give one word'}`);
+    if (interView !== 'none' && !references)
       throw new InputError(
-        `--preset ${quote(preset)}: ${isBuiltIn(id.name) ? `choose ${PRESETS[id.name].join(', ')}` : 'give one word'}`,
-      );
-    }
-    if (interView !== 'none' && !isBuiltIn(id.name))
-      throw new InputError(
-        `--inter-view ${interView} needs --codec avc, hevc, mvc or mv-hevc; an external codec codes each view alone`,
+        `--inter-view ${interView} needs ${codecsThat((can) => can.references)}; an external codec codes each view alone`,
       );
     // Settings that have no effect are left at their defaults, so that they do not change the file's size.
     const referenceFilter = dependentScale === 1 || interView === 'none' ? 'lowpass' : settings.referenceFilter;
@@ -248,7 +237,7 @@ export class Lab {
 /** The settings that only our own encoders have. */
 function steeringOf(codec: string, settings: CodingSettings, deep: boolean): Partial<Scheme> {
   const { depthDistortion, temporalFilter, lookAhead } = settings;
-  if (isOwn(codec)) {
+  if (capabilitiesOf(codec).lookAhead) {
     if (lookAhead === 'off' && temporalFilter === 'on')
       throw new InputError('--temporal-filter on needs the look-ahead; drop --look-ahead off');
     return {
@@ -262,7 +251,7 @@ function steeringOf(codec: string, settings: CodingSettings, deep: boolean): Par
     temporalFilter === 'on' && '--temporal-filter on',
     lookAhead === 'off' && '--look-ahead off',
   ].find(Boolean);
-  if (asked) throw new InputError(`${asked} needs --codec ${OWN_CODECS.join(' or ')}`);
+  if (asked) throw new InputError(`${asked} needs ${codecsThat((can) => can.lookAhead)}`);
   return {};
 }
 
@@ -272,4 +261,4 @@ export function checkQuantizers(experiment: RigJudge, flag: string, ...values: n
 }
 
 export const weakQuantizersOf = ({ conditions }: RigJudge): readonly number[] =>
-  conditions.codec.name === 'avc' ? X264_WEAK_QPS : [];
+  capabilitiesOf(conditions.codec.name).weakQuantizers;

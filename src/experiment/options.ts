@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import { ALLOCATIONS, RATE_CONTROL_MODES } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
-import { isOwn } from '../codec/codec.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { DEPTH_PRESETS, type DepthPreset } from '../estimation/tuning.js';
 import { validate } from '../files/json.js';
 import { METRICS } from '../kernels/metrics.js';
@@ -142,7 +142,7 @@ export const interViewOf = ({
   codec,
   interView,
 }: Pick<Settled<typeof schemeOptions>, 'codec' | 'interView'>): Scheme['interView'] =>
-  interView ?? (isOwn(codec) ? 'picture' : 'none');
+  interView ?? (capabilitiesOf(codec).multiview ? 'picture' : 'none');
 
 export const measureOptions = {
   /** Rendered views in each gap. */

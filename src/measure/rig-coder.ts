@@ -1,6 +1,7 @@
 /** The coded views of a sequence under fixed conditions: from a plan of quantizers to tasks, streams and a file. */
 
-import { type CodecId, type CodedFrame, isOwn } from '../codec/codec.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
+import type { CodecId, CodedFrame } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { isOpen, periodSegments } from '../engine/tasks/structure.js';
@@ -152,7 +153,7 @@ export class RigCoder {
 
   private guidanceOf(period: number): ViewSegments<GuidanceInput>[] | undefined {
     const { scheme, codec } = this.conditions;
-    if (isOwn(codec.name)) this.guidance[period] ??= periodGuidance(scheme, codec, this.rig, period);
+    if (capabilitiesOf(codec.name).lookAhead) this.guidance[period] ??= periodGuidance(scheme, codec, this.rig, period);
     return this.guidance[period];
   }
 

@@ -1,7 +1,7 @@
 /** The header of a .mvd file. Its bytes count towards the rate, so its JSON is terse. See docs/formats.md. */
 
 import { z } from 'zod';
-import { externalName, FIRST_VERSIONS, isBuiltIn, isOwn, PRESETS } from '../codec/codec.js';
+import { capabilitiesOf, externalName } from '../codec/capabilities.js';
 import { WORD } from '../codec/external/placeholders.js';
 import { InputError } from '../errors.js';
 import { parseJson, validateIn } from '../files/json.js';
@@ -61,7 +61,7 @@ function unpackCamera(values: number[]): CameraTrack[number] {
 
 /** The lowest that holds a file, so that it opens in the oldest release that could. */
 export const formatVersionOf = ({ scheme, withDepth }: MvdHeader): number =>
-  Math.max(withDepth ? 1 : 3, isOwn(scheme.codec) ? FIRST_VERSIONS[scheme.codec] : 1);
+  Math.max(withDepth ? 1 : 3, capabilitiesOf(scheme.codec).firstVersion);
 
 /** What a file holds of a view. */
 const HOLDS = { camera: 0, textureAndDepth: 1, texture: 2 } as const;
@@ -160,7 +160,8 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
   );
   const [width, height, fps, frames] = video;
   const [codecName, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
-  const codec = isOwn(codecName) && version < FIRST_VERSIONS[codecName] ? externalName(codecName) : codecName;
+  const codec = version < capabilitiesOf(codecName).firstVersion ? externalName(codecName) : codecName;
+  const can = capabilitiesOf(codec);
   const fail = (cause: string) => new InputError(`${where}: its header is not valid (${cause})`);
   let last: number[] = [];
   function expand(camera: PackedCamera): number[] {
@@ -188,7 +189,7 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
     })),
   };
 
-  if (isBuiltIn(codec) ? !PRESETS[codec].includes(preset) : interView !== 'none')
+  if (can.presets?.includes(preset) === false || (interView !== 'none' && !can.references))
     throw fail('the codec does not have its settings');
   if (times && !header.timeline) throw fail('its times are not those of its frames');
   if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');

@@ -1,5 +1,5 @@
 /** How views become streams: all that is fixed for a file, which is everything but the quantizers. */
-import { isOwn } from '../codec/codec.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import type { Colour } from '../media/colour.js';
 import { COMPONENTS, type Component, type Size } from '../media/picture.js';
 import { count } from '../numbers.js';
@@ -66,7 +66,7 @@ export function segmentFormat(
     gop: scheme.gop,
     scale,
     ...(component === 'texture' && video.colour && { colour: video.colour }),
-    ...(isOwn(scheme.codec) && { intraPeriod: scheme.intraPeriod }),
+    ...(capabilitiesOf(scheme.codec).openGroups && { intraPeriod: scheme.intraPeriod }),
   };
   if (component === 'depth' || scale === 1) return format;
   const decimateReference = scheme.interView !== 'none' && scheme.referenceFilter === 'decimate';

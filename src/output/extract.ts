@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { FFMPEG_CODECS, isOwn, MV_HEVC, MVC } from '../codec/codec.js';
+import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
+import { FFMPEG_CODECS, MV_HEVC, MVC } from '../codec/codec.js';
 import type { LayerSource } from '../codec/common/layer-source.js';
 import { type PlainSource, plainTrack } from '../codec/ffmpeg/plain-track.js';
-import { MAX_LAYERS } from '../codec/mv-hevc/headers/vps.js';
 import * as mvHevcWriter from '../codec/mv-hevc/stream-writer.js';
 import * as mvcWriter from '../codec/mvc/stream-writer.js';
 import { blaming, InputError } from '../errors.js';
@@ -78,14 +78,14 @@ function nonconformity(scheme: Scheme, component: Component, chosen: number[], v
     chosen.includes(baseViewIndex(views)) &&
     component === 'texture' &&
     scheme.dependentScale === 2;
-  const [standard, profile] = scheme.codec === MVC ? ['MVC', 'Multiview High'] : ['MV-HEVC', 'Multiview Main'];
-  if (!isOwn(scheme.codec)) return `it was made with ${scheme.codec}, and only --codec mv-hevc and mvc have layers`;
+  const { layering } = capabilitiesOf(scheme.codec);
+  if (!layering) return `it was made with ${scheme.codec}, and layers need ${codecsThat((can) => can.layering)}`;
+  const { standard, profile, mostViews } = layering;
   if (predicted && scheme.interView === 'warp')
     return `its side views refer to a warped picture (--inter-view warp), which ${standard} does not have`;
   if (mixed)
     return `its side views have half the size of the base view (--dependent-scale 2), which ${profile} does not allow`;
-  const tooMany = scheme.codec === MV_HEVC && chosen.length > MAX_LAYERS;
-  return tooMany ? `MV-HEVC has at most ${MAX_LAYERS} layers; name some with --views` : undefined;
+  return chosen.length > mostViews ? `${standard} has at most ${mostViews} layers; name some with --views` : undefined;
 }
 
 /** The places of the views to extract, the base layer's first. */
@@ -217,7 +217,7 @@ function lackingIn(
   { output, headers }: ExtractSettings,
   views: number,
 ): Trait[] {
-  const hasVui = isOwn(codec) && (codec !== MVC || (headers ? headers === 'full' : views <= 2));
+  const hasVui = capabilitiesOf(codec).layering && (codec !== MVC || (headers ? headers === 'full' : views <= 2));
   const siting: Trait[] = hasVui || presentation?.chromaSiting === 'left' ? [] : ['siting'];
   if (isMovieName(output)) return siting;
   return [
@@ -256,7 +256,7 @@ export function extractStream(stored: MvdFile, given: ExtractSettings, outputs: 
       return reader.read(offset, length);
     };
     const more = await blaming(file.path, async () =>
-      isOwn(codec)
+      capabilitiesOf(codec).layering
         ? writeOwnCodec(mvd, places, settings, read, append)
         : writeOtherCodec(mvd, places[0], settings, read, append),
     );

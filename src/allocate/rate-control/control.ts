@@ -1,4 +1,4 @@
-import { isOwn } from '../../codec/codec.js';
+import { capabilitiesOf } from '../../codec/capabilities.js';
 import { InputError } from '../../errors.js';
 import { constantPlan, type Plan } from '../../measure/measurement.js';
 import { partOf } from '../../multiview/scheme.js';
@@ -77,7 +77,7 @@ export async function controlRate(
   await refuseIfUnreachable(subject, bitrate, quantizers);
 
   if (oneShot) {
-    if (isOwn(subject.conditions.codec.name)) {
+    if (capabilitiesOf(subject.conditions.codec.name).pacing) {
       const cq = settings.rateControl === 'cq';
       const wary = {
         ...estimate,

@@ -7,7 +7,8 @@ import { z } from 'zod';
 import { InputError } from '../../errors.js';
 import { anyCase, choice, readJson } from '../../files/json.js';
 import { quote } from '../../files/text.js';
-import { BUILT_IN_CODECS, externalName, isBuiltIn, MAX_QP } from '../codec.js';
+import { externalName } from '../capabilities.js';
+import { BUILT_IN_CODECS, isBuiltIn, MAX_QP } from '../codec.js';
 import { PLACEHOLDER, PLACEHOLDERS, WORD } from './placeholders.js';
 
 const command = z.array(z.union([z.string(), z.number().transform(String)])).min(1);

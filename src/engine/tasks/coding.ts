@@ -1,4 +1,5 @@
-import { type CodedFrame, type EncodeJob, isOwn, type PictureReader } from '../../codec/codec.js';
+import { capabilitiesOf } from '../../codec/capabilities.js';
+import type { CodedFrame, EncodeJob, PictureReader } from '../../codec/codec.js';
 import { codedSize } from '../../codec/common/standard.js';
 import { standardOf } from '../../codec/standards.js';
 import { InputError } from '../../errors.js';
@@ -24,7 +25,7 @@ import type { DecodeTask, EncodeTask, PicturesTask, StoredTask } from './task.js
  * Where that is not the full-size picture, a decoded base view has those too, from this index on.
  */
 function uncroppedFrom({ codec, format, prediction }: EncodeTask | StoredTask): number | undefined {
-  if (!isOwn(codec.name) || prediction) return undefined;
+  if (!capabilitiesOf(codec.name).uncroppedReferences || prediction) return undefined;
   const { width, height } = codedSize(standardOf(codec.name), codedFormat(format));
   const differs = format.scale !== 1 || width !== format.width || height !== format.height;
   return differs ? (format.keyOnly ? 1 : format.frames) : undefined;
@@ -70,7 +71,7 @@ async function referencesFor(
       format,
     );
   // x264 and x265 have room for only one of the two.
-  return isOwn(codec.name) ? { references, warped } : { references: warped };
+  return capabilitiesOf(codec.name).multiview ? { references, warped } : { references: warped };
 }
 
 const streamOf = async (segment: EncodeTask | StoredTask, context: TaskContext) =>

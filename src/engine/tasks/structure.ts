@@ -1,5 +1,5 @@
 /** The prediction structure. The encoder and the decoder both build their tasks here, so they cannot disagree. */
-import { isOwn } from '../../codec/codec.js';
+import { capabilitiesOf } from '../../codec/capabilities.js';
 import { type CameraTrack, sliceTrack } from '../../geometry/camera.js';
 import type { Colour } from '../../media/colour.js';
 import type { Component, Size } from '../../media/picture.js';
@@ -26,7 +26,13 @@ export const decoded = (segment: EncodeTask | StoredTask): DecodeTask => ({ kind
 
 /** Whether a period's last pictures are predicted from the next one's first, as only in our own codecs. */
 export function isOpen(scheme: Scheme, periods: Period[], index: number): boolean {
-  return isOwn(scheme.codec) && scheme.gop > 1 && scheme.intraPeriod > 1 && index >= 0 && index + 1 < periods.length;
+  return (
+    capabilitiesOf(scheme.codec).openGroups &&
+    scheme.gop > 1 &&
+    scheme.intraPeriod > 1 &&
+    index >= 0 &&
+    index + 1 < periods.length
+  );
 }
 
 export interface SegmentPlace {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { PRESETS } from '../../../dist/codec/codec.js';
+import { CAPABILITIES } from '../../../dist/codec/capabilities.js';
 import { MvHevcCodec } from '../../../dist/codec/mv-hevc/mv-hevc-codec.js';
 import { MvcCodec } from '../../../dist/codec/mvc/mvc-codec.js';
 import { Lab } from '../../../dist/experiment/lab.js';
@@ -47,7 +47,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
 
   test("on random clips, every layer decodes to the encoder's pictures, and ffmpeg.wasm agrees on the base layer", async () => {
     await Lab.run(settle(runOptions, { threads: 1 }), async (lab) => {
-      for (const [clip, options] of randomCases(6, 11, 1, PRESETS[codec])) {
+      for (const [clip, options] of randomCases(6, 11, 1, CAPABILITIES[codec].presets)) {
         const source = randomClip(clip);
         const coded = await roundTrip(source, { ...options, threads: 1 });
         expectDecoderAgrees(source, coded, clip);
