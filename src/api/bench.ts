@@ -19,7 +19,6 @@ import { findProgram } from '../codec/external/description.js';
 import { InputError } from '../errors.js';
 import { Lab } from '../experiment/lab.js';
 import {
-  flagOf,
   type Given,
   integer,
   oneOf,
@@ -32,6 +31,7 @@ import {
 } from '../experiment/options.js';
 import { stamp, summarize } from '../experiment/record.js';
 import { Outputs } from '../files/output.js';
+import { flagOf } from '../files/text.js';
 import { chartFile } from '../report/chart-file.js';
 import { requireDepth } from '../sequence/sequence.js';
 

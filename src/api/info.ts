@@ -1,6 +1,7 @@
 import { type FileFacts, fileInfo, type SequenceFacts, sequenceInfo } from '../experiment/info.js';
 import { Lab } from '../experiment/lab.js';
-import { flagOf, type Given, pick, runOptions, selectionOptions, settle } from '../experiment/options.js';
+import { type Given, pick, runOptions, selectionOptions, settle } from '../experiment/options.js';
+import { flagOf } from '../files/text.js';
 import { kindOfSource } from '../sequence/locate.js';
 import type { FileInfo, SequenceInfo } from './results.js';
 

@@ -8,7 +8,6 @@ import { displayViews, quiltNamed } from '../experiment/display-views.js';
 import { checkChoice, encodeShape, type SpatialResult } from '../experiment/encode.js';
 import { Lab } from '../experiment/lab.js';
 import {
-  flagOf,
   type Given,
   integer,
   oneOf,
@@ -24,6 +23,7 @@ import {
   text,
 } from '../experiment/options.js';
 import { renderedSequence } from '../experiment/synth.js';
+import { flagOf } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';

@@ -1,6 +1,8 @@
 /** Flags that several commands share. They only turn text into values; the API checks the values. */
+
 import { Option } from 'commander';
-import { parseDecimal } from '../files/text.js';
+import { encoderOptionList } from '../codec/encoder-options.js';
+import { flagOf, parseDecimal } from '../files/text.js';
 
 const number = (text: string) => (text.includes(',') ? Number.NaN : parseDecimal(text));
 export const words = (text: string): string[] =>
@@ -117,15 +119,9 @@ const SCHEME: Flag[] = [
     '--inter-view <mode>',
     'predict side views from the centre one: none, picture or warp (default: picture for mvc and mv-hevc, else none)',
   ],
-  [
-    '--depth-distortion <name>',
-    'for mvc and mv-hevc, the error by which depth is decided: rendered (default) or plain',
-  ],
-  ['--temporal-filter <on|off>', 'for those: take noise out of the pictures that others inherit from (default: on)'],
-  [
-    '--look-ahead <on|off>',
-    'for those: off gives the fixed cascade of quantizers of the reference encoders (default: on)',
-  ],
+  ...encoderOptionList.map(
+    ([name, { values, help }]): Flag => [`${flagOf(name)} <${values.join('|')}>`, `for mvc and mv-hevc: ${help}`],
+  ),
   ['--dependent-scale <1|2>', "2 codes the side views' texture at half size", 'number'],
   ['--view-offset <n>', 'added to both quantizers of every view but the base (default: 0)', 'number'],
   ['--reference-filter <name>', 'how their inter-view reference is halved: decimate or lowpass (default)'],

@@ -2,6 +2,7 @@ import type { CameraTrack } from '../geometry/camera.js';
 import type { Colour } from '../media/colour.js';
 import type { Component, Picture, Size } from '../media/picture.js';
 import type { Vui } from './common/vui.js';
+import type { EncoderOptions } from './encoder-options.js';
 
 /** x264 and x265, in ffmpeg.wasm. */
 export const FFMPEG_CODECS = ['avc', 'hevc'] as const;
@@ -126,10 +127,7 @@ export interface Guidance {
   dependents: ViewForecasts[];
   /** The views are watched and not rendered from, so they should come out equally good. */
   even?: boolean;
-  /** The temporal filter is off. */
-  unfiltered?: boolean;
-  /** A picture's QP goes by its level in the group alone, and not by what is inherited from it. */
-  cascaded?: boolean;
+  options: EncoderOptions;
   rendering?: Rendering;
 }
 

@@ -8,7 +8,7 @@ import { mapLimited } from '../concurrency.js';
 import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { requireUnchanged } from '../files/file-ref.js';
-import { quote } from '../files/text.js';
+import { flagOf, quote } from '../files/text.js';
 import { normalizeTaps } from '../kernels/filters.js';
 import { codedManifest } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
@@ -29,14 +29,8 @@ import type { LocatedManifest } from '../sequence/located-manifest.js';
 import type { Selection } from '../sequence/selection.js';
 import { hasDepth, requireDepth, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
-import {
-  flagOf,
-  interViewOf,
-  type measureOptions,
-  type runOptions,
-  type Settled,
-  type schemeOptions,
-} from './options.js';
+import { settleEncoderOptions } from './encoder-settings.js';
+import { interViewOf, type measureOptions, type runOptions, type Settled, type schemeOptions } from './options.js';
 
 export type RunSettings = Settled<typeof runOptions>;
 export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
@@ -213,7 +207,7 @@ export class Lab {
     const scheme: Scheme = { codec: id.name, preset, ...structure, referenceFilter };
     const [down, up] = [downTaps && normalizeTaps(downTaps, 'down'), upTaps && normalizeTaps(upTaps, 'up')];
     if (dependentScale === 2) Object.assign(scheme, down && { downTaps: down }, up && { upTaps: up });
-    Object.assign(scheme, steeringOf(id.name, settings, deep));
+    Object.assign(scheme, settleEncoderOptions(settings, id.name, preset, deep));
     const [experiment] = await Promise.all([
       this.reading(
         sequence.name,
@@ -232,27 +226,6 @@ export class Lab {
     ]);
     return experiment;
   }
-}
-
-/** The settings that only our own encoders have. */
-function steeringOf(codec: string, settings: CodingSettings, deep: boolean): Partial<Scheme> {
-  const { depthDistortion, temporalFilter, lookAhead } = settings;
-  if (capabilitiesOf(codec).lookAhead) {
-    if (lookAhead === 'off' && temporalFilter === 'on')
-      throw new InputError('--temporal-filter on needs the look-ahead; drop --look-ahead off');
-    return {
-      ...(deep && { depthDistortion: depthDistortion ?? 'rendered' }),
-      ...(temporalFilter === 'off' && { temporalFilter }),
-      ...(lookAhead === 'off' && { lookAhead }),
-    };
-  }
-  const asked = [
-    depthDistortion === 'rendered' && '--depth-distortion rendered',
-    temporalFilter === 'on' && '--temporal-filter on',
-    lookAhead === 'off' && '--look-ahead off',
-  ].find(Boolean);
-  if (asked) throw new InputError(`${asked} needs ${codecsThat((can) => can.lookAhead)}`);
-  return {};
 }
 
 export function checkQuantizers(experiment: RigJudge, flag: string, ...values: number[]): void {

@@ -4,13 +4,15 @@ import { z } from 'zod';
 import { ALLOCATIONS, RATE_CONTROL_MODES } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
 import { capabilitiesOf } from '../codec/capabilities.js';
+import { type EncoderOptions, encoderOptionList } from '../codec/encoder-options.js';
 import { DEPTH_PRESETS, type DepthPreset } from '../estimation/tuning.js';
 import { validate } from '../files/json.js';
+import { flagOf } from '../files/text.js';
 import { METRICS } from '../kernels/metrics.js';
 import { LIMITS } from '../limits.js';
 import { QUALITY_MEASURES } from '../measure/measurement.js';
 import { INPUT_PACKINGS } from '../media/packing.js';
-import { DEPTH_DISTORTIONS, INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme, SWITCH } from '../multiview/scheme.js';
+import { INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from '../multiview/scheme.js';
 import { PAIR_BY } from '../sequence/frame-pairing.js';
 import { SPATIAL_RULES } from '../sequence/manifest.js';
 
@@ -115,6 +117,13 @@ export const selectionOptions = {
   inputCodec: text.optional(),
 };
 
+/** For `mvc` and `mv-hevc`. */
+const encoderOptions = Object.fromEntries(
+  encoderOptionList.map(([name, { values }]) => [name, oneOf(values).optional()]),
+) as unknown as {
+  [Name in keyof EncoderOptions]-?: z.ZodOptional<z.ZodType<NonNullable<EncoderOptions[Name]>, EncoderOptions[Name]>>;
+};
+
 export const schemeOptions = {
   /** `avc`, `hevc`, `mvc`, `mv-hevc`, a shipped description of an external codec, or the path of one. */
   codec: text.default('avc'),
@@ -124,12 +133,7 @@ export const schemeOptions = {
   depthScale: scale.default(1),
   /** Default: `picture` for `mvc` and `mv-hevc`, and otherwise `none`. */
   interView: oneOf(INTER_VIEW_MODES).optional(),
-  /** For `mvc` and `mv-hevc`. Default: `rendered`. */
-  depthDistortion: oneOf(DEPTH_DISTORTIONS).optional(),
-  /** For `mvc` and `mv-hevc`: whether noise is taken out of the pictures that others inherit from. Default: `on`. */
-  temporalFilter: oneOf(SWITCH).optional(),
-  /** For those too. Off gives a fixed cascade of quantizers. Default: on. */
-  lookAhead: oneOf(SWITCH).optional(),
+  ...encoderOptions,
   dependentScale: scale.default(1),
   /** Added to both quantizers of every view but the base. */
   viewOffset: integer(-51, 51).default(0),
@@ -190,9 +194,6 @@ export const experimentOptions = { ...runOptions, ...selectionOptions, ...scheme
 /** What a caller may pass, and what it has become once defaults are filled in. */
 export type Given<Shape extends z.ZodRawShape> = z.input<z.ZodObject<Shape>>;
 export type Settled<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
-
-export const flagOf = (option: string): string =>
-  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** Unknown options are refused: a misspelt one would otherwise give a plausible figure for the wrong settings. */
 export function settle<Shape extends z.ZodRawShape>(shape: Shape, options: unknown, context = ''): Settled<Shape> {

@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { isBuiltIn } from '../codec/codec.js';
+import { flagOf } from '../files/text.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { definedOnly } from '../objects.js';
@@ -10,7 +11,7 @@ import type { Selection } from '../sequence/selection.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import { VERSION } from '../version.js';
-import { flagOf, type footageOptions, schemeOptions, selectionOptions } from './options.js';
+import { type footageOptions, schemeOptions, selectionOptions } from './options.js';
 import { type NamedScheme, parseScheme, type SettledScheme } from './schemes.js';
 
 /** What a stored result begins with. */

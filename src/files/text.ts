@@ -57,3 +57,7 @@ export const bareName = (name: string): string => name.toLowerCase().replace(/[^
 
 /** "1 frame", "2 frames". */
 export const counted = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+
+/** The flag of an option of the API. */
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

@@ -1,5 +1,7 @@
 /** What steers our own encoders in one period: the look-ahead of each view, and what depth's error depends on. */
+
 import type { CodecId } from '../codec/codec.js';
+import { optionsFor } from '../codec/encoder-options.js';
 import { standardOf } from '../codec/standards.js';
 import { type CodedRig, isOpen } from '../engine/tasks/structure.js';
 import type { AnalyseTask, GuidanceInput, InputTask } from '../engine/tasks/task.js';
@@ -67,8 +69,7 @@ export function periodGuidance(
       return {
         own,
         ...(!rig.withDepth && { even: true }),
-        ...(component === 'texture' && scheme.temporalFilter === 'off' && { unfiltered: true }),
-        ...(cascaded && { cascaded, unfiltered: true }),
+        options: optionsFor(scheme, component),
         dependents: view === baseIndex && !cascaded ? analyses.filter((_, other) => predicted(other)) : [],
         rendering: rendered
           ? { texture: rig.source(view, 'texture', period), cameras: cameras[view], neighbours }

@@ -1,5 +1,7 @@
 /** How views become streams: all that is fixed for a file, which is everything but the quantizers. */
+
 import { capabilitiesOf } from '../codec/capabilities.js';
+import type { EncoderOptions } from '../codec/encoder-options.js';
 import type { Colour } from '../media/colour.js';
 import { COMPONENTS, type Component, type Size } from '../media/picture.js';
 import { count } from '../numbers.js';
@@ -7,11 +9,9 @@ import type { SegmentFormat } from './segment.js';
 
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
 export const REFERENCE_FILTERS = ['decimate', 'lowpass'] as const;
-export const DEPTH_DISTORTIONS = ['rendered', 'plain'] as const;
 
-export const SWITCH = ['on', 'off'] as const;
-
-export interface Scheme {
+/** A file does not record the encoder's options. */
+export interface Scheme extends EncoderOptions {
   codec: string;
   preset: string;
   gop: number;
@@ -23,12 +23,6 @@ export interface Scheme {
   /** Absent for the default filters. */
   downTaps?: number[];
   upTaps?: number[];
-  /** For our own codecs: what depth is decided by. It steers only the encoder, so a file does not record it. */
-  depthDistortion?: (typeof DEPTH_DISTORTIONS)[number];
-  /** Nor does it record this. Absent for on. */
-  temporalFilter?: (typeof SWITCH)[number];
-  /** Nor this. Absent for on. Off gives a fixed cascade of quantizers, and no temporal filter. */
-  lookAhead?: (typeof SWITCH)[number];
 }
 
 export interface Period {

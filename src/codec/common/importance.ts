@@ -9,9 +9,12 @@ const SIDE_VIEW_WEIGHT = 0.6;
 const EVEN_INHERITANCE = 0.65;
 const UNIT_QP = { slope: 1.3, offset: -0.5 };
 
+/** Without the look-ahead, a picture's QP goes by its level in the group alone, and not by what is inherited from it. */
+export const isCascaded = (guidance?: Guidance): boolean => guidance?.options.lookAhead === 'off';
+
 /** The QP of a block that nothing is predicted from. It lies further above the nominal QP the coarser that is. */
 export const unitQp = (qp: number, guidance?: Guidance): number =>
-  guidance?.cascaded ? qp : UNIT_QP.slope * qp + UNIT_QP.offset;
+  isCascaded(guidance) ? qp : UNIT_QP.slope * qp + UNIT_QP.offset;
 
 /** What each level of a group adds to the QP where nothing is inherited. These are the steps of JMVC's configurations. */
 const CASCADE = [0, 3, 4, 5, 6];
@@ -49,7 +52,7 @@ export function importanceMaps(core: CommonCore, guidance: Guidance, dependent: 
     }
   }
 
-  if (guidance.cascaded) {
+  if (isCascaded(guidance)) {
     const maps = newMaps();
     for (const { frame, level } of plan) filled([maps[frame]], 2 ** (-CASCADE[level] / QP_PER_DOUBLING));
     return maps;

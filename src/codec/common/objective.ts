@@ -1,10 +1,11 @@
 /** Tells the core what to aim at in each picture: the source, the weight of each part, and the look-ahead's vectors. */
+
 import { cameraAtFrame } from '../../geometry/camera.js';
 import type { Guidance, PictureReader, Rendering } from '../codec.js';
 import { forecastBytes, geometryTables } from './analysis.js';
 import type { CommonCore } from './core.js';
 import type { PlannedPicture } from './group-structure.js';
-import { importanceMaps, unitQp } from './importance.js';
+import { importanceMaps, isCascaded, unitQp } from './importance.js';
 import type { CommonPreset } from './standard.js';
 import { TemporalFilter } from './temporal-filter.js';
 
@@ -45,7 +46,8 @@ export class Objective {
     this.forecasts = core.calls.allocate(forecastBytes(core));
     this.importance = importanceMaps(core, guidance, dependent, qp);
     const views = guidance.dependents.flatMap(({ pictures }) => pictures ?? []);
-    if (filterReaches.length && !guidance.unfiltered) this.filter = new TemporalFilter(core, filterReaches, views);
+    const filtered = guidance.options.temporalFilter !== 'off' && !isCascaded(guidance);
+    if (filterReaches.length && filtered) this.filter = new TemporalFilter(core, filterReaches, views);
     this.weighDepth = guidance.rendering && renderedErrorWeights(core, guidance.rendering);
   }
 

@@ -39,7 +39,7 @@ export const analyse: Handler<AnalyseTask> = async ({ codec, format, source, nex
 };
 
 export async function openGuidance(
-  { own, dependents, rendering, even, unfiltered, cascaded }: GuidanceInput,
+  { own, dependents, rendering, ...rest }: GuidanceInput,
   format: SegmentFormat,
   context: TaskContext,
 ): Promise<Guidance> {
@@ -59,9 +59,7 @@ export async function openGuidance(
     open: own.next !== undefined,
     own: first,
     dependents: others,
-    even,
-    unfiltered,
-    cascaded,
+    ...rest,
     rendering: rendering && {
       texture: await openLuma(rendering.texture, format, context),
       cameras: atCodedSize(rendering.cameras, format),

@@ -4,6 +4,7 @@
  */
 
 import type { CodecId, CodedFrame, Pacing } from '../../codec/codec.js';
+import type { EncoderOptions } from '../../codec/encoder-options.js';
 import type { Remuxed, RemuxJob } from '../../codec/ffmpeg/remux.js';
 import type { Layout } from '../../display/layout.js';
 import type { ColourMatch } from '../../estimation/matcher.js';
@@ -169,8 +170,7 @@ export interface GuidanceInput {
   own: AnalyseTask;
   dependents: AnalyseTask[];
   even?: boolean;
-  cascaded?: boolean;
-  unfiltered?: boolean;
+  options: EncoderOptions;
   rendering?: { texture: InputTask; cameras: CameraTrack; neighbours: CameraTrack[] };
 }
 

@@ -170,3 +170,12 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     },
   );
 });
+
+test.for([
+  [{ codec: 'mvc', temporalFilter: 'on' }, /--temporal-filter on has no effect at --preset medium; choose slow/],
+  [{ codec: 'mv-hevc', preset: 'veryfast', temporalFilter: 'on' }, /no effect at --preset veryfast/],
+  [{ codec: 'mv-hevc', lookAhead: 'off', temporalFilter: 'on' }, /needs the look-ahead/],
+  [{ codec: 'avc', qd: 30, depthDistortion: 'rendered' }, /needs --codec mv-hevc or mvc/],
+])('an encoder option with no effect is refused: %j', async ([options, message]) => {
+  await expect(encode(smallScene({ frames: 1 }), { qp: 30, ...options })).rejects.toThrow(message);
+});
