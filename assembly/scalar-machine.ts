@@ -3,6 +3,7 @@ export type int = i32;
 export type real = f64;
 
 @inline export function byteAt(at: int): int { return load<u8>(at); }
+@inline export function shortAt(at: int): int { return load<i16>(at); }
 @inline export function intAt(at: int): int { return load<i32>(at); }
 @inline export function floatAt(at: int): real { return load<f32>(at); }
 @inline export function setByte(at: int, value: int): void { store<u8>(at, value); }

@@ -1,9 +1,9 @@
 export { blend, fillHoles, soften } from "./blend";
-export { dilateDepth, doubleDepth, halveDepth } from "./depth";
+export { dilateDepth, enlargeDepth, halveDepth, reduceDepth } from "./depth";
 export { matchedError, packColours } from "./iv-psnr";
 export { fetchProjected, projectDepth } from "./project";
 export { squaredError } from "./psnr";
-export { downsample, upsample } from "./resample";
+export { resample } from "./resample";
 export { mixEyes, toRgba } from "./rgba";
 export { linearPhases, quarterPhases } from "./phases";
 export { warpRectified } from "./warp";

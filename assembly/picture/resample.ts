@@ -1,68 +1,73 @@
-// Separable resampling by two, rounded once. The twin in src/kernels/plain defines the results.
-import { clipToBytes, storeBytes, zipLow16 } from "../simd";
-import { clampIndex } from "./rows";
+// Separable polyphase filtering, rounded once. The twin in src/kernels/plain defines the results.
+import { addDot, storeBytes, zipHigh32, zipHigh64, zipLow32, zipLow64 } from "../simd";
 
-/** Filters down the columns into a row of 32-bit sums, with 32 repeated sums in each margin. */
-@inline function filterColumns(
-  sums: usize, from: usize, width: i32, height: i32, firstRow: i32, taps: usize, count: i32, scale: i32,
-): void {
-  for (let k = 0; k < count; k++) {
-    const row = from + clampIndex(firstRow + k, height) * width;
-    const tap = i16x8.splat(<i16>(scale ? scale : load<i32>(taps + 4 * k)));
-    for (let x = 0; x < width; x += 8) {
-      const samples = v128.load8x8_u(row + x), at = sums + 4 * x;
-      const low = i32x4.extmul_low_i16x8_s(samples, tap), high = i32x4.extmul_high_i16x8_s(samples, tap);
-      v128.store(at, k ? i32x4.add(v128.load(at), low) : low);
-      v128.store(at, k ? i32x4.add(v128.load(at, 16), high) : high, 16);
+/** The rows that one output row is made of, each as its address and its tap. */
+const terms = memory.data(8 * 64, 16);
+
+/** Four sums for each of two samples become two for each. */
+@inline function fold(a: v128, b: v128): v128 {
+  return i32x4.add(zipLow32(a, b), zipHigh32(a, b));
+}
+
+@inline function dot(samples: usize, taps: usize): v128 {
+  return i32x4.dot_i16x8_s(v128.load8x8_u(samples), v128.load(taps));
+}
+
+/** Along a row, into 32-bit sums. `length` is a multiple of 8. */
+function filterRow(sums: usize, row: usize, toWidth: i32, firsts: usize, taps: usize, length: i32): void {
+  const each = 2 * length;
+  for (const end = sums + 4 * toWidth; sums < end; sums += 16, firsts += 16, taps += 4 * each) {
+    const p = row + load<i32>(firsts), q = row + load<i32>(firsts, 4), r = row + load<i32>(firsts, 8), s = row + load<i32>(firsts, 12);
+    let a = dot(p, taps), b = dot(q, taps + each), c = dot(r, taps + 2 * each), d = dot(s, taps + 3 * each);
+    for (let k = 8; k < length; k += 8) {
+      const at = taps + 2 * k;
+      a = addDot(a, v128.load8x8_u(p + k), v128.load(at));
+      b = addDot(b, v128.load8x8_u(q + k), v128.load(at + each));
+      c = addDot(c, v128.load8x8_u(r + k), v128.load(at + 2 * each));
+      d = addDot(d, v128.load8x8_u(s + k), v128.load(at + 3 * each));
     }
-  }
-  const first = v128.load32_splat(sums), last = v128.load32_splat(sums + 4 * (width - 1));
-  for (let at = 0; at < 128; at += 16) {
-    v128.store(sums - 16 - at, first);
-    v128.store(sums + 4 * width + at, last);
+    const low = fold(a, b), high = fold(c, d);
+    v128.store(sums, i32x4.add(zipLow64(low, high), zipHigh64(low, high)));
   }
 }
 
-@inline function evenSums(at: usize): v128 {
-  return v128.shuffle<u32>(v128.load(at), v128.load(at, 16), 0, 2, 4, 6);
-}
-
-export function downsample(
-  from: usize, width: i32, height: i32, to: usize, taps: usize, count: i32, shift: i32, sums: usize,
-): void {
-  const toWidth = (width + 1) >> 1, centre = (count - 1) >> 1, half = i32x4.splat((1 << (2 * shift)) >> 1);
-  for (let y = 0; 2 * y < height; y++, to += toWidth) {
-    filterColumns(sums, from, width, height, 2 * y - centre, taps, count, 0);
-    for (let x = 0; x < toWidth; x += 8) {
-      let low = half, high = half;
-      for (let k = 0; k < count; k++) {
-        const at = sums + 4 * (2 * x + k - centre), tap = v128.load32_splat(taps + 4 * k);
-        low = i32x4.add(low, i32x4.mul(evenSums(at), tap));
-        high = i32x4.add(high, i32x4.mul(evenSums(at + 32), tap));
-      }
-      const samples = i16x8.narrow_i32x4_s(i32x4.shr_s(low, 2 * shift), i32x4.shr_s(high, 2 * shift));
-      storeBytes(to + x, clipToBytes(samples), min(8, toWidth - x));
+function sumRows(to: usize, toWidth: i32, termsEnd: usize, shift: i32): void {
+  const half = i32x4.splat(1 << (shift - 1));
+  for (let x = 0; x < toWidth; x += 16) {
+    let a = half, b = half, c = half, d = half;
+    for (let term = terms; term < termsEnd; term += 8) {
+      const at = load<usize>(term) + 4 * x, tap = v128.load32_splat(term, 4);
+      a = i32x4.add(a, i32x4.mul(v128.load(at), tap));
+      b = i32x4.add(b, i32x4.mul(v128.load(at, 16), tap));
+      c = i32x4.add(c, i32x4.mul(v128.load(at, 32), tap));
+      d = i32x4.add(d, i32x4.mul(v128.load(at, 48), tap));
     }
+    const low = i16x8.narrow_i32x4_s(i32x4.shr_s(a, shift), i32x4.shr_s(b, shift));
+    const high = i16x8.narrow_i32x4_s(i32x4.shr_s(c, shift), i32x4.shr_s(d, shift));
+    storeBytes(to + x, i8x16.narrow_i16x8_u(low, high), toWidth - x);
   }
 }
 
-export function upsample(
-  from: usize, toWidth: i32, toHeight: i32, to: usize, taps: usize, count: i32, shift: i32, sums: usize,
+/** Rows go first here, since their taps then multiply bytes. `ring` holds the last `rowLength` filtered rows. */
+export function resample(
+  from: usize, width: i32, to: usize, toWidth: i32, toHeight: i32, firstColumns: usize, columnTaps: usize, columnLength: i32,
+  firstRows: usize, rowTaps: usize, rowLength: i32, shift: i32, ring: usize,
 ): void {
-  const width = (toWidth + 1) >> 1, height = (toHeight + 1) >> 1, before = (count >> 1) - 1;
-  const half = i32x4.splat((1 << (2 * shift)) >> 1);
+  const rowBytes = 4 * ((toWidth + 3) & ~3);
+  let heldFrom = 0, heldTo = 0;
   for (let y = 0; y < toHeight; y++, to += toWidth) {
-    if (y & 1) filterColumns(sums, from, width, height, (y >> 1) - before, taps, count, 0);
-    else filterColumns(sums, from, width, height, y >> 1, taps, 1, 1 << shift);
-    for (let x = 0; x < width; x += 4) {
-      let odd = half;
-      for (let k = 0; k < count; k++) {
-        odd = i32x4.add(odd, i32x4.mul(v128.load(sums + 4 * (x + k - before)), v128.load32_splat(taps + 4 * k)));
-      }
-      odd = i32x4.shr_s(odd, 2 * shift);
-      const even = i32x4.shr_s(i32x4.add(i32x4.shl(v128.load(sums + 4 * x), shift), half), 2 * shift);
-      const samples = zipLow16(i16x8.narrow_i32x4_s(even, even), i16x8.narrow_i32x4_s(odd, odd));
-      storeBytes(to + 2 * x, clipToBytes(samples), min(8, toWidth - 2 * x));
+    const first = load<i32>(firstRows + 4 * y);
+    let term = terms;
+    for (let k = 0; k < rowLength; k++) {
+      const row = first + k, sums = ring + (row % rowLength) * rowBytes, tap = <i32>load<i16>(rowTaps + 2 * (y * rowLength + k));
+      if (row < heldFrom || row >= heldTo) filterRow(sums, from + row * width, toWidth, firstColumns, columnTaps, columnLength);
+      if (!tap) continue;
+      store<usize>(term, sums);
+      store<i32>(term, tap, 4);
+      term += 8;
     }
+    heldFrom = first;
+    heldTo = first + rowLength;
+    sumRows(to, toWidth, term, shift);
   }
 }

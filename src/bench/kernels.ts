@@ -42,8 +42,8 @@ class RecordingWorkspace extends Workspace {
 /** The disparities over which the kernels of matching are timed. */
 const SWEPT = 14;
 
-/** Operations that between them call every kernel, with the kernels that each is there for. */
-function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknown][] {
+/** Operations that between them call every kernel, with the kernels that each is there for, and a name if it is not theirs. */
+function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknown, label?: string][] {
   const coded = depthViewsOf(clip).map(({ texture, depth, camera }) => ({
     texture: [texture[0][0]],
     depth: depth[0][0],
@@ -79,8 +79,8 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
     [['squaredError'], (space) => planePsnr(luma, second.texture[0], space)],
     [['packColours', 'matchedError'], (space) => ivPsnr(inColour[0], inColour[1] ?? inColour[0], 8, space)],
     [['toRgba', 'mixEyes'], (space) => anaglyphRgba([inColour[0], inColour[1] ?? inColour[0]], {}, space)],
-    [['downsample'], (space) => downsample(luma, undefined, space)],
-    [['upsample'], (space) => upsample(smallLuma, luma, undefined, space)],
+    [['resample'], (space) => downsample(luma, undefined, space), 'downsample'],
+    [['resample'], (space) => upsample(smallLuma, luma, undefined, space), 'upsample'],
     [
       ['linearPhases'],
       (space) => {
@@ -88,8 +88,13 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
         renderer.interpolate({ plane: luma, camera, depth: 0, phases: renderer.allocatePhases(), interpolated: false });
       },
     ],
-    [['halveDepth'], (space) => downsampleDepth(depth, space)],
-    [['doubleDepth'], (space) => upsampleDepth(smallDepth, depth, space)],
+    [['reduceDepth'], (space) => downsampleDepth(depth, space)],
+    [
+      ['halveDepth'],
+      (workspace) =>
+        new Renderer(clip, { workspace }).setReferences([{ texture: inColour[0], depth, camera }]).render(middle),
+    ],
+    [['enlargeDepth'], (space) => upsampleDepth(smallDepth, depth, space), 'doubleDepth'],
     [['quarterPhases', 'dilateDepth', 'warpRectified', 'soften', 'blend', 'fillHoles', 'spreadBackground'], rectified],
     [['describePixels', 'edgeCosts', 'matchRows', 'favourLevels', 'chooseLevels'], (space) => matching(space)],
     [['matchRays'], (space) => matching(space, 0.5)],
@@ -107,7 +112,7 @@ function workloads(clip: Clip): [(keyof Kernels)[], (space: Workspace) => unknow
 /** Each kernel alone, on the clip's first frame, as SIMD wasm, scalar wasm and TypeScript. */
 export async function benchKernels(clip: Clip, context: BenchContext): Promise<KernelResult[]> {
   const results: KernelResult[] = [];
-  for (const [kernels, work] of workloads(clip)) {
+  for (const [kernels, work, label] of workloads(clip)) {
     const spaces = BACKENDS.map((backend) => new RecordingWorkspace(backend));
     for (const space of spaces) work(space);
     for (const kernel of kernels) {
@@ -126,7 +131,7 @@ export async function benchKernels(clip: Clip, context: BenchContext): Promise<K
         return [BACKENDS[i], refill];
       });
       results.push({
-        kernel,
+        kernel: label ?? kernel,
         samples: clip.width * clip.height,
         ...(await race<Backend>(kernel, Object.fromEntries(contenders), context)),
       });

@@ -56,14 +56,14 @@ export function intrinsics({ focal, principalPoint, skew }: Camera): Matrix {
   ];
 }
 
-/** The camera of a 4:2:0 chroma plane. */
-export function halveCamera(camera: Camera): Camera {
+/** The camera of a plane that is smaller by these ratios, such as a 4:2:0 chroma plane. */
+export function reduceCamera(camera: Camera, [across, down]: readonly number[]): Camera {
   const [cx, cy] = camera.principalPoint;
   return {
     ...camera,
-    focal: [camera.focal[0] / 2, camera.focal[1] / 2],
-    principalPoint: [(cx - 0.5) / 2, (cy - 0.5) / 2],
-    skew: camera.skew / 2,
+    focal: [camera.focal[0] / across, camera.focal[1] / down],
+    principalPoint: [(cx - (across - 1) / 2) / across, (cy - (down - 1) / 2) / down],
+    skew: camera.skew / across,
   };
 }
 

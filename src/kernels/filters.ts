@@ -9,11 +9,18 @@ export const UP_TAPS: readonly number[] = [1, -5, 20, 20, -5, 1];
 const MAX_TAPS = 32;
 const MAX_SHIFT = 10;
 /** Keeps two passes over 8-bit samples within 32 bits. */
-const MAX_GAIN = 2.8;
+export const MAX_GAIN = 2.8;
+const MAX_OFFSET = 0.125;
+
+/** How far a filter's centre of gravity lies past tap ⌊(n − 1) / 2⌋. */
+const offsetOf = (taps: readonly number[]) => sum(taps.map((tap, i) => tap * i)) / sum(taps) - ((taps.length - 1) >> 1);
+
+/** Whether a filter's output lies midway between two input samples, as that of an even, symmetric one does. */
+export const liesBetween = (taps: readonly number[]): boolean => taps.length % 2 === 0 && offsetOf(taps) > 0.25;
 
 /**
- * Checks a user's taps, and makes them integers that sum to a power of two (at most 1024). A downsampling filter
- * is centred on tap ⌊(n − 1) / 2⌋, and an upsampling filter midway between its two middle taps.
+ * Checks a user's taps, and makes them integers that sum to a power of two (at most 1024). A filter is centred on tap
+ * ⌊(n − 1) / 2⌋, or midway between its two middle taps. An upsampling filter must be the latter.
  */
 export function normalizeTaps(
   taps: readonly number[],
@@ -29,11 +36,9 @@ export function normalizeTaps(
     throw fail(`the taps' magnitudes may add up to ${MAX_GAIN} times their sum at most`);
   if (direction === 'up' && taps.length % 2) throw fail('a half-sample filter has an even number of taps');
   const middle = (taps.length - 1) >> 1;
-  const offset = sum(taps.map((tap, i) => tap * i)) / whole - middle - (direction === 'up' ? 0.5 : 0);
-  if (Math.abs(offset) > 0.125) {
-    const fix = direction === 'up' ? 'use symmetric taps' : 'use an odd number of symmetric taps';
-    throw fail(`the filter would shift the picture by ${offset.toFixed(2)} samples; ${fix}`);
-  }
+  const offset = offsetOf(taps) - (direction === 'up' || liesBetween(taps) ? 0.5 : 0);
+  if (Math.abs(offset) > MAX_OFFSET)
+    throw fail(`the filter would shift the picture by ${offset.toFixed(2)} samples; use symmetric taps`);
   const shift = Math.log2(whole);
   if (taps.every(Number.isInteger) && Number.isInteger(shift) && shift <= MAX_SHIFT) return [...taps];
   const scaled = taps.map((tap) => Math.round((tap * 2 ** MAX_SHIFT) / whole));

@@ -1,31 +1,154 @@
+/**
+ * Planes to a smaller size and back, by any ratio. Sample i of reduced texture lies on sample i · ratio of the full
+ * plane, or, with a filter of even length, in the middle of the cell that it stands for. Depth always has the latter.
+ */
 import { InputError } from '../errors.js';
 import { halfSize, type Plane, type Size, sizeText } from '../media/picture.js';
-import { DOWN_TAPS, normalizeTaps, UP_TAPS } from './filters.js';
-import { sharedWorkspace, strideFor, type Workspace } from './workspace.js';
+import { clamp, count, sum } from '../numbers.js';
+import { DOWN_TAPS, liesBetween, normalizeTaps, UP_TAPS } from './filters.js';
+import { type Axis, type Prototype, type TapTable, tapTable } from './polyphase.js';
+import { HALF, type Ratios, reducedSize } from './scale.js';
+import { sharedWorkspace, type Workspace } from './workspace.js';
 
-function filter(direction: 'down' | 'up', plane: Plane, full: Size, taps: readonly number[], space: Workspace): Plane {
-  const integers = normalizeTaps(taps, direction);
-  const shift = Math.log2(integers.reduce((sum, tap) => sum + tap));
-  const size = direction === 'up' ? full : halfSize(full);
+/** The taps are as `normalizeTaps` gives them, and absent for the default filters. */
+export interface Resampling {
+  scale: Ratios;
+  downTaps?: readonly number[];
+  upTaps?: readonly number[];
+}
+
+const SIDES = ['width', 'height'] as const;
+const IDENTITY: Prototype = { taps: [1], centre: 0, spacing: 1 };
+const MOST_TABLES = 256;
+const tables = new Map<string, TapTable | Int16Array>();
+
+function remembered<T extends TapTable | Int16Array>(key: unknown[], make: () => T): T {
+  const text = JSON.stringify(key);
+  if (tables.size >= MOST_TABLES) tables.clear();
+  if (!tables.has(text)) tables.set(text, make());
+  return tables.get(text) as T;
+}
+
+/** The default filter is made for halving, and is stretched to other ratios. A user's is applied as it is. */
+function lowPass(ratio: number, taps?: readonly number[]): Prototype {
+  if (!taps) return { ...lowPass(ratio, DOWN_TAPS), spacing: ratio / 2 };
+  return { taps, centre: ((taps.length - 1) >> 1) + (liesBetween(taps) ? 0.5 : 0), spacing: 1 };
+}
+
+/** A half-sample filter, together with the whole samples, which it leaves as they are. */
+function interpolator(taps = UP_TAPS): Prototype {
+  const centre = taps.length - 1;
+  const both = count(2 * centre + 1).map((i) => (i === centre ? sum(taps) : i % 2 ? 0 : taps[i / 2]));
+  return { taps: both, centre, spacing: 0.5 };
+}
+
+/** Where the first reduced sample lies in the full plane. */
+const originOf = (ratio: number, { downTaps }: Resampling) => (downTaps && liesBetween(downTaps) ? (ratio - 1) / 2 : 0);
+
+function filter(plane: Plane, size: Size, axes: Omit<Axis, 'from' | 'to'>[], space: Workspace): Plane {
+  const [columns, rows] = SIDES.map((side, i) => {
+    const [axis, multiple] = [{ ...axes[i], from: plane[side], to: size[side] }, i ? 1 : 8];
+    return remembered([axis, multiple], () => tapTable(axis, multiple));
+  });
   space.reset();
-  const from = space.put(plane.data);
-  const to = space.allocate(size.width * size.height);
-  const table = space.put(Int32Array.from(integers));
-  const sums = space.allocate(4 * plane.width + 160, 128);
-  space.kernels[`${direction}sample`](from, full.width, full.height, to, table, integers.length, shift, sums);
+  const [from, to] = [space.put(plane.data), space.allocate(size.width * size.height)];
+  space.kernels.resample(
+    from,
+    plane.width,
+    to,
+    size.width,
+    size.height,
+    space.put(columns.firsts),
+    space.put(columns.taps),
+    columns.length,
+    space.put(rows.firsts),
+    space.put(rows.taps),
+    rows.length,
+    columns.shift + rows.shift,
+    space.allocate(4 * Math.max(plane.width + columns.length, rows.length * (size.width + 8))),
+  );
   return space.take(to, size);
 }
 
-function filterDepth(kernel: 'halveDepth' | 'doubleDepth', plane: Plane, full: Size, space: Workspace): Plane {
-  const size = kernel === 'doubleDepth' ? full : halfSize(full);
-  const stride = strideFor(plane.width);
-  space.reset();
-  const from = space.put(plane.data);
-  const to = space.allocate(size.width * size.height);
-  const rows = space.allocate(2 * stride, 16);
-  space.kernels[kernel](from, full.width, full.height, to, rows, stride);
-  return space.take(to, size);
+const untouched = (ratio: number) => ratio === 1 && { origin: 0, step: 1, prototype: IDENTITY };
+
+export function reduceTexture(plane: Plane, size: Size, how: Resampling, space = sharedWorkspace()): Plane {
+  const axisOf = (ratio: number) => ({
+    origin: originOf(ratio, how),
+    step: ratio,
+    prototype: lowPass(ratio, how.downTaps),
+  });
+  return filter(
+    plane,
+    size,
+    how.scale.map((ratio) => untouched(ratio) || axisOf(ratio)),
+    space,
+  );
 }
+
+export function enlargeTexture(plane: Plane, size: Size, how: Resampling, space = sharedWorkspace()): Plane {
+  const prototype = interpolator(how.upTaps);
+  const axisOf = (ratio: number) => ({ origin: -originOf(ratio, how) / ratio, step: 1 / ratio, prototype });
+  return filter(
+    plane,
+    size,
+    how.scale.map((ratio) => untouched(ratio) || axisOf(ratio)),
+    space,
+  );
+}
+
+/**
+ * Reads a full plane at the places of the reduced one's samples, with no low-pass filter. `moved` is added to those
+ * places, in reduced samples. Between its samples, the plane is interpolated as H.264 does it.
+ */
+export function decimateTexture(
+  plane: Plane,
+  size: Size,
+  how: Resampling,
+  moved = [0, 0],
+  space = sharedWorkspace(),
+): Plane {
+  const prototype = interpolator();
+  const axes = how.scale.map((ratio, i) => ({
+    origin: originOf(ratio, how) + moved[i] * ratio,
+    step: ratio,
+    prototype,
+  }));
+  return filter(plane, size, axes, space);
+}
+
+/** For each output sample along one side: two input samples, and for enlarging the second's weight in 16ths. */
+type DepthTaps = (i: number, ratio: number) => [first: number, second: number, weight: number];
+
+/** The margin keeps a product that should be whole on its side of the rounding. */
+const DEPTH_TAPS: Record<'reduceDepth' | 'enlargeDepth', DepthTaps> = {
+  reduceDepth: (i, ratio) => [Math.floor(ratio * (i + 0.25) + 1e-9), Math.ceil(ratio * (i + 0.75) - 1e-9) - 1, 0],
+  enlargeDepth(i, ratio) {
+    const own = Math.floor((i + 0.5) / ratio + 1e-9);
+    const offset = Math.round(16 * ((i + 0.5) / ratio - own - 0.5));
+    return [own, own + Math.sign(offset), Math.abs(offset)];
+  },
+};
+
+const filterDepth =
+  (kernel: keyof typeof DEPTH_TAPS) =>
+  (plane: Plane, size: Size, { scale }: Resampling, space = sharedWorkspace()): Plane => {
+    space.reset();
+    const [columns, rows] = SIDES.map((side, axis) => {
+      const table = remembered([kernel, plane[side], size[side], scale[axis]], () => {
+        const all = count(size[side]).map((i) => DEPTH_TAPS[kernel](i, scale[axis]));
+        const places = [0, 1].flatMap((k) => all.map((taps) => clamp(taps[k], 0, plane[side] - 1)));
+        return Int16Array.from([...places, ...all.map(([, , weight]) => weight)]);
+      });
+      return space.put(table);
+    });
+    const to = space.allocate(size.width * size.height);
+    space.kernels[kernel](space.put(plane.data), plane.width, to, size.width, size.height, columns, rows);
+    return space.take(to, size);
+  };
+
+export const reduceDepth = filterDepth('reduceDepth');
+export const enlargeDepth = filterDepth('enlargeDepth');
 
 function checkHalf(plane: Plane, size: Size): Size {
   const half = halfSize(size);
@@ -35,18 +158,18 @@ function checkHalf(plane: Plane, size: Size): Size {
 
 /** Halves a plane of texture, rounding odd sizes up. The taps `[1]` decimate. */
 export function downsample(plane: Plane, taps = DOWN_TAPS, space = sharedWorkspace()): Plane {
-  return filter('down', plane, plane, taps, space);
+  return reduceTexture(plane, reducedSize(plane, HALF), { scale: HALF, downTaps: normalizeTaps(taps, 'down') }, space);
 }
 
 /** Brings a halved plane of texture back to `size`. */
 export function upsample(plane: Plane, size: Size, taps = UP_TAPS, space = sharedWorkspace()): Plane {
-  return filter('up', plane, checkHalf(plane, size), taps, space);
+  return enlargeTexture(plane, checkHalf(plane, size), { scale: HALF, upTaps: normalizeTaps(taps, 'up') }, space);
 }
 
 export function downsampleDepth(plane: Plane, space = sharedWorkspace()): Plane {
-  return filterDepth('halveDepth', plane, plane, space);
+  return reduceDepth(plane, reducedSize(plane, HALF), { scale: HALF }, space);
 }
 
 export function upsampleDepth(plane: Plane, size: Size, space = sharedWorkspace()): Plane {
-  return filterDepth('doubleDepth', plane, checkHalf(plane, size), space);
+  return enlargeDepth(plane, checkHalf(plane, size), { scale: HALF }, space);
 }

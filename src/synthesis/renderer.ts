@@ -1,7 +1,8 @@
 import { InputError } from '../errors.js';
-import { baseline, type Camera, cameraDistance, halveCamera, projection } from '../geometry/camera.js';
+import { baseline, type Camera, cameraDistance, projection, reduceCamera } from '../geometry/camera.js';
 import { length } from '../geometry/matrix.js';
 import { planePsnr, psnrOfError } from '../kernels/psnr.js';
+import { HALF } from '../kernels/scale.js';
 import { Workspace } from '../kernels/workspace.js';
 import { FilePlane } from '../media/file-plane.js';
 import { halfSize, type Picture, type Plane, planeSizes, type Size, sizeText } from '../media/picture.js';
@@ -92,7 +93,7 @@ export class Renderer {
         const renderer = this.rendererFor(plane);
         slots[plane] = {
           plane: texture[plane],
-          camera: plane ? halveCamera(camera) : camera,
+          camera: plane ? reduceCamera(camera, HALF) : camera,
           depth: slots[plane]?.depth ?? (plane === 2 ? slots[1].depth : renderer.allocatePacked()),
           phases: slots[plane]?.phases ?? renderer.allocatePhases(),
           interpolated: false,
@@ -109,7 +110,7 @@ export class Renderer {
     this.prepare(target);
     const cameras = this.references.map(({ camera }) => camera);
     const job = {
-      target: plane ? halveCamera(target) : target,
+      target: plane ? reduceCamera(target, HALF) : target,
       scale: nearnessScale(cameras, target),
       general: this.general,
       alongRows: this.alongRows,

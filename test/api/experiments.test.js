@@ -96,7 +96,8 @@ test('bench times every kernel three ways, and both cores on identical streams',
   });
   const timed = { seconds: expect.any(Number), spread: 0 };
   const names = Object.keys(await import('../../dist/kernels/plain/index.js'));
-  expect(kernels.map(({ kernel }) => kernel).sort()).toEqual(names.sort());
+  const rows = { resample: ['downsample', 'upsample'], enlargeDepth: 'doubleDepth' };
+  expect(kernels.map(({ kernel }) => kernel).sort()).toEqual(names.flatMap((name) => rows[name] ?? name).sort());
   for (const kernel of kernels) expect(kernel).toMatchObject({ simd: timed, scalar: timed, typescript: timed });
   expect(encoders).toMatchObject(
     ['avc', 'hevc'].map((codec) => ({ codec, identical: true, stock: timed, simd: timed })),

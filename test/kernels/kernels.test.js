@@ -3,7 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { Matcher } from '../../dist/estimation/matcher.js';
 import { rotationAbout } from '../../dist/geometry/matrix.js';
 import { downsample, downsampleDepth, planePsnr, Renderer, upsample, upsampleDepth } from '../../dist/index.js';
+import { normalizeTaps } from '../../dist/kernels/filters.js';
+import { enlargeDepth, enlargeTexture, reduceDepth, reduceTexture } from '../../dist/kernels/resample.js';
 import { anaglyphRgba, pictureToRgba } from '../../dist/kernels/rgba.js';
+import { reducedSize } from '../../dist/kernels/scale.js';
 import { BACKENDS, Workspace } from '../../dist/kernels/workspace.js';
 import { camera, plainPsnr, planeOf, randomPlane, SEEDED } from '../helpers.js';
 
@@ -104,6 +107,24 @@ describe('SIMD, scalar wasm and TypeScript give the same bits', () => {
       expectAlike((space) => plain(upsampleDepth(small, full, space)));
     };
     fc.assert(fc.property(...sizes, taps, check), { ...SEEDED, numRuns: 80 });
+  });
+
+  test('resampling by any ratio', () => {
+    const ratio = fc.oneof(
+      fc.constantFrom(1, 1.01, 4 / 3, 1.5, 3, 3.99, 4),
+      fc.double({ min: 1, max: 4, noNaN: true }),
+    );
+    const harsh = normalizeTaps([-45, 95, 95, -45], 'up');
+    const taps = fc.constantFrom({}, { downTaps: [1] }, { downTaps: [1, 3, 3, 1] }, { downTaps: harsh, upTaps: harsh });
+    const check = (width, height, seed, scale, filters) => {
+      const full = content(width, 3 * height, seed);
+      const size = reducedSize(full, scale);
+      const [small, how] = [content(size.width, size.height, seed), { scale, ...filters }];
+      for (const reduce of [reduceTexture, reduceDepth]) expectAlike((space) => plain(reduce(full, size, how, space)));
+      for (const enlarge of [enlargeTexture, enlargeDepth])
+        expectAlike((space) => plain(enlarge(small, full, how, space)));
+    };
+    fc.assert(fc.property(...sizes, fc.tuple(ratio, ratio), taps, check), { ...SEEDED, numRuns: 80 });
   });
 
   test('RGBA and anaglyphs', () => {
@@ -211,7 +232,7 @@ describe('known values', () => {
 
   test('taps that would shift or wreck the picture are refused', () => {
     const plane = randomPlane(8, 8, 1);
-    expect(() => downsample(plane, [1, 1])).toThrow(/shift the picture/);
+    expect(() => downsample(plane, [1, 3])).toThrow(/shift the picture/);
     expect(() => downsample(plane, [1, -2, 1])).toThrow(/positive sum/);
     expect(() => upsample(plane, { width: 16, height: 16 }, [1, 2, 1])).toThrow(/even number/);
   });

@@ -1,16 +1,18 @@
 /** Our own codecs' look-ahead as a task, and its findings as an encoder takes them. */
+
 import type { Guidance, PictureReader, ViewForecasts } from '../../codec/codec.js';
 import { type AnalysisJob, analyseSegment } from '../../codec/common/analysis.js';
 import { inCore } from '../../codec/common/core.js';
 import { standardOf } from '../../codec/standards.js';
 import { mapLimited } from '../../concurrency.js';
-import { type CameraTrack, halveCamera } from '../../geometry/camera.js';
+import { type CameraTrack, reduceCamera } from '../../geometry/camera.js';
+import { HALF } from '../../kernels/scale.js';
 import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
 import { type AnalyseTask, type GuidanceInput, type InputTask, shapeOf } from './task.js';
 
 const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
-  scale === 1 ? track : track.map(({ firstFrame, camera }) => ({ firstFrame, camera: halveCamera(camera) }));
+  scale === 1 ? track : track.map(({ firstFrame, camera }) => ({ firstFrame, camera: reduceCamera(camera, HALF) }));
 
 /** The luma of a source, reduced as the segment of `format` is. */
 async function openLuma(source: InputTask, format: SegmentFormat, context: TaskContext): Promise<PictureReader> {

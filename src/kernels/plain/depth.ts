@@ -1,18 +1,32 @@
 // Averaging across an edge of depth would invent a surface between two objects, so these filters never do.
 import { distance, least, most, sampleAt } from './arithmetic.js';
-import { type int, setByte } from './machine.js';
+import { byteAt, type int, setByte, shortAt } from './machine.js';
 import { DEPTH_EDGE } from './tuning.js';
 
-/** Keeps the second nearest of each 2×2 cell: a tie goes to the foreground, and a lone outlier is dropped. */
-export function halveDepth(from: int, width: int, height: int, to: int, _rows: int, _stride: int): void {
-  let out = to;
-  for (let y = 0; y < height; y += 2) {
-    for (let x = 0; x < width; x += 2) {
-      const a = sampleAt(from, x, y, width, height, width);
-      const b = sampleAt(from, x, y + 1, width, height, width);
-      const c = sampleAt(from, x + 1, y, width, height, width);
-      const d = sampleAt(from, x + 1, y + 1, width, height, width);
-      setByte(out++, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
+// `columns` and `rows` have three lists of 16 bits, each with an entry for every output sample along that side:
+// the place of a first input sample, that of a second, and the second's weight in 16ths.
+
+/** Keeps the second nearest of four samples in each cell: a tie goes to the foreground, and a lone outlier is dropped. */
+export function reduceDepth(
+  from: int,
+  width: int,
+  to: int,
+  toWidth: int,
+  toHeight: int,
+  columns: int,
+  rows: int,
+): void {
+  for (let y = 0; y < toHeight; y++) {
+    const upper = from + shortAt(rows + 2 * y) * width;
+    const lower = from + shortAt(rows + 2 * (toHeight + y)) * width;
+    for (let x = 0; x < toWidth; x++) {
+      const left = shortAt(columns + 2 * x);
+      const right = shortAt(columns + 2 * (toWidth + x));
+      const a = byteAt(upper + left);
+      const b = byteAt(lower + left);
+      const c = byteAt(upper + right);
+      const d = byteAt(lower + right);
+      setByte(to + y * toWidth + x, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
     }
   }
 }
@@ -22,20 +36,32 @@ function apart(a: int, b: int): boolean {
 }
 
 /** Bilinear within a surface. A corner that another surface surrounds goes to it, which smooths slanted edges. */
-export function doubleDepth(from: int, toWidth: int, toHeight: int, to: int, _rows: int, _stride: int): void {
-  const width = (toWidth + 1) >> 1;
-  const height = (toHeight + 1) >> 1;
+export function enlargeDepth(
+  from: int,
+  width: int,
+  to: int,
+  toWidth: int,
+  toHeight: int,
+  columns: int,
+  rows: int,
+): void {
   for (let y = 0; y < toHeight; y++) {
+    const ownRow = from + shortAt(rows + 2 * y) * width;
+    const otherRow = from + shortAt(rows + 2 * (toHeight + y)) * width;
+    const down = shortAt(rows + 2 * (2 * toHeight + y));
     for (let x = 0; x < toWidth; x++) {
-      const otherX = (x >> 1) + 2 * (x & 1) - 1;
-      const otherY = (y >> 1) + 2 * (y & 1) - 1;
-      const own = sampleAt(from, x >> 1, y >> 1, width, height, width);
-      const beside = sampleAt(from, otherX, y >> 1, width, height, width);
-      const over = sampleAt(from, x >> 1, otherY, width, height, width);
-      const diagonal = sampleAt(from, otherX, otherY, width, height, width);
-      const sides = (apart(own, beside) ? own : beside) + (apart(own, over) ? own : over);
-      const smooth = (9 * own + 3 * sides + (apart(own, diagonal) ? own : diagonal) + 8) >> 4;
-      const corner = apart(own, beside) && apart(own, over) && apart(own, diagonal) && !apart(beside, over);
+      const ownColumn = shortAt(columns + 2 * x);
+      const otherColumn = shortAt(columns + 2 * (toWidth + x));
+      const across = shortAt(columns + 2 * (2 * toWidth + x));
+      const own = byteAt(ownRow + ownColumn);
+      const beside = byteAt(ownRow + otherColumn);
+      const over = byteAt(otherRow + ownColumn);
+      const diagonal = byteAt(otherRow + otherColumn);
+      const upper = (16 - across) * own + across * (apart(own, beside) ? own : beside);
+      const lower = (16 - across) * (apart(own, over) ? own : over) + across * (apart(own, diagonal) ? own : diagonal);
+      const smooth = ((16 - down) * upper + down * lower + 128) >> 8;
+      const surrounded = apart(own, beside) && apart(own, over) && apart(own, diagonal) && !apart(beside, over);
+      const corner = surrounded && across + down >= 8;
       setByte(to + y * toWidth + x, corner ? (beside + over + 1) >> 1 : smooth);
     }
   }
@@ -51,6 +77,20 @@ export function dilateDepth(from: int, width: int, height: int, to: int, across:
         nearest = most(nearest, sampleAt(from, x, y + k * down, width, height, width));
       }
       setByte(to + y * width + x, nearest);
+    }
+  }
+}
+
+/** `reduceDepth` at a ratio of 2, which the renderer needs for every picture's chroma, at twice the speed. */
+export function halveDepth(from: int, width: int, height: int, to: int, _rows: int, _stride: int): void {
+  let out = to;
+  for (let y = 0; y < height; y += 2) {
+    for (let x = 0; x < width; x += 2) {
+      const a = sampleAt(from, x, y, width, height, width);
+      const b = sampleAt(from, x, y + 1, width, height, width);
+      const c = sampleAt(from, x + 1, y, width, height, width);
+      const d = sampleAt(from, x + 1, y + 1, width, height, width);
+      setByte(out++, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
     }
   }
 }

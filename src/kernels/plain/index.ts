@@ -1,6 +1,6 @@
 export { chooseLevels } from './aggregate.js';
 export { blend, fillHoles, soften } from './blend.js';
-export { dilateDepth, doubleDepth, halveDepth } from './depth.js';
+export { dilateDepth, enlargeDepth, halveDepth, reduceDepth } from './depth.js';
 export { describePixels, edgeCosts } from './features.js';
 export { guidedMedian } from './guided.js';
 export { matchedError, packColours } from './iv-psnr.js';
@@ -8,7 +8,7 @@ export { favourLevels, matchRays, matchRows } from './match-cost.js';
 export { linearPhases, quarterPhases } from './phases.js';
 export { fetchProjected, projectDepth } from './project.js';
 export { squaredError } from './psnr.js';
-export { downsample, upsample } from './resample.js';
+export { resample } from './resample.js';
 export { mixEyes, toRgba } from './rgba.js';
 export { spreadBackground } from './spread.js';
 export { warpRectified } from './warp.js';

@@ -6,17 +6,20 @@ export type int = number;
 export type real = number;
 
 let bytes = new Uint8Array(0);
+let shorts = new Int16Array(0);
 let ints = new Int32Array(0);
 let floats = new Float32Array(0);
 
 export function attach(buffer: ArrayBuffer): void {
   if (bytes.buffer === buffer) return;
   bytes = new Uint8Array(buffer);
+  shorts = new Int16Array(buffer);
   ints = new Int32Array(buffer);
   floats = new Float32Array(buffer);
 }
 
 export const byteAt = (at: int): int => bytes[at];
+export const shortAt = (at: int): int => shorts[at >> 1];
 export const intAt = (at: int): int => ints[at >> 2];
 export const floatAt = (at: int): real => floats[at >> 2];
 
