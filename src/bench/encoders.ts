@@ -6,6 +6,7 @@ import { encoderArguments, type Run } from '../codec/ffmpeg/encoder-options.js';
 import type { Engine } from '../engine/engine.js';
 import { addressOf } from '../engine/tasks/address.js';
 import type { EncodeTask } from '../engine/tasks/task.js';
+import { FULL } from '../kernels/scale.js';
 import { fetchPicture } from '../measure/pictures.js';
 import { sourcesOf } from '../measure/sources.js';
 import { count } from '../numbers.js';
@@ -71,7 +72,7 @@ export async function benchEncoders(
   const results: EncoderResult[] = [];
   for (const codec of FFMPEG_CODECS) {
     const preset = CAPABILITIES[codec].usualPreset as string;
-    const format = { width, height, component: 'texture', frames, fps, preset, gop: 8, scale: 1 } as const;
+    const format = { width, height, component: 'texture', frames, fps, preset, gop: 8, scale: FULL } as const;
     const digests = new Set<string>();
     const ours = (simd: boolean) => async () => {
       const task: EncodeTask = {

@@ -17,7 +17,7 @@ const isInStep = (task: Task) =>
 
 /** The input that a task can read while it is being made. */
 export const leaderOf = (task: Task): DecodeTask | undefined =>
-  task.kind === 'encode' && isInStep(task) ? task.prediction?.base : undefined;
+  task.kind === 'encode' && isInStep(task) ? task.prediction?.references[0] : undefined;
 
 export class Pipeline {
   private readonly feeds = new Map<string, Feed>();
@@ -51,7 +51,7 @@ export class Pipeline {
   begin(task: Task): Feeds {
     this.wakeSoon();
     if (task.kind !== 'encode' || !isInStep(task)) return {};
-    if (task.prediction) return { follows: this.feeds.get(keyOf(task.prediction.base)) };
+    if (task.prediction) return { follows: this.feeds.get(keyOf(task.prediction.references[0])) };
     const leads = newFeed(keyOf(decoded(task)), this.scratch, MOST_PARTS_A_FRAME * task.format.frames);
     this.feeds.set(leads.key, leads);
     return { leads };

@@ -8,6 +8,7 @@ import { InputError } from '../errors.js';
 import type { Measurement, Plan } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import type { Component } from '../media/picture.js';
+import { streamsIn } from '../multiview/graph.js';
 import { byComponent, partOf, type ViewSegments } from '../multiview/scheme.js';
 
 export interface RateControlReport extends RateControlSettings {
@@ -51,7 +52,7 @@ export async function encodeAtRate(
     : await controlRate(
         experiment,
         settings,
-        pattern ?? (experiment.conditions.viewOffset ? await offsetPattern() : undefined),
+        pattern ?? (streamsIn(experiment.graph).some(({ offset }) => offset) ? await offsetPattern() : undefined),
       );
   const measurement = await (measure ? experiment.measure(plan) : experiment.codeOnly(plan));
   const { streams: models, periodShares: _, couplings: __, ...fitted } = estimate;

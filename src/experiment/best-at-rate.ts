@@ -7,7 +7,6 @@ import { envelope } from '../analysis/envelope.js';
 import type { Pair, Range } from '../analysis/points.js';
 import { InputError } from '../errors.js';
 import type { RigJudge } from '../measure/rig-judge.js';
-import { baseViewIndex } from '../multiview/scheme.js';
 import { leastBy } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import { encodeAtRate } from './at-rate.js';
@@ -81,7 +80,7 @@ export async function bestViewsAtRate(
 ) {
   const plain = await encodeAtRate(given, control);
   const { views } = plain.measurement;
-  const qp = Math.round(views[baseViewIndex(views.length)].texture.qp);
+  const qp = Math.round(views[given.graph.base].texture.qp);
   const qpRange: Range = [Math.max(1, qp - QP_REACH), Math.min(given.conditions.maxQp, qp + QP_REACH)];
   const search = { strategy: 'descent', qpRange, qdRange: qpRange, step: QP_REACH } as const;
   const { curve } = await findViewsOptimum(lab, given, { ...settings, ...search }, free);

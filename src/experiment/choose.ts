@@ -1,4 +1,5 @@
 /** Searches that choose resolutions and the view offset too. */
+
 import type { Search, SearchSpace } from '../allocate/search.js';
 import type { VariantSpace } from '../allocate/variant-search.js';
 import type { Observation } from '../allocate/variant-surface.js';
@@ -20,7 +21,8 @@ import { PointEvaluator } from '../measure/evaluator.js';
 import type { MeasuredPoint, Measurement } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { COMPONENTS } from '../media/picture.js';
-import { baseViewIndex, partOf } from '../multiview/scheme.js';
+import type { StreamGraph } from '../multiview/graph.js';
+import { partOf } from '../multiview/scheme.js';
 import { count, mean, sum } from '../numbers.js';
 import type { CodingSettings, Lab } from './lab.js';
 
@@ -45,8 +47,8 @@ export interface ChoiceSummary<P = MeasuredPoint> {
 export const choicesOf = (names: readonly string[] = []): Choice[] =>
   (Object.keys(CHOICES) as Choice[]).filter((choice) => names.includes(choice) || names.includes('all'));
 
-function observe(point: ChosenPoint, { views }: Measurement): Observation<MeasuredPoint> {
-  const base = views[baseViewIndex(views.length)];
+function observe(point: ChosenPoint, { views }: Measurement, graph: StreamGraph): Observation<MeasuredPoint> {
+  const base = views[graph.base];
   const groups = COMPONENTS.flatMap((component) =>
     [[base], views.filter((view) => view !== base)].map((group) => ({
       kbps: sum(group.map((view) => partOf(view, component).kbps)),
@@ -80,7 +82,11 @@ export class VariantEvaluators {
         .then((experiment) => new PointEvaluator(experiment, () => this.onPoint(++this.done), this.streams));
     this.evaluators.set(variantKey(variant), opening);
     const evaluator = await opening;
-    return observe({ ...(await evaluator.evaluate({ qp, qd })), ...variant }, evaluator.measurementOf({ qp, qd }));
+    return observe(
+      { ...(await evaluator.evaluate({ qp, qd })), ...variant },
+      evaluator.measurementOf({ qp, qd }),
+      this.given.graph,
+    );
   };
 
   get encodes(): number {

@@ -52,7 +52,7 @@ export interface FileFacts extends Basics {
 
 export async function fileInfo(path: string): Promise<FileFacts> {
   const { file, version, header, records } = await readMvdFile(path);
-  const { views, withDepth, timeline, ...rest } = header;
+  const { views, withDepth, timeline, graph, ...rest } = header;
   const streams = views
     .filter(({ coded }) => coded)
     .map(({ id }, view) => ({

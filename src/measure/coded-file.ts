@@ -52,7 +52,7 @@ export function codedPeriods({ file, view, component }: CodedVideo, { start, fra
   const first = Math.floor(start / scheme.intraPeriod);
   function* tasks(): Generator<DecodeTask> {
     for (let i = first; i * scheme.intraPeriod < start + frames; i++) {
-      const segments = periodSegments<StoredTask>(scheme, rig, periods, i, (place, links) => ({
+      const segments = periodSegments<StoredTask>(rig, periods, i, (place, links) => ({
         ...{ kind: 'stored', codec, ...links, file },
         ...partOf(records[place.period][place.view], place.component),
       }));

@@ -7,19 +7,13 @@ import { type CodedRig, isOpen } from '../engine/tasks/structure.js';
 import type { AnalyseTask, GuidanceInput, InputTask } from '../engine/tasks/task.js';
 import { sliceTrack } from '../geometry/camera.js';
 import type { Component } from '../media/picture.js';
-import {
-  baseViewIndex,
-  byComponent,
-  isPredicted,
-  type Period,
-  partOf,
-  type Scheme,
-  segmentFormat,
-  type ViewSegments,
-} from '../multiview/scheme.js';
+import { isReduced, streamsIn } from '../multiview/graph.js';
+import { byComponent, type Period, partOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
+import { segmentFormat } from '../multiview/segment.js';
 import { movedAside } from '../sequence/reach.js';
 
 export interface GuidedRig extends CodedRig {
+  scheme: Scheme;
   periods: Period[];
   reach?: number;
   source(view: number, component: Component, period: number): InputTask;
@@ -28,37 +22,30 @@ export interface GuidedRig extends CodedRig {
 /** Views over a reach lie about as far from their reference as those in a gap of this many reaches. */
 const GAP_OF_A_REACH = 4 / 3;
 
-export function periodGuidance(
-  scheme: Scheme,
-  codec: CodecId,
-  rig: GuidedRig,
-  period: number,
-): ViewSegments<GuidanceInput>[] {
+export function periodGuidance(codec: CodecId, rig: GuidedRig, period: number): ViewSegments<GuidanceInput>[] {
   const { start, frames } = rig.periods[period];
   const cameras = rig.cameras.map((track) => sliceTrack(track, start, frames));
-  const baseIndex = baseViewIndex(cameras.length);
-  const predicted = (view: number) => isPredicted(scheme, view, cameras.length);
-
+  const { scheme, graph } = rig;
   const cascaded = scheme.lookAhead === 'off';
   const shared =
-    standardOf(codec.name).presets[scheme.preset].depth.sharesLookAhead &&
-    scheme.depthScale === 1 &&
-    scheme.dependentScale === 1;
+    standardOf(codec.name).presets[scheme.preset].depth.sharesLookAhead && !streamsIn(graph).some(isReduced);
 
   const guidance = byComponent(rig.withDepth, (component) => {
     const analysed = shared ? 'texture' : component;
-    const analyses = cameras.map(
-      (from, view): AnalyseTask => ({
+    const streams = graph.views.map((view) => partOf(view, analysed));
+    const analyses = streams.map(
+      (stream, view): AnalyseTask => ({
         kind: 'analyse',
         codec,
-        format: segmentFormat(scheme, rig, analysed, view === baseIndex, frames),
+        format: segmentFormat(rig, stream, frames),
         source: rig.source(view, analysed, period),
-        next: isOpen(scheme, rig.periods, period) ? rig.source(view, analysed, period + 1) : undefined,
-        base: predicted(view) ? rig.source(baseIndex, analysed, period) : undefined,
-        disparity:
-          rig.withDepth && predicted(view)
-            ? { depth: rig.source(view, 'depth', period), from, to: cameras[baseIndex] }
+        next: isOpen(rig, rig.periods, period) ? rig.source(view, analysed, period + 1) : undefined,
+        ...(stream.references.length > 0 && {
+          base: rig.source(stream.references[0], analysed, period),
+          disparity: rig.withDepth
+            ? { depth: rig.source(view, 'depth', period), from: cameras[view], to: cameras[stream.references[0]] }
             : undefined,
+        }),
       }),
     );
     return analyses.map((own, view): GuidanceInput => {
@@ -70,7 +57,7 @@ export function periodGuidance(
         own,
         ...(!rig.withDepth && { even: true }),
         options: optionsFor(scheme, component),
-        dependents: view === baseIndex && !cascaded ? analyses.filter((_, other) => predicted(other)) : [],
+        dependents: cascaded ? [] : analyses.filter((_, other) => streams[other].references[0] === view),
         rendering: rendered
           ? { texture: rig.source(view, 'texture', period), cameras: cameras[view], neighbours }
           : undefined,

@@ -9,10 +9,11 @@ import type { EncodeTask, GuidanceInput, InputTask, SegmentResult } from '../eng
 import type { Metric } from '../kernels/metrics.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
+import type { StreamGraph } from '../multiview/graph.js';
+import { graphOf, streamOf } from '../multiview/graph.js';
 import { headerBytes, MvdWriter, recordBytes } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
 import {
-  baseViewIndex,
   byComponent,
   componentsOf,
   type Period,
@@ -75,6 +76,7 @@ interface SegmentFigures {
 
 export class RigCoder {
   readonly views: CodedView[];
+  readonly graph: StreamGraph;
   readonly components: readonly Component[];
   readonly periods: Period[];
   readonly header: MvdHeader;
@@ -90,28 +92,27 @@ export class RigCoder {
     readonly conditions: Conditions,
   ) {
     const { name, width, height, fps, frames, views, presentation } = sequence;
-    const { scheme, movie } = conditions;
+    const { scheme, viewOffset, movie } = conditions;
     const [colour, withDepth] = [notableTags(sequence.colour), views.some(hasDepth)];
     this.views = codedViews(sequence);
     this.components = componentsOf(withDepth);
     this.periods = periodsOf(frames, scheme.intraPeriod);
+    const graph = graphOf(
+      scheme,
+      this.views.map(({ id }) => id),
+      withDepth,
+      viewOffset,
+    );
+    this.graph = graph;
     this.rig = {
-      ...{
-        width,
-        height,
-        fps,
-        colour,
-        withDepth,
-        periods: this.periods,
-        reach: sequence.reach,
-        cameras: this.views.map(({ cameras }) => cameras),
-      },
+      ...{ width, height, fps, colour, withDepth, scheme, graph, periods: this.periods, reach: sequence.reach },
+      cameras: this.views.map(({ cameras }) => cameras),
       source: (view, component, period) => this.source(this.views[view][component], period),
     };
     // Cameras between the coded ones go along, so that a decoder renders the very views that were measured.
     const spanned = withDepth ? views.slice(views.findIndex(isCoded), views.findLastIndex(isCoded) + 1) : this.views;
     this.header = {
-      ...{ name, width, height, fps, frames, scheme, colour, withDepth },
+      ...{ name, width, height, fps, frames, scheme, graph, colour, withDepth },
       ...{ timeline: sequence.timeline, origin: originFor(sequence, this.views) },
       presentation: Object.keys(presentation).length ? presentation : undefined,
       views: spanned.map(({ id, coded, cameras }) => ({ id, coded, cameras })),
@@ -132,11 +133,12 @@ export class RigCoder {
     );
   }
 
-  /** `plan`, with the view offset on every view but the base. */
+  /** `plan`, with each stream's offset added. */
   withOffset(plan: Plan): Plan {
-    const { viewOffset, maxQp } = this.conditions;
-    const base = baseViewIndex(this.views.length);
-    return (view, ...rest) => ({ qp: offsetQuantizer(plan(view, ...rest).qp, view === base ? 0 : viewOffset, maxQp) });
+    return (view, component, period) => {
+      const { offset } = streamOf(this.graph, view, component);
+      return { qp: offsetQuantizer(plan(view, component, period).qp, offset, this.conditions.maxQp) };
+    };
   }
 
   plan({ qp, qd }: Pick<AnyPoint, 'qp' | 'qd'>): Plan {
@@ -152,35 +154,29 @@ export class RigCoder {
   }
 
   private guidanceOf(period: number): ViewSegments<GuidanceInput>[] | undefined {
-    const { scheme, codec } = this.conditions;
-    if (capabilitiesOf(codec.name).lookAhead) this.guidance[period] ??= periodGuidance(scheme, codec, this.rig, period);
+    const { codec } = this.conditions;
+    if (capabilitiesOf(codec.name).lookAhead) this.guidance[period] ??= periodGuidance(codec, this.rig, period);
     return this.guidance[period];
   }
 
   segments(plan: Plan, index: number): Segments {
-    const { scheme, codec } = this.conditions;
-    return periodSegments<EncodeTask>(
-      scheme,
-      this.rig,
-      this.periods,
-      index,
-      ({ view, component, period }, links, key) => {
-        const { qp, raised, keyQp, pacing } = plan(view, component, period);
-        const quantizer = links.format.keyOnly
-          ? { qp: keyQp ?? qp + Number(raised?.includes(0) ?? false) }
-          : { qp, raised: raised?.length ? raised : undefined, keyQp, pacing };
-        const source = this.rig.source(view, component, period);
-        return {
-          kind: 'encode',
-          codec,
-          ...links,
-          source,
-          ...quantizer,
-          key,
-          guidance: this.guidanceOf(period)?.[view][component],
-        };
-      },
-    );
+    const { codec } = this.conditions;
+    return periodSegments<EncodeTask>(this.rig, this.periods, index, ({ view, component, period }, links, key) => {
+      const { qp, raised, keyQp, pacing } = plan(view, component, period);
+      const quantizer = links.format.keyOnly
+        ? { qp: keyQp ?? qp + Number(raised?.includes(0) ?? false) }
+        : { qp, raised: raised?.length ? raised : undefined, keyQp, pacing };
+      const source = this.rig.source(view, component, period);
+      return {
+        kind: 'encode',
+        codec,
+        ...links,
+        source,
+        ...quantizer,
+        key,
+        guidance: this.guidanceOf(period)?.[view][component],
+      };
+    });
   }
 
   private segment(plan: Plan, period: number, view: number, component: Component): EncodeTask {
@@ -194,7 +190,7 @@ export class RigCoder {
 
   /** Whether the period before is predicted from this one's first picture. */
   sharesKey(period: number): boolean {
-    return isOpen(this.conditions.scheme, this.periods, period - 1);
+    return isOpen(this.rig, this.periods, period - 1);
   }
 
   /** The bytes that one segment takes in the file. */

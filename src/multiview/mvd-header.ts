@@ -19,6 +19,8 @@ import { definedOnly } from '../objects.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
 import { presentationKeys } from '../sequence/manifest.js';
+import type { StreamGraph } from './graph.js';
+import { graphOf } from './graph.js';
 import { INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from './scheme.js';
 
 export interface MvdHeader extends Size {
@@ -26,6 +28,7 @@ export interface MvdHeader extends Size {
   fps: number;
   frames: number;
   scheme: Scheme;
+  graph: StreamGraph;
   colour?: Colour;
   /** Only if the frames do not follow each other steadily. */
   timeline?: Timeline;
@@ -210,5 +213,6 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
       throw fail(`the frames of camera ${quote(id)} are out of order`);
     }
   }
-  return header;
+  const ids = header.views.flatMap(({ id, coded }) => (coded ? id : []));
+  return { ...header, graph: graphOf(scheme, ids, header.withDepth) };
 }

@@ -1,11 +1,8 @@
-/** How views become streams: all that is fixed for a file, which is everything but the quantizers. */
+/** The options that say how views are coded, and the parts that a coded sequence has: periods and components. */
 
-import { capabilitiesOf } from '../codec/capabilities.js';
 import type { EncoderOptions } from '../codec/encoder-options.js';
-import type { Colour } from '../media/colour.js';
-import { COMPONENTS, type Component, type Size } from '../media/picture.js';
+import { COMPONENTS, type Component } from '../media/picture.js';
 import { count } from '../numbers.js';
-import type { SegmentFormat } from './segment.js';
 
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
 export const REFERENCE_FILTERS = ['decimate', 'lowpass'] as const;
@@ -35,40 +32,6 @@ export function periodsOf(frames: number, intraPeriod: number): Period[] {
     start: i * intraPeriod,
     frames: Math.min(intraPeriod, frames - i * intraPeriod),
   }));
-}
-
-/** The centre view is the base: coded at full size, and from nothing but itself. */
-export const baseViewIndex = (views: number): number => (views - 1) >> 1;
-
-/** Holds only what matters to a segment, so that schemes share whichever segments they can in the cache. */
-export function segmentFormat(
-  scheme: Scheme,
-  video: Size & { fps: number; colour?: Colour },
-  component: Component,
-  isBase: boolean,
-  frames: number,
-): SegmentFormat {
-  const scale = component === 'depth' ? scheme.depthScale : isBase ? 1 : scheme.dependentScale;
-  const { width, height, fps } = video;
-  const format = {
-    width,
-    height,
-    component,
-    frames,
-    fps,
-    preset: scheme.preset,
-    gop: scheme.gop,
-    scale,
-    ...(component === 'texture' && video.colour && { colour: video.colour }),
-    ...(capabilitiesOf(scheme.codec).openGroups && { intraPeriod: scheme.intraPeriod }),
-  };
-  if (component === 'depth' || scale === 1) return format;
-  const decimateReference = scheme.interView !== 'none' && scheme.referenceFilter === 'decimate';
-  return { ...format, downTaps: scheme.downTaps, upTaps: scheme.upTaps, decimateReference };
-}
-
-export function isPredicted(scheme: Scheme, view: number, views: number): boolean {
-  return scheme.interView !== 'none' && view !== baseViewIndex(views);
 }
 
 /** Something for each component that a view has. */

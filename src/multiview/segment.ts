@@ -1,41 +1,72 @@
 /** A segment is one intra period of one component of one view. These are its pictures' ways in and out. */
+
+import { capabilitiesOf } from '../codec/capabilities.js';
 import type { StreamFormat } from '../codec/codec.js';
 import { type Camera, depthScale, inverseDepth, projection, rayMatrix } from '../geometry/camera.js';
-import { downsample, downsampleDepth, upsample, upsampleDepth } from '../kernels/resample.js';
-import { halfSize, type Picture, type Plane, planeSizes } from '../media/picture.js';
+import type { Resampling } from '../kernels/resample.js';
+import { decimateTexture, enlargeDepth, enlargeTexture, reduceDepth, reduceTexture } from '../kernels/resample.js';
+import { reducedSize } from '../kernels/scale.js';
+import type { Colour } from '../media/colour.js';
+import type { Size } from '../media/picture.js';
+import { type Picture, type Plane, planeSizes } from '../media/picture.js';
+import { definedOnly } from '../objects.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
+import type { Stream } from './graph.js';
+import { isReduced } from './graph.js';
+import type { Scheme } from './scheme.js';
 
 /** The size is the full one. */
-export interface SegmentFormat extends StreamFormat {
-  scale: 1 | 2;
-  downTaps?: number[];
-  upTaps?: number[];
-  /** The inter-view reference is reduced with no low-pass filter. */
-  decimateReference?: boolean;
+export interface SegmentFormat extends StreamFormat, Resampling, Pick<Stream, 'referenceFilter'> {}
+
+/** What all streams of a file have in common. */
+export interface CodedVideoFormat extends Size {
+  fps: number;
+  colour?: Colour;
+  scheme: Pick<Scheme, 'codec' | 'preset' | 'gop' | 'intraPeriod'>;
 }
 
-export function codedFormat(format: SegmentFormat): StreamFormat {
-  return format.scale === 2 ? { ...format, ...halfSize(format) } : format;
+/** Holds only what matters to a segment, so that schemes share whichever segments they can in the cache. */
+export function segmentFormat(video: CodedVideoFormat, stream: Stream, frames: number): SegmentFormat {
+  const { width, height, fps, colour, scheme } = video;
+  const { component, scale, downTaps, upTaps, referenceFilter } = stream;
+  return {
+    ...{ width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale },
+    ...(component === 'texture' && colour && { colour }),
+    ...(capabilitiesOf(scheme.codec).openGroups && { intraPeriod: scheme.intraPeriod }),
+    ...definedOnly({ downTaps, upTaps, referenceFilter }),
+  };
 }
 
-export function reduce(picture: Picture, { scale, component, downTaps }: SegmentFormat): Picture {
-  if (scale === 1) return picture;
-  return picture.map((plane) => (component === 'depth' ? downsampleDepth(plane) : downsample(plane, downTaps)));
+export const codedFormat = (format: SegmentFormat): StreamFormat => ({
+  ...format,
+  ...reducedSize(format, format.scale),
+});
+
+type Resampler = (plane: Plane, size: Size, how: Resampling) => Plane;
+
+function resampled(picture: Picture, size: Size, format: SegmentFormat, texture: Resampler, depth: Resampler): Picture {
+  if (!isReduced(format)) return picture;
+  const sizes = planeSizes(size, format.component);
+  return picture.map((plane, i) => (format.component === 'depth' ? depth : texture)(plane, sizes[i], format));
 }
 
-export function enlarge(picture: Picture, format: SegmentFormat): Picture {
-  if (format.scale === 1) return picture;
-  const sizes = planeSizes(format, format.component);
-  return picture.map((plane, i) =>
-    format.component === 'depth' ? upsampleDepth(plane, sizes[i]) : upsample(plane, sizes[i], format.upTaps),
+export const reduce = (picture: Picture, format: SegmentFormat): Picture =>
+  resampled(picture, codedFormat(format), format, reduceTexture, reduceDepth);
+
+export const enlarge = (picture: Picture, format: SegmentFormat): Picture =>
+  resampled(picture, format, format, enlargeTexture, enlargeDepth);
+
+/** Another view's full-size picture at this segment's coded size. */
+export const reduceReference = (picture: Picture, format: SegmentFormat): Picture =>
+  resampled(
+    picture,
+    codedFormat(format),
+    format,
+    format.referenceFilter ? decimateTexture : reduceTexture,
+    reduceDepth,
   );
-}
 
-export function reduceReference(picture: Picture, format: SegmentFormat): Picture {
-  return reduce(picture, format.decimateReference ? { ...format, downTaps: [1] } : format);
-}
-
-/** The base view's picture, of texture or of depth, as the dependent view's camera would see it. */
+/** A reference's picture, of texture or of depth, as the dependent view's camera would see it. */
 export function warpReference(picture: Picture, depth: Plane, from: Camera, to: Camera): Picture {
   const texture = picture.length === 1 ? [inDepthRangeOf(picture[0], from, to)] : picture;
   return sharedRenderer(depth)

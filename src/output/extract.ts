@@ -17,16 +17,18 @@ import {
 } from '../experiment/options.js';
 import type { Outputs } from '../files/output.js';
 import { withReader } from '../files/reader.js';
+import { isSameScale } from '../kernels/scale.js';
 import { EYES } from '../media/eyes.js';
 import { writeMovie } from '../media/mp4/movie-writer.js';
 import type { Origin } from '../media/origin.js';
 import type { Component } from '../media/picture.js';
 import { codesOf, type Presentation, type Spatial } from '../media/presentation.js';
 import { isMovieName, isOtherContainer, isQuickTimeName } from '../media/video.js';
+import { ancestorsOf, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
-import { baseViewIndex, isPredicted, partOf, periodsOf, type Scheme, segmentFormat } from '../multiview/scheme.js';
-import { codedFormat } from '../multiview/segment.js';
+import { partOf, periodsOf } from '../multiview/scheme.js';
+import { codedFormat, segmentFormat } from '../multiview/segment.js';
 import { distinct } from '../numbers.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { originFor, sourceIdsIn, timelineOf } from '../sequence/sequence.js';
@@ -70,25 +72,22 @@ export interface ExtractResult {
   warnings: string[];
 }
 
-/** Why these views, by their places among all `views`, are no layers of a conforming stream. */
-function nonconformity(scheme: Scheme, component: Component, chosen: number[], views: number): string | undefined {
-  const predicted = chosen.some((view) => isPredicted(scheme, view, views));
-  const mixed =
-    chosen.length > 1 &&
-    chosen.includes(baseViewIndex(views)) &&
-    component === 'texture' &&
-    scheme.dependentScale === 2;
+/** Why these views, by their places among the coded ones, are no layers of a conforming stream. */
+function nonconformity({ scheme, graph }: MvdHeader, component: Component, chosen: number[]): string | undefined {
   const { layering } = capabilitiesOf(scheme.codec);
   if (!layering) return `it was made with ${scheme.codec}, and layers need ${codecsThat((can) => can.layering)}`;
-  const { standard, profile, mostViews } = layering;
-  if (predicted && scheme.interView === 'warp')
+  const { standard, profile, mostViews, mostAncestors } = layering;
+  const streams = chosen.map((view) => streamOf(graph, view, component));
+  if (streams.some(({ warped }) => warped))
     return `its side views refer to a warped picture (--inter-view warp), which ${standard} does not have`;
-  if (mixed)
-    return `its side views have half the size of the base view (--dependent-scale 2), which ${profile} does not allow`;
+  if (streams.some(({ scale }) => !isSameScale(scale, streams[0].scale)))
+    return `its views are coded at different sizes, which ${profile} does not allow`;
+  if (streams.some((stream) => ancestorsOf(graph, stream).length > mostAncestors))
+    return `in ${profile} a view may depend on at most ${mostAncestors} others, directly or not`;
   return chosen.length > mostViews ? `${standard} has at most ${mostViews} layers; name some with --views` : undefined;
 }
 
-/** The places of the views to extract, the base layer's first. */
+/** The places of the views to extract, in coding order. */
 function chooseViews(
   { file, header }: MvdFile,
   ids: string[],
@@ -97,18 +96,25 @@ function chooseViews(
   if (layers ? view !== undefined : views !== undefined)
     throw new InputError('give --view for one view, or --layers with --views for several');
   if (component === 'depth' && !header.withDepth) throw new InputError(`--component depth: ${file.path} has no depth`);
-  const base = baseViewIndex(ids.length);
-  const places = distinct((layers ? (views ?? ids) : [view ?? ids[base]]).map((id) => ids.indexOf(id)));
-  if (places[0] < 0) throw new InputError(`--view${layers ? 's' : ''}: ${file.path} has the views ${ids.join(', ')}`);
-  const reason = nonconformity(header.scheme, component, layers ? places : [base, ...places], ids.length);
+  const { graph } = header;
+  const flag = layers ? '--views' : '--view';
+  const named = (layers ? (views ?? ids) : [view ?? ids[graph.base]]).map((id) => ids.indexOf(id));
+  if (named.includes(-1)) throw new InputError(`${flag}: ${file.path} has the views ${ids.join(', ')}`);
+  const places = graph.order.filter((place) => named.includes(place));
+  const ancestors = places.map((place) => ancestorsOf(graph, streamOf(graph, place, component)));
+  const needed = graph.order.filter((place) => [places, ...ancestors].some((some) => some.includes(place)));
+  const reason = nonconformity(header, component, needed);
   if (layers && reason)
     throw new InputError(`--layers: ${file.path} gives no conforming stream, since ${reason}; use "mvd decode"`);
-  if (places.includes(base)) return [base, ...places.filter((place) => place !== base)];
-  if (!isPredicted(header.scheme, places[0], ids.length)) return places;
+  const lacking = ancestors.map((some) => some.filter((place) => !places.includes(place)).map((place) => ids[place]));
+  const orphan = lacking.findIndex(({ length }) => length);
+  if (orphan < 0) return places;
   const fix = reason
     ? 'and no other decoder plays it; use "mvd decode"'
-    : `so take that too: --layers --views ${[base, ...places].map((place) => ids[place])}`;
-  throw new InputError(`--view${layers ? 's' : ''} ${ids[places[0]]}: it is predicted from view ${ids[base]}, ${fix}`);
+    : `so take that too: --layers --views ${needed.map((place) => ids[place])}`;
+  throw new InputError(
+    `${flag} ${ids[places[orphan]]}: it is predicted from view ${lacking[orphan].join(' and ')}, ${fix}`,
+  );
 }
 
 type Append = (bytes: Uint8Array) => void;
@@ -133,7 +139,7 @@ function originOf({ views, origin }: MvdHeader, ids: string[], names = EYES): Or
 
 async function writeOwnCodec(mvd: MvdFile, places: number[], settings: ExtractSettings, read: Reader, append: Append) {
   const { header } = mvd;
-  const { scheme } = header;
+  const { scheme, graph } = header;
   const { output, component } = settings;
   const coded = header.views.filter((view) => view.coded);
   const isMvc = scheme.codec === MVC;
@@ -149,16 +155,14 @@ async function writeOwnCodec(mvd: MvdFile, places: number[], settings: ExtractSe
     throw new InputError('--baseline, --fov and --disparity-adjustment need two layers in a .mov or .mp4 file');
   const shown = isSpatial ? spatialOf({ ...header, views: pair }, settings, (text) => warnings.push(text)) : undefined;
   const source: LayerSource = {
-    format: codedFormat(
-      segmentFormat(scheme, header, component, places[0] === baseViewIndex(coded.length), header.frames),
-    ),
+    format: codedFormat(segmentFormat(header, streamOf(graph, places[0], component), header.frames)),
     presentation: shown?.presentation ?? header.presentation ?? {},
     periods: periodsOf(header.frames, scheme.intraPeriod),
     bare: settings.headers ? settings.headers === 'bare' : places.length > 2,
     eyes: eyes?.map((eye) => coded.findIndex(({ id }) => id === eye)),
     views: places.map((place) => ({
       viewId: viewIdOf(place),
-      predicted: isPredicted(scheme, place, coded.length),
+      predicted: streamOf(graph, place, component).references.length > 0,
       read: (period) => read(period, place),
     })),
   };
@@ -194,8 +198,9 @@ async function writeOtherCodec(
     throw new InputError(
       `it was made with an external codec, whose stream can only be written bare, and not as ${output}`,
     );
-  const isBase = place === baseViewIndex(records[0].length);
-  const { width, height, colour } = codedFormat(segmentFormat(scheme, header, component, isBase, frames));
+  const { width, height, colour } = codedFormat(
+    segmentFormat(header, streamOf(header.graph, place, component), frames),
+  );
   const source: PlainSource = {
     ...{ codec, width, height, periods: periodsOf(frames, scheme.intraPeriod), read: (period) => read(period, place) },
     presentation: { ...header.presentation, colourCodes: codesOf(colour, header.presentation?.colourCodes) },

@@ -12,6 +12,7 @@ import type { Lab } from '../experiment/lab.js';
 import { integer, type Settled, soundOption } from '../experiment/options.js';
 import { Outputs } from '../files/output.js';
 import { quote } from '../files/text.js';
+import { FULL } from '../kernels/scale.js';
 import { picturesOf } from '../measure/pictures.js';
 import { type Colour, notableTags, shownColour, usualMatrix } from '../media/colour.js';
 import { EYES } from '../media/eyes.js';
@@ -42,7 +43,7 @@ export const flatOptions = {
   qp: integer(0, MAX_QP).default(16),
 };
 
-const CODING = { preset: 'fast', gop: 4, scale: 1 } as const;
+const CODING = { preset: 'fast', gop: 4, scale: FULL } as const;
 
 async function writeCoded(
   lab: Lab,

@@ -15,7 +15,7 @@ import type { RigCoder } from '../measure/rig-coder.js';
 import { EYES } from '../media/eyes.js';
 import { type Size, sizeText } from '../media/picture.js';
 import type { Presentation, Projection, Spatial } from '../media/presentation.js';
-import { isPredicted, segmentFormat } from '../multiview/scheme.js';
+import { segmentFormat } from '../multiview/segment.js';
 import { definedOnly } from '../objects.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { codedViews, originFor, type Sequence, timelineOf, type View } from '../sequence/sequence.js';
@@ -102,14 +102,14 @@ export async function writeSpatial(
   outputs: Outputs,
   { output, sound }: { output: string; sound: boolean },
 ): Promise<{ bytes: number; spatial: SpatialResult; warnings: string[] }> {
-  const { sequence, views, periods, header } = coder;
+  const { sequence, views, periods, header, graph } = coder;
   const eyes = leftAndRight(views);
   const source: LayerSource = {
-    ...{ presentation, periods, format: segmentFormat(header.scheme, header, 'texture', true, header.frames) },
+    ...{ presentation, periods, format: segmentFormat(header, graph.views[graph.base].texture, header.frames) },
     eyes: eyes.map((eye) => views.findIndex(({ id }) => id === eye)),
     views: views.map((_, view) => ({
       viewId: view,
-      predicted: isPredicted(header.scheme, view, views.length),
+      predicted: graph.views[view].texture.references.length > 0,
       read: (period) => coder.readStream(coder.segments(plan, period)[view].texture),
     })),
   };

@@ -7,7 +7,7 @@ import { encodeAtRate, type RateControlReport } from '../experiment/at-rate.js';
 import { constantPlan } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
-import { baseViewIndex, partOf } from '../multiview/scheme.js';
+import { partOf } from '../multiview/scheme.js';
 import { mean, meanOfAll } from '../numbers.js';
 import { rateChart } from '../report/series.js';
 import { tableOf } from '../report/table.js';
@@ -23,7 +23,7 @@ async function parameterErrors(
   experiment: RigJudge,
   { parameters, streams }: RateControlReport,
 ): Promise<(number | null)[]> {
-  const others = [...experiment.views.keys()].filter((view) => view !== baseViewIndex(experiment.views.length));
+  const others = [...experiment.views.keys()].filter((view) => view !== experiment.graph.base);
   const sample = await sampleOf(experiment);
   const probes = { texture: parameters.probes.texture, depth: partOf(parameters.probes, 'depth') };
   const errors = await mapLimited(others, 1, async (view) => {

@@ -1,12 +1,11 @@
 /** `cq`: one quantizer for each stream. */
 
 import { COMPONENTS } from '../../media/picture.js';
-import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, leastBy, sum } from '../../numbers.js';
 import { codedBase, forecastView, LEAST_SHARE } from './dependent-views.js';
 import type { Estimate } from './estimate.js';
 import { C1, quantizerFor, rateAt, type StreamModel } from './model.js';
-import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
+import { quantizerRange, type Subject, streamOrder, streamPlan, streamResults } from './subject.js';
 
 const ROUNDS = 6;
 /** A total this close to the target is not worth another encode. */
@@ -56,8 +55,7 @@ export async function quantizersInTurn(subject: Subject, estimate: Estimate, tar
   const { streams } = estimate;
   const quantizers = modelQuantizers(subject, streams, targets);
   const plan = streamPlan(subject, quantizers);
-  const base = baseViewIndex(subject.views.length);
-  let waiting = [...streams.keys()];
+  let waiting = streamOrder(subject);
   let left = sum(targets);
   const shares = () => {
     const wanted = waiting.map((i) => targets[i]);
@@ -71,7 +69,7 @@ export async function quantizersInTurn(subject: Subject, estimate: Estimate, tar
     return results.map(({ kbps }) => kbps);
   }
 
-  await code(base);
+  await code(subject.graph.base);
   // How far the view before was from its forecast, for each component.
   let errors = COMPONENTS.map(() => 1);
   while (waiting.length) {

@@ -3,7 +3,6 @@ import type { CodedFrame } from '../../codec/codec.js';
 import type { Plan } from '../../measure/measurement.js';
 import type { Component } from '../../media/picture.js';
 import { recordBytes } from '../../multiview/mvd-file.js';
-import { baseViewIndex } from '../../multiview/scheme.js';
 import { clamp, mean, sum } from '../../numbers.js';
 import { type Estimate, givenBase, sampleOf } from './estimate.js';
 import { fitRateModel, quantizerFor, rateAt, type StreamModel } from './model.js';
@@ -39,7 +38,7 @@ export function through(model: StreamModel, q: number, kbps = rateAt(model, q)):
 }
 
 export async function codedBase(subject: Subject, plan: Plan, component: Component): Promise<CodedBase> {
-  const base = baseViewIndex(subject.views.length);
+  const { base } = subject.graph;
   const [texture, depth = texture] = await Promise.all(
     subject.components.map((which) => subject.codeFrames(plan, base, which)),
   );
@@ -65,7 +64,7 @@ export async function forecastView(
   async function sizesAt(qp: number): Promise<number[]> {
     const plan: Plan = (which, kind) => ({ qp: which === view && kind === component ? qp : quantizers[kind] });
     const both = await Promise.all(
-      [view, baseViewIndex(subject.views.length)].map((which) => sample.codeFrames(plan, which, component)),
+      [view, subject.graph.base].map((which) => sample.codeFrames(plan, which, component)),
     );
     // A predicted view saves far more on its keys than on its other pictures.
     const [ofKeys, ofOthers] = [true, false].map((key) => {

@@ -3,7 +3,7 @@
 import type { Line } from '../../analysis/line-fit.js';
 import { constantPlan, type Measurement, withQuantizer } from '../../measure/measurement.js';
 import { COMPONENTS, type Component } from '../../media/picture.js';
-import { baseViewIndex, partOf, type ViewSegments } from '../../multiview/scheme.js';
+import { partOf, type ViewSegments } from '../../multiview/scheme.js';
 import { clamp, mean, sum } from '../../numbers.js';
 import { qdFromModel } from '../qd-models.js';
 import { C1, fitRateModel, type RateModel, rateAt, type StreamModel } from './model.js';
@@ -114,7 +114,7 @@ export const sampleOf = (subject: Subject): Promise<Subject> => subject.shortene
 
 /** The "first" view is the base view, which is coded first. Its slopes and tau stand for all views (26). */
 export async function estimateModel(subject: Subject, centre: Centre): Promise<Estimate> {
-  const first = baseViewIndex(subject.views.length);
+  const first = subject.graph.base;
   const probes = probesAround(subject, centre);
   const sample = await sampleOf(subject);
   const [{ parameters, periodShares, couplings }, middle] = await Promise.all([

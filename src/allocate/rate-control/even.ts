@@ -2,8 +2,10 @@
  * `frame` for views that are watched, and not rendered from: all move together, so that they stay equally good. A few
  * periods say where to begin, and the rest are coded once, so minutes of video take little more than one pass.
  */
+
 import { type Coded, offsetQuantizer } from '../../measure/measurement.js';
-import { baseViewIndex, periodsOf } from '../../multiview/scheme.js';
+import { streamsIn } from '../../multiview/graph.js';
+import { periodsOf } from '../../multiview/scheme.js';
 import { clamp, count, leastBy, sum } from '../../numbers.js';
 import { QD_MODELS } from '../qd-models.js';
 import { steps } from '../search.js';
@@ -29,9 +31,7 @@ interface Probe {
 
 /** Each view's quantizer when the base view has `q`. */
 function quantizersAt(subject: Subject, q: number): number[] {
-  const { viewOffset, maxQp } = subject.conditions;
-  const base = baseViewIndex(subject.views.length);
-  return subject.views.map((_, view) => offsetQuantizer(q, view === base ? 0 : viewOffset, maxQp));
+  return streamsIn(subject.graph).map(({ offset }) => offsetQuantizer(q, offset, subject.conditions.maxQp));
 }
 
 /** Two probes, the finer first, that lie either side of `budget` or at the end of the range. */
@@ -132,7 +132,7 @@ export async function controlEvenRate(subject: Subject, bitrate: number): Promis
   const { levels, keyQps } = await steer(subject, total, shares, budget);
   const spent = streamResults(await subject.code(levelPlan(subject, levels, keyQps))).map(({ kbps }) => kbps);
   const targets = spent.map((kbps) => (kbps * budget) / sum(spent));
-  const { k: alpha, rho, tau } = streams[baseViewIndex(streams.length)];
+  const { k: alpha, rho, tau } = streams[subject.graph.base];
   const quantizers = probes.map(({ q }) => q);
   return {
     plan: levelPlan(subject, await trimToTarget(subject, streams, levels, keyQps, targets), keyQps),

@@ -1,13 +1,14 @@
 /** `frame` in one shot, for an encoder that takes feedback after every picture: the paper's own scheme. */
+
 import { constantPlan, type Plan, type Quantizer, withQuantizer } from '../../measure/measurement.js';
 import type { Component } from '../../media/picture.js';
+import { ancestorsOf, streamsIn } from '../../multiview/graph.js';
 import { recordBytes } from '../../multiview/mvd-file.js';
-import { baseViewIndex } from '../../multiview/scheme.js';
-import { clamp, leastBy, mean, sum } from '../../numbers.js';
+import { clamp, distinct, leastBy, mean, sum } from '../../numbers.js';
 import { codedBase, forecastView, LEAST_SHARE, type StreamForecast, sharesOf } from './dependent-views.js';
 import type { Estimate } from './estimate.js';
 import { C1, quantizerFor, rateAt, type StreamModel } from './model.js';
-import { quantizerRange, type Subject, streamIndex } from './subject.js';
+import { quantizerRange, type Subject, streamIndex, streamOrder } from './subject.js';
 
 /** The base view's frames, as the nearer pre-encode shows them. */
 async function forecastBase(
@@ -56,13 +57,15 @@ export async function codeWithPacing(subject: Subject, estimate: Estimate, targe
   const { streams } = estimate;
   const quantizers = streams.map(() => subject.periods.map((): Quantizer => ({ qp: 0 })));
   const plan: Plan = (view, component, period) => quantizers[streamIndex(subject, view, component)][period];
-  const base = baseViewIndex(subject.views.length);
-  const isBase = (i: number) => streams[i].view === base;
+  const isBase = (i: number) => streams[i].view === subject.graph.base;
   let left = sum(targets);
   let unspent = left;
-  const all = [...streams.keys()];
+  const all = streamOrder(subject);
   const others = (component: Component) => all.filter((i) => !isBase(i) && streams[i].component === component);
-  for (const stage of [all.filter(isBase), others('depth'), ...others('texture').map((i) => [i])]) {
+  // Streams are coded side by side only if none is predicted from another.
+  const ancestors = streamsIn(subject.graph).map((stream) => ancestorsOf(subject.graph, stream).length);
+  const depths = distinct(ancestors).map((number) => others('depth').filter((i) => ancestors[i] === number));
+  for (const stage of [all.filter(isBase), ...depths, ...others('texture').map((i) => [i])]) {
     const spent = await Promise.all(
       stage.map(async (i) => {
         const kbps = targets[i] * Math.max(LEAST_SHARE, left / unspent);

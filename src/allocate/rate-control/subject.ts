@@ -1,13 +1,15 @@
 import type { CodedFrame } from '../../codec/codec.js';
 import type { Coded, Measurement, Plan, QualityMeasure, StreamResult } from '../../measure/measurement.js';
 import type { Component } from '../../media/picture.js';
+import type { StreamGraph } from '../../multiview/graph.js';
+import { streamsIn } from '../../multiview/graph.js';
 import { partsOf, type Scheme } from '../../multiview/scheme.js';
-import { count } from '../../numbers.js';
 import type { StreamId } from './model.js';
 
 /** All that rate control knows of a sequence and its encoder. */
 export interface Subject {
   views: { id: string }[];
+  graph: StreamGraph;
   /** Those that every view has. */
   components: readonly Component[];
   periods: { frames: number }[];
@@ -17,7 +19,6 @@ export interface Subject {
     scheme: Pick<Scheme, 'depthScale' | 'depthDistortion'>;
     maxQp: number;
     quality: QualityMeasure;
-    viewOffset: number;
   };
   kbps(bytes: number): number;
   codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult>;
@@ -33,8 +34,11 @@ export interface Subject {
 }
 
 /** Streams are numbered by view, texture first. */
-export const streamsOf = (subject: Subject): StreamId[] =>
-  count(subject.views.length).flatMap((view) => subject.components.map((component) => ({ view, component })));
+export const streamsOf = ({ graph }: Subject): StreamId[] =>
+  streamsIn(graph).map(({ view, component }) => ({ view, component }));
+/** Those numbers in coding order. */
+export const streamOrder = (subject: Subject): number[] =>
+  subject.graph.order.flatMap((view) => subject.components.map((component) => streamIndex(subject, view, component)));
 export const streamIndex = ({ components }: Subject, view: number, component: Component): number =>
   components.length * view + components.indexOf(component);
 export const streamResults = ({ views }: Coded): StreamResult[] => views.flatMap(partsOf);

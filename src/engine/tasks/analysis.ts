@@ -6,13 +6,13 @@ import { inCore } from '../../codec/common/core.js';
 import { standardOf } from '../../codec/standards.js';
 import { mapLimited } from '../../concurrency.js';
 import { type CameraTrack, reduceCamera } from '../../geometry/camera.js';
-import { HALF } from '../../kernels/scale.js';
+import { isSameScale } from '../../kernels/scale.js';
 import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
 import { type AnalyseTask, type GuidanceInput, type InputTask, shapeOf } from './task.js';
 
 const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
-  scale === 1 ? track : track.map(({ firstFrame, camera }) => ({ firstFrame, camera: reduceCamera(camera, HALF) }));
+  track.map(({ firstFrame, camera }) => ({ firstFrame, camera: reduceCamera(camera, scale) }));
 
 /** The luma of a source, reduced as the segment of `format` is. */
 async function openLuma(source: InputTask, format: SegmentFormat, context: TaskContext): Promise<PictureReader> {
@@ -48,7 +48,7 @@ export async function openGuidance(
   const [first, ...others] = await mapLimited([own, ...dependents], 1, async (task): Promise<ViewForecasts> => {
     const entry = await context.open(task);
     const { width, height } = codedFormat(task.format);
-    const comparable = task !== own && format.component === 'texture' && task.format.scale === format.scale;
+    const comparable = task !== own && format.component === 'texture' && isSameScale(task.format.scale, format.scale);
     const read = comparable ? await openPictures(task.source, context) : undefined;
     return {
       width,

@@ -6,7 +6,9 @@ import { InputError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
+import { isSameScale } from '../../kernels/scale.js';
 import { type Picture, type Plane, planeSizes } from '../../media/picture.js';
+import { isReduced } from '../../multiview/graph.js';
 import {
   codedFormat,
   enlarge,
@@ -27,7 +29,7 @@ import type { DecodeTask, EncodeTask, PicturesTask, StoredTask } from './task.js
 function uncroppedFrom({ codec, format, prediction }: EncodeTask | StoredTask): number | undefined {
   if (!capabilitiesOf(codec.name).uncroppedReferences || prediction) return undefined;
   const { width, height } = codedSize(standardOf(codec.name), codedFormat(format));
-  const differs = format.scale !== 1 || width !== format.width || height !== format.height;
+  const differs = isReduced(format) || width !== format.width || height !== format.height;
   return differs ? (format.keyOnly ? 1 : format.frames) : undefined;
 }
 
@@ -47,7 +49,7 @@ async function openBaseLayer(
   context: TaskContext,
 ): Promise<PictureReader | undefined> {
   const first = uncroppedFrom(base.segment);
-  if (first === undefined || base.segment.format.scale !== format.scale) return undefined;
+  if (first === undefined || !isSameScale(base.segment.format.scale, format.scale)) return undefined;
   const entry = await context.open(base);
   const sizes = planeSizes(codedSize(standardOf(base.segment.codec.name), codedFormat(format)), format.component);
   return (frame) => readPicture(entry, first + frame, sizes);
@@ -59,7 +61,8 @@ async function referencesFor(
   context: TaskContext,
 ): Promise<Pick<EncodeJob, 'references' | 'warped'>> {
   if (!prediction) return {};
-  const { base, warp } = prediction;
+  const { warp } = prediction;
+  const [base] = prediction.references;
   const read = await openPictures(base, context);
   const references =
     (await openBaseLayer(base, format, context)) ?? ((frame: number) => reduceReference(read(frame), format));
@@ -74,15 +77,14 @@ async function referencesFor(
   return capabilitiesOf(codec.name).multiview ? { references, warped } : { references: warped };
 }
 
-const streamOf = async (segment: EncodeTask | StoredTask, context: TaskContext) =>
-  (await context.open(segment)).part(0);
+const bytesOf = async (segment: EncodeTask | StoredTask, context: TaskContext) => (await context.open(segment)).part(0);
 
 /** All that the encoder and the decoder of a segment must both have. */
 async function sharedJob(segment: EncodeTask | StoredTask, context: TaskContext) {
   const { format, qp, next } = segment;
   return {
     ...{ ...codedFormat(format), qp, ...(await referencesFor(segment, context)) },
-    next: next && { stream: await streamOf(next, context), ...(await referencesFor(next, context)) },
+    next: next && { stream: await bytesOf(next, context), ...(await referencesFor(next, context)) },
   };
 }
 
@@ -114,7 +116,7 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
   const { format, raised, keyQp, pacing } = task;
   const job: EncodeJob = {
     ...{ ...(await sharedJob(task, context)), raised, keyQp, pacing },
-    key: task.key && (await streamOf(task.key, context)),
+    key: task.key && (await bytesOf(task.key, context)),
     guidance: task.guidance && (await openGuidance(task.guidance, format, context)),
   };
   const { read, takeLuma } = await openSource(task.source, context);
@@ -145,7 +147,7 @@ export const stored: Handler<StoredTask> = async ({ file, offset, length }, out)
 
 export const decode: Handler<DecodeTask> = async ({ segment }, out, context) => {
   const { format } = segment;
-  const job = { ...(await sharedJob(segment, context)), stream: await streamOf(segment, context) };
+  const job = { ...(await sharedJob(segment, context)), stream: await bytesOf(segment, context) };
   try {
     await context.codec(segment.codec).decode(job, (frame, coded, _, uncropped) => {
       putPicture(out, frame, enlarge(coded, format));

@@ -1,22 +1,17 @@
 /** The prediction structure. The encoder and the decoder both build their tasks here, so they cannot disagree. */
+
 import { capabilitiesOf } from '../../codec/capabilities.js';
 import { type CameraTrack, sliceTrack } from '../../geometry/camera.js';
-import type { Colour } from '../../media/colour.js';
-import type { Component, Size } from '../../media/picture.js';
-import {
-  baseViewIndex,
-  byComponent,
-  type Period,
-  partOf,
-  type Scheme,
-  segmentFormat,
-  type ViewSegments,
-} from '../../multiview/scheme.js';
-import type { DecodeTask, EncodeTask, SegmentLinks, StoredTask } from './task.js';
+import type { Component } from '../../media/picture.js';
+import type { Stream, StreamGraph } from '../../multiview/graph.js';
+import { streamOf } from '../../multiview/graph.js';
+import { byComponent, type Period, partOf, type ViewSegments } from '../../multiview/scheme.js';
+import type { CodedVideoFormat } from '../../multiview/segment.js';
+import { segmentFormat } from '../../multiview/segment.js';
+import type { DecodeTask, EncodeTask, Prediction, SegmentLinks, StoredTask } from './task.js';
 
-export interface CodedRig extends Size {
-  fps: number;
-  colour?: Colour;
+export interface CodedRig extends CodedVideoFormat {
+  graph: StreamGraph;
   withDepth: boolean;
   /** Of the coded views, in order. Each is empty if there are none. */
   cameras: CameraTrack[];
@@ -25,7 +20,7 @@ export interface CodedRig extends Size {
 export const decoded = (segment: EncodeTask | StoredTask): DecodeTask => ({ kind: 'decode', segment });
 
 /** Whether a period's last pictures are predicted from the next one's first, as only in our own codecs. */
-export function isOpen(scheme: Scheme, periods: Period[], index: number): boolean {
+export function isOpen({ scheme }: CodedVideoFormat, periods: Period[], index: number): boolean {
   return (
     capabilitiesOf(scheme.codec).openGroups &&
     scheme.gop > 1 &&
@@ -46,7 +41,6 @@ export type SegmentMaker<T> = (place: SegmentPlace, links: SegmentLinks<T>, key?
 
 /** The segments of one intra period, by view. `make` is told each one's format and what it is predicted from. */
 export function periodSegments<T extends EncodeTask | StoredTask>(
-  scheme: Scheme,
   rig: CodedRig,
   periods: Period[],
   period: number,
@@ -54,35 +48,32 @@ export function periodSegments<T extends EncodeTask | StoredTask>(
   keyOnly = false,
 ): ViewSegments<T>[] {
   const { start, frames } = periods[period];
-  const baseIndex = baseViewIndex(rig.cameras.length);
   const camerasOf = (view: number) => sliceTrack(rig.cameras[view], start, frames);
   const keysAfter = (before: number) =>
-    !keyOnly && isOpen(scheme, periods, before)
-      ? periodSegments(scheme, rig, periods, before + 1, make, true)
-      : undefined;
+    !keyOnly && isOpen(rig, periods, before) ? periodSegments(rig, periods, before + 1, make, true) : undefined;
   const [keys, nextKeys] = [keysAfter(period - 1), keysAfter(period)];
+  const made: ViewSegments<T>[] = [];
+  const decodedOf = (view: number, component: Component) => decoded(partOf(made[view], component));
 
-  function segmentsOf(view: number, base?: ViewSegments<T>): ViewSegments<T> {
-    const segment = (component: Component) => {
-      const format = {
-        ...segmentFormat(scheme, rig, component, view === baseIndex, frames),
-        ...(keyOnly && { keyOnly }),
-      };
-      const warp =
-        base && scheme.interView === 'warp'
-          ? { depth: decoded(partOf(base, 'depth')), from: camerasOf(baseIndex), to: camerasOf(view) }
-          : undefined;
-      const prediction =
-        base && scheme.interView !== 'none' ? { base: decoded(partOf(base, component)), warp } : undefined;
-      return make(
-        { period, view, component },
-        { format, prediction, next: nextKeys?.[view][component] },
-        keys?.[view][component],
-      );
+  function predictionOf({ view, component, references, warped }: Stream): Prediction | undefined {
+    if (!references.length) return undefined;
+    const [first] = references;
+    return {
+      references: references.map((other) => decodedOf(other, component)),
+      warp: warped ? { depth: decodedOf(first, 'depth'), from: camerasOf(first), to: camerasOf(view) } : undefined,
     };
-    return byComponent(rig.withDepth, segment);
   }
 
-  const base = segmentsOf(baseIndex);
-  return rig.cameras.map((_, view) => (view === baseIndex ? base : segmentsOf(view, base)));
+  for (const view of rig.graph.order) {
+    made[view] = byComponent(rig.withDepth, (component) => {
+      const stream = streamOf(rig.graph, view, component);
+      const format = { ...segmentFormat(rig, stream, frames), ...(keyOnly && { keyOnly }) };
+      return make(
+        { period, view, component },
+        { format, prediction: predictionOf(stream), next: nextKeys?.[view][component] },
+        keys?.[view][component],
+      );
+    });
+  }
+  return made;
 }

@@ -145,9 +145,10 @@ export interface DepthErrorTask {
   levels: NearnessRange;
 }
 
-/** The base view's pictures from which a dependent view is predicted. */
+/** The other views' pictures from which a view is predicted. */
 export interface Prediction {
-  base: DecodeTask;
+  references: DecodeTask[];
+  /** Of the first. */
   warp?: { depth: DecodeTask; from: CameraTrack; to: CameraTrack };
 }
 

@@ -11,7 +11,7 @@ import { fetchPicture } from '../../../dist/measure/pictures.js';
 import { sourcesOf } from '../../../dist/measure/sources.js';
 import { openVideo } from '../../../dist/media/open-video.js';
 import { readMvdFile } from '../../../dist/multiview/mvd-file.js';
-import { segmentFormat } from '../../../dist/multiview/scheme.js';
+import { segmentFormat } from '../../../dist/multiview/segment.js';
 import { seededRandom } from '../../../dist/random.js';
 import { cropped, randomCases, randomClip } from '../../clips.js';
 import { digest, folder, plainPsnr, smallScene } from '../../helpers.js';
@@ -68,7 +68,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
 
   test.for([
     [{ interView: 'warp' }, /warped picture/],
-    [{ dependentScale: 2, referenceFilter: 'decimate', depthScale: 2 }, /half the size/],
+    [{ dependentScale: 2, referenceFilter: 'decimate', depthScale: 2 }, /different sizes/],
     [{ dependentScale: 2, interView: 'warp', depthScale: 2 }, /warped picture/],
   ])('%j decodes, and is refused as layers with the reason', async ([options, reason]) => {
     const clip = { width: 75, height: 41, frames: 7 };
@@ -104,7 +104,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     const { header, records } = await readMvdFile(output);
     const { offset, length } = records[0][0].texture;
     const sound = readFileSync(output).subarray(offset, offset + length);
-    const format = segmentFormat(header.scheme, header, 'texture', true, clip.frames);
+    const format = segmentFormat(header, header.graph.views[header.graph.base].texture, clip.frames);
     const random = seededRandom(5);
     const outcomes = { decoded: 0, refused: 0 };
     for (let run = 0; run <= 1500; run++) {
