@@ -1,4 +1,5 @@
 /** The fast search over resolutions and the view offset together with QP and QD. */
+
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { envelope } from '../analysis/envelope.js';
 import { pchip } from '../analysis/interpolation.js';
@@ -6,16 +7,18 @@ import { distinctPairs, type Pair, type Point, type Range } from '../analysis/po
 import { leastBy, sum } from '../numbers.js';
 import { distanceFrom, fastSearch, firstProbes, MAX_QUANTIZERS } from './fast.js';
 import { closeGaps } from './gaps.js';
+import type { Search } from './search.js';
 import { type SearchSpace, steps } from './search.js';
 import { fitVariantSurface, type Observation } from './variant-surface.js';
 import {
   type Choice,
+  pointsOfVariants,
   type Rig,
   type Setting,
   settingKey,
   streamGroups,
   type Variant,
-  variantKey,
+  valuesFor,
   variantOf,
   variantsOf,
 } from './variants.js';
@@ -42,6 +45,21 @@ export interface VariantSpace extends SearchSpace {
   rig: Rig;
   /** In kbit/s. If given, only the curve near this rate is sought. */
   focus?: number;
+  /** In dB: how far a choice may put the views apart. */
+  maxGap?: number;
+}
+
+type Gapped = Setting & { gap?: number };
+
+/**
+ * Gives a test of whether a point's views lie close enough: within `maxGap`, or as close as the given variant's do at
+ * that QP. Between the QPs at which that was measured, the stricter neighbour counts.
+ */
+export function closeEnough(points: Gapped[], { given, maxGap }: VariantSpace): (point: Gapped) => boolean {
+  if (maxGap === undefined) return () => true;
+  const own = pointsOfVariants(points, [given]).sort((a, b) => a.qp - b.qp);
+  const neighbours = (qp: number) => [own.findLast((point) => point.qp <= qp), own.find((point) => point.qp >= qp)];
+  return ({ qp, gap = 0 }) => gap <= maxGap || neighbours(qp).every((point) => gap <= (point?.gap ?? 0));
 }
 
 export type VariantEvaluator<P extends Point> = (setting: Setting) => Promise<Observation<P>>;
@@ -83,6 +101,11 @@ class VariantSearch<P extends Point> {
     return [...this.observations.keys()].sort().map((key) => (this.observations.get(key) as Observation<P>).point);
   }
 
+  /** Those that may stand on the curve. */
+  get candidates(): (P & Variant)[] {
+    return this.points.filter(closeEnough(this.points, this.space));
+  }
+
   readonly measure = async (setting: Setting): Promise<P & Variant> => {
     this.claim(setting);
     const observation = await this.evaluate({ qp: setting.qp, qd: setting.qd, ...variantOf(setting) });
@@ -117,15 +140,16 @@ class VariantSearch<P extends Point> {
     const all = variants.flatMap((variant) =>
       sound(qpRange).flatMap((qp) => sound(qdRange).map((qd) => ({ qp, qd, ...variant }))),
     );
+    const isClose = closeEnough(points, this.space);
     const estimates = nearEnvelope(
-      all.map((setting) => ({ setting, ...model.rough(setting) })),
+      all
+        .map((setting) => ({ setting, ...model.rough(setting) }))
+        .filter(({ setting, gap }) => isClose({ ...setting, gap })),
       NEAR.rough,
     )
       .filter(({ setting }) => !this.observations.has(settingKey(setting)))
       .map(({ setting }) => ({ ...setting, ...model.fine(setting) }));
-    let planned: (Setting & RatePoint)[] = envelope(
-      points.filter((point) => variants.some((own) => variantKey(own) === variantKey(point))),
-    );
+    let planned: (Setting & RatePoint)[] = envelope(pointsOfVariants(this.candidates, variants));
     let goal = envelope([...planned, ...estimates]);
     if (focus) {
       const [first, last] = [
@@ -167,10 +191,11 @@ class VariantSearch<P extends Point> {
 }
 
 /** Each other scale along the ladder, and the offsets at some of its rungs: enough to start the model. */
-function firstVariantProbes(ladder: Pair[], { given, choices }: VariantSpace): Setting[] {
+function firstVariantProbes(ladder: Pair[], { given, choices, rig }: VariantSpace): Setting[] {
   const scales = variantsOf(
     given,
     choices.filter((choice) => choice !== 'view-offset'),
+    valuesFor(rig),
   );
   const probes = scales.flatMap((variant) => ladder.map((pair) => ({ ...pair, ...variant })));
   if (!choices.includes('view-offset')) return probes;
@@ -185,15 +210,17 @@ function firstVariantProbes(ladder: Pair[], { given, choices }: VariantSpace): S
   return [...probes, ...offsets];
 }
 
-/** Gives every point that was measured. */
+/** Gives every point that was measured. `searchPairs` finds the curve of the given variant, which starts the model. */
 export async function variantSearch<P extends Point>(
   evaluate: VariantEvaluator<P>,
   space: VariantSpace,
+  searchPairs: Search = fastSearch,
 ): Promise<(P & Variant)[]> {
   const { given, choices, focus } = space;
   const search = new VariantSearch(evaluate, space);
-  const variants = variantsOf(given, choices);
-  const searchFixed = (variant: Variant) => fastSearch((pair) => search.measure({ ...pair, ...variant }), space);
+  const values = valuesFor(space.rig);
+  const variants = variantsOf(given, choices, values);
+  const searchFixed = (variant: Variant) => searchPairs((pair) => search.measure({ ...pair, ...variant }), space);
   const first = distinctPairs(firstProbes(space));
   if (focus) await Promise.all(first.map((pair) => search.measure({ ...pair, ...given })));
   else await searchFixed(given);
@@ -207,7 +234,7 @@ export async function variantSearch<P extends Point>(
   await search.probe(firstVariantProbes(ladder, space), budget);
   for (let free = 1; free < choices.length && !focus; free++) {
     await search.refine(
-      variantsOf(given, choices.slice(0, free)),
+      variantsOf(given, choices.slice(0, free), values),
       Math.min(budget, search.encodes + PARTIAL_SHARE * budget),
       3,
     );
@@ -215,7 +242,7 @@ export async function variantSearch<P extends Point>(
   await search.refine(variants, budget, MAX_ROUNDS);
   if (!focus)
     await closeGaps(
-      () => search.points,
+      () => search.candidates,
       (setting) => search.measure(setting),
       space,
     );

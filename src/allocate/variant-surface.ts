@@ -105,19 +105,32 @@ function settingKernel(a: Setting, b: Setting): number {
   );
 }
 
+/** `gap` is in dB, between the base view and the others. */
+export type Foreseen = RatePoint & { gap: number };
+
 /** `rough` is quick and `fine` also follows what the law misses. */
 export function fitVariantSurface(
   observations: Observation[],
   rig: Rig,
-): Record<'rough' | 'fine', (setting: Setting) => RatePoint> {
+): Record<'rough' | 'fine', (setting: Setting) => Foreseen> {
   const points = observations.map(({ point }) => point);
-  const models = count(4).map((i) =>
+  const models = observations[0].groups.map((_, i) =>
     fitGroup(
       points.map((point) => streamGroups(point, rig)[i]),
       observations.map(({ groups }) => groups[i]),
     ),
   );
   const headerKbps = points[0].kbps - sum(observations[0].groups.map(({ kbps }) => kbps));
+  const groupsOf = (setting: Setting) => streamGroups(setting, rig).map((group, i) => models[i](group));
+  const coded = (groups: RatePoint[]) => ({
+    kbps: headerKbps + sum(groups.map(({ kbps }) => kbps)),
+    psnr: (groups[0].psnr + (rig.views - 1) * groups[1].psnr) / rig.views,
+    gap: Math.abs(groups[0].psnr - groups[1].psnr),
+  });
+  if (!rig.withDepth) {
+    const exact = (setting: Setting) => coded(groupsOf(setting));
+    return { rough: exact, fine: exact };
+  }
   const share = codedShare(points);
   const y = points.map(({ psnr, psnrSynth }) => -NEPER * (share ? psnrSynth : psnr));
   const law = fitErrorLaw(observations, y);
@@ -128,18 +141,15 @@ export function fitVariantSurface(
     0.003,
   );
   const rough = (setting: Setting) => {
-    const groups = streamGroups(setting, rig).map((group, i) => models[i](group));
-    const coded = (groups[0].psnr + (rig.views - 1) * groups[1].psnr) / rig.views;
-    return {
-      kbps: headerKbps + sum(groups.map(({ kbps }) => kbps)),
-      psnr: share * coded - ((1 - share) * law(setting, groups)) / NEPER,
-    };
+    const groups = groupsOf(setting);
+    const { kbps, psnr, gap } = coded(groups);
+    return { kbps, gap, psnr: share * psnr - ((1 - share) * law(setting, groups)) / NEPER };
   };
   return {
     rough,
     fine(setting) {
-      const { kbps, psnr } = rough(setting);
-      return { kbps, psnr: psnr - ((1 - share) * missed(setting)) / NEPER };
+      const { kbps, psnr, gap } = rough(setting);
+      return { kbps, gap, psnr: psnr - ((1 - share) * missed(setting)) / NEPER };
     },
   };
 }

@@ -1,7 +1,9 @@
 /** What a search may choose besides QP and QD. */
+
 import { type Pair, pairKey } from '../analysis/points.js';
 import { offsetQuantizer } from '../measure/measurement.js';
 import type { Scheme } from '../multiview/scheme.js';
+import { steps } from './search.js';
 
 export const CHOICES = {
   'depth-scale': 'depthScale',
@@ -18,8 +20,19 @@ export interface Variant {
 
 export type Setting = Pair & Variant;
 
+/** What each part of a variant may be. */
+export type VariantValues = { [Key in keyof Variant]: Variant[Key][] };
+
 /** Half-size side views want finer quantizers than the base, and predicted ones coarser. One step matters little. */
-const VIEW_OFFSETS = [-6, -4, -2, 0, 2, 4, 6, 8];
+export const USUAL_VALUES: VariantValues = {
+  depthScale: [1, 2],
+  dependentScale: [1, 2],
+  viewOffset: [-6, -4, -2, 0, 2, 4, 6, 8],
+};
+
+/** Where views are watched and must stay close in quality, every step of the offset counts. */
+export const valuesFor = ({ withDepth }: Rig): VariantValues =>
+  withDepth ? USUAL_VALUES : { ...USUAL_VALUES, viewOffset: steps([-8, 8]).reverse() };
 
 export const variantOf = ({ depthScale, dependentScale, viewOffset }: Variant): Variant => ({
   depthScale,
@@ -31,10 +44,10 @@ export const variantKey = ({ depthScale, dependentScale, viewOffset }: Variant):
 export const settingKey = (setting: Setting): string => `${pairKey(setting)}/${variantKey(setting)}`;
 
 /** `given`, and then all that `choices` can make of it. */
-export function variantsOf(given: Variant, choices: Choice[]): Variant[] {
+export function variantsOf(given: Variant, choices: Choice[], allowed: VariantValues): Variant[] {
   let variants = [variantOf(given)];
   for (const key of choices.map((choice) => CHOICES[choice])) {
-    const values = [...new Set([given[key], ...(key === 'viewOffset' ? VIEW_OFFSETS : [1, 2])])];
+    const values = [...new Set([given[key], ...allowed[key]])];
     variants = variants.flatMap((variant) => values.map((value) => ({ ...variant, [key]: value })));
   }
   return variants;
@@ -53,19 +66,20 @@ export interface StreamGroup {
 
 export interface Rig {
   views: number;
+  withDepth: boolean;
   interView: Scheme['interView'];
   maxQp: number;
 }
 
-/** Base texture, side texture, base depth and side depth. */
+/** Base texture and side texture, and then the same of any depth. */
 export function streamGroups(
   { qp, qd, depthScale, dependentScale, viewOffset }: Setting,
-  { views, interView, maxQp }: Rig,
+  { views, withDepth, interView, maxQp }: Rig,
 ): StreamGroup[] {
   const warpedBy = interView === 'warp' ? `${qd}/${depthScale}` : '';
   return [
     { name: 'texture', base: qp, baseScale: 1, scale: dependentScale },
-    { name: 'depth', base: qd, baseScale: depthScale, scale: depthScale },
+    ...(withDepth ? [{ name: 'depth', base: qd, baseScale: depthScale, scale: depthScale }] : []),
   ].flatMap(({ name, base, baseScale, scale }) => {
     const quantizer = offsetQuantizer(base, viewOffset, maxQp);
     const offset = interView === 'none' ? 0 : quantizer - base;
@@ -74,4 +88,9 @@ export function streamGroups(
       { id: `side ${name}/${scale}/${quantizer}/${offset}/${warpedBy}`, streams: views - 1, scale, quantizer, offset },
     ];
   });
+}
+
+export function pointsOfVariants<P extends Variant>(points: P[], variants: Variant[]): P[] {
+  const keys = new Set(variants.map(variantKey));
+  return points.filter((point) => keys.has(variantKey(point)));
 }

@@ -1,47 +1,25 @@
 import { Lab } from '../experiment/lab.js';
-import { type OptimizeOptions, optimizeShape, runOptimization, runViewsOptimization } from '../experiment/optimize.js';
-import { type Settled, settle } from '../experiment/options.js';
+import { type OptimizeOptions, optimizeShape, runOptimization } from '../experiment/optimize.js';
+import { settle } from '../experiment/options.js';
+import type { AnyPoint } from '../measure/measurement.js';
+import type { Preview } from '../measure/preview.js';
 import { codedPreview, renderedPreview } from '../measure/preview.js';
-import { definedOnly } from '../objects.js';
+import type { RigJudge } from '../measure/rig-judge.js';
 import { ReportFolder } from '../report/folder.js';
-import { optimizeSections, pointsTable } from '../report/optimize-report.js';
-import { viewPointsTable, viewsSections } from '../report/views-report.js';
-import { hasDepth, type Sequence } from '../sequence/sequence.js';
+import { optimizeSections, optimizeTitle, pointsTable } from '../report/optimize-report.js';
 import type { OptimizeResult } from './results.js';
 
-type Settings = Settled<typeof optimizeShape>;
+/** The most views that a report shows. */
+const SHOWN_VIEWS = 4;
 
-async function optimizeViews(lab: Lab, source: string, sequence: Sequence, settings: Settings, folder?: ReportFolder) {
-  const result = await runViewsOptimization(lab, source, sequence, settings);
-  if (!folder) return result;
-  const shown = result.curve[(result.curve.length - 1) >> 1];
-  const { dependentScale, viewOffset } = shown;
-  const experiment = await lab.experiment(sequence, { ...settings, ...definedOnly({ dependentScale, viewOffset }) });
-  const previews = await Promise.all(
-    experiment.views.slice(0, 4).map((_, view) => codedPreview(experiment, experiment.plan(shown), view)),
+/** A rendered view of a point, or without depth its coded views. */
+function previewsAt(experiment: RigJudge, point: AnyPoint): Promise<Preview[]> {
+  const plan = experiment.plan(point);
+  return Promise.all(
+    experiment.header.withDepth
+      ? [renderedPreview(experiment, plan)]
+      : experiment.views.slice(0, SHOWN_VIEWS).map((_, view) => codedPreview(experiment, plan, view)),
   );
-  await folder.write(
-    result,
-    viewPointsTable(result),
-    `${sequence.name}: the best settings for its views`,
-    viewsSections(result, shown, previews),
-  );
-  return result;
-}
-
-async function optimizePairs(lab: Lab, source: string, sequence: Sequence, settings: Settings, folder?: ReportFolder) {
-  const { result } = await runOptimization(lab, source, sequence, settings);
-  if (!folder) return result;
-  const shown = result.curve[(result.curve.length - 1) >> 1];
-  const experiment = await lab.experiment(sequence, { ...settings, ...shown });
-  const preview = await renderedPreview(experiment, experiment.plan(shown));
-  await folder.write(
-    result,
-    pointsTable(result),
-    `${sequence.name}: the best QP and QD`,
-    optimizeSections(result, shown, preview),
-  );
-  return result;
 }
 
 /** Finds the best QP/QD pairs for a sequence, and what they save over QP = QD. Without depth, the best split of its views. */
@@ -55,7 +33,12 @@ export async function optimize<Depth extends boolean = true>(
     const folder = settings.out
       ? new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec], settings.metric)
       : undefined;
-    const work = sequence.views.some(hasDepth) ? optimizePairs : optimizeViews;
-    return (await work(lab, source, sequence, settings, folder)) as OptimizeResult<Depth>;
+    const result = await runOptimization(lab, source, sequence, settings);
+    if (folder) {
+      const shown = result.curve[(result.curve.length - 1) >> 1];
+      const previews = await previewsAt(await lab.experiment(sequence, { ...settings, ...shown }), shown);
+      await folder.write(result, pointsTable(result), optimizeTitle(result), optimizeSections(result, shown, previews));
+    }
+    return result as OptimizeResult<Depth>;
   });
 }

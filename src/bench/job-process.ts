@@ -12,7 +12,7 @@ for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => interrupt.abort
 const settings = settle({ ...encodeShape, ...optimizeShape }, { ...options, signal: interrupt.signal });
 const result = await Lab.run(settings, async (lab) => {
   const sequence = await lab.sequence(source, settings);
-  if (command === 'optimize') return (await runOptimization(lab, source, sequence, settings)).result;
+  if (command === 'optimize') return await runOptimization(lab, source, sequence, settings);
   const { result: point, experiment, plan } = await runEncoding(lab, source, sequence, settings);
   const { output } = settings;
   if (output) await new Outputs(lab.inputs).commit((outputs) => experiment.write(plan, outputs.open(output)));

@@ -43,7 +43,7 @@ export const COMMANDS = [
         ['--rate-control <mode>', 'frame (default): QP changes between frames; cq: one quantizer for each stream'],
         [
           '--allocation <split>',
-          'rdo (default): by fitted models; fixed: equal views, texture to depth 4:1; line (the default for mvc and mv-hevc): one QP, and QD by the shipped line',
+          'rdo (default): by fitted models; fixed: equal views, texture to depth 4:1; line (the default for mvc and mv-hevc): the shares that one QP and the shipped QD line give; together: all streams follow one QP, in little more than one pass',
         ],
         ...CHOOSE,
         ['--one-shot', "keep the paper's first estimate; do not refine it by measured rates"],

@@ -8,14 +8,13 @@ import { STUDY_NAMES, study } from '../api/study.js';
 import { benchText } from '../bench/text.js';
 import type { CompareOptions } from '../experiment/compare.js';
 import type { FitOptions, FitResult } from '../experiment/fit.js';
-import type { Optimized, OptimizeOptions } from '../experiment/optimize.js';
+import type { OptimizeOptions } from '../experiment/optimize.js';
 import { SCHEMES } from '../experiment/schemes.js';
 import type { Metric } from '../kernels/metrics.js';
 import { compareNotes, compareTable } from '../report/compare-report.js';
 import { metricNote } from '../report/metric.js';
 import { curveTable, optimizeSummary } from '../report/optimize-report.js';
 import { tableOf, toText } from '../report/table.js';
-import { lacksDepth, viewCurveTable, viewsSummary } from '../report/views-report.js';
 import type { StudyOptions } from '../study/study.js';
 import { command, type Hooks } from './command.js';
 import { CHOOSE, EXPERIMENT, SEARCH, SELECTION, SEQUENCE } from './flags.js';
@@ -60,10 +59,7 @@ export const COMMANDS = [
     ],
     run: async ([sequence], options: OptimizeOptions, hooks) =>
       announce(await optimize<boolean>(sequence, { ...options, ...hooks }), options.out, hooks),
-    text: (result) =>
-      lacksDepth(result)
-        ? [toText(viewCurveTable(result)), viewsSummary(result).join('\n')]
-        : [toText(curveTable(result as Optimized)), optimizeSummary(result as Optimized).join('\n')],
+    text: (result) => [toText(curveTable(result)), optimizeSummary(result).join('\n')],
   }),
   command({
     name: 'compare',

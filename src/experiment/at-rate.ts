@@ -2,13 +2,11 @@
 
 import { controlRate, type RateControlSettings } from '../allocate/rate-control/control.js';
 import type { ViewParameters } from '../allocate/rate-control/estimate.js';
-import { controlEvenRate } from '../allocate/rate-control/even.js';
 import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import type { Measurement, Plan } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import type { Component } from '../media/picture.js';
-import { streamsIn } from '../multiview/graph.js';
 import { byComponent, partOf, type ViewSegments } from '../multiview/scheme.js';
 
 export interface RateControlReport extends RateControlSettings {
@@ -43,17 +41,8 @@ export async function encodeAtRate(
       `--rate-control frame needs ${codecsThat((can) => can.frameQps)}, since an external codec takes one QP a run; use --rate-control cq`,
     );
   }
-  const offsetPattern = async () =>
-    experiment.withOffset((await controlRate(experiment, { ...settings, rateControl: 'cq' })).plan);
   const { withDepth } = experiment.header;
-  const even = !withDepth && settings.rateControl === 'frame' && settings.allocation === 'line' && !settings.oneShot;
-  const { plan, estimate, targets } = even
-    ? await controlEvenRate(experiment, settings.bitrate)
-    : await controlRate(
-        experiment,
-        settings,
-        pattern ?? (streamsIn(experiment.graph).some(({ offset }) => offset) ? await offsetPattern() : undefined),
-      );
+  const { plan, estimate, targets } = await controlRate(experiment, settings, pattern);
   const measurement = await (measure ? experiment.measure(plan) : experiment.codeOnly(plan));
   const { streams: models, periodShares: _, couplings: __, ...fitted } = estimate;
   const parameters = { ...fitted, probes: byComponent(withDepth, (component) => fitted.probes[component]) };

@@ -6,9 +6,11 @@ import type { Observation } from '../allocate/variant-surface.js';
 import {
   CHOICES,
   type Choice,
+  pointsOfVariants,
   type Setting,
   settingKey,
   type Variant,
+  valuesFor,
   variantKey,
   variantOf,
   variantsOf,
@@ -20,11 +22,12 @@ import { InputError } from '../errors.js';
 import { PointEvaluator } from '../measure/evaluator.js';
 import type { MeasuredPoint, Measurement } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
-import { COMPONENTS } from '../media/picture.js';
 import type { StreamGraph } from '../multiview/graph.js';
-import { partOf } from '../multiview/scheme.js';
+import { componentsOf, partOf } from '../multiview/scheme.js';
 import { count, mean, sum } from '../numbers.js';
+import { requireDepth } from '../sequence/sequence.js';
 import type { CodingSettings, Lab } from './lab.js';
+import type { choiceOptions, Settled } from './options.js';
 
 export type ChosenPoint = MeasuredPoint & Variant;
 
@@ -47,9 +50,24 @@ export interface ChoiceSummary<P = MeasuredPoint> {
 export const choicesOf = (names: readonly string[] = []): Choice[] =>
   (Object.keys(CHOICES) as Choice[]).filter((choice) => names.includes(choice) || names.includes('all'));
 
+/** In dB: how far a choice may put views without depth apart, unless the user names the choices. */
+export const USUAL_EYE_GAP = 0.7;
+
+export type Freedom = Pick<VariantSpace, 'choices' | 'maxGap'>;
+
+/** What a search may choose. Without depth there is no QD to search, so by default all else is free. */
+export function freedomOf(lab: Lab, given: RigJudge, { choose, eyeGap }: Settled<typeof choiceOptions>): Freedom {
+  const { views, sequence, header } = given;
+  if (header.withDepth) return { choices: choicesOf(choose) };
+  if (choose?.includes('depth-scale')) requireDepth(sequence, '--choose depth-scale');
+  if (choose && views.length < 2) lab.notice(`${sequence.name} has one view, so --choose does nothing`);
+  const choices = choicesOf(choose ?? ['all']).filter((choice) => choice !== 'depth-scale' && views.length > 1);
+  return { choices, maxGap: eyeGap ?? (choose ? undefined : USUAL_EYE_GAP) };
+}
+
 function observe(point: ChosenPoint, { views }: Measurement, graph: StreamGraph): Observation<MeasuredPoint> {
   const base = views[graph.base];
-  const groups = COMPONENTS.flatMap((component) =>
+  const groups = componentsOf(base.depth !== undefined).flatMap((component) =>
     [[base], views.filter((view) => view !== base)].map((group) => ({
       kbps: sum(group.map((view) => partOf(view, component).kbps)),
       psnr: mean(group.map((view) => partOf(view, component).psnr)),
@@ -94,10 +112,11 @@ export class VariantEvaluators {
   }
 }
 
-export function variantSpace(experiment: RigJudge, space: SearchSpace, choices: Choice[]): VariantSpace {
+export function variantSpace(experiment: RigJudge, space: SearchSpace, freedom: Freedom): VariantSpace {
   const { scheme, viewOffset, maxQp } = experiment.conditions;
-  const rig = { views: experiment.views.length, interView: scheme.interView, maxQp };
-  return Object.assign(space, { given: variantOf({ ...scheme, viewOffset }), choices, rig });
+  const { withDepth } = experiment.header;
+  const rig = { views: experiment.views.length, withDepth, interView: scheme.interView, maxQp };
+  return Object.assign(space, { given: variantOf({ ...scheme, viewOffset }), ...freedom, rig });
 }
 
 /** One search for each variant. Gives every point that was measured. */
@@ -107,7 +126,7 @@ export async function searchEachVariant(
   space: VariantSpace,
 ): Promise<ChosenPoint[]> {
   const points = new Map<string, ChosenPoint>();
-  for (const variant of variantsOf(space.given, space.choices)) {
+  for (const variant of variantsOf(space.given, space.choices, valuesFor(space.rig))) {
     const before = points.size;
     const evaluate = async (pair: Pair) => {
       const { point } = await evaluators.observe({ qp: pair.qp, qd: pair.qd, ...variant });
@@ -119,14 +138,9 @@ export async function searchEachVariant(
   return [...points.values()];
 }
 
-export function pointsOfVariants(points: ChosenPoint[], variants: Variant[]): ChosenPoint[] {
-  const keys = new Set(variants.map(variantKey));
-  return points.filter((point) => keys.has(variantKey(point)));
-}
-
-export function summarizeChoices(points: ChosenPoint[], { given, choices }: VariantSpace): ChoiceSummary {
+export function summarizeChoices(points: ChosenPoint[], { given, choices, rig }: VariantSpace): ChoiceSummary {
   const curves = count(choices.length + 1).map((free) =>
-    envelope(pointsOfVariants(points, variantsOf(given, choices.slice(0, free)))),
+    envelope(pointsOfVariants(points, variantsOf(given, choices.slice(0, free), valuesFor(rig)))),
   );
   return {
     bdRate: bjontegaard(curves[0], curves[choices.length]).bdRate,

@@ -4,14 +4,14 @@ import { type BdResult, bjontegaard } from '../analysis/bjontegaard.js';
 import { paretoFront } from '../analysis/envelope.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
-import { type AnyPoint, pointOf } from '../measure/measurement.js';
+import { reportedPoint } from '../measure/evaluator.js';
+import type { AnyPoint } from '../measure/measurement.js';
 import { codedPreview, type Preview, renderedPreview } from '../measure/preview.js';
 import type { RigJudge } from '../measure/rig-judge.js';
-import { distinct, leastBy, meanOfAll } from '../numbers.js';
+import { leastBy, meanOfAll } from '../numbers.js';
 import { codedViews, hasDepth, type Sequence } from '../sequence/sequence.js';
 import { checkQuantizers, type Lab } from './lab.js';
-import { findOptimum, measurePairs } from './optimize.js';
-import { findViewsOptimum } from './optimize-views.js';
+import { findCurve, measurePairs } from './optimize.js';
 import {
   bdMethod,
   experimentOptions,
@@ -103,24 +103,6 @@ async function previewsOf(experiments: RigJudge[], curves: ComparedSequence['cur
   return previews;
 }
 
-/** A scheme's points on views without depth. It is optimized over QP alone, since the scheme fixes all else. */
-async function viewPoints(
-  lab: Lab,
-  experiment: RigJudge,
-  settings: Settled<typeof compareShape>,
-  label: string,
-): Promise<AnyPoint[]> {
-  if (settings.optimized)
-    return (await findViewsOptimum(lab, experiment, settings, { choices: [], maxGap: 0 }, label)).curve;
-  let done = 0;
-  const points = distinct(settings.qps).map(async (qp) => {
-    const point = pointOf(qp, null, await experiment.measure(experiment.plan({ qp, qd: null })));
-    lab.progress(label, ++done, settings.qps.length);
-    return point;
-  });
-  return (await Promise.all(points)).sort((a, b) => a.kbps - b.kbps);
-}
-
 const NOT_RENDERED: BdResult = { bdRate: null, bdPsnr: null, reason: 'there is no depth to render with' };
 
 /** The work of `compare`, for the studies too. */
@@ -151,11 +133,9 @@ export async function runComparison(
       const label = `${sequence.name}, ${schemes[k].name}`;
       checkQuantizers(experiment, '--qps', ...settings.qps);
       const pairs = settings.qps.map((qp) => ({ qp, qd: qdFromModel(line, qp, experiment.conditions.maxQp) }));
-      const points = !deep
-        ? await viewPoints(lab, experiment, { ...settings, ...schemes[k].settings }, label)
-        : settings.optimized
-          ? (await findOptimum(lab, experiment, settings, label)).curve
-          : await measurePairs(lab, experiment, pairs, label);
+      const points = settings.optimized
+        ? (await findCurve(lab, experiment, settings, label)).curve
+        : (await measurePairs(lab, experiment, pairs, label)).map(reportedPoint);
       curves.push({ scheme: schemes[k].name, points });
     }
     const deltaBy = (points: AnyPoint[], quality: (point: AnyPoint) => number | null | undefined) => {

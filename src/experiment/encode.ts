@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { qdFromModel, resolveQdModel, usualLine } from '../allocate/qd-models.js';
 import type { RateControlSettings } from '../allocate/rate-control/control.js';
+import { movesTogether } from '../allocate/rate-control/control.js';
 import { variantOf } from '../allocate/variants.js';
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
@@ -11,10 +12,9 @@ import { mean } from '../numbers.js';
 import { hasDepth, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import { encodeAtRate, type RateControlReport } from './at-rate.js';
-import { bestAtRate, bestViewsAtRate } from './best-at-rate.js';
-import { choicesOf } from './choose.js';
+import { bestAtRate } from './best-at-rate.js';
+import { freedomOf, USUAL_EYE_GAP } from './choose.js';
 import { checkQuantizers, type Lab } from './lab.js';
-import { USUAL_EYE_GAP, viewChoices } from './optimize-views.js';
 import {
   choiceOptions,
   experimentOptions,
@@ -114,18 +114,21 @@ export async function runEncoding(
   // The paper's split takes views for independent, and so starves the one that the others are predicted from.
   const predicted = can.multiview && given.conditions.scheme.interView !== 'none';
   const allocation = settings.allocation ?? (predicted || !deep ? 'line' : 'rdo');
+  if (allocation === 'together' && (rateControl !== 'frame' || oneShot))
+    throw new InputError('--allocation together needs --rate-control frame, and has no --one-shot form');
   const segments = given.components.length * given.views.length * given.periods.length;
-  const choices = choicesOf(settings.choose);
-  async function atRate(control: RateControlSettings) {
-    if (!choices.length) return { experiment: given, ...(await encodeAtRate(given, control, settings)) };
-    if (deep) return bestAtRate(lab, given, settings, control, choices);
-    const free = viewChoices(given, settings);
-    // Players take no eye of half the size.
-    if (settings.movie) free.choices = free.choices.filter((choice) => choice !== 'dependent-scale');
-    return bestViewsAtRate(lab, given, settings, control, free);
-  }
-  // Without depth, only some periods are coded more than once.
-  const repeated = deep ? 6 * segments : given.views.length * Math.min(3 * given.periods.length, 20);
+  const freedom = settings.choose && freedomOf(lab, given, settings);
+  if (settings.eyeGap !== undefined && freedom?.maxGap === undefined)
+    lab.notice('--eye-gap does nothing here: it limits --choose on views without depth');
+  // Players take no reduced eye.
+  const choices = freedom?.choices.filter((choice) => !settings.movie || choice !== 'dependent-scale') ?? [];
+  const atRate = async (control: RateControlSettings) =>
+    choices.length
+      ? bestAtRate(lab, given, settings, control, { ...freedom, choices })
+      : { experiment: given, ...(await encodeAtRate(given, control, settings)) };
+  const repeated = movesTogether(given, { rateControl, allocation, oneShot })
+    ? given.components.length * given.views.length * Math.min(3 * given.periods.length, 20)
+    : 6 * segments;
   const controlled =
     bitrate === undefined
       ? undefined
@@ -154,7 +157,7 @@ export async function runEncoding(
   const result: Encoded = {
     qp: meanQp,
     qd: meanQd,
-    ...(choices.length > 0 && variantOf({ ...experiment.conditions, ...experiment.conditions.scheme })),
+    ...(freedom && variantOf({ ...experiment.conditions, ...experiment.conditions.scheme })),
     ...measurement,
     ...(controlled && { rateControl: controlled.report }),
     warnings: settings.measure ? (await lab.checkCameras(sequence, settings.intraPeriod)).warnings : sequence.warnings,

@@ -1,30 +1,31 @@
 import { descentSearch } from '../allocate/descent.js';
 import { fastSearch } from '../allocate/fast.js';
 import { gridSearch } from '../allocate/grid.js';
-import type { SearchResult, SearchSpace } from '../allocate/search.js';
-import { variantSearch } from '../allocate/variant-search.js';
+import type { Search, SearchSpace } from '../allocate/search.js';
+import { steps } from '../allocate/search.js';
+import { closeEnough, variantSearch } from '../allocate/variant-search.js';
 import type { Choice } from '../allocate/variants.js';
+import { pointsOfVariants } from '../allocate/variants.js';
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { bridgedEnvelope, paretoFront } from '../analysis/envelope.js';
 import { fitCurves, type Line } from '../analysis/line-fit.js';
 import { byRate, type Pair } from '../analysis/points.js';
 import { InputError } from '../errors.js';
-import { PointEvaluator } from '../measure/evaluator.js';
-import type { MeasuredPoint } from '../measure/measurement.js';
+import { NO_QD, PointEvaluator, reportedPoint } from '../measure/evaluator.js';
+import type { AnyPoint, MeasuredPoint } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { definedOnly } from '../objects.js';
-import { requireDepth, type Sequence } from '../sequence/sequence.js';
+import { hasDepth, requireDepth, type Sequence } from '../sequence/sequence.js';
+import type { Freedom } from './choose.js';
 import {
   type ChoiceSummary,
-  choicesOf,
-  pointsOfVariants,
+  freedomOf,
   searchEachVariant,
   summarizeChoices,
   VariantEvaluators,
   variantSpace,
 } from './choose.js';
 import { type CodingSettings, checkQuantizers, type Lab, weakQuantizersOf } from './lab.js';
-import { findViewsOptimum, viewChoices } from './optimize-views.js';
 import { choiceOptions, experimentOptions, type Given, pick, type Settled, searchOptions, text } from './options.js';
 import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 
@@ -55,7 +56,7 @@ export interface Optimum<P = MeasuredPoint> {
   evaluations: number;
   /** Every pair that was measured. */
   points: P[];
-  /** With `choose`. `equal` is then of the given scheme. */
+  /** If more than the quantizers was chosen. `equal` is then of the given scheme. */
   choices?: ChoiceSummary<P>;
 }
 
@@ -69,21 +70,30 @@ export interface Optimized<P = MeasuredPoint> extends Optimum<P>, Stamp {
 
 const SEARCHES = { fast: fastSearch, descent: descentSearch, grid: gridSearch };
 
+/** Without depth, `step` spaces the QPs under every strategy. */
+const searchOf = ({ header }: RigJudge, { strategy, step }: SearchSettings): Search =>
+  SEARCHES[!header.withDepth && step > 1 ? 'grid' : strategy];
+
+/** The quantizers that a search may take. */
+export function quantizerSpace(experiment: RigJudge, { qpRange, qdRange, step = 1 }: SearchSpace): SearchSpace {
+  const weakQuantizers = weakQuantizersOf(experiment);
+  if (experiment.header.withDepth) return { qpRange, qdRange, step, weakQuantizers };
+  const skipped = steps(qpRange).filter((qp) => !steps(qpRange, step).includes(qp));
+  return { qpRange, qdRange: [NO_QD, NO_QD], step, weakQuantizers: step > 1 ? skipped : weakQuantizers };
+}
+
 /** What a search is told, and how its progress is shown. */
-function prepareSearch(lab: Lab, experiment: RigJudge, { qpRange, qdRange, step }: SearchSettings, label: string) {
-  requireDepth(experiment.sequence, 'the search for QD');
+function prepareSearch(lab: Lab, experiment: RigJudge, settings: SearchSettings, label: string) {
+  const { withDepth } = experiment.header;
+  const quantizers = quantizerSpace(experiment, settings);
+  const { qpRange, qdRange } = quantizers;
   checkQuantizers(experiment, '--qp-range', ...qpRange);
   checkQuantizers(experiment, '--qd-range', ...qdRange);
   let [done, expected] = [0, 1];
   const show = () => lab.progress(label, done, Math.max(expected, done + 1));
   const space: SearchSpace = {
-    ...{
-      qpRange,
-      qdRange,
-      step,
-      still: experiment.sequence.frames === 1,
-      weakQuantizers: weakQuantizersOf(experiment),
-    },
+    ...quantizers,
+    still: experiment.sequence.frames === 1,
     get concurrency() {
       return 2 * lab.engine.slots;
     },
@@ -96,77 +106,70 @@ function prepareSearch(lab: Lab, experiment: RigJudge, { qpRange, qdRange, step 
     done = count;
     show();
   };
+  /** `given` are the points of the given scheme. */
   function conclude(
-    { curve, equal }: SearchResult<MeasuredPoint>,
-    points: MeasuredPoint[],
+    found: Record<'curve' | 'given' | 'points', MeasuredPoint[]>,
     encodes: number,
-    fitted = curve,
-  ): Optimum {
+    choices?: ChoiceSummary,
+  ): Optimum<AnyPoint> {
     lab.progress(label, done, done);
+    const equal = found.given.filter(({ qp, qd }) => qp === qd || !withDepth).map(reportedPoint);
+    const curve = found.curve.map(reportedPoint);
     // Against a real camera, quality levels off and QP = QD may turn back; its best points are then the anchor.
     const { overlap: _, ...deltas } = bjontegaard(paretoFront(equal), curve);
     return {
-      curve,
-      equal,
-      ...deltas,
-      model: fitCurves([{ curve: fitted, qpRange, qdRange }]),
-      encodes,
-      evaluations: done,
-      points,
+      ...{ curve, equal, ...deltas },
+      model: withDepth ? fitCurves([{ curve: choices?.fixed ?? found.curve, qpRange, qdRange }]) : null,
+      ...{ encodes, evaluations: done, points: found.points.map(reportedPoint) },
+      ...(choices && { choices: { ...choices, fixed: choices.fixed.map(reportedPoint) } }),
     };
   }
   return { space, onPoint, conclude };
 }
 
-export async function findOptimum(
+/** The best quantizers of one scheme. */
+export async function findCurve(
   lab: Lab,
   experiment: RigJudge,
   settings: SearchSettings,
   label = experiment.sequence.name,
-): Promise<Optimum> {
+): Promise<Optimum<AnyPoint>> {
   const { space, onPoint, conclude } = prepareSearch(lab, experiment, settings, label);
   const evaluator = new PointEvaluator(experiment, onPoint);
-  const found = await SEARCHES[settings.strategy](evaluator.evaluate, space);
-  return conclude(found, evaluator.points, evaluator.encodes);
+  const { curve, equal } = await searchOf(experiment, settings)(evaluator.evaluate, space);
+  const { points, encodes } = evaluator;
+  return conclude({ curve, given: experiment.header.withDepth ? equal : points, points }, encodes);
 }
 
-async function findChosenOptimum(
+/** The same for a caller that needs a QD in every point. */
+export function findOptimum(...args: Parameters<typeof findCurve>): Promise<Optimum> {
+  requireDepth(args[1].sequence, 'the search for QD');
+  return findCurve(...args) as Promise<Optimum>;
+}
+
+async function findChosenCurve(
   lab: Lab,
   experiment: RigJudge,
   settings: SearchSettings & CodingSettings,
-  choose: Choice[],
-): Promise<Optimum> {
+  freedom: Freedom,
+): Promise<Optimum<AnyPoint>> {
   const { space: pairs, onPoint, conclude } = prepareSearch(lab, experiment, settings, experiment.sequence.name);
-  const space = variantSpace(experiment, pairs, choose);
+  const space = variantSpace(experiment, pairs, freedom);
   const evaluators = new VariantEvaluators(lab, experiment, settings, onPoint);
-  const { strategy } = settings;
+  const search = searchOf(experiment, settings);
+  // With one quantizer to walk along, a descent for each variant would be the whole grid.
+  const isExhaustive = settings.strategy === 'grid' || (settings.strategy === 'descent' && space.rig.withDepth);
   const points = byRate(
-    await (strategy === 'fast'
-      ? variantSearch(evaluators.observe, space)
-      : searchEachVariant(SEARCHES[strategy], evaluators, space)),
+    await (isExhaustive
+      ? searchEachVariant(search, evaluators, space)
+      : variantSearch(evaluators.observe, space, search)),
   );
-  const choices = summarizeChoices(points, space);
-  const equal = pointsOfVariants(points, [space.given]).filter(({ qp, qd }) => qp === qd);
-  return { ...conclude({ curve: bridgedEnvelope(points), equal }, points, evaluators.encodes, choices.fixed), choices };
-}
-
-async function recorded<P>(
-  lab: Lab,
-  source: string,
-  experiment: RigJudge,
-  settings: Settled<typeof optimizeShape>,
-  find: () => Promise<Optimum<P>>,
-): Promise<Optimized<P>> {
-  const { warnings } = await lab.checkCameras(experiment.sequence, settings.intraPeriod);
-  const choose = choicesOf(settings.choose).filter((choice) => experiment.header.withDepth || choice !== 'depth-scale');
-  const sequence = summarize(experiment.sequence, source);
-  const used = {
-    ...conditionsOf(experiment, settings),
-    ...pick(searchOptions, settings),
-    ...definedOnly({ choose: choose.length ? choose : undefined, eyeGap: settings.eyeGap }),
-  };
-  const command = commandLine(['optimize', sequence.source], used);
-  return { ...stamp('optimize'), sequence, settings: used, command, warnings, ...(await find()) };
+  const candidates = points.filter(closeEnough(points, space));
+  return conclude(
+    { curve: bridgedEnvelope(candidates), given: pointsOfVariants(points, [space.given]), points },
+    evaluators.encodes,
+    summarizeChoices(candidates, space),
+  );
 }
 
 export async function runOptimization(
@@ -174,27 +177,29 @@ export async function runOptimization(
   source: string,
   sequence: Sequence,
   settings: Settled<typeof optimizeShape>,
-) {
-  if (settings.eyeGap !== undefined) throw new InputError('--eye-gap is for views without depth');
+): Promise<Optimized<AnyPoint>> {
+  const { choose, eyeGap } = settings;
+  const withDepth = sequence.views.some(hasDepth);
+  if (withDepth && eyeGap !== undefined) throw new InputError('--eye-gap is for views without depth');
+  if (!withDepth && String(settings.qdRange) !== String(searchOptions.qdRange.parse(undefined)))
+    lab.notice(`${sequence.name} has no depth, so --qd-range does nothing`);
   const experiment = await lab.experiment(sequence, settings);
-  const choose = choicesOf(settings.choose);
-  const result = await recorded(lab, source, experiment, settings, () =>
-    choose.length ? findChosenOptimum(lab, experiment, settings, choose) : findOptimum(lab, experiment, settings),
-  );
-  return { result, experiment };
+  const freedom = freedomOf(lab, experiment, settings);
+  const { warnings } = await lab.checkCameras(sequence, settings.intraPeriod);
+  const summary = summarize(sequence, source);
+  const used = {
+    ...conditionsOf(experiment, settings),
+    ...pick(searchOptions, settings),
+    ...definedOnly({ choose: choose && freedom.choices.length ? freedom.choices : undefined, eyeGap }),
+  };
+  const optimum = await (freedom.choices.length
+    ? findChosenCurve(lab, experiment, settings, freedom)
+    : findCurve(lab, experiment, settings));
+  const command = commandLine(['optimize', summary.source], used);
+  return { ...stamp('optimize'), sequence: summary, settings: used, command, warnings, ...optimum };
 }
 
-export async function runViewsOptimization(
-  lab: Lab,
-  source: string,
-  sequence: Sequence,
-  settings: Settled<typeof optimizeShape>,
-) {
-  const experiment = await lab.experiment(sequence, settings);
-  const free = viewChoices(experiment, settings);
-  return recorded(lab, source, experiment, settings, () => findViewsOptimum(lab, experiment, settings, free));
-}
-
+/** Without depth, a pair's QD counts for nothing; `reportedPoint` takes it out. */
 export async function measurePairs(
   lab: Lab,
   experiment: RigJudge,
@@ -202,6 +207,8 @@ export async function measurePairs(
   label: string,
 ): Promise<MeasuredPoint[]> {
   const evaluator = new PointEvaluator(experiment, (done) => lab.progress(label, done, pairs.length));
-  await Promise.all(pairs.map(evaluator.evaluate));
-  return byRate(evaluator.points);
+  await Promise.all(
+    pairs.map(({ qp, qd }) => evaluator.evaluate({ qp, qd: experiment.header.withDepth ? qd : NO_QD })),
+  );
+  return evaluator.points;
 }

@@ -2,8 +2,12 @@ import { byRate, type Pair, pairKey } from '../analysis/points.js';
 import { keyOf } from '../engine/tasks/address.js';
 import { InputError } from '../errors.js';
 import { partsOf } from '../multiview/scheme.js';
-import { type MeasuredPoint, type Measurement, pointOf } from './measurement.js';
+import type { AnyPoint } from './measurement.js';
+import { gapOf, type MeasuredPoint, type Measurement, pointOf } from './measurement.js';
 import type { RigJudge } from './rig-judge.js';
+
+/** Without depth, a search has this one QD to choose from, and takes the coded views for the rendered ones. */
+export const NO_QD = 0;
 
 /** An experiment as a search sees it, with a record of all that was asked of it. */
 export class PointEvaluator {
@@ -17,7 +21,7 @@ export class PointEvaluator {
     /** May be shared with other evaluators, to count their encodes together. */
     private readonly streams = new Set<string>(),
   ) {
-    if (!experiment.virtual.length && !experiment.captured.length) {
+    if (experiment.header.withDepth && !experiment.virtual.length && !experiment.captured.length) {
       throw new InputError(
         `${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views, or use --reach or --quality captured`,
       );
@@ -38,9 +42,17 @@ export class PointEvaluator {
     }
     const measurement = await this.experiment.measure(plan);
     this.measurements.set(pairKey({ qp, qd }), measurement);
-    const point = pointOf(qp, qd, measurement) as MeasuredPoint;
+    const point = this.searchedPoint({ qp, qd }, measurement);
     this.onPoint(this.finished.push(point));
     return point;
+  }
+
+  private searchedPoint({ qp, qd }: Pair, measurement: Measurement): MeasuredPoint {
+    const { header, conditions } = this.experiment;
+    if (header.withDepth) return pointOf(qp, qd, measurement) as MeasuredPoint;
+    const point = pointOf(qp, null, measurement);
+    const variant = { dependentScale: conditions.scheme.dependentScale, viewOffset: conditions.viewOffset };
+    return { ...point, qd, psnrSynth: point.psnrCoded, ...variant, gap: gapOf(point) };
   }
 
   /** Of a pair that has been evaluated. */
@@ -56,4 +68,14 @@ export class PointEvaluator {
   get encodes(): number {
     return this.streams.size;
   }
+}
+
+const reported = new WeakMap<MeasuredPoint, AnyPoint>();
+
+/** A search's point as results have it: without depth, it has no figures of depth. One point always gives one object. */
+export function reportedPoint(point: MeasuredPoint): AnyPoint {
+  if (point.gap === undefined) return point;
+  const { depthScale: _, ...rest } = point;
+  reported.set(point, reported.get(point) ?? { ...rest, qd: null, psnrSynth: null });
+  return reported.get(point) as AnyPoint;
 }

@@ -1,26 +1,27 @@
 /** What a report says of resolutions and view offsets that the search chose. */
+
 import type { Optimized } from '../experiment/optimize.js';
-import type { MeasuredPoint } from '../measure/measurement.js';
+import type { AnyPoint } from '../measure/measurement.js';
 import { distinct } from '../numbers.js';
 import type { Section } from './page.js';
 import { rateChart, rateSeries } from './series.js';
-import { type Table, tableOf } from './table.js';
+import { type Table, tableOf, withoutEmptyColumns } from './table.js';
 
 const sizeName = (scale = 1) => (scale === 1 ? 'full' : 'half');
-const resolutionName = ({ depthScale, dependentScale }: MeasuredPoint) =>
-  `${sizeName(depthScale)} depth, ${sizeName(dependentScale)} side views`;
+const resolutionName = ({ depthScale, dependentScale }: AnyPoint) =>
+  `${depthScale ? `${sizeName(depthScale)} depth, ` : ''}${sizeName(dependentScale)} side views`;
 const percent = (value: number | null) => (value === null ? 'none' : `${value.toFixed(2)} %`);
 
-export function choiceSummary({ choices }: Optimized): string[] {
+export function choiceSummary({ choices }: Optimized<AnyPoint>): string[] {
   if (!choices) return [];
   const gains = choices.gains.map(({ choice, bdRate }) => `${choice} ${percent(bdRate)}`);
   return [
-    `BD-rate against the best pairs of the given scheme: ${percent(choices.bdRate)}. Each choice, on top of those before it: ${gains.join(', ')}.`,
+    `BD-rate against the best points of the given scheme: ${percent(choices.bdRate)}. Each choice, on top of those before it: ${gains.join(', ')}.`,
   ];
 }
 
 /** Each run of the curve that one pair of resolutions wins. */
-function winnersTable(curve: MeasuredPoint[]): Table {
+function winnersTable(curve: AnyPoint[]): Table {
   const starts = [...curve.keys()].filter((i) => !i || resolutionName(curve[i]) !== resolutionName(curve[i - 1]));
   return tableOf(
     'Which scheme wins at which rate',
@@ -28,14 +29,14 @@ function winnersTable(curve: MeasuredPoint[]): Table {
     [
       ['from kbit/s', (run) => run[0].kbps, 1],
       ['to kbit/s', (run) => run[run.length - 1].kbps, 1],
-      ['depth', (run) => sizeName(run[0].depthScale)],
+      ['depth', ([{ depthScale }]) => depthScale && sizeName(depthScale)],
       ['side views', (run) => sizeName(run[0].dependentScale)],
       ['view offsets', (run) => distinct(run.map(({ viewOffset = 0 }) => viewOffset)).join(', ')],
     ],
   );
 }
 
-export function choiceSections({ choices, curve }: Optimized): Section[] {
+export function choiceSections({ choices, curve }: Optimized<AnyPoint>): Section[] {
   if (!choices) return [];
   const winners = [...new Set(curve.map(resolutionName))].map((name) =>
     rateSeries(
@@ -54,12 +55,12 @@ export function choiceSections({ choices, curve }: Optimized): Section[] {
       heading: 'The choices',
       charts: [
         rateChart('The winning resolutions', [
-          rateSeries('best pairs of the given scheme', choices.fixed, 'dashed'),
+          rateSeries('best points of the given scheme', choices.fixed, 'dashed'),
           ...winners,
         ]),
         { title: 'What each choice adds', y: 'BD-rate (%)', bars: gains },
       ],
-      tables: [winnersTable(curve)],
+      tables: [withoutEmptyColumns(winnersTable(curve))],
     },
   ];
 }

@@ -36,7 +36,9 @@ function rateControlText({
     'τ texture': texture.tau,
     'τ depth': depth?.tau,
   }).flatMap(([name, value]) =>
-    value === undefined || (!depth && /β|γ/.test(name)) ? [] : `${name} ${value.toFixed(3)}`,
+    value === undefined || ((!depth || allocation === 'together') && /β|γ/.test(name))
+      ? []
+      : `${name} ${value.toFixed(3)}`,
   );
   return [
     toText(table),

@@ -1,17 +1,25 @@
-import { CHOICES, type Choice, type Variant } from '../allocate/variants.js';
+/** What `optimize` says and shows. Without depth, coded views stand where rendered ones would. */
+
+import { CHOICES } from '../allocate/variants.js';
 import { lineText } from '../analysis/line-fit.js';
+import { USUAL_EYE_GAP } from '../experiment/choose.js';
 import type { Optimized } from '../experiment/optimize.js';
 import { viewCommands } from '../experiment/record.js';
 import { counted } from '../files/text.js';
-import type { AnyPoint, MeasuredPoint, QualityMeasure } from '../measure/measurement.js';
-import { type Preview, worstWindow } from '../measure/preview.js';
+import type { AnyPoint, QualityMeasure } from '../measure/measurement.js';
+import { gapOf } from '../measure/measurement.js';
+import type { Preview } from '../measure/preview.js';
+import { worstWindow } from '../measure/preview.js';
 import { sizeText } from '../media/picture.js';
 import type { Chart } from './chart.js';
 import { choiceSections, choiceSummary } from './choice-report.js';
 import { METRIC_NAMES } from './metric.js';
 import type { Section } from './page.js';
-import { lineSeries, pairChart, pairSeries, rateChart, rateSeries } from './series.js';
-import { type Table, tableOf } from './table.js';
+import { lineSeries, pairChart, pairSeries, quantizersText, rateChart, rateSeries } from './series.js';
+import type { ColumnOf, Table } from './table.js';
+import { tableOf, withoutEmptyColumns } from './table.js';
+
+type Result = Optimized<AnyPoint>;
 
 const MEASURES: Record<QualityMeasure, string> = {
   all: 'the mean over coded and rendered views',
@@ -19,80 +27,91 @@ const MEASURES: Record<QualityMeasure, string> = {
   captured: 'that of rendered views against real cameras',
 };
 
+/** Users' scripts read columns by their places, so each order is fixed. */
+const CSV_KEYS = {
+  withDepth: [
+    ...(['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth', 'psnrCaptured', 'bytes', 'textureKbps'] as const),
+    ...(['depthKbps', 'depthScale', 'dependentScale', 'viewOffset', 'depthMae', 'depthRmse'] as const),
+  ],
+  without: ['qp', 'viewOffset', 'dependentScale', 'kbps', 'psnr', 'bytes'],
+} as const;
+
+const isDeep = (result: Result): result is Optimized => result.curve[0].qd !== null;
+
+const anchorOf = (result: Result) => (isDeep(result) ? 'QP = QD' : 'the given scheme');
+
+const viewColumns = (result: Result, prefix: string, digits?: number): ColumnOf<AnyPoint>[] =>
+  isDeep(result) ? [] : result.sequence.views.map((id) => [prefix + id, (point) => point.psnrViews?.[id], digits]);
+
 /** The rows of `points.csv`. */
-export function pointsTable({ points, curve }: Optimized): Table {
-  const best = new Set(curve);
-  const keys = (
-    [
-      'qp',
-      'qd',
-      'kbps',
-      'psnr',
-      'psnrCoded',
-      'psnrSynth',
-      'psnrCaptured',
-      'bytes',
-      'textureKbps',
-      'depthKbps',
-      'depthScale',
-      'dependentScale',
-      'viewOffset',
-      'depthMae',
-      'depthRmse',
-    ] as const
-  ).filter((key) => key in points[0]);
-  return tableOf(undefined, points, [
-    ...keys.map((key): [string, (point: MeasuredPoint) => number | undefined] => [key, (point) => point[key]]),
+export function pointsTable(result: Result): Table {
+  const best = new Set(result.curve);
+  const keys = [...CSV_KEYS[isDeep(result) ? 'withDepth' : 'without']].filter((key) => key in result.points[0]);
+  return tableOf(undefined, result.points, [
+    ...keys.map((key): ColumnOf<AnyPoint> => [key, (point) => point[key]]),
+    ...viewColumns(result, 'psnr_'),
     ['onCurve', (point) => Number(best.has(point))],
   ]);
 }
 
-export function curveTable({ curve, choices, settings }: Optimized): Table {
-  const chosen = Object.entries(choices ? CHOICES : {}) as [Choice, keyof Variant][];
-  return tableOf(undefined, curve, [
-    ['QP', (point) => point.qp],
-    ['QD', (point) => point.qd],
-    ...chosen.map(([name, key]): [string, (point: MeasuredPoint) => number | undefined] => [
-      name,
-      (point) => point[key],
+export function curveTable(result: Result): Table {
+  const ifDeep = (value: (point: AnyPoint) => number | null) => (point: AnyPoint) =>
+    point.qd === null ? null : value(point);
+  return withoutEmptyColumns(
+    tableOf(undefined, result.curve, [
+      ['QP', (point) => point.qp],
+      ['QD', (point) => point.qd],
+      ...Object.entries(CHOICES).map(([name, key]): ColumnOf<AnyPoint> => [name, (point) => point[key]]),
+      ['kbit/s', (point) => point.kbps, 1],
+      [METRIC_NAMES[result.settings.metric], (point) => point.psnr, 2],
+      ['coded', ifDeep((point) => point.psnrCoded), 2],
+      ['rendered', (point) => point.psnrSynth, 2],
+      ['depth %', ifDeep((point) => (100 * point.depthKbps) / point.kbps), 1],
+      ['depth error', ({ depthMae }) => depthMae && Number(depthMae.toPrecision(3))],
+      ...viewColumns(result, '', 2),
     ]),
-    ['kbit/s', (point) => point.kbps, 1],
-    [METRIC_NAMES[settings.metric], (point) => point.psnr, 2],
-    ['coded', (point) => point.psnrCoded, 2],
-    ['rendered', (point) => point.psnrSynth, 2],
-    ['depth %', (point) => (100 * point.depthKbps) / point.kbps, 1],
-    ...(curve[0].depthMae === undefined
-      ? []
-      : [
-          ['depth error', (point) => Number(point.depthMae?.toPrecision(3))] as [
-            string,
-            (point: MeasuredPoint) => number,
-          ],
-        ]),
-  ]);
+  );
 }
 
-export const openingLines = ({ sequence, settings }: Optimized<AnyPoint>, measure: string): string[] => [
-  `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. ${METRIC_NAMES[settings.metric]} is ${measure}.`,
-  ...sequence.conversions.map((conversion) => `Input: ${conversion}.`),
-];
-
-export const effortLine = ({ settings, encodes, evaluations }: Optimized<AnyPoint>): string =>
-  `The ${settings.strategy} search took ${encodes} encodes and ${evaluations} evaluations.`;
-
-export function optimizeSummary(result: Optimized): string[] {
-  const { settings, bdRate, bdPsnr, reason, model } = result;
-  const gain = bdPsnr === null ? '' : ` (BD-PSNR ${bdPsnr.toFixed(2)} dB)`;
+function gapLines({ settings, curve }: Result): string[] {
+  const limit = settings.eyeGap ?? (settings.choose ? undefined : USUAL_EYE_GAP);
+  const rule =
+    limit === undefined
+      ? ''
+      : ` No choice may put them more than ${limit} dB apart, unless the given scheme does so too; --eye-gap changes that limit.`;
   return [
-    ...openingLines(result, MEASURES[settings.quality]),
-    `BD-rate against QP = QD: ${bdRate === null ? `none, because ${reason}` : `${bdRate.toFixed(2)} %${gain}`}.`,
-    ...choiceSummary(result),
-    `Fitted line${result.choices ? ' of the given scheme' : ''}: ${model ? lineText(model) : 'none, because the curve has one QP'}.`,
-    effortLine(result),
+    `On the curve the views lie up to ${Math.max(...curve.map(gapOf)).toFixed(2)} dB apart.${rule}`,
+    ...(curve.some(({ dependentScale }) => dependentScale !== 1)
+      ? ['Points with a dependent-scale other than 1 are for .mvd files only: no player takes them.']
+      : []),
   ];
 }
 
-function charts({ points, curve, equal, model, settings, choices }: Optimized): Chart[] {
+export function optimizeSummary(result: Result): string[] {
+  const { sequence, settings, bdRate, bdPsnr, reason, model, choices, encodes, evaluations } = result;
+  const gain = bdPsnr === null ? '' : ` (BD-PSNR ${bdPsnr.toFixed(2)} dB)`;
+  const measure = isDeep(result)
+    ? MEASURES[settings.quality]
+    : 'the mean over the coded views, since there is no depth to render with';
+  const line = model ? lineText(model) : 'none, because the curve has one QP';
+  return [
+    `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. ${METRIC_NAMES[settings.metric]} is ${measure}.`,
+    ...sequence.conversions.map((conversion) => `Input: ${conversion}.`),
+    `BD-rate against ${anchorOf(result)}: ${bdRate === null ? `none, because ${reason}` : `${bdRate.toFixed(2)} %${gain}`}.`,
+    ...choiceSummary(result),
+    ...(isDeep(result) ? [`Fitted line${choices ? ' of the given scheme' : ''}: ${line}.`] : gapLines(result)),
+    `The ${settings.strategy} search took ${encodes} encodes and ${evaluations} evaluations.`,
+  ];
+}
+
+const allSeries = (result: Result, quality?: (point: AnyPoint) => number) => [
+  rateSeries('all measured points', result.points, 'cloud', quality),
+  rateSeries('optimized', result.curve, 'curve', quality),
+  rateSeries(anchorOf(result), result.equal, 'curve', quality),
+];
+
+function depthCharts(result: Optimized): Chart[] {
+  const { points, curve, model, settings, choices } = result;
   const shares = curve.flatMap((point) => {
     const share = (series: string, kbps: number) => ({
       group: choices ? String(Number(point.kbps.toPrecision(4))) : `${point.qp}/${point.qd}`,
@@ -105,13 +124,7 @@ function charts({ points, curve, equal, model, settings, choices }: Optimized): 
       share('header', point.kbps - point.textureKbps - point.depthKbps),
     ];
   });
-  const rate = (quality?: (point: { psnr: number; psnrSynth: number }) => number) => [
-    rateSeries('all measured pairs', points, 'cloud', quality),
-    rateSeries('optimized', curve, 'curve', quality),
-    rateSeries('QP = QD', equal, 'curve', quality),
-  ];
   return [
-    rateChart('Rate and quality', rate()),
     pairChart('The path of the best pairs', [
       pairSeries('all measured pairs', points, 'cloud'),
       pairSeries('optimized', curve),
@@ -127,40 +140,51 @@ function charts({ points, curve, equal, model, settings, choices }: Optimized): 
     },
     rateChart(
       'The same pairs, by rendered views alone',
-      rate((point) => point.psnrSynth),
+      allSeries(result, (point) => point.psnrSynth as number),
     ),
   ];
 }
 
-export const viewSection = ({ sequence, settings }: Optimized<AnyPoint>, shown: AnyPoint): Section => ({
-  heading: 'To look at this point in motion',
-  paragraphs: ['For another point, put in its values from the table below.'],
-  code: viewCommands(sequence.source, settings, shown),
-});
+const viewsChart = ({ sequence, curve }: Result): Chart =>
+  rateChart(
+    'Each view along the curve',
+    sequence.views.map((id) => rateSeries(id, curve, 'curve', (point) => point.psnrViews?.[id] ?? point.psnr)),
+  );
 
-export function optimizeSections(result: Optimized, shown: MeasuredPoint, preview: Preview): Section[] {
-  const pictures = [
-    {
-      caption: `${preview.label}, rendered from QP ${shown.qp} and QD ${shown.qd} (${shown.kbps.toFixed(0)} kbit/s)`,
-      picture: preview.picture,
-    },
-    { caption: `${preview.label}, ${preview.referenceLabel}`, picture: preview.reference },
-  ];
-  const crop = worstWindow(preview);
+export const optimizeTitle = (result: Result): string =>
+  `${result.sequence.name}: the best ${isDeep(result) ? 'QP and QD' : 'settings for its views'}`;
+
+/** `previews` are those of the point `shown`. */
+export function optimizeSections(result: Result, shown: AnyPoint, previews: Preview[]): Section[] {
+  const pairs = previews.map(({ label, picture, reference, referenceLabel }) => [
+    { caption: `${label}, from ${quantizersText(shown)} (${shown.kbps.toFixed(0)} kbit/s)`, picture },
+    { caption: `${label}, ${referenceLabel}`, picture: reference },
+  ]);
+  const crops = pairs.flatMap((pair, i) => {
+    const crop = worstWindow(previews[i]);
+    return pair.map(({ caption, picture }) => ({
+      caption: `Where they differ most: ${caption}`,
+      picture: crop(picture),
+    }));
+  });
+  const charts = isDeep(result) ? depthCharts(result) : [viewsChart(result)];
   return [
-    { paragraphs: optimizeSummary(result), warnings: result.warnings, charts: charts(result) },
+    {
+      paragraphs: optimizeSummary(result),
+      warnings: result.warnings,
+      charts: [rateChart('Rate and quality', allSeries(result)), ...charts],
+    },
     ...choiceSections(result),
     {
-      heading: 'A rendered view beside its reference',
-      pictures,
-      crops: [
-        pictures.map(({ caption, picture }) => ({
-          caption: `Where they differ most: ${caption}`,
-          picture: crop(picture),
-        })),
-      ],
+      heading: isDeep(result) ? 'A rendered view beside its reference' : 'The decoded views beside their sources',
+      pictures: pairs.flat(),
+      crops: [crops],
     },
-    viewSection(result, shown),
+    {
+      heading: 'To look at this point in motion',
+      paragraphs: ['For another point, put in its values from the table below.'],
+      code: viewCommands(result.sequence.source, result.settings, shown),
+    },
     { heading: 'The curve', tables: [curveTable(result)] },
     { heading: 'To repeat this run', code: result.command },
   ];

@@ -13,12 +13,10 @@ export interface Table {
   rows: Cell[][];
 }
 
-/** Builds a table from a heading, a way to get the value and a number of decimals for each column. */
-export function tableOf<T>(
-  title: string | undefined,
-  items: readonly T[],
-  columns: [string, (item: T) => Cell | undefined, number?][],
-): Table {
+/** A heading, a way to get the value, and a number of decimals. */
+export type ColumnOf<T> = [string, (item: T) => Cell | undefined, number?];
+
+export function tableOf<T>(title: string | undefined, items: readonly T[], columns: ColumnOf<T>[]): Table {
   return {
     title,
     columns: columns.map(([heading, , digits]) => ({ title: heading, digits })),

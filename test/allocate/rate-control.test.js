@@ -49,6 +49,7 @@ describe('encode --bitrate', () => {
     { interView: 'warp', depthScale: 2, dependentScale: 2 },
     { views: [3], bitrate: 150 },
     { views: [1, 5], allocation: 'fixed' },
+    { allocation: 'together', codec: 'mvc', viewOffset: 2 },
   ])('frame is within 0.5 %% with %j, and its file decodes', async (changes) => {
     const options = { ...common, ...changes, output: join(folder(), 'a.mvd') };
     const { rateControl } = await encode(source, options);

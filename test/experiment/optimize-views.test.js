@@ -26,16 +26,34 @@ test.for([{ codec: 'avc' }, { codec: 'hevc', interView: 'picture' }, { ...QUICK,
 test('optimize keeps the eyes close, reports each, and gives the points that encode gives', async () => {
   const { manifest } = stereoClip(3);
   const out = folder();
-  const { curve } = await optimize(manifest, { ...QUICK, qpRange: [24, 38], out });
+  const { curve, equal } = await optimize(manifest, { ...QUICK, qpRange: [24, 38], out });
   expect(curve.length).toBeGreaterThan(4);
-  const { qp, viewOffset, dependentScale, kbps, psnr } = curve[2];
-  const point = await encode(manifest, { ...QUICK, qp, viewOffset, dependentScale, cache: false });
-  expect([point.kbps, point.psnr]).toEqual([kbps, psnr]);
-  expect(Math.abs(point.views[0].texture.psnr - point.views[1].texture.psnr)).toBeLessThanOrEqual(0.7);
+  expect(curve.some((point) => !equal.includes(point))).toBe(true);
+  const gapOf = ({ views }) => Math.abs(views[0].texture.psnr - views[1].texture.psnr);
+  for (const { qp, viewOffset, dependentScale, kbps, psnr } of curve) {
+    const point = await encode(manifest, { ...QUICK, qp, viewOffset, dependentScale, cache: false, threads: 1 });
+    expect([point.kbps, point.psnr]).toEqual([kbps, psnr]);
+    expect(gapOf(point)).toBeLessThanOrEqual(Math.max(0.7, gapOf(await encode(manifest, { ...QUICK, qp }))));
+  }
   const report = readFileSync(join(out, 'report.html'), 'utf8');
   expect(report).toMatch(/coded views/);
   expect(report).toMatch(/>left\b[\s\S]*>right\b/);
 });
+
+test.for([{ strategy: 'descent' }, { strategy: 'grid', choose: 'view-offset' }, { step: 4 }])(
+  'the searches of views with depth serve views without: %j',
+  async (options) => {
+    const { equal, points, model, bdRate } = await optimize(stereoClip(1).manifest, {
+      ...QUICK,
+      qpRange: [24, 32],
+      ...options,
+    });
+    expect(equal.map(({ qp }) => qp)).toEqual(expect.arrayContaining([24, 28, 32]));
+    expect(points.every(({ qd, psnrSynth }) => qd === null && psnrSynth === null)).toBe(true);
+    expect(model).toBeNull();
+    expect(bdRate).toBeLessThanOrEqual(0);
+  },
+);
 
 test('compare finds that prediction between the eyes pays', async () => {
   const { manifest } = stereoClip(3);

@@ -1,6 +1,6 @@
 import { capabilitiesOf } from '../../codec/capabilities.js';
-import { InputError } from '../../errors.js';
-import { constantPlan, type Plan } from '../../measure/measurement.js';
+import type { Plan } from '../../measure/measurement.js';
+import { streamsIn } from '../../multiview/graph.js';
 import { partOf } from '../../multiview/scheme.js';
 import { clamp, mean, sum } from '../../numbers.js';
 import { QD_MODELS, usualLine } from '../qd-models.js';
@@ -9,8 +9,11 @@ import { through } from './dependent-views.js';
 import { type Estimate, estimateModel, initialCentre } from './estimate.js';
 import { codeWithFeedback, levelPlan, steady, trimToTarget } from './frame-level.js';
 import { type Allocation, allocate, quantizerFor, type RATE_CONTROL_MODES, rateAt, type StreamModel } from './model.js';
+import type { RateControlOutcome } from './outcome.js';
+import { refuseIfUnreachable } from './outcome.js';
 import { codeWithPacing } from './picture-level.js';
 import { quantizerRange, type Subject, streamPlan, streamResults } from './subject.js';
+import { controlTogether } from './together.js';
 
 export interface RateControlSettings {
   bitrate: number;
@@ -20,24 +23,11 @@ export interface RateControlSettings {
   oneShot: boolean;
 }
 
-export interface RateControlOutcome {
-  plan: Plan;
-  estimate: Estimate;
-  /** In kbit/s, for each stream. */
-  targets: number[];
-}
-
-/** Only a target near the end of some quantizer's range can be out of reach, so only then is the range measured. */
-export async function refuseIfUnreachable(subject: Subject, bitrate: number, quantizers: number[]): Promise<void> {
-  const [low, high] = quantizerRange(subject);
-  const rateAtEnd = async (q: number) => (await subject.code(constantPlan(q, q))).kbps;
-  const tooLow = Math.max(...quantizers) > high - 6 && bitrate < (await rateAtEnd(high));
-  const tooHigh = !tooLow && Math.min(...quantizers) < low + 8 && bitrate > (await rateAtEnd(low));
-  if (!tooLow && !tooHigh) return;
-  const [least, most] = await Promise.all([high, low].map(rateAtEnd));
-  throw new InputError(
-    `--bitrate ${bitrate} cannot be reached: with these settings the range is ${Math.ceil(10 * least) / 10} to ${Math.floor(10 * most) / 10} kbit/s`,
-  );
+/** Whether all streams follow one QP. Without depth, `line` asks for just that. */
+export function movesTogether(subject: Subject, settings: Omit<RateControlSettings, 'bitrate'>): boolean {
+  const { allocation, rateControl, oneShot } = settings;
+  const isOneQp = allocation === 'together' || (allocation === 'line' && subject.components.length === 1);
+  return isOneQp && rateControl === 'frame' && !oneShot;
 }
 
 /** The slopes hold only near where they were measured, so the fit is repeated where the first one points. */
@@ -55,15 +45,27 @@ async function recentre(subject: Subject, estimate: Estimate, targets: number[])
   return estimateModel(subject, { texture, depth });
 }
 
-/** Splits a rate over the streams, and finds quantizers that spend it. With a `pattern`, the split is that plan's. */
+/** Finds quantizers that spend a rate. With a `pattern`, the streams share it as they do under that plan. */
 export async function controlRate(
+  subject: Subject,
+  settings: RateControlSettings,
+  pattern?: Plan,
+): Promise<RateControlOutcome> {
+  if (movesTogether(subject, settings)) return controlTogether(subject, settings.bitrate);
+  if (pattern || !streamsIn(subject.graph).some(({ offset }) => offset)) return controlEach(subject, settings, pattern);
+  const { plan } = await controlEach(subject, { ...settings, rateControl: 'cq' });
+  return controlEach(subject, settings, subject.withOffset(plan));
+}
+
+/** Splits the rate over the streams, and steers each to its share. */
+async function controlEach(
   subject: Subject,
   settings: RateControlSettings,
   pattern?: Plan,
 ): Promise<RateControlOutcome> {
   const { bitrate, allocation, oneShot } = settings;
   const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
-  const rule = allocation === 'line' ? usualLine(subject.conditions) : allocation;
+  const rule = allocation === 'rdo' || allocation === 'fixed' ? allocation : usualLine(subject.conditions);
   const rates = pattern && streamResults(await subject.code(pattern)).map(({ kbps }) => kbps);
   const split = (streams: StreamModel[]) =>
     rates?.map((kbps) => (kbps * budget) / sum(rates)) ?? allocate(streams, budget, rule, quantizerRange(subject));

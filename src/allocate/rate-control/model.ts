@@ -39,7 +39,7 @@ export interface StreamModel extends StreamId, RateModel {
 }
 
 export const RATE_CONTROL_MODES = ['cq', 'frame'] as const;
-export const ALLOCATIONS = ['rdo', 'fixed', 'line'] as const;
+export const ALLOCATIONS = ['rdo', 'fixed', 'line', 'together'] as const;
 export type Allocation = (typeof ALLOCATIONS)[number];
 
 /** The argument at which the rising `total` is `kbps`. */

@@ -21,6 +21,8 @@ export interface Subject {
     quality: QualityMeasure;
   };
   kbps(bytes: number): number;
+  /** `plan`, with each stream's offset added. */
+  withOffset(plan: Plan): Plan;
   codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult>;
   /** Whether the period before is predicted from this one's first picture, whose quantizer must then be set early. */
   sharesKey(period: number): boolean;

@@ -1,19 +1,21 @@
 /**
- * `frame` for views that are watched, and not rendered from: all move together, so that they stay equally good. A few
- * periods say where to begin, and the rest are coded once, so minutes of video take little more than one pass.
+ * `together`: all streams follow one QP, so that the views stay equally good. A few periods say where to begin, and the
+ * rest are coded once, so minutes of video take little more than one pass.
  */
 
 import { type Coded, offsetQuantizer } from '../../measure/measurement.js';
+import type { Component } from '../../media/picture.js';
 import { streamsIn } from '../../multiview/graph.js';
-import { periodsOf } from '../../multiview/scheme.js';
+import { byComponent, periodsOf } from '../../multiview/scheme.js';
 import { clamp, count, leastBy, sum } from '../../numbers.js';
-import { QD_MODELS } from '../qd-models.js';
+import { usualLine } from '../qd-models.js';
 import { steps } from '../search.js';
-import { type RateControlOutcome, refuseIfUnreachable } from './control.js';
 import { initialCentre } from './estimate.js';
 import { levelPlan, steady, trimToTarget } from './frame-level.js';
 import { fitRateModel, quantizerFor, type RateModel, rateAt } from './model.js';
-import { quantizerRange, type Subject, streamPlan, streamResults, streamsOf } from './subject.js';
+import type { RateControlOutcome } from './outcome.js';
+import { refuseIfUnreachable } from './outcome.js';
+import { quantizerRange, type Subject, streamIndex, streamPlan, streamResults, streamsOf } from './subject.js';
 
 const SAMPLED_PERIODS = 6;
 const MAX_PROBES = 6;
@@ -29,10 +31,16 @@ interface Probe {
   kbps: number;
 }
 
-/** Each view's quantizer when the base view has `q`. */
-function quantizersAt(subject: Subject, q: number): number[] {
-  return streamsIn(subject.graph).map(({ offset }) => offsetQuantizer(q, offset, subject.conditions.maxQp));
+/** Each stream's quantizer at the QP `q`. Depth follows the shipped line. */
+function quantizersAt({ graph, conditions }: Subject, q: number): number[] {
+  const { alpha, beta } = usualLine(conditions);
+  const qd = clamp(alpha * q + beta, 1, conditions.maxQp);
+  return streamsIn(graph).map(({ component, offset }) =>
+    offsetQuantizer(component === 'depth' ? qd : q, offset, conditions.maxQp),
+  );
 }
+
+const wholeQuantizersAt = (subject: Subject, q: number): number[] => quantizersAt(subject, q).map(Math.round);
 
 /** Two probes, the finer first, that lie either side of `budget` or at the end of the range. */
 async function bracket(
@@ -50,7 +58,7 @@ async function bracket(
       .slice(0, 2)
       .sort((a, b) => a.q - b.q);
   for (let q = clamp(Math.round(start), low, high); probes.length < MAX_PROBES; ) {
-    const coded = await subject.code(streamPlan(subject, quantizersAt(subject, q)), sample);
+    const coded = await subject.code(streamPlan(subject, wholeQuantizersAt(subject, q)), sample);
     probes.push({ q, coded, kbps: scale * sum(streamResults(coded).map(({ kbps }) => kbps)) });
     const near = nearestTwo();
     const wanted = clamp(
@@ -81,7 +89,7 @@ async function steer(subject: Subject, total: RateModel, shares: number[], budge
   const range = quantizerRange(subject);
   const start = clamp(quantizerFor(total, budget), ...range);
   const levels = steady(subject, quantizersAt(subject, start));
-  const keyQps = steady(subject, quantizersAt(subject, Math.round(start)));
+  const keyQps = steady(subject, wholeQuantizersAt(subject, Math.round(start)));
   let [spent, foreseen] = [0, 0];
   for (const { start: first, frames: length } of periodsOf(subject.periods.length, BATCH)) {
     const left = sum(shares.slice(first));
@@ -90,10 +98,10 @@ async function steer(subject: Subject, total: RateModel, shares: number[], budge
     const wanted = quantizerFor(total, Math.max(1e-9, budget - spent) / left / ((spent + trust) / (foreseen + trust)));
     const level = clamp(clamp(wanted, start - MAX_SWING, start + MAX_SWING), ...range);
     const periods = count(length).map((i) => first + i);
-    for (const [view, own] of quantizersAt(subject, level).entries()) {
-      levels[view].fill(own, first);
+    for (const [stream, own] of quantizersAt(subject, level).entries()) {
+      levels[stream].fill(own, first);
       // This batch's first key was coded with the batch before.
-      keyQps[view].fill(Math.round(own), first + 1);
+      keyQps[stream].fill(Math.round(own), first + 1);
     }
     const coded = await subject.code(levelPlan(subject, levels, keyQps), periods);
     spent += sum(streamResults(coded).map(({ kbps }) => kbps));
@@ -102,7 +110,7 @@ async function steer(subject: Subject, total: RateModel, shares: number[], budge
   return { levels, keyQps };
 }
 
-export async function controlEvenRate(subject: Subject, bitrate: number): Promise<RateControlOutcome> {
+export async function controlTogether(subject: Subject, bitrate: number): Promise<RateControlOutcome> {
   const { periods } = subject;
   const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
   const sampled = Math.min(SAMPLED_PERIODS, periods.length);
@@ -114,7 +122,7 @@ export async function controlEvenRate(subject: Subject, bitrate: number): Promis
     subject,
     sample,
     scale,
-    (await initialCentre(subject, bitrate, QD_MODELS.equal)).texture,
+    (await initialCentre(subject, bitrate, usualLine(subject.conditions))).texture,
     budget,
   );
   const total = modelOf(probes, ({ kbps }) => kbps);
@@ -132,20 +140,19 @@ export async function controlEvenRate(subject: Subject, bitrate: number): Promis
   const { levels, keyQps } = await steer(subject, total, shares, budget);
   const spent = streamResults(await subject.code(levelPlan(subject, levels, keyQps))).map(({ kbps }) => kbps);
   const targets = spent.map((kbps) => (kbps * budget) / sum(spent));
-  const { k: alpha, rho, tau } = streams[subject.graph.base];
-  const quantizers = probes.map(({ q }) => q);
+  const ofBase = (component: Component) => streamIndex(subject, subject.graph.base, component);
+  const probed = (component: Component) => probes.map(({ q }) => wholeQuantizersAt(subject, q)[ofBase(component)]);
+  const models = byComponent(subject.components.includes('depth'), (component) => {
+    const { rho, tau } = streams[ofBase(component)];
+    return { rho, tau };
+  });
   return {
     plan: levelPlan(subject, await trimToTarget(subject, streams, levels, keyQps, targets), keyQps),
     targets,
     estimate: {
-      ...{
-        alpha,
-        beta: 0,
-        gamma: 0,
-        texture: { rho, tau },
-        streams,
-        probes: { texture: quantizers, depth: quantizers },
-      },
+      // No view is rendered on the way, so those slopes are not known.
+      ...{ alpha: streams[ofBase('texture')].k, beta: 0, gamma: 0, ...models, streams },
+      probes: { texture: probed('texture'), depth: probed(models.depth ? 'depth' : 'texture') },
       ...{ periodShares: { texture: shares }, couplings: streams.map(() => 0) },
     },
   };
