@@ -27,22 +27,43 @@ function layerOf(path) {
   return LAYERS.indexOf(longest);
 }
 
+const importsOf = (path, text) =>
+  ts
+    .preProcessFile(text)
+    .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+    .map(({ fileName }) => posix.join(posix.dirname(path), fileName).replace(/(\.js)?$/, '.ts'));
+
 /** What is wrong with the place or the imports of one file. */
 export function faultsOf(path, text) {
   const own = LAYERS[layerOf(path)];
   if (/^\w+\/$/.test(own) && path.slice(own.length).includes('/'))
     return [`${path}: its folder has no place in the order; add it to tools/layers.js`];
-  return ts
-    .preProcessFile(text)
-    .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
-    .map(({ fileName }) => posix.join(posix.dirname(path), fileName).replace(/\.js$/, '.ts'))
+  return importsOf(path, text)
     .filter((target) => layerOf(target) < layerOf(path))
     .map((target) => `${path}: it imports ${target}, but ${LAYERS[layerOf(target)]} stands above ${own}`);
 }
 
+/** `files` maps paths to their texts. Gives one fault for each import that closes a circle. */
+export function circlesIn(files) {
+  const [done, faults] = [new Set(), []];
+  function visit(path, trail) {
+    if (trail.includes(path))
+      faults.push(
+        `these files import each other in a circle: ${[...trail.slice(trail.indexOf(path)), path].join(' → ')}`,
+      );
+    else if (files.has(path) && !done.has(path)) {
+      for (const target of importsOf(path, files.get(path))) visit(target, [...trail, path]);
+      done.add(path);
+    }
+  }
+  for (const path of files.keys()) visit(path, []);
+  return faults;
+}
+
 export function layerFaults() {
-  return ['src', 'assembly']
+  const paths = ['src', 'assembly']
     .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => `${root}/${name.replaceAll('\\', '/')}`))
-    .filter((path) => /\.c?ts$/.test(path))
-    .flatMap((path) => faultsOf(path, readFileSync(path, 'utf8')));
+    .filter((path) => /\.c?ts$/.test(path));
+  const files = new Map(paths.map((path) => [path, readFileSync(path, 'utf8')]));
+  return [...[...files].flatMap(([path, text]) => faultsOf(path, text)), ...circlesIn(files)];
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { faultsOf, LAYERS } from '../../tools/layers.js';
+import { circlesIn, faultsOf, LAYERS } from '../../tools/layers.js';
 import { ROOT } from '../helpers.js';
 
 test.for([
@@ -13,6 +13,18 @@ test.for([
   ['src/new/a.ts', '', 1],
 ])('the linter judges %s by the order of the folders', ([path, text, faults]) => {
   expect(faultsOf(path, text)).toHaveLength(faults);
+});
+
+test('the linter finds a circle of imports, also one of types, and passes a diamond', () => {
+  const files = new Map([
+    ['src/a.ts', "import './b.js'; import './c.js';"],
+    ['src/b.ts', "import './d.js';"],
+    ['src/c.ts', "import './d.js';"],
+    ['src/d.ts', ''],
+  ]);
+  expect(circlesIn(files)).toEqual([]);
+  files.set('src/d.ts', "import type { A } from './a.js';");
+  expect(circlesIn(files)).toEqual([expect.stringMatching(/src\/a.ts → src\/b.ts → src\/d.ts → src\/a.ts$/)]);
 });
 
 test('the manual lists the folders in the order that the linter keeps', () => {
