@@ -24,14 +24,19 @@ export { type InfoOptions, info } from './api/info.js';
 export { optimize } from './api/optimize.js';
 export { type PsnrOptions, psnr } from './api/psnr.js';
 export type {
+  AnyPoint,
+  ChoiceSummary,
   ComparedSequence,
   CompareResult,
   EncodeResult,
   FileInfo,
+  FitResult,
+  MeasuredPoint,
   Measurement,
   OptimizeResult,
   RateControlReport,
   SequenceInfo,
+  Verification,
 } from './api/results.js';
 export { STUDY_NAMES, type StudyResult, study } from './api/study.js';
 export { type SynthOptions, type SynthResult, synth } from './api/synth.js';
@@ -40,10 +45,9 @@ export { type WorkerOptions, worker } from './api/worker.js';
 // Their options, results and errors.
 export type { BenchResult } from './bench/result.js';
 export { InputError, RunError } from './errors.js';
-export type { ChoiceSummary } from './experiment/choose.js';
 export type { CompareOptions } from './experiment/compare.js';
 export type { EncodeOptions } from './experiment/encode.js';
-export type { FitOptions, FitResult, Verification } from './experiment/fit.js';
+export type { FitOptions } from './experiment/fit.js';
 export type { OptimizeOptions } from './experiment/optimize.js';
 export type { Progress } from './experiment/options.js';
 export type { PsnrResult } from './experiment/psnr.js';
@@ -53,8 +57,8 @@ export { type Camera, interpolateCamera } from './geometry/camera.js';
 export { ivPsnr } from './kernels/iv-psnr.js';
 export { planePsnr } from './kernels/psnr.js';
 export { downsample, downsampleDepth, upsample, upsampleDepth } from './kernels/resample.js';
+export type { Scale } from './kernels/scale.js';
 export { LIMITS } from './limits.js';
-export type { AnyPoint, MeasuredPoint } from './measure/measurement.js';
 export type { Picture, Plane, Size } from './media/picture.js';
 export type { ExtractOptions, ExtractResult } from './output/extract.js';
 export type { DecodeResult } from './output/folder.js';

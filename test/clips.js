@@ -75,6 +75,29 @@ export const randomCases = (numRuns, seed, smallest = 1, presets = ['veryfast', 
     { numRuns, seed },
   );
 
+/** The same, each with a prediction structure: any base view, and up to two references for each other view. */
+export function randomStructures(numRuns, seed, smallest, presets) {
+  const random = seededRandom(seed);
+  const one = (list) => list[Math.floor(random() * list.length)];
+  const shuffled = (list) =>
+    list
+      .map((item) => [random(), item])
+      .sort(([a], [b]) => a - b)
+      .map(([, item]) => item);
+  return randomCases(numRuns, seed, smallest, presets).map(([clip, options], i) => {
+    const views = clip.views + (i % 2);
+    const order = shuffled(Array.from({ length: views }, (_, view) => String(view)));
+    const perView = order
+      .slice(1)
+      .map((id, k) => [id, { references: shuffled(order.slice(0, k + 1)).slice(0, one([0, 1, 2, 2, 2])) }]);
+    const structure = i % 4 ? { perView: Object.fromEntries(perView) } : { structure: 'chain' };
+    return [
+      { ...clip, views },
+      { ...options, interView: 'picture', baseView: order[0], interViewAt: one(['all', 'all', 'keys']), ...structure },
+    ];
+  });
+}
+
 /** Raw 4:2:0 frames of odd sizes, out of those that a standard has made even. */
 export function cropped(bytes, width, height) {
   const [w, h] = [width + (width % 2), height + (height % 2)];

@@ -30,11 +30,12 @@ const NAMED = {
   ffmpeg71: [FFMPEG71, 'FFmpeg 7.1 or later (MVD_TEST_FFMPEG71)'],
   jm: [process.env.MVD_TEST_JM, "JM's decoder (MVD_TEST_JM)"],
   edge264: [process.env.MVD_TEST_EDGE264, "edge264's test program (MVD_TEST_EDGE264)"],
+  htm: [process.env.MVD_TEST_HTM, "HTM's decoder, built for MV-HEVC (MVD_TEST_HTM)"],
   jmvc: [process.env.MVD_TEST_JMVC, "JMVC's decoder (MVD_TEST_JMVC)"],
 };
 
 /** No package has these. */
-const OPTIONAL = ['data', 'jm', 'jmvc', 'edge264'];
+const OPTIONAL = ['data', 'htm', 'jm', 'jmvc', 'edge264'];
 
 /** A test that needs programs or what is `NAMED`. It is skipped without them; CI insists on all that it can install. */
 export function testWith(...needs) {

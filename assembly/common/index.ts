@@ -9,4 +9,4 @@ export * from "./decisions/settings";
 export { addToFilter, allocateFilter, beginFilter, endFilter } from "./decisions/temporal-filter";
 export { allocate } from "./memory";
 export { newPhases } from "./phase-planes";
-export { exportPlane, extendPicture, importPlane, newPicture } from "./picture";
+export { exportPlane, extendPicture, importPlane, importQuarterSamples, newPicture } from "./picture";

@@ -1,18 +1,37 @@
 // A reference's luma at the four half-sample phases: whole, across, down, and both.
-import { extendPlane, layout, MARGIN, newPlane, Picture } from "./picture";
+import { allocate } from "./memory";
+import { extendPlane, layout, MARGIN, Picture } from "./picture";
 
 export const PHASES = 4;
 /** Half samples differ from the repeated edge up to the filter's reach outside the picture. */
 export const PHASE_REACH = 8;
 
+/** Ahead of the planes stands the picture's `quarterSamples`. */
+const LEAD_BYTES = 64;
+
+@inline function leadOf(phases: usize): usize {
+  return phases - MARGIN * (layout.stride + 1) - LEAD_BYTES;
+}
+
+@inline export function quarterSamplesOf(phases: usize): usize {
+  return load<usize>(leadOf(phases));
+}
+
+@inline export function setQuarterSamples(phases: usize, quarterSamples: usize): void {
+  store<usize>(leadOf(phases), quarterSamples);
+}
+
 export function newPhases(): usize {
-  return newPlane(PHASES);
+  const phases = allocate(LEAD_BYTES + PHASES * layout.planeBytes) + LEAD_BYTES + MARGIN * (layout.stride + 1);
+  setQuarterSamples(phases, 0);
+  return phases;
 }
 
 /** Only the first phase, which is all that whole vectors reach. */
 export function prepareWholeSamples(phases: usize, picture: Picture): void {
   const corner = -MARGIN * (layout.stride + 1);
   memory.copy(phases + corner, picture.luma + corner, layout.planeBytes);
+  setQuarterSamples(phases, picture.quarterSamples);
 }
 
 /** Fills the margin of a phase that has been filtered out to `PHASE_REACH`. */

@@ -48,6 +48,8 @@ export function setLayout(width: i32, height: i32, planes: i32): void {
   cr: usize;
   /** For temporal motion vector prediction. */
   storedMotion: usize;
+  /** If not 0: luma at all 16 quarter-sample phases, plane after plane, which prediction takes as it is. */
+  quarterSamples: usize;
 }
 
 /** A plane like a picture's luma. Gives the address of its top left sample. */
@@ -58,6 +60,7 @@ export function newPlane(copies: i32 = 1): usize {
 export function newPicture(): Picture {
   const picture = changetype<Picture>(allocate(offsetof<Picture>()));
   picture.luma = newPlane();
+  picture.quarterSamples = 0;
   if (layout.planes > 1) {
     picture.cb = allocate(layout.planeBytes >> 1) + (MARGIN >> 1) * (layout.stride + 1);
     picture.cr = picture.cb + (layout.stride >> 1);
@@ -134,6 +137,18 @@ export function copySamples(to: usize, toStride: i32, from: usize, stride: i32, 
 /** Takes one plane, whose rows lie end to end at `from`, into a picture. */
 export function importPlane(picture: Picture, plane: i32, from: usize, width: i32, height: i32): void {
   copySamples(sampleAt(picture, plane, 0, 0), layout.stride, from, width, width, height);
+}
+
+export function importQuarterSamples(picture: Picture, phase: i32, from: usize, width: i32, height: i32): void {
+  if (!picture.quarterSamples) picture.quarterSamples = newPlane(16);
+  const plane = picture.quarterSamples + phase * layout.planeBytes;
+  copySamples(plane, layout.stride, from, width, width, height);
+  extendPlane(plane, width, height, layout.width, layout.height, MARGIN);
+}
+
+/** The one of those planes that holds a place, which is given in quarter samples. */
+@inline export function quarterPlane(quarterSamples: usize, x: i32, y: i32): usize {
+  return quarterSamples + (4 * (y & 3) + (x & 3)) * layout.planeBytes;
 }
 
 export function exportPlane(picture: Picture, plane: i32, to: usize, left: i32, top: i32, width: i32, height: i32): void {

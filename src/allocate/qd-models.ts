@@ -5,6 +5,7 @@ import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import { anyCase, numeric, readJson } from '../files/json.js';
 import { bareName, parseDecimal, quote } from '../files/text.js';
+import { ratiosOf } from '../kernels/scale.js';
 import type { Scheme } from '../multiview/scheme.js';
 import { clamp } from '../numbers.js';
 
@@ -66,7 +67,9 @@ export function usualLine({
   codec: { name: string };
   scheme: Pick<Scheme, 'depthScale' | 'depthDistortion'>;
 }): Line {
-  const size = scheme.depthScale === 1 ? 'full' : 'half';
+  // Lines were fitted at full and at half size. Any other size takes that of the nearer.
+  const [across, down] = ratiosOf(scheme.depthScale);
+  const size = across * down < 2 ? 'full' : 'half';
   const { qdModels } = capabilitiesOf(codec.name);
   if (!qdModels) return QD_MODELS.equal;
   return qdModels === 'x264' || qdModels === 'x265'

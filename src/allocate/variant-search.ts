@@ -4,7 +4,7 @@ import type { RatePoint } from '../analysis/bjontegaard.js';
 import { envelope } from '../analysis/envelope.js';
 import { pchip } from '../analysis/interpolation.js';
 import { distinctPairs, type Pair, type Point, type Range } from '../analysis/points.js';
-import { leastBy, sum } from '../numbers.js';
+import { distinct, leastBy, sum } from '../numbers.js';
 import { distanceFrom, fastSearch, firstProbes, MAX_QUANTIZERS } from './fast.js';
 import { closeGaps } from './gaps.js';
 import type { Search } from './search.js';
@@ -12,6 +12,7 @@ import { type SearchSpace, steps } from './search.js';
 import { fitVariantSurface, type Observation } from './variant-surface.js';
 import {
   type Choice,
+  furtherScales,
   pointsOfVariants,
   type Rig,
   type Setting,
@@ -19,6 +20,7 @@ import {
   streamGroups,
   type Variant,
   valuesFor,
+  variantKey,
   variantOf,
   variantsOf,
 } from './variants.js';
@@ -31,6 +33,12 @@ const PARTIAL_SHARE = 0.04;
 const FOCUSED_BUDGET = 6;
 /** A focused search looks this far, as a factor, either side of its rate. */
 const FOCUS_WIDTH = 1.3;
+/** The further ratios may take as many encodes again as the usual ones did. */
+export const FURTHER_BUDGET = 2;
+/** The spacing of the quantizers at which a variant is judged worth a closer look. */
+const COARSE_STEP = 3;
+/** For each view. */
+const GAP_ENCODES = 4;
 const PROBED_OFFSETS = [4, -4];
 /** In log rate: how near the envelope a setting must be by the rough model, and then by the fine one. */
 const NEAR = { rough: 0.1, fine: 0.025 };
@@ -128,14 +136,29 @@ class VariantSearch<P extends Point> {
     );
   }
 
+  private modelFor(variants: Variant[]) {
+    const observations = this.points.map((point) => this.observations.get(settingKey(point)) as Observation);
+    return fitVariantSurface(observations, this.space.rig, variants);
+  }
+
+  /** Those of `variants` that, by the model, come near the envelope anywhere. */
+  promising(variants: Variant[]): Variant[] {
+    const [qps, qds] = [this.space.qpRange, this.space.qdRange].map((range) => steps(range, COARSE_STEP));
+    const [model, isClose] = [this.modelFor(variants), closeEnough(this.points, this.space)];
+    const estimates = variants
+      .flatMap((variant) => qps.flatMap((qp) => qds.map((qd) => ({ qp, qd, ...variant }))))
+      .map((setting) => ({ ...setting, ...model.rough(setting) }));
+    const near = new Set(
+      [...nearEnvelope(estimates.filter(isClose), NEAR.fine), ...envelope(this.candidates)].map(variantKey),
+    );
+    return variants.filter((variant) => near.has(variantKey(variant)));
+  }
+
   /** The settings that, by the model, bring the curve of `variants` closest to its envelope for the least cost. */
   private nextProbes(variants: Variant[], budget: number): Setting[] {
     const { qpRange, qdRange, rig, focus, weakQuantizers = [] } = this.space;
     const { points } = this;
-    const model = fitVariantSurface(
-      points.map((point) => this.observations.get(settingKey(point)) as Observation),
-      rig,
-    );
+    const model = this.modelFor(variants);
     const sound = (range: Range) => steps(range).filter((q) => range.includes(q) || !weakQuantizers.includes(q));
     const all = variants.flatMap((variant) =>
       sound(qpRange).flatMap((qp) => sound(qdRange).map((qd) => ({ qp, qd, ...variant }))),
@@ -210,6 +233,32 @@ function firstVariantProbes(ladder: Pair[], { given, choices, rig }: VariantSpac
   return [...probes, ...offsets];
 }
 
+/** The best points so far at which a further ratio is tried: a few along the curve, or those around the focus. */
+function footholds<P extends Point>(curve: P[], focus?: number): P[] {
+  if (focus)
+    return curve
+      .toSorted((a, b) => Math.abs(Math.log(a.kbps / focus)) - Math.abs(Math.log(b.kbps / focus)))
+      .slice(0, 3);
+  return distinct([0.4, 0.1, 0.7, 0.95].map((share) => Math.floor(share * curve.length))).map((i) => curve[i]);
+}
+
+/** Tries the further ratios at the best points so far, and then refines the curve over all that promise anything. */
+async function searchFurther<P extends Point>(search: VariantSearch<P>, space: VariantSpace, budget: number) {
+  const { given, choices, rig, focus } = space;
+  const changes = furtherScales(given, choices);
+  if (!changes.length) return;
+  const points = footholds(envelope(search.candidates), focus);
+  await search.probe(
+    points.flatMap((point) => changes.map((change) => ({ ...point, ...change }))),
+    budget,
+  );
+  const tried = <Key extends keyof Variant>(key: Key) => [
+    ...new Set(search.points.map((point): Variant[Key] => point[key])),
+  ];
+  const values = { ...valuesFor(rig), depthScale: tried('depthScale'), dependentScale: tried('dependentScale') };
+  await search.refine(search.promising(variantsOf(given, choices, values)), budget, MAX_ROUNDS);
+}
+
 /** Gives every point that was measured. `searchPairs` finds the curve of the given variant, which starts the model. */
 export async function variantSearch<P extends Point>(
   evaluate: VariantEvaluator<P>,
@@ -240,6 +289,12 @@ export async function variantSearch<P extends Point>(
     );
   }
   await search.refine(variants, budget, MAX_ROUNDS);
+  // What closing gaps may still take is kept back.
+  await searchFurther(
+    search,
+    space,
+    Math.max(search.encodes, FURTHER_BUDGET * search.encodes - GAP_ENCODES * space.rig.views),
+  );
   if (!focus)
     await closeGaps(
       () => search.candidates,

@@ -53,19 +53,30 @@ function fitGroup(groups: StreamGroup[], values: RatePoint[]): (group: StreamGro
 
 type ErrorLaw = (setting: Variant, groups: RatePoint[]) => number;
 
+const scalesKey = ({ depthScale, dependentScale }: Variant) => `${depthScale}/${dependentScale}`;
+
 /** The log of the rendered error, as a floor plus a power of each group's own error. */
-function fitErrorLaw(observations: Observation[], y: number[]): ErrorLaw {
+function fitErrorLaw(observations: Observation[], y: number[], variants: Variant[]): ErrorLaw {
   const centres = count(4).map((i) => mean(observations.map(({ groups }) => groups[i].psnr)));
   // Unknowns: the floor; a level for each group at each scale; the power of texture; that of depth at each scale.
-  const start = [mean(y) - 5, ...count(8).map(() => mean(y) - Math.log(4)), 1, 0.6, 0.6];
-  const evaluate = (
-    unknowns: number[],
-    { depthScale, dependentScale }: Variant,
-    groups: RatePoint[],
-    gradient?: number[],
-  ) => {
-    const places = (i: number) =>
-      i < 2 ? [1 + 2 * i + i * (dependentScale - 1), 9] : [2 * i + depthScale, 9 + depthScale];
+  const namesOf = ({ depthScale, dependentScale }: Variant) => [
+    ['base texture', 'texture power'],
+    [`side texture ${dependentScale}`, 'texture power'],
+    [`base depth ${depthScale}`, `depth power ${depthScale}`],
+    [`side depth ${depthScale}`, `depth power ${depthScale}`],
+  ];
+  const names = ['floor', ...new Set(variants.flatMap(namesOf).flat())];
+  const guesses = { floor: mean(y) - 5, level: mean(y) - Math.log(4), texture: 1, depth: 0.6 };
+  const start = names.map((name) => guesses[/^(floor|texture|depth)/.exec(name)?.[0] as 'floor'] ?? guesses.level);
+  const placesByScales = new Map(
+    variants.map((variant) => [
+      scalesKey(variant),
+      namesOf(variant).map((pair) => pair.map((name) => names.indexOf(name))),
+    ]),
+  );
+  const evaluate = (unknowns: number[], variant: Variant, groups: RatePoint[], gradient?: number[]) => {
+    const all = placesByScales.get(scalesKey(variant)) as number[][];
+    const places = (i: number) => all[i];
     const logErrors = groups.map(({ psnr }, i) => NEPER * (centres[i] - psnr));
     const terms = logErrors.map((error, i) => Math.exp(unknowns[places(i)[0]] + unknowns[places(i)[1]] * error));
     const total = Math.exp(unknowns[0]) + sum(terms);
@@ -108,10 +119,11 @@ function settingKernel(a: Setting, b: Setting): number {
 /** `gap` is in dB, between the base view and the others. */
 export type Foreseen = RatePoint & { gap: number };
 
-/** `rough` is quick and `fine` also follows what the law misses. */
+/** It can be asked about `variants`. `rough` is quick and `fine` also follows what the law misses. */
 export function fitVariantSurface(
   observations: Observation[],
   rig: Rig,
+  variants: Variant[],
 ): Record<'rough' | 'fine', (setting: Setting) => Foreseen> {
   const points = observations.map(({ point }) => point);
   const models = observations[0].groups.map((_, i) =>
@@ -133,7 +145,7 @@ export function fitVariantSurface(
   }
   const share = codedShare(points);
   const y = points.map(({ psnr, psnrSynth }) => -NEPER * (share ? psnrSynth : psnr));
-  const law = fitErrorLaw(observations, y);
+  const law = fitErrorLaw(observations, y, [...points, ...variants]);
   const missed = kriging<Setting>(
     points,
     observations.map(({ point, groups }, i) => y[i] - law(point, groups)),

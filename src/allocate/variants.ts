@@ -1,6 +1,7 @@
 /** What a search may choose besides QP and QD. */
 
 import { type Pair, pairKey } from '../analysis/points.js';
+import type { Scale } from '../kernels/scale.js';
 import { offsetQuantizer } from '../measure/measurement.js';
 import type { Scheme } from '../multiview/scheme.js';
 import { steps } from './search.js';
@@ -13,8 +14,8 @@ export const CHOICES = {
 export type Choice = keyof typeof CHOICES;
 
 export interface Variant {
-  depthScale: 1 | 2;
-  dependentScale: 1 | 2;
+  depthScale: Scale;
+  dependentScale: Scale;
   viewOffset: number;
 }
 
@@ -29,6 +30,28 @@ export const USUAL_VALUES: VariantValues = {
   dependentScale: [1, 2],
   viewOffset: [-6, -4, -2, 0, 2, 4, 6, 8],
 };
+
+/** The ratios that a search turns to once it knows the usual ones, the most promising first. */
+export const FURTHER_SCALES: Omit<VariantValues, 'viewOffset'> = {
+  depthScale: [3, 1.5, 4],
+  dependentScale: [1.5, '2x1'],
+};
+
+/** Each of those ratios that `choices` free and `given` does not have, as a change to a variant. */
+export function furtherScales(given: Variant, choices: Choice[]): Partial<Variant>[] {
+  const keys = choices.map((choice) => CHOICES[choice]).filter((key) => key !== 'viewOffset');
+  const ranked = keys.flatMap((key) => FURTHER_SCALES[key].map((scale, rank) => ({ key, scale, rank })));
+  return ranked
+    .filter(({ key, scale }) => scale !== given[key])
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ key, scale }) => ({ [key]: scale }));
+}
+
+/** The points that differ from `given` in nothing but `choices`. */
+export function pointsWithin<P extends Variant>(points: P[], given: Variant, choices: Choice[]): P[] {
+  const fixed = Object.entries(CHOICES).flatMap(([choice, key]) => (choices.includes(choice as Choice) ? [] : key));
+  return points.filter((point) => fixed.every((key) => point[key] === given[key]));
+}
 
 /** Where views are watched and must stay close in quality, every step of the offset counts. */
 export const valuesFor = ({ withDepth }: Rig): VariantValues =>
@@ -58,7 +81,7 @@ export interface StreamGroup {
   /** Equal for groups that are the very same streams. */
   id: string;
   streams: number;
-  scale: number;
+  scale: Scale;
   quantizer: number;
   /** Of the quantizer, above that of the stream that it is predicted from. */
   offset: number;

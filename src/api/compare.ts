@@ -1,15 +1,16 @@
 import { type CompareOptions, compareShape, runComparison } from '../experiment/compare.js';
 import { Lab } from '../experiment/lab.js';
 import { settle } from '../experiment/options.js';
+import type { Scale } from '../kernels/scale.js';
 import { compareSections, compareTable } from '../report/compare-report.js';
 import { ReportFolder } from '../report/folder.js';
-import type { CompareResult } from './results.js';
+import type { CompareResult, UsualRatio } from './results.js';
 
 /** Compares coding schemes with an anchor, over one or more sequences. */
-export async function compare<Depth extends boolean = true>(
+export async function compare<Depth extends boolean = true, Ratio extends Scale = UsualRatio>(
   sources: string | string[],
   options: CompareOptions,
-): Promise<CompareResult<Depth>> {
+): Promise<CompareResult<Depth, Ratio>> {
   const settings = settle(compareShape, options);
   const names = [sources].flat();
   return Lab.run(settings, async (lab) => {
@@ -24,6 +25,6 @@ export async function compare<Depth extends boolean = true>(
         `Schemes against ${result.anchor}`,
         compareSections(result, previews),
       );
-    return result as CompareResult<Depth>;
+    return result as CompareResult<Depth, Ratio>;
   });
 }

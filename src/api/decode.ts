@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Layout } from '../display/layout.js';
 import { InputError } from '../errors.js';
 import { Lab } from '../experiment/lab.js';
@@ -27,6 +28,8 @@ const decodeShape = {
   start: selectionOptions.start,
   /** The folder to write into. */
   out: text.optional(),
+  /** Each reduced stream is also written there at its coded size. */
+  codedSize: z.boolean().optional(),
   /** Or else one video with both eyes in each picture: .mp4, .mov, .y4m, .yuv or .png. */
   output: text.optional(),
   /** The views to write. For a packed video, two of them. */
@@ -43,6 +46,7 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
   if ((out === undefined) === (output === undefined))
     throw new InputError('--out: name a folder to write into, or else a packed video with -o');
   if (out && settings.outputPacking) throw new InputError('--output-packing is for a packed video; give -o');
+  if (output && settings.codedSize) throw new InputError('--coded-size is for a folder; give --out');
   if (packing === (out ? 'anaglyph' : 'rgbd'))
     throw new InputError(`--packing ${packing} is for ${out ? 'an output; give -o' : 'an input; give --out'}`);
   // Pictures are decoded once, and so kept only if the user names a cache. What is coded again is worth resuming.
@@ -55,6 +59,6 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
     });
     return output
       ? writePacked(lab, decoded, output, { ...settings, packing: packings.output as Layout })
-      : writeFolder(lab, decoded, out as string);
+      : writeFolder(lab, decoded, out as string, { codedSize: settings.codedSize });
   });
 }

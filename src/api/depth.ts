@@ -50,8 +50,7 @@ export async function depth(source: Source, options: DepthOptions): Promise<Dept
     const sequence = await lab.sequence(source, { ...settings, depth: 'estimate', depthPreset: settings.preset });
     const picture = join(settings.out, 'depth.png');
     const written = await writeFolder(lab, sequence, settings.out, {
-      path: picture,
-      make: () => pictureOf(lab, sequence),
+      also: { path: picture, make: () => pictureOf(lab, sequence) },
     });
     return { ...written, picture, pairs: sequence.findings ?? [], warnings: sequence.warnings };
   });

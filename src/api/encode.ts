@@ -3,17 +3,18 @@ import { InputError } from '../errors.js';
 import { checkChoice, type EncodeOptions, encodeShape } from '../experiment/encode.js';
 import { Lab } from '../experiment/lab.js';
 import { settle } from '../experiment/options.js';
+import type { Scale } from '../kernels/scale.js';
 import { isMovieName, isVideoName } from '../media/video.js';
 import { encodeToFile } from '../output/encode-to-file.js';
 import { checkSpatial } from '../output/spatial.js';
 import type { Source } from '../sequence/video-files.js';
-import type { EncodeResult } from './results.js';
+import type { EncodeResult, UsualRatio } from './results.js';
 
 /** Codes a sequence, or a file for each eye, at given quantizers or at a bitrate, and measures the result. */
-export async function encode<Depth extends boolean = true>(
+export async function encode<Depth extends boolean = true, Ratio extends Scale = UsualRatio>(
   source: Source,
   options: EncodeOptions,
-): Promise<EncodeResult<Depth>> {
+): Promise<EncodeResult<Depth, Ratio>> {
   const given = settle(encodeShape, options);
   const { output } = given;
   const movie = output !== undefined && isMovieName(output);
@@ -26,6 +27,6 @@ export async function encode<Depth extends boolean = true>(
     );
   return Lab.run(settings, async (lab) => {
     const loaded = await lab.sequence(source, { ...settings, forPlayers: movie });
-    return (await encodeToFile(lab, source, loaded, settings)) as EncodeResult<Depth>;
+    return (await encodeToFile(lab, source, loaded, settings)) as EncodeResult<Depth, Ratio>;
   });
 }

@@ -1,13 +1,18 @@
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
-import { type FitOptions, type FitResult, fitResults, fitShape, optimumOf } from '../experiment/fit.js';
+import { type FitOptions, fitResults, fitShape, optimumOf } from '../experiment/fit.js';
 import { Lab } from '../experiment/lab.js';
 import { settle } from '../experiment/options.js';
 import { readStoredResult, storedSettings } from '../experiment/stored-result.js';
 import { Outputs } from '../files/output.js';
+import type { Scale } from '../kernels/scale.js';
+import type { FitResult, UsualRatio } from './results.js';
 
 /** Fits one line QD = α·QP + β to results of `optimize`, or to sequences, which it then optimizes. */
-export async function fit(training: string | string[], options: FitOptions = {}): Promise<FitResult> {
+export async function fit<Ratio extends Scale = UsualRatio>(
+  training: string | string[],
+  options: FitOptions = {},
+): Promise<FitResult<Ratio>> {
   const settings = settle(fitShape, options);
   const names = [training].flat();
   if (!names.length) throw new InputError('give at least one result or sequence to fit to');
@@ -31,6 +36,6 @@ export async function fit(training: string | string[], options: FitOptions = {})
     const result = await fitResults(lab, trained, held);
     const { output } = settings;
     if (output) await outputs.commit(() => outputs.write(output, `${JSON.stringify(result, null, 2)}\n`));
-    return result;
+    return result as FitResult<Ratio>;
   });
 }

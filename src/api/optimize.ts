@@ -1,13 +1,14 @@
 import { Lab } from '../experiment/lab.js';
 import { type OptimizeOptions, optimizeShape, runOptimization } from '../experiment/optimize.js';
 import { settle } from '../experiment/options.js';
+import type { Scale } from '../kernels/scale.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import type { Preview } from '../measure/preview.js';
 import { codedPreview, renderedPreview } from '../measure/preview.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { ReportFolder } from '../report/folder.js';
 import { optimizeSections, optimizeTitle, pointsTable } from '../report/optimize-report.js';
-import type { OptimizeResult } from './results.js';
+import type { OptimizeResult, UsualRatio } from './results.js';
 
 /** The most views that a report shows. */
 const SHOWN_VIEWS = 4;
@@ -23,10 +24,10 @@ function previewsAt(experiment: RigJudge, point: AnyPoint): Promise<Preview[]> {
 }
 
 /** Finds the best QP/QD pairs for a sequence, and what they save over QP = QD. Without depth, the best split of its views. */
-export async function optimize<Depth extends boolean = true>(
+export async function optimize<Depth extends boolean = true, Ratio extends Scale = UsualRatio>(
   source: string,
   options: OptimizeOptions = {},
-): Promise<OptimizeResult<Depth>> {
+): Promise<OptimizeResult<Depth, Ratio>> {
   const settings = settle(optimizeShape, options);
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
@@ -39,6 +40,6 @@ export async function optimize<Depth extends boolean = true>(
       const previews = await previewsAt(await lab.experiment(sequence, { ...settings, ...shown }), shown);
       await folder.write(result, pointsTable(result), optimizeTitle(result), optimizeSections(result, shown, previews));
     }
-    return result as OptimizeResult<Depth>;
+    return result as OptimizeResult<Depth, Ratio>;
   });
 }

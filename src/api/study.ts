@@ -63,7 +63,7 @@ export async function study(
     const { tables, notes, charts, crops, data } = await run({ lab, sources: names, sequences, settings });
     const summaries = sequences.map((sequence, i) => summarize(sequence, names[i]));
     const deciding = Object.fromEntries(
-      Object.entries(given).filter(([option]) => option !== 'out' && !(option in runOptions)),
+      Object.entries(settings).filter(([option]) => option in given && option !== 'out' && !(option in runOptions)),
     );
     const result: StudyResult = {
       ...stamp('study'),

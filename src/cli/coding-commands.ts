@@ -73,6 +73,7 @@ export const COMMANDS = [
     flags: {
       Options: [
         ['--out <dir>', 'the folder to write into'],
+        ['--coded-size', 'also write each reduced stream there at its coded size, as texture_ID_WxH.yuv'],
         [
           '-o, --output <file>',
           'or else one video with both eyes: .mp4 or .mov (H.264, with the sound), .y4m, .yuv or .png',

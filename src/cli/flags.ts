@@ -114,17 +114,34 @@ const SCHEME: Flag[] = [
   ],
   ['--gop <n>', 'frames in a hierarchical-B group (default: 8)', 'number'],
   ['--intra-period <n>', 'frames from one I picture to the next (default: 24)', 'number'],
-  ['--depth-scale <1|2>', '2 codes depth at half size', 'number'],
+  ['--depth-scale <ratio>', 'reduce depth by 1 to 4, such as 2, 1.5, 4/3, or 2x1 for across and down'],
   [
     '--inter-view <mode>',
-    'predict side views from the centre one: none, picture or warp (default: picture for mvc and mv-hevc, else none)',
+    'predict views from other views: none, picture or warp (default: picture for mvc and mv-hevc, else none)',
+  ],
+  ['--base-view <id>', 'the view that is predicted from no other (default: the centre one, or the first of a chain)'],
+  [
+    '--structure <name>',
+    'centre (default): every view is predicted from the base view; chain: each from its neighbour',
+  ],
+  [
+    '--inter-view-at <all|keys>',
+    'for mvc and mv-hevc: predict between views in all frames (default), or in keyframes only',
   ],
   ...encoderOptionList.map(
     ([name, { values, help }]): Flag => [`${flagOf(name)} <${values.join('|')}>`, `for mvc and mv-hevc: ${help}`],
   ),
-  ['--dependent-scale <1|2>', "2 codes the side views' texture at half size", 'number'],
+  ['--dependent-scale <ratio>', 'reduce the texture of every view but the base, by a ratio as for --depth-scale'],
   ['--view-offset <n>', 'added to both quantizers of every view but the base (default: 0)', 'number'],
-  ['--reference-filter <name>', 'how their inter-view reference is halved: decimate or lowpass (default)'],
+  [
+    '--per-view <id:key=value,…>',
+    "one view's own scale, depth-scale, qp-offset, qd-offset or references (such as 1+5, or none); once for each view",
+    'repeated',
+  ],
+  [
+    '--reference-filter <name>',
+    "how a reduced view's inter-view reference is reduced: lowpass (default), decimate or quarter-sample",
+  ],
   ['--down-taps <taps>', 'your own downsampling filter, such as 1,2,1', 'numbers'],
   ['--up-taps <taps>', 'your own half-sample filter, such as -1,9,9,-1', 'numbers'],
 ];

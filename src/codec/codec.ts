@@ -1,6 +1,7 @@
 import type { CameraTrack } from '../geometry/camera.js';
+import type { Ratios } from '../kernels/scale.js';
 import type { Colour } from '../media/colour.js';
-import type { Component, Picture, Size } from '../media/picture.js';
+import type { Component, Picture, Plane, Size } from '../media/picture.js';
 import type { Vui } from './common/vui.js';
 import type { EncoderOptions } from './encoder-options.js';
 
@@ -57,15 +58,26 @@ export interface StreamFormat extends Size {
 /** Gives a frame's picture, which may be overwritten by the next one asked for. */
 export type PictureReader = (frame: number) => Picture;
 
+/** Another view's decoded pictures, at the size of the view that is predicted from them. */
+export interface InterViewReference {
+  read: PictureReader;
+  /** They are those of the reference before, warped into this view. */
+  warped?: boolean;
+  /** For a second view: the places of the first view and of this one, counted from the view that is predicted. */
+  second?: [first: number, own: number];
+  /** The luma of the picture last read at all 16 quarter-sample phases, row by row, if it is not to be interpolated. */
+  quarterSamples?(): Plane[];
+}
+
 export interface EncodeJob extends StreamFormat {
   qp: number;
   /** Frames that are coded one QP coarser, for rate control. */
   raised?: number[];
-  /** Another view's decoded pictures, to predict from. */
-  references?: PictureReader;
+  /** x264 and x265 take one. */
+  references?: InterViewReference[];
   // The rest is for our own codecs.
-  /** That view warped into this one, as a second reference. */
-  warped?: PictureReader;
+  /** Only the first picture is predicted from the references. */
+  keysOnly?: boolean;
   /** The stream of the first picture, if it has been coded already. */
   key?: Uint8Array;
   /** The first picture's QP, if it is not that of the others. */
@@ -100,12 +112,15 @@ export type CodedFrameHandler = (
 ) => void;
 
 /** The first picture of the next intra period, from which the last of this one are predicted. */
-export interface NextKey extends Pick<EncodeJob, 'references' | 'warped'> {
+export interface NextKey extends Pick<EncodeJob, 'references'> {
   stream: Uint8Array;
 }
 
 /** The look-ahead's findings for each frame of a view, which has this coded size. */
 export interface ViewForecasts extends Size {
+  scale: Ratios;
+  /** The views whose look-ahead leads to this one. */
+  dependents: ViewForecasts[];
   read(frame: number): Uint8Array;
   /** Its uncoded texture, if that has the size of the view being coded. */
   pictures?: PictureReader;
@@ -123,8 +138,6 @@ export interface Guidance {
   /** Whether the last pictures lead up to the next period's first. */
   open: boolean;
   own: ViewForecasts;
-  /** The views that are predicted from this one. */
-  dependents: ViewForecasts[];
   /** The views are watched and not rendered from, so they should come out equally good. */
   even?: boolean;
   options: EncoderOptions;

@@ -1,4 +1,4 @@
-/** Lets a view be coded while its base view still is, on a thread that would otherwise stand idle. */
+/** Lets a view be coded while its first reference still is, on a thread that would otherwise stand idle. */
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { endFeed, type Feed, newFeed } from './cache/feed.js';
 import { keyOf } from './tasks/address.js';
@@ -11,7 +11,7 @@ const MOST_PARTS_A_FRAME = 6;
 /** Time for the tasks that an ended one has made ready to arrive. They come first, since they never wait. */
 const SETTLING_MS = 2;
 
-/** Our own codecs take a base view's pictures in the order in which they give them. */
+/** Our own codecs take a reference's pictures in the order in which they give them. */
 const isInStep = (task: Task) =>
   task.kind === 'encode' && capabilitiesOf(task.codec.name).multiview && !task.format.keyOnly;
 

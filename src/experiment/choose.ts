@@ -1,12 +1,15 @@
 /** Searches that choose resolutions and the view offset too. */
 
+import { isDeepStrictEqual } from 'node:util';
 import type { Search, SearchSpace } from '../allocate/search.js';
 import type { VariantSpace } from '../allocate/variant-search.js';
+import { closeEnough, FURTHER_BUDGET } from '../allocate/variant-search.js';
 import type { Observation } from '../allocate/variant-surface.js';
 import {
   CHOICES,
   type Choice,
-  pointsOfVariants,
+  furtherScales,
+  pointsWithin,
   type Setting,
   settingKey,
   type Variant,
@@ -23,6 +26,8 @@ import { PointEvaluator } from '../measure/evaluator.js';
 import type { MeasuredPoint, Measurement } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import type { StreamGraph } from '../multiview/graph.js';
+import { graphOf } from '../multiview/graph.js';
+import { codedIdsOf } from '../multiview/mvd-header.js';
 import { componentsOf, partOf } from '../multiview/scheme.js';
 import { count, mean, sum } from '../numbers.js';
 import { requireDepth } from '../sequence/sequence.js';
@@ -58,11 +63,21 @@ export type Freedom = Pick<VariantSpace, 'choices' | 'maxGap'>;
 /** What a search may choose. Without depth there is no QD to search, so by default all else is free. */
 export function freedomOf(lab: Lab, given: RigJudge, { choose, eyeGap }: Settled<typeof choiceOptions>): Freedom {
   const { views, sequence, header } = given;
-  if (header.withDepth) return { choices: choicesOf(choose) };
+  // What --per-view fixes for every view that a choice would move is not free.
+  const isFree = (choice: Choice) => {
+    const [one, other] = [1, 2].map((value) => {
+      const { viewOffset, ...scheme } = { ...given.conditions.scheme, viewOffset: 0, [CHOICES[choice]]: value };
+      return graphOf(scheme, codedIdsOf(header), header.withDepth, viewOffset);
+    });
+    const free = views.length < 2 || !isDeepStrictEqual(one, other);
+    if (!free && choose) lab.notice(`--per-view leaves no ${choice} to choose`);
+    return free;
+  };
+  if (header.withDepth) return { choices: choicesOf(choose).filter(isFree) };
   if (choose?.includes('depth-scale')) requireDepth(sequence, '--choose depth-scale');
   if (choose && views.length < 2) lab.notice(`${sequence.name} has one view, so --choose does nothing`);
   const choices = choicesOf(choose ?? ['all']).filter((choice) => choice !== 'depth-scale' && views.length > 1);
-  return { choices, maxGap: eyeGap ?? (choose ? undefined : USUAL_EYE_GAP) };
+  return { choices: choices.filter(isFree), maxGap: eyeGap ?? (choose ? undefined : USUAL_EYE_GAP) };
 }
 
 function observe(point: ChosenPoint, { views }: Measurement, graph: StreamGraph): Observation<MeasuredPoint> {
@@ -119,29 +134,39 @@ export function variantSpace(experiment: RigJudge, space: SearchSpace, freedom: 
   return Object.assign(space, { given: variantOf({ ...scheme, viewOffset }), ...freedom, rig });
 }
 
-/** One search for each variant. Gives every point that was measured. */
+/** One search for each usual variant, and then for further ratios within their budget. Gives every measured point. */
 export async function searchEachVariant(
   search: Search,
   evaluators: VariantEvaluators,
   space: VariantSpace,
 ): Promise<ChosenPoint[]> {
   const points = new Map<string, ChosenPoint>();
-  for (const variant of variantsOf(space.given, space.choices, valuesFor(space.rig))) {
-    const before = points.size;
+  /** The encodes that each search added. */
+  const costs: number[] = [];
+  async function searchOne(variant: Variant): Promise<void> {
+    const [before, encodes] = [points.size, evaluators.encodes];
     const evaluate = async (pair: Pair) => {
       const { point } = await evaluators.observe({ qp: pair.qp, qd: pair.qd, ...variant });
       points.set(settingKey(point), point);
       return point;
     };
     await search(evaluate, { ...space, onExpected: (expected) => space.onExpected?.(before + expected) });
+    costs.push(evaluators.encodes - encodes);
   }
+  for (const variant of variantsOf(space.given, space.choices, valuesFor(space.rig))) await searchOne(variant);
+  const budget = FURTHER_BUDGET * evaluators.encodes - Math.max(...costs.slice(1));
+  const curve = envelope([...points.values()].filter(closeEnough([...points.values()], space)));
+  const wins = (variant: Variant) => pointsWithin(curve, variant, []).length;
+  const further = curve
+    .toSorted((a, b) => wins(b) - wins(a))
+    .flatMap((point) => furtherScales(space.given, space.choices).map((change) => variantOf({ ...point, ...change })));
+  for (const variant of new Map(further.map((own) => [variantKey(own), own])).values())
+    if (evaluators.encodes <= budget) await searchOne(variant);
   return [...points.values()];
 }
 
-export function summarizeChoices(points: ChosenPoint[], { given, choices, rig }: VariantSpace): ChoiceSummary {
-  const curves = count(choices.length + 1).map((free) =>
-    envelope(pointsOfVariants(points, variantsOf(given, choices.slice(0, free), valuesFor(rig)))),
-  );
+export function summarizeChoices(points: ChosenPoint[], { given, choices }: VariantSpace): ChoiceSummary {
+  const curves = count(choices.length + 1).map((free) => envelope(pointsWithin(points, given, choices.slice(0, free))));
   return {
     bdRate: bjontegaard(curves[0], curves[choices.length]).bdRate,
     gains: choices.map((choice, i) => ({ choice, bdRate: bjontegaard(curves[i], curves[i + 1]).bdRate })),

@@ -125,7 +125,7 @@ export async function runComparison(
   const previews: SchemePreviews[][] = [];
   for (const [i, sequence] of sequences.entries()) {
     const experiments = await Promise.all(
-      schemes.map((own) => lab.experiment(sequence, { ...settings, ...own.settings })),
+      schemes.map((own) => lab.experiment(sequence, { ...pick(measureOptions, settings), ...own.settings })),
     );
     const deep = sequence.views.some(hasDepth);
     const curves: ComparedSequence['curves'] = [];

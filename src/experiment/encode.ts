@@ -5,8 +5,10 @@ import { movesTogether } from '../allocate/rate-control/control.js';
 import { variantOf } from '../allocate/variants.js';
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
+import type { Scale } from '../kernels/scale.js';
 import { gapOf, type Measurement, pointOf } from '../measure/measurement.js';
 import type { Spatial } from '../media/presentation.js';
+import { isReduced, streamsIn } from '../multiview/graph.js';
 import { partOf } from '../multiview/scheme.js';
 import { mean } from '../numbers.js';
 import { hasDepth, type Sequence } from '../sequence/sequence.js';
@@ -28,6 +30,7 @@ import {
   text,
 } from './options.js';
 import { conditionsOf, type SequenceSummary, summarize } from './record.js';
+import { noticeIdleOptions } from './scheme-settings.js';
 
 export const encodeShape = {
   ...experimentOptions,
@@ -53,8 +56,8 @@ export interface Encoded extends Measurement {
   /** For spatial video. `bytes` and `kbps` are then those of that file without its sound. */
   spatial?: SpatialResult;
   /** With `choose`: what was chosen. `settings` has it too. */
-  depthScale?: 1 | 2;
-  dependentScale?: 1 | 2;
+  depthScale?: Scale;
+  dependentScale?: Scale;
   viewOffset?: number;
   rateControl?: RateControlReport;
   warnings: string[];
@@ -138,6 +141,7 @@ export async function runEncoding(
           (choices.length ? 7 : 1) * (segments + repeated),
         );
   const experiment = controlled?.experiment ?? given;
+  if (!choices.length) noticeIdleOptions(settings, [given.graph], (text) => lab.notice(text));
   const plan = controlled?.plan ?? experiment.plan({ qp, qd });
   const measurement =
     controlled?.measurement ??
@@ -150,7 +154,8 @@ export async function runEncoding(
     mean(measurement.views.map((view) => partOf(view, component).qp)),
   );
   const gap = gapOf(pointOf(meanQp, meanQd, measurement));
-  if (!deep && !choices.length && !settings.viewOffset && settings.dependentScale === 1 && gap > USUAL_EYE_GAP)
+  const isSymmetric = streamsIn(given.graph).every((stream) => !stream.offset && !isReduced(stream));
+  if (!deep && !choices.length && isSymmetric && gap > USUAL_EYE_GAP)
     lab.notice(
       `the views lie ${gap.toFixed(2)} dB apart; --view-offset moves them, and --bitrate with --choose view-offset --eye-gap ${USUAL_EYE_GAP} finds how far`,
     );

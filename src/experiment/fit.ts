@@ -94,6 +94,8 @@ const LINE_DEPENDS_ON = [
   'interView',
   'dependentScale',
   'viewOffset',
+  'structure',
+  'interViewAt',
   'quality',
   'metric',
 ] as const;

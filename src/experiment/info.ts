@@ -1,10 +1,14 @@
 import { type Camera, isRectified } from '../geometry/camera.js';
+import { reducedSize } from '../kernels/scale.js';
 import type { GeometryCheck } from '../measure/geometry-check.js';
 import { type Colour, notableTags } from '../media/colour.js';
 import type { Origin } from '../media/origin.js';
+import type { Size } from '../media/picture.js';
 import { formatName } from '../media/pixel-format.js';
 import type { Presentation } from '../media/presentation.js';
+import { streamOf } from '../multiview/graph.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
+import { codedIdsOf } from '../multiview/mvd-header.js';
 import { byComponent, partOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { kbpsOf, sum } from '../numbers.js';
 import type { FootageFile } from '../sequence/footage.js';
@@ -36,6 +40,15 @@ export interface SequenceFacts extends Basics {
   warnings: string[];
 }
 
+/** The size is the coded one. */
+interface StreamFacts extends Size {
+  bytes: number;
+  /** The base QP of each intra period. */
+  qps: number[];
+  /** The ids of the views that it is predicted from. */
+  references: string[];
+}
+
 export interface FileFacts extends Basics {
   kind: 'mvd';
   formatVersion: number;
@@ -43,8 +56,7 @@ export interface FileFacts extends Basics {
   kbps: number;
   scheme: Scheme;
   colour?: Colour;
-  /** The bytes of each stream, and its base QP in each intra period. */
-  views: ({ id: string } & ViewSegments<{ bytes: number; qps: number[] }>)[];
+  views: ({ id: string } & ViewSegments<StreamFacts>)[];
   presentation?: Presentation;
   /** The frame and the views of its source that it was made from. */
   origin?: Origin;
@@ -53,15 +65,18 @@ export interface FileFacts extends Basics {
 export async function fileInfo(path: string): Promise<FileFacts> {
   const { file, version, header, records } = await readMvdFile(path);
   const { views, withDepth, timeline, graph, ...rest } = header;
-  const streams = views
-    .filter(({ coded }) => coded)
-    .map(({ id }, view) => ({
-      id,
-      ...byComponent(withDepth, (component) => {
-        const own = records.map((period) => partOf(period[view], component));
-        return { bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) };
-      }),
-    }));
+  const ids = codedIdsOf(header);
+  const streams = ids.map((id, view) => ({
+    id,
+    ...byComponent(withDepth, (component) => {
+      const own = records.map((period) => partOf(period[view], component));
+      const { scale, references } = streamOf(graph, view, component);
+      return {
+        ...{ bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) },
+        ...{ ...reducedSize(header, scale), references: references.map((other) => ids[other]) },
+      };
+    }),
+  }));
   return {
     kind: 'mvd',
     formatVersion: version,

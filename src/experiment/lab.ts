@@ -1,7 +1,6 @@
-import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { type CodecId, isBuiltIn, MAX_QP } from '../codec/codec.js';
 import { loadExternalCodec, shippedCodecs } from '../codec/external/description.js';
-import { WORD } from '../codec/external/placeholders.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { ownCodecHash } from '../codec/standards.js';
 import { mapLimited } from '../concurrency.js';
@@ -9,7 +8,6 @@ import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { requireUnchanged } from '../files/file-ref.js';
 import { flagOf, quote } from '../files/text.js';
-import { normalizeTaps } from '../kernels/filters.js';
 import { codedManifest } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
@@ -23,14 +21,13 @@ import type { Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import type { ContainerProbe } from '../media/video-request.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
-import type { Scheme } from '../multiview/scheme.js';
 import { type Footage, openFootage } from '../sequence/footage.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
 import type { Selection } from '../sequence/selection.js';
-import { hasDepth, requireDepth, type Sequence, type Video } from '../sequence/sequence.js';
+import type { Sequence, Video } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
-import { settleEncoderOptions } from './encoder-settings.js';
-import { interViewOf, type measureOptions, type runOptions, type Settled, type schemeOptions } from './options.js';
+import type { measureOptions, runOptions, Settled, schemeOptions } from './options.js';
+import { schemeFor } from './scheme-settings.js';
 
 export type RunSettings = Settled<typeof runOptions>;
 export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
@@ -182,32 +179,15 @@ export class Lab {
     sequence: Sequence,
     settings: CodingSettings & { movie?: boolean; measure?: boolean },
   ): Promise<RigJudge> {
-    const { gop, intraPeriod, depthScale, dependentScale, downTaps, upTaps, virtual, quality, metric, viewOffset } =
-      settings;
+    const { intraPeriod, virtual, quality, metric, viewOffset } = settings;
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
-    const preset = settings.preset ?? usual;
-    const interView = interViewOf(settings);
-    const { presets, references } = capabilitiesOf(id.name);
-    if (presets ? !presets.includes(preset) : !WORD.test(preset))
-      throw new InputError(`--preset ${quote(preset)}: ${presets ? `choose ${presets.join(', ')}` : 'give one word'}`);
-    if (interView !== 'none' && !references)
-      throw new InputError(
-        `--inter-view ${interView} needs ${codecsThat((can) => can.references)}; an external codec codes each view alone`,
-      );
-    // Settings that have no effect are left at their defaults, so that they do not change the file's size.
-    const referenceFilter = dependentScale === 1 || interView === 'none' ? 'lowpass' : settings.referenceFilter;
-    if (interView === 'warp') requireDepth(sequence, '--inter-view warp');
+    const scheme = schemeFor(settings, sequence, { codec: id.name, preset: settings.preset ?? usual }, (text) =>
+      this.notice(text),
+    );
     if (sequence.withoutDepth.length)
       this.notice(
         `without depth, view ${sequence.withoutDepth.join(', ')} is not coded and no file holds it; --quality captured compares with it`,
       );
-    const deep = sequence.views.some(hasDepth);
-    if (!deep && depthScale !== 1) this.notice(`${sequence.name} has no depth, so --depth-scale does nothing`);
-    const structure = { gop, intraPeriod, depthScale: deep ? depthScale : 1, interView, dependentScale };
-    const scheme: Scheme = { codec: id.name, preset, ...structure, referenceFilter };
-    const [down, up] = [downTaps && normalizeTaps(downTaps, 'down'), upTaps && normalizeTaps(upTaps, 'up')];
-    if (dependentScale === 2) Object.assign(scheme, down && { downTaps: down }, up && { upTaps: up });
-    Object.assign(scheme, settleEncoderOptions(settings, id.name, preset, deep));
     const [experiment] = await Promise.all([
       this.reading(
         sequence.name,

@@ -28,6 +28,7 @@ import {
 import { type CodingSettings, checkQuantizers, type Lab, weakQuantizersOf } from './lab.js';
 import { choiceOptions, experimentOptions, type Given, pick, type Settled, searchOptions, text } from './options.js';
 import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
+import { noticeIdleOptions } from './scheme-settings.js';
 
 export const optimizeShape = {
   ...experimentOptions,
@@ -185,6 +186,8 @@ export async function runOptimization(
     lab.notice(`${sequence.name} has no depth, so --qd-range does nothing`);
   const experiment = await lab.experiment(sequence, settings);
   const freedom = freedomOf(lab, experiment, settings);
+  if (!freedom.choices.includes('dependent-scale'))
+    noticeIdleOptions(settings, [experiment.graph], (text) => lab.notice(text));
   const { warnings } = await lab.checkCameras(sequence, settings.intraPeriod);
   const summary = summarize(sequence, source);
   const used = {

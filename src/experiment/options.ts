@@ -12,9 +12,10 @@ import { METRICS } from '../kernels/metrics.js';
 import { LIMITS } from '../limits.js';
 import { QUALITY_MEASURES } from '../measure/measurement.js';
 import { INPUT_PACKINGS } from '../media/packing.js';
-import { INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from '../multiview/scheme.js';
+import { INTER_VIEW_MODES, INTER_VIEW_TIMES, REFERENCE_FILTERS, type Scheme, STRUCTURES } from '../multiview/scheme.js';
 import { PAIR_BY } from '../sequence/frame-pairing.js';
 import { SPATIAL_RULES } from '../sequence/manifest.js';
+import { perViewOption, scaleOption, viewId } from './view-settings.js';
 
 export interface Progress {
   label: string;
@@ -31,7 +32,6 @@ export function integer(low: number, high: number) {
 export const oneOf = <const T extends readonly [string, ...string[]]>(choices: T) =>
   z.enum(choices, `choose ${choices.join(', ')}`);
 const positive = z.number('give a number above 0').positive('give a number above 0');
-const scale = z.literal([1, 2], 'choose 1 or 2');
 const callback = <T>() =>
   z.custom<(value: T) => void>((value) => typeof value === 'function', 'give a function').optional();
 export const text = z.string('give a name').min(1, 'give a name');
@@ -130,11 +130,17 @@ export const schemeOptions = {
   preset: text.optional(),
   gop: integer(1, 16).default(8),
   intraPeriod: integer(1, LIMITS.intraPeriod).default(24),
-  depthScale: scale.default(1),
+  /** A ratio from 1 to 4, as a number or as text such as `4/3`; or two, across and down, as in `2x1`. */
+  depthScale: scaleOption.default(1),
   /** Default: `picture` for `mvc` and `mv-hevc`, and otherwise `none`. */
   interView: oneOf(INTER_VIEW_MODES).optional(),
   ...encoderOptions,
-  dependentScale: scale.default(1),
+  /** The same for the texture of every view but the base. */
+  dependentScale: scaleOption.default(1),
+  baseView: viewId.optional(),
+  structure: oneOf(STRUCTURES).optional(),
+  interViewAt: oneOf(INTER_VIEW_TIMES).optional(),
+  perView: perViewOption.optional(),
   /** Added to both quantizers of every view but the base. */
   viewOffset: integer(-51, 51).default(0),
   referenceFilter: oneOf(REFERENCE_FILTERS).default('lowpass'),

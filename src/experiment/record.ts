@@ -3,8 +3,12 @@
 import { resolve } from 'node:path';
 import { isBuiltIn } from '../codec/codec.js';
 import { flagOf } from '../files/text.js';
+import type { Scale } from '../kernels/scale.js';
+import { scaleText } from '../kernels/scale.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
+import type { Size } from '../media/picture.js';
+import type { Scheme } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { isBuiltInScene } from '../sequence/locate.js';
 import type { Selection } from '../sequence/selection.js';
@@ -13,6 +17,7 @@ import type { Source } from '../sequence/video-files.js';
 import { VERSION } from '../version.js';
 import { type footageOptions, schemeOptions, selectionOptions } from './options.js';
 import { type NamedScheme, parseScheme, type SettledScheme } from './schemes.js';
+import { perViewSpecs } from './view-settings.js';
 
 /** What a stored result begins with. */
 export interface Stamp {
@@ -96,16 +101,23 @@ export function conditionsOf(
 
 const shellWord = (word: string) => (/^[\w@+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
+/** An option's value as its flag takes it. One that is given several times has a word for each. */
+export function wordsOf(option: string, value: unknown): string[] {
+  if (option === 'perView') return perViewSpecs(value as NonNullable<Scheme['perView']>);
+  if (option === 'scheme' || option === 'verify') return value as string[];
+  if (option === 'size') return [`${(value as Size).width}x${(value as Size).height}`];
+  if (option === 'depthScale' || option === 'dependentScale') return [scaleText(value as Scale)];
+  return [Array.isArray(value) ? value.join(option.endsWith('Range') ? ':' : ',') : String(value)];
+}
+
 /** A command line, quoted for a POSIX shell, that repeats a run. */
 export function commandLine(command: string[], options: object): string {
   const flags = Object.entries(options).flatMap(([option, value]) => {
     if (value === undefined || value === false) return [];
     if (value === true) return [flagOf(option)];
-    if (option === 'scheme' || option === 'verify')
-      return (value as string[]).flatMap((item) => [flagOf(option), item]);
-    if (option === 'size') return [flagOf(option), `${value.width}x${value.height}`];
-    const word = Array.isArray(value) ? value.join(option.endsWith('Range') ? ':' : ',') : String(value);
-    return word.startsWith('-') ? [`${flagOf(option)}=${word}`] : [flagOf(option), word];
+    return wordsOf(option, value).flatMap((word) =>
+      word.startsWith('-') ? [`${flagOf(option)}=${word}`] : [flagOf(option), word],
+    );
   });
   return ['mvd', ...command, ...flags].map(shellWord).join(' ');
 }
@@ -137,7 +149,9 @@ export function compareCommand(
     ({ name, settings }) =>
       given.findLast((item) => typeof item === 'string' && parseScheme(item).name === name) ??
       `${name}:${Object.entries(settings)
-        .map(([key, value]) => `${key}=${value}`)
+        // The keys of a view would take in any depth-scale that follows them.
+        .sort(([a], [b]) => Number(a === 'perView') - Number(b === 'perView'))
+        .flatMap(([key, value]) => wordsOf(key, value).map((word) => `${key}=${word}`))
         .join()}`,
   );
   return commandLine(['compare', ...sequences.map(({ source }) => source)], { anchor, scheme, ...options });

@@ -1,7 +1,10 @@
 /** Named coding schemes, as `compare` takes them. */
+
 import { InputError } from '../errors.js';
 import { parseDecimal, quote } from '../files/text.js';
+import { definedOnly } from '../objects.js';
 import { type Given, interViewOf, type Settled, schemeOptions, settle } from './options.js';
+import { isViewSetting, mergePerView, splitSpec } from './view-settings.js';
 
 export type SchemeChanges = Given<typeof schemeOptions>;
 export type NamedScheme = { name: string } & SchemeChanges;
@@ -17,6 +20,7 @@ export const SCHEMES = {
   'full-depth': { depthScale: 1 },
   'mixed-simulcast': { interView: 'none', dependentScale: 2 },
   scheme1: { interView: 'picture', dependentScale: 2, referenceFilter: 'decimate' },
+  'scheme1-quarter': { interView: 'picture', dependentScale: 2, referenceFilter: 'quarter-sample' },
   scheme2: { interView: 'picture', dependentScale: 2, referenceFilter: 'lowpass' },
   avc: { codec: 'avc' },
   hevc: { codec: 'hevc' },
@@ -26,33 +30,43 @@ export const SCHEMES = {
 
 function parseValue(key: string, text: string): unknown {
   if (key.endsWith('Taps')) return text.split(/[\s,]+/).map(parseDecimal);
-  return key === 'codec' || key === 'preset' || Number.isNaN(parseDecimal(text)) ? text : parseDecimal(text);
+  return ['codec', 'preset', 'baseView'].includes(key) || Number.isNaN(parseDecimal(text)) ? text : parseDecimal(text);
 }
 
 /** A known name, or `NAME:option=value,option=value`, which adds to the known scheme of that name if there is one. */
 export function parseScheme(spec: string): NamedScheme {
-  const split = /:(?=\s*[\w-]+=)/.exec(spec)?.index;
-  const name = spec.slice(0, split).trim();
+  const { name, pairs } = splitSpec(spec);
   const known = Object.hasOwn(SCHEMES, name) ? SCHEMES[name as keyof typeof SCHEMES] : undefined;
-  if (!name || (split === undefined && !known)) {
+  if (!name || (!pairs.length && !known)) {
     throw new InputError(
       `--scheme ${quote(spec)}: choose ${Object.keys(SCHEMES).join(', ')}, or define one as in mine:inter-view=warp,depth-scale=2`,
     );
   }
-  // A comma starts a new option only before a name and "=", so taps keep theirs.
-  const changes = (split === undefined ? [] : spec.slice(split + 1).split(/,(?=\s*[\w-]+=)/)).map((pair) => {
-    const key = pair
-      .slice(0, pair.indexOf('='))
-      .trim()
-      .replace(/^--/, '')
-      .replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
-    return [key, parseValue(key, pair.slice(pair.indexOf('=') + 1).trim())];
-  });
-  return { ...known, ...Object.fromEntries(changes), name };
+  const changes = new Map<string, unknown>();
+  const perView: string[] = [];
+  let inView = false;
+  for (const [key, text] of pairs) {
+    // A view's keys follow its `per-view=ID:key=value`, up to the first option that is none of them.
+    inView = key === 'perView' || (inView && isViewSetting(key));
+    if (key === 'perView') perView.push(text);
+    else if (inView) perView[perView.length - 1] += `,${key}=${text}`;
+    else changes.set(key, parseValue(key, text));
+  }
+  return { ...known, ...Object.fromEntries(changes), ...(perView.length > 0 && { perView }), name };
 }
 
-export function settleScheme(scheme: string | NamedScheme, common: SchemeChanges): SettledScheme {
+/** What a scheme that predicts no view takes over from the run's options. */
+function withoutStructure({ structure, interViewAt, perView, ...rest }: SettledScheme['settings']) {
+  const views = Object.entries(perView ?? {}).map(([id, { references, ...own }]) => [id, own]);
+  return { ...rest, ...(perView && { perView: Object.fromEntries(views) as typeof perView }) };
+}
+
+export function settleScheme(scheme: string | NamedScheme, run: SettledScheme['settings']): SettledScheme {
   const { name, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
-  const settings = settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `);
-  return { name, settings: { ...settings, interView: interViewOf(settings) } };
+  const over = (common: SchemeChanges) => settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `);
+  const interView = interViewOf(over(run));
+  const common = interView === 'none' && changes.interView ? withoutStructure(run) : run;
+  const settings = over(common);
+  const perView = settings.perView && mergePerView(common.perView ?? {}, settings.perView);
+  return { name, settings: { ...settings, interView, ...definedOnly({ perView }) } };
 }

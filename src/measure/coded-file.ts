@@ -4,11 +4,13 @@ import type { CodecId } from '../codec/codec.js';
 import { decoded, periodSegments } from '../engine/tasks/structure.js';
 import type { DecodeTask, StoredTask } from '../engine/tasks/task.js';
 import type { FileRef } from '../files/file-ref.js';
+import { reducedSize } from '../kernels/scale.js';
+import { isReduced, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
 import { byComponent, partOf, periodsOf } from '../multiview/scheme.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
 import type { Selection } from '../sequence/selection.js';
-import type { CodedVideo, FrameRange } from '../sequence/sequence.js';
+import type { CodedVideo, FrameRange, Video } from '../sequence/sequence.js';
 
 const opened = new WeakMap<FileRef, { mvd: MvdFile; codec: CodecId }>();
 
@@ -43,7 +45,7 @@ export function codedManifest(mvd: MvdFile, codec: CodecId, { fps }: Selection):
 }
 
 /** The periods that hold a range of frames, and the frame that the first of them begins with. */
-export function codedPeriods({ file, view, component }: CodedVideo, { start, frames }: FrameRange) {
+export function codedPeriods({ file, view, component, atCodedSize }: CodedVideo, { start, frames }: FrameRange) {
   const { mvd, codec } = opened.get(file) as { mvd: MvdFile; codec: CodecId };
   const { header, records } = mvd;
   const { scheme } = header;
@@ -56,8 +58,16 @@ export function codedPeriods({ file, view, component }: CodedVideo, { start, fra
         ...{ kind: 'stored', codec, ...links, file },
         ...partOf(records[place.period][place.view], place.component),
       }));
-      yield decoded(partOf(segments[view], component));
+      yield { ...decoded(partOf(segments[view], component)), atCodedSize };
     }
   }
   return { firstFrame: periods[first].start, tasks: tasks() };
+}
+
+/** A video as its stream has it, if that is smaller. */
+export function atCodedSize(video: Video): CodedVideo | undefined {
+  if (video.kind !== 'coded') return undefined;
+  const { header } = (opened.get(video.file) as { mvd: MvdFile }).mvd;
+  const stream = streamOf(header.graph, video.view, video.component);
+  return isReduced(stream) ? { ...video, ...reducedSize(header, stream.scale), atCodedSize: true } : undefined;
 }

@@ -4,7 +4,7 @@ import type { CodecId } from '../codec/codec.js';
 import { optionsFor } from '../codec/encoder-options.js';
 import { standardOf } from '../codec/standards.js';
 import { type CodedRig, isOpen } from '../engine/tasks/structure.js';
-import type { AnalyseTask, GuidanceInput, InputTask } from '../engine/tasks/task.js';
+import type { AnalyseTask, GuidanceInput, InputTask, Lineage } from '../engine/tasks/task.js';
 import { sliceTrack } from '../geometry/camera.js';
 import type { Component } from '../media/picture.js';
 import { isReduced, streamsIn } from '../multiview/graph.js';
@@ -21,6 +21,8 @@ export interface GuidedRig extends CodedRig {
 
 /** Views over a reach lie about as far from their reference as those in a gap of this many reaches. */
 const GAP_OF_A_REACH = 4 / 3;
+/** Along a chain of views, little of an error is left after this many. */
+const GENERATIONS = 3;
 
 export function periodGuidance(codec: CodecId, rig: GuidedRig, period: number): ViewSegments<GuidanceInput>[] {
   const { start, frames } = rig.periods[period];
@@ -42,22 +44,28 @@ export function periodGuidance(codec: CodecId, rig: GuidedRig, period: number): 
         next: isOpen(rig, rig.periods, period) ? rig.source(view, analysed, period + 1) : undefined,
         ...(stream.references.length > 0 && {
           base: rig.source(stream.references[0], analysed, period),
+          keysOnly: stream.keysOnly,
           disparity: rig.withDepth
             ? { depth: rig.source(view, 'depth', period), from: cameras[view], to: cameras[stream.references[0]] }
             : undefined,
         }),
       }),
     );
-    return analyses.map((own, view): GuidanceInput => {
+    const lineageOf = (view: number, generations: number): Lineage => ({
+      own: analyses[view],
+      dependents: streams.flatMap(({ references }, other) =>
+        generations && references[0] === view ? lineageOf(other, generations - 1) : [],
+      ),
+    });
+    return analyses.map((_, view): GuidanceInput => {
       const neighbours = rig.reach
         ? [-1, 1].map((side) => movedAside(cameras[view], side * GAP_OF_A_REACH * (rig.reach as number)))
         : cameras.filter((_, other) => Math.abs(other - view) === 1);
       const rendered = component === 'depth' && scheme.depthDistortion !== 'plain' && neighbours.length > 0;
       return {
-        own,
+        ...lineageOf(view, cascaded ? 0 : GENERATIONS),
         ...(!rig.withDepth && { even: true }),
         options: optionsFor(scheme, component),
-        dependents: cascaded ? [] : analyses.filter((_, other) => streams[other].references[0] === view),
         rendering: rendered
           ? { texture: rig.source(view, 'texture', period), cameras: cameras[view], neighbours }
           : undefined,

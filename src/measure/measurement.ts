@@ -1,6 +1,7 @@
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import type { Point } from '../analysis/points.js';
 import type { Pacing } from '../codec/codec.js';
+import type { Scale } from '../kernels/scale.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import type { ViewSegments } from '../multiview/scheme.js';
 import { clamp, sum } from '../numbers.js';
@@ -98,8 +99,8 @@ export interface AnyPoint extends RatePoint {
   textureKbps: number;
   depthKbps: number;
   /** From a search that chooses them. */
-  depthScale?: 1 | 2;
-  dependentScale?: 1 | 2;
+  depthScale?: Scale;
+  dependentScale?: Scale;
   viewOffset?: number;
 }
 

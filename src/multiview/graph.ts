@@ -2,11 +2,15 @@
  * The coding plan: a graph of streams. Options become it here, and nowhere else. Tasks, the look-ahead, rate control,
  * searches and extraction read only the graph.
  */
+
+import { capabilitiesOf } from '../codec/capabilities.js';
+import { InputError } from '../errors.js';
+import { quote } from '../files/text.js';
 import type { Resampling } from '../kernels/resample.js';
 import { FULL, isSameScale, ratiosOf } from '../kernels/scale.js';
 import type { Component } from '../media/picture.js';
 import { definedOnly } from '../objects.js';
-import type { Scheme, ViewSegments } from './scheme.js';
+import type { Scheme, ViewSegments, ViewSettings } from './scheme.js';
 import { byComponent, partOf, partsOf } from './scheme.js';
 
 /** One component of one coded view. Views are named by their places along the rig. */
@@ -18,7 +22,9 @@ export interface Stream extends Resampling {
   references: number[];
   /** The first reference is also offered as this view's camera would see it. */
   warped?: boolean;
-  /** How a larger reference is reduced, if not by the stream's own low-pass filter. */
+  /** Only its keyframes are predicted from other views. */
+  keysOnly?: boolean;
+  /** How a reference is reduced to this stream's size, if not by the stream's own low-pass filter. */
   referenceFilter?: Exclude<Scheme['referenceFilter'], 'lowpass'>;
   /** Added to the quantizer of its component. */
   offset: number;
@@ -35,12 +41,13 @@ export interface StreamGraph {
 export const BIT_DEPTH = 8;
 
 /** Without the settings that cannot apply to it, so that equal streams are equal as data. */
-export function plainStream({ warped, referenceFilter, downTaps, upTaps, ...stream }: Stream): Stream {
+export function plainStream({ warped, keysOnly, referenceFilter, downTaps, upTaps, ...stream }: Stream): Stream {
   const [predicted, filtered] = [stream.references.length > 0, stream.component === 'texture' && isReduced(stream)];
   return {
     ...stream,
     ...(filtered && definedOnly({ downTaps, upTaps })),
     ...(predicted && warped && { warped }),
+    ...(predicted && keysOnly && { keysOnly }),
     ...(predicted && filtered && referenceFilter && { referenceFilter }),
   };
 }
@@ -52,23 +59,70 @@ export const streamsIn = ({ views }: StreamGraph): Stream[] => views.flatMap(par
 export const streamOf = ({ views }: StreamGraph, view: number, component: Component): Stream =>
   partOf(views[view], component);
 
+function placeOf(ids: string[], id: string, flag: string): number {
+  if (ids.includes(id)) return ids.indexOf(id);
+  throw new InputError(`${flag}: ${quote(id)} is none of the coded views, which are ${ids.join(', ')}`);
+}
+
+const settingsOf = ({ perView = {} }: Scheme, id: string): ViewSettings =>
+  Object.hasOwn(perView, id) ? perView[id] : {};
+
+function referencesOf(scheme: Scheme, ids: string[], view: number, base: number): number[] {
+  const named = settingsOf(scheme, ids[view]).references;
+  if (!named) {
+    if (view === base || scheme.interView === 'none') return [];
+    return [scheme.structure === 'chain' ? view + Math.sign(base - view) : base];
+  }
+  const flag = `--per-view ${ids[view]}:references`;
+  if (view === base && named.length)
+    throw new InputError(`${flag}: the base view is predicted from no other; choose another one with --base-view`);
+  const most = capabilitiesOf(scheme.codec).references;
+  if (named.length > most)
+    throw new InputError(
+      `${flag}: with --codec ${scheme.codec} a view can be predicted from ${most} other${most > 1 ? 's' : ''} at most`,
+    );
+  if (new Set(named).size < named.length) throw new InputError(`${flag}: a view is named twice`);
+  return named.map((id) => placeOf(ids, id, flag));
+}
+
+/** The base view, and then along the rig, as far as references allow. */
+function codingOrder(references: number[][], base: number, ids: string[]): number[] {
+  const order = new Set([base]);
+  while (order.size < ids.length) {
+    const next = references.findIndex((own, view) => !order.has(view) && own.every((other) => order.has(other)));
+    if (next < 0)
+      throw new InputError(
+        `--per-view: the references go round in a circle, so view ${ids.filter((_, view) => !order.has(view)).join(', ')} cannot be coded`,
+      );
+    order.add(next);
+  }
+  return [...order];
+}
+
 /** `ids` are those of the coded views, along the rig. */
 export function graphOf(scheme: Scheme, ids: string[], withDepth: boolean, viewOffset = 0): StreamGraph {
-  const { interView, referenceFilter, downTaps, upTaps } = scheme;
-  const base = (ids.length - 1) >> 1;
-  const views = ids.map((_, view) =>
-    byComponent(withDepth, (component) =>
+  const { baseView, structure, interView, referenceFilter, downTaps, upTaps } = scheme;
+  for (const id of Object.keys(scheme.perView ?? {})) placeOf(ids, id, '--per-view');
+  const usualBase = structure === 'chain' ? 0 : (ids.length - 1) >> 1;
+  const base = baseView === undefined ? usualBase : placeOf(ids, baseView, '--base-view');
+  const references = ids.map((_, view) => referencesOf(scheme, ids, view, base));
+  const views = ids.map((id, view) => {
+    const own = settingsOf(scheme, id);
+    const scales = {
+      texture: own.scale ?? (view === base ? 1 : scheme.dependentScale),
+      depth: own.depthScale ?? scheme.depthScale,
+    };
+    const offsets = { texture: own.qpOffset, depth: own.qdOffset };
+    return byComponent(withDepth, (component) =>
       plainStream({
-        ...{ view, component, bitDepth: BIT_DEPTH, downTaps, upTaps },
-        scale: ratiosOf(component === 'depth' ? scheme.depthScale : view === base ? 1 : scheme.dependentScale),
-        references: view === base || interView === 'none' ? [] : [base],
-        warped: interView === 'warp',
+        ...{ view, component, bitDepth: BIT_DEPTH, scale: ratiosOf(scales[component]), downTaps, upTaps },
+        ...{ references: references[view], warped: interView === 'warp', keysOnly: scheme.interViewAt === 'keys' },
         referenceFilter: referenceFilter === 'lowpass' ? undefined : referenceFilter,
-        offset: view === base ? 0 : viewOffset,
+        offset: offsets[component] ?? (view === base ? 0 : viewOffset),
       }),
-    ),
-  );
-  return { base, order: [base, ...[...ids.keys()].filter((view) => view !== base)], views };
+    );
+  });
+  return { base, order: codingOrder(references, base, ids), views };
 }
 
 /** The views that a stream cannot be decoded without, in coding order. */
@@ -77,3 +131,9 @@ export function ancestorsOf(graph: StreamGraph, { references, component }: Strea
   for (const view of found) for (const other of streamOf(graph, view, component).references) found.add(other);
   return graph.order.filter((view) => found.has(view));
 }
+
+/** A stream's prediction in a joined stream, whose layers are the views in `layers`. */
+export const amongLayers = ({ references, keysOnly }: Stream, layers: number[]) => ({
+  references: references.map((view) => layers.indexOf(view)),
+  keysOnly,
+});

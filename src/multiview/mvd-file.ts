@@ -8,8 +8,9 @@ import { LIMITS } from '../limits.js';
 import { MVD_MAGIC } from '../media/mvd-magic.js';
 import { formatVersionOf, type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
 import { byComponent, type ViewSegments } from './scheme.js';
+import { GRAPH_VERSION } from './stored-graph.js';
 
-const NEWEST_VERSION = 4;
+const NEWEST_VERSION = GRAPH_VERSION;
 /** The magic, the version and the header's length. */
 const LEAD_BYTES = 10;
 const CHECKSUM_BYTES = 4;

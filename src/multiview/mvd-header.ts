@@ -3,7 +3,6 @@
 import { z } from 'zod';
 import { capabilitiesOf, externalName } from '../codec/capabilities.js';
 import { WORD } from '../codec/external/placeholders.js';
-import { InputError } from '../errors.js';
 import { parseJson, validateIn } from '../files/json.js';
 import { quote } from '../files/text.js';
 import type { Camera, CameraTrack } from '../geometry/camera.js';
@@ -19,14 +18,26 @@ import { definedOnly } from '../objects.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
 import { presentationKeys } from '../sequence/manifest.js';
-import type { StreamGraph } from './graph.js';
-import { graphOf } from './graph.js';
-import { INTER_VIEW_MODES, REFERENCE_FILTERS, type Scheme } from './scheme.js';
+import type { Stream, StreamGraph } from './graph.js';
+import { graphOf, streamsIn } from './graph.js';
+import { INTER_VIEW_MODES, type Scheme } from './scheme.js';
+import {
+  EARLY_FILTERS,
+  earlyScheme,
+  GRAPH_VERSION,
+  graphShape,
+  invalidHeader,
+  needsUpgrade,
+  packGraph,
+  schemeOfGraph,
+  unpackGraph,
+} from './stored-graph.js';
 
 export interface MvdHeader extends Size {
   name: string;
   fps: number;
   frames: number;
+  /** Of a file that lists its streams, only the codec and its settings are stored. The rest restates `graph`. */
   scheme: Scheme;
   graph: StreamGraph;
   colour?: Colour;
@@ -62,9 +73,24 @@ function unpackCamera(values: number[]): CameraTrack[number] {
   return { firstFrame, camera };
 }
 
+export const codedIdsOf = ({ views }: Pick<MvdHeader, 'views'>): string[] =>
+  views.flatMap(({ id, coded }) => (coded ? id : []));
+
 /** The lowest that holds a file, so that it opens in the oldest release that could. */
-export const formatVersionOf = ({ scheme, withDepth }: MvdHeader): number =>
-  Math.max(withDepth ? 1 : 3, capabilitiesOf(scheme.codec).firstVersion);
+export function formatVersionOf(header: MvdHeader): number {
+  const { scheme, graph, withDepth } = header;
+  if (!earlyScheme(scheme, graph, codedIdsOf(header))) return GRAPH_VERSION;
+  return Math.max(withDepth ? 1 : 3, capabilitiesOf(scheme.codec).firstVersion);
+}
+
+function packCoding(header: MvdHeader): object {
+  const { codec, preset, gop, intraPeriod } = header.scheme;
+  const fixed = [codec, preset, gop, intraPeriod];
+  const early = earlyScheme(header.scheme, header.graph, codedIdsOf(header));
+  if (!early) return { coding: fixed, ...packGraph(header.graph) };
+  const { depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } = early;
+  return { coding: [...fixed, depthScale, interView, dependentScale, referenceFilter], downTaps, upTaps };
+}
 
 /** What a file holds of a view. */
 const HOLDS = { camera: 0, textureAndDepth: 1, texture: 2 } as const;
@@ -97,11 +123,8 @@ function unpackTimes([timescale, ...runs]: number[], frames: number): Timeline |
 }
 
 export function packHeader(header: MvdHeader): Uint8Array {
-  const { name, width, height, fps, frames, scheme, colour, views, withDepth, presentation } = header;
+  const { name, width, height, fps, frames, colour, views, withDepth, presentation } = header;
   const abbreviate = formatVersionOf(header) > 1 ? abbreviator() : (values: number[]) => values;
-  const { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } =
-    scheme;
-  const coding = [codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter];
   const packed = views.map(({ id, coded, cameras }) => [
     id,
     coded ? (withDepth ? HOLDS.textureAndDepth : HOLDS.texture) : HOLDS.camera,
@@ -111,9 +134,7 @@ export function packHeader(header: MvdHeader): Uint8Array {
     JSON.stringify({
       name,
       video: [width, height, fps, frames],
-      coding,
-      downTaps,
-      upTaps,
+      ...packCoding(header),
       colour,
       shown: presentation,
       times: header.timeline && packTimes(header.timeline),
@@ -127,61 +148,83 @@ const upTo = (most: number) => z.int().min(1).max(most, `is over the limit of ${
 const scale = z.literal([1, 2]);
 const word = z.string().regex(WORD);
 const taps = z.array(z.number()).max(64).optional();
+/** A view's projection. Later releases may name others. */
+const lens = z.looseObject({ model: z.string() });
 const packedCamera = z
   .array(z.number())
   .refine(({ length }) => length === 10 || length === 21, 'a camera has 10 or 21 numbers');
 
+const fixedCoding = [word, word, upTo(16), upTo(LIMITS.intraPeriod)] as const;
+const earlyCoding = z.object({
+  coding: z.tuple([...fixedCoding, scale, z.enum(INTER_VIEW_MODES), scale, z.enum(EARLY_FILTERS)]),
+  downTaps: taps,
+  upTaps: taps,
+});
+const listedCoding = z.object({ coding: z.tuple(fixedCoding), ...graphShape });
+
 const schema = z.object({
   name: z.string().max(256),
   video: z.tuple([upTo(LIMITS.side), upTo(LIMITS.side), z.number().min(0.001).max(1e6), upTo(LIMITS.frames)]),
-  coding: z.tuple([
-    word,
-    word,
-    upTo(16),
-    upTo(LIMITS.intraPeriod),
-    scale,
-    z.enum(INTER_VIEW_MODES),
-    scale,
-    z.enum(REFERENCE_FILTERS),
-  ]),
-  downTaps: taps,
-  upTaps: taps,
   colour: z.object({ range: z.enum(RANGES).optional(), matrix: z.enum(MATRICES).optional() }).optional(),
   shown: z.object(presentationKeys).optional(),
   times: z.array(z.int().min(1)).optional(),
   from: originSchema.optional(),
   views: z
-    .array(z.tuple([identifier, z.enum(HOLDS), z.array(z.union([packedCamera, z.record(z.string(), z.number())]))]))
+    .array(
+      z.tuple([
+        identifier,
+        z.enum(HOLDS),
+        z.array(z.union([packedCamera, z.record(z.string(), z.number())])),
+        lens.optional(),
+      ]),
+    )
     .max(LIMITS.views),
 });
 
-export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
-  const { name, video, coding, downTaps, upTaps, colour, shown, times, from, views } = validateIn(
-    schema,
-    parseJson(text, where),
-    where,
-  );
-  const [width, height, fps, frames] = video;
-  const [codecName, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
-  const codec = version < capabilitiesOf(codecName).firstVersion ? externalName(codecName) : codecName;
+function unpackCoding(json: unknown, where: string, version: number, ids: string[], withDepth: boolean) {
+  if (version >= GRAPH_VERSION) {
+    const { coding, ...packed } = validateIn(listedCoding, json, where);
+    const [codec, preset, gop, intraPeriod] = coding;
+    const graph = unpackGraph(packed, ids.length, withDepth, where);
+    if (!streamsIn(graph).every((stream) => isCodable(stream, codec))) throw invalidHeader(where, BEYOND_CODEC);
+    return { graph, scheme: schemeOfGraph({ codec, preset, gop, intraPeriod }, graph, ids) };
+  }
+  const { coding, downTaps, upTaps } = validateIn(earlyCoding, json, where);
+  const [name, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
+  const codec = version < capabilitiesOf(name).firstVersion ? externalName(name) : name;
+  if (interView !== 'none' && !capabilitiesOf(codec).references) throw invalidHeader(where, BEYOND_CODEC);
+  const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
+  if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
+  if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
+  return { scheme, graph: graphOf(scheme, ids, withDepth) };
+}
+
+const BEYOND_CODEC = 'the codec does not have its settings';
+
+function isCodable({ references, keysOnly, referenceFilter }: Stream, codec: string): boolean {
   const can = capabilitiesOf(codec);
-  const fail = (cause: string) => new InputError(`${where}: its header is not valid (${cause})`);
+  return references.length <= can.references && (can.multiview || !(keysOnly || referenceFilter === 'quarter-sample'));
+}
+
+export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
+  const json = parseJson(text, where);
+  const { name, video, colour, shown, times, from, views } = validateIn(schema, json, where);
+  const [width, height, fps, frames] = video;
+  const fail = (cause: string) => invalidHeader(where, cause);
+  const model = views.map((view) => view[3]?.model ?? 'perspective').find((own) => own !== 'perspective');
+  if (model) throw needsUpgrade(where, `cameras of the model ${quote(model)}`);
   let last: number[] = [];
   function expand(camera: PackedCamera): number[] {
     if (!Array.isArray(camera) && !last.length) throw fail('its first camera is not whole');
     last = Array.isArray(camera) ? camera : last.map((value, i) => camera[i] ?? value);
     return last;
   }
-  const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
-  if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
-  if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
   const header = {
     name,
     width,
     height,
     fps,
     frames,
-    scheme,
     ...(colour && { colour }),
     withDepth: views.some(([, holds]) => holds === HOLDS.textureAndDepth),
     ...definedOnly({ presentation: shown, origin: from, timeline: times && unpackTimes(times, frames) }),
@@ -192,11 +235,12 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
     })),
   };
 
-  if (can.presets?.includes(preset) === false || (interView !== 'none' && !can.references))
-    throw fail('the codec does not have its settings');
   if (times && !header.timeline) throw fail('its times are not those of its frames');
   if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');
-  if (header.withDepth ? views.some(([, holds]) => holds === HOLDS.texture) : version < 3 || interView === 'warp')
+  const { scheme, graph } = unpackCoding(json, where, version, codedIdsOf(header), header.withDepth);
+  if (capabilitiesOf(scheme.codec).presets?.includes(scheme.preset) === false) throw fail(BEYOND_CODEC);
+  const warps = streamsIn(graph).some(({ warped }) => warped);
+  if (header.withDepth ? views.some(([, holds]) => holds === HOLDS.texture) : version < 3 || warps)
     throw fail('a view lacks its depth');
   if (views.some(([, , cameras]) => !cameras.length && (header.withDepth || views.some((other) => other[2].length))))
     throw fail('a view lacks its camera');
@@ -213,6 +257,5 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
       throw fail(`the frames of camera ${quote(id)} are out of order`);
     }
   }
-  const ids = header.views.flatMap(({ id, coded }) => (coded ? id : []));
-  return { ...header, graph: graphOf(scheme, ids, header.withDepth) };
+  return { ...header, scheme, graph };
 }

@@ -1,11 +1,25 @@
 /** The options that say how views are coded, and the parts that a coded sequence has: periods and components. */
 
 import type { EncoderOptions } from '../codec/encoder-options.js';
+import type { Scale } from '../kernels/scale.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { count } from '../numbers.js';
 
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
-export const REFERENCE_FILTERS = ['decimate', 'lowpass'] as const;
+export const REFERENCE_FILTERS = ['decimate', 'lowpass', 'quarter-sample'] as const;
+
+export const STRUCTURES = ['centre', 'chain'] as const;
+export const INTER_VIEW_TIMES = ['all', 'keys'] as const;
+
+/** What one view has in the place of the settings for all. */
+export interface ViewSettings {
+  scale?: Scale;
+  depthScale?: Scale;
+  qpOffset?: number;
+  qdOffset?: number;
+  /** The ids of the views that it is predicted from. */
+  references?: string[];
+}
 
 /** A file does not record the encoder's options. */
 export interface Scheme extends EncoderOptions {
@@ -13,13 +27,20 @@ export interface Scheme extends EncoderOptions {
   preset: string;
   gop: number;
   intraPeriod: number;
-  depthScale: 1 | 2;
+  depthScale: Scale;
   interView: (typeof INTER_VIEW_MODES)[number];
-  dependentScale: 1 | 2;
+  dependentScale: Scale;
   referenceFilter: (typeof REFERENCE_FILTERS)[number];
   /** Absent for the default filters. */
   downTaps?: number[];
   upTaps?: number[];
+  /** Default: the centre view, or the first one of a chain. */
+  baseView?: string;
+  /** Whether views are predicted from the base view, or each from its neighbour on that side. */
+  structure?: (typeof STRUCTURES)[number];
+  interViewAt?: (typeof INTER_VIEW_TIMES)[number];
+  /** By the views' ids. */
+  perView?: Record<string, ViewSettings>;
 }
 
 export interface Period {

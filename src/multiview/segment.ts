@@ -9,6 +9,7 @@ import { reducedSize } from '../kernels/scale.js';
 import type { Colour } from '../media/colour.js';
 import type { Size } from '../media/picture.js';
 import { type Picture, type Plane, planeSizes } from '../media/picture.js';
+import { count } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
 import type { Stream } from './graph.js';
@@ -16,7 +17,10 @@ import { isReduced } from './graph.js';
 import type { Scheme } from './scheme.js';
 
 /** The size is the full one. */
-export interface SegmentFormat extends StreamFormat, Resampling, Pick<Stream, 'referenceFilter'> {}
+export interface SegmentFormat extends StreamFormat, Resampling, Pick<Stream, 'referenceFilter'> {
+  /** It is predicted, and other streams are predicted from it in turn. */
+  passedOn?: boolean;
+}
 
 /** What all streams of a file have in common. */
 export interface CodedVideoFormat extends Size {
@@ -65,6 +69,10 @@ export const reduceReference = (picture: Picture, format: SegmentFormat): Pictur
     format.referenceFilter ? decimateTexture : reduceTexture,
     reduceDepth,
   );
+
+/** Full-size luma, interpolated and then decimated, for each quarter-sample phase of this segment's coded size. */
+export const quarterSamples = (luma: Plane, format: SegmentFormat): Plane[] =>
+  count(16).map((phase) => decimateTexture(luma, codedFormat(format), format, [(phase & 3) / 4, (phase >> 2) / 4]));
 
 /** A reference's picture, of texture or of depth, as the dependent view's camera would see it. */
 export function warpReference(picture: Picture, depth: Plane, from: Camera, to: Camera): Picture {

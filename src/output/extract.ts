@@ -24,7 +24,7 @@ import type { Origin } from '../media/origin.js';
 import type { Component } from '../media/picture.js';
 import { codesOf, type Presentation, type Spatial } from '../media/presentation.js';
 import { isMovieName, isOtherContainer, isQuickTimeName } from '../media/video.js';
-import { ancestorsOf, streamOf } from '../multiview/graph.js';
+import { amongLayers, ancestorsOf, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
 import { partOf, periodsOf } from '../multiview/scheme.js';
@@ -82,7 +82,8 @@ function nonconformity({ scheme, graph }: MvdHeader, component: Component, chose
     return `its side views refer to a warped picture (--inter-view warp), which ${standard} does not have`;
   if (streams.some(({ scale }) => !isSameScale(scale, streams[0].scale)))
     return `its views are coded at different sizes, which ${profile} does not allow`;
-  if (streams.some((stream) => ancestorsOf(graph, stream).length > mostAncestors))
+  // In the stream, every layer counts as depending on the first.
+  if (streams.some((stream) => new Set([chosen[0], ...ancestorsOf(graph, stream)]).size > mostAncestors))
     return `in ${profile} a view may depend on at most ${mostAncestors} others, directly or not`;
   return chosen.length > mostViews ? `${standard} has at most ${mostViews} layers; name some with --views` : undefined;
 }
@@ -162,7 +163,7 @@ async function writeOwnCodec(mvd: MvdFile, places: number[], settings: ExtractSe
     eyes: eyes?.map((eye) => coded.findIndex(({ id }) => id === eye)),
     views: places.map((place) => ({
       viewId: viewIdOf(place),
-      predicted: streamOf(graph, place, component).references.length > 0,
+      ...amongLayers(streamOf(graph, place, component), places),
       read: (period) => read(period, place),
     })),
   };

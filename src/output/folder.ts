@@ -10,10 +10,11 @@ import { InputError } from '../errors.js';
 import type { Lab } from '../experiment/lab.js';
 import { Outputs } from '../files/output.js';
 import { readText } from '../files/text.js';
+import { atCodedSize } from '../measure/coded-file.js';
 import { picturesOf } from '../measure/pictures.js';
 import { notableTags } from '../media/colour.js';
-import type { Component } from '../media/picture.js';
-import { byComponent, componentsOf, partsOf } from '../multiview/scheme.js';
+import type { Component, Size } from '../media/picture.js';
+import { byComponent, componentsOf, partOf } from '../multiview/scheme.js';
 import { codedViews, hasDepth, originFor, type Sequence, type Video } from '../sequence/sequence.js';
 import { noticeLosses } from './losses.js';
 import { noticeLostSound } from './soundtrack.js';
@@ -39,7 +40,8 @@ export function safeName(id: string): string {
   );
 }
 
-const fileName = (component: Component, id: string) => `${component}_${safeName(id)}.yuv`;
+export const fileName = (component: Component, id: string, size?: Size): string =>
+  `${component}_${safeName(id)}${size ? `_${size.width}x${size.height}` : ''}.yuv`;
 
 function manifestOf(sequence: Sequence): object {
   const { name, width, height, fps, frames, presentation } = sequence;
@@ -71,26 +73,39 @@ function checkFree(manifest: string, files: string[]): void {
     );
 }
 
-/** `also` is one more file. */
+/** `also` is one more file. With `codedSize`, each reduced stream is written at that size too. */
 export async function writeFolder(
   lab: Lab,
   sequence: Sequence,
   out: string,
-  also?: { path: string; make(): Promise<Uint8Array> },
+  { also, codedSize }: { also?: { path: string; make(): Promise<Uint8Array> }; codedSize?: boolean } = {},
 ): Promise<DecodeResult> {
   const { name, width, height, frames } = sequence;
   const coded = codedViews(sequence);
   const views = coded.map(({ id }) => id);
   const components = componentsOf(coded.some(hasDepth));
-  const files = views.flatMap((id) => components.map((component) => join(out, fileName(component, id))));
+  const whole = coded.flatMap((view) =>
+    components.map((component) => ({ id: view.id, component, video: partOf<Video>(view, component) })),
+  );
+  const reduced = (codedSize ? whole : []).flatMap((part) => {
+    const video = atCodedSize(part.video);
+    return video ? { ...part, video, size: { width: video.width, height: video.height } } : [];
+  });
+  if (codedSize && !reduced.length) lab.notice(`no stream of ${name} is reduced, so --coded-size adds no file`);
+  const parts: ((typeof whole)[number] & { size?: Size })[] = [...whole, ...reduced];
+  const files = parts.map(({ component, id, size }) => join(out, fileName(component, id, size)));
   const manifest = join(out, 'sequence.json');
   checkFree(manifest, also ? [...files, also.path] : files);
   noticeLostSound(lab, sequence, out);
   noticeLosses(lab, sequence, out, ['times']);
   await new Outputs(lab.inputs).commit(async (outputs) => {
     outputs.write(manifest, `${JSON.stringify(manifestOf(sequence), null, 2)}\n`);
-    const writers = files.map((file) => videoWriter(outputs, file, sequence));
-    const periods = periodsOfVideos(lab, coded.flatMap(partsOf<Video>), sequence);
+    const writers = files.map((file, i) => videoWriter(outputs, file, { ...sequence, ...parts[i].size }));
+    const periods = periodsOfVideos(
+      lab,
+      parts.map(({ video }) => video),
+      sequence,
+    );
     const prepare = (tasks: InputTask[]) => Promise.all(tasks.map((task) => lab.engine.run(task)));
     let done = 0;
     for await (const period of readAhead(periods, Math.ceil(lab.engine.slots / files.length), prepare)) {

@@ -10,11 +10,13 @@ import type { CodingSettings, Lab } from '../experiment/lab.js';
 import type { Outputs } from '../files/output.js';
 import { flagOf } from '../files/text.js';
 import { cameraDistance, isUncalibrated } from '../geometry/camera.js';
+import { scaleText } from '../kernels/scale.js';
 import type { Plan } from '../measure/measurement.js';
 import type { RigCoder } from '../measure/rig-coder.js';
 import { EYES } from '../media/eyes.js';
 import { type Size, sizeText } from '../media/picture.js';
 import type { Presentation, Projection, Spatial } from '../media/presentation.js';
+import { amongLayers } from '../multiview/graph.js';
 import { segmentFormat } from '../multiview/segment.js';
 import { definedOnly } from '../objects.js';
 import { leftAndRight } from '../sequence/rig.js';
@@ -78,14 +80,16 @@ export const levelWarnings = ({ excess }: Level, codec: string = MV_HEVC): strin
 /** Refuses, before any work, what no player would take. */
 export function checkSpatial(
   output: string,
-  { codec, interView, dependentScale }: CodingSettings,
+  { codec, interView, dependentScale, perView = {} }: CodingSettings,
   sequence?: Sequence,
 ): void {
   if (codec !== MV_HEVC)
     throw new InputError(`${output}: spatial video is MV-HEVC; drop --codec, or write a .mvd file`);
-  if (interView === 'warp' || dependentScale === 2)
+  if (interView === 'warp') throw new InputError(`${output}: no player takes --inter-view warp; write a .mvd file`);
+  const [reduced] = Object.entries(perView).find(([, { scale = 1 }]) => scale !== 1) ?? [];
+  if (dependentScale !== 1 || reduced)
     throw new InputError(
-      `${output}: no player takes ${dependentScale === 2 ? '--dependent-scale 2' : '--inter-view warp'}; write a .mvd file`,
+      `${output}: no player takes ${reduced ? `--per-view ${reduced}:scale` : `--dependent-scale ${scaleText(dependentScale)}`}; write a .mvd file`,
     );
   const ids = sequence && codedViews(sequence).map(({ id }) => id);
   if (!ids || ids.length === 2) return;
@@ -107,9 +111,9 @@ export async function writeSpatial(
   const source: LayerSource = {
     ...{ presentation, periods, format: segmentFormat(header, graph.views[graph.base].texture, header.frames) },
     eyes: eyes.map((eye) => views.findIndex(({ id }) => id === eye)),
-    views: views.map((_, view) => ({
+    views: graph.order.map((view) => ({
       viewId: view,
-      predicted: graph.views[view].texture.references.length > 0,
+      ...amongLayers(graph.views[view].texture, graph.order),
       read: (period) => coder.readStream(coder.segments(plan, period)[view].texture),
     })),
   };

@@ -1,13 +1,15 @@
 /** What a report says of resolutions and view offsets that the search chose. */
 
 import type { Optimized } from '../experiment/optimize.js';
+import type { Scale } from '../kernels/scale.js';
+import { scaleText } from '../kernels/scale.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import { distinct } from '../numbers.js';
 import type { Section } from './page.js';
 import { rateChart, rateSeries } from './series.js';
 import { type Table, tableOf, withoutEmptyColumns } from './table.js';
 
-const sizeName = (scale = 1) => (scale === 1 ? 'full' : 'half');
+const sizeName = (scale: Scale = 1) => ({ 1: 'full', 2: 'half' })[scaleText(scale)] ?? `${scaleText(scale)}-reduced`;
 const resolutionName = ({ depthScale, dependentScale }: AnyPoint) =>
   `${depthScale ? `${sizeName(depthScale)} depth, ` : ''}${sizeName(dependentScale)} side views`;
 const percent = (value: number | null) => (value === null ? 'none' : `${value.toFixed(2)} %`);

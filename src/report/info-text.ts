@@ -1,4 +1,5 @@
 import type { FileFacts, SequenceFacts } from '../experiment/info.js';
+import { wordsOf } from '../experiment/record.js';
 import { counted } from '../files/text.js';
 import { colourText } from '../media/colour.js';
 import { sizeText } from '../media/picture.js';
@@ -9,13 +10,16 @@ import { tableOf, toText, withoutEmptyColumns } from './table.js';
 function fileText({ scheme, views, bytes, kbps, formatVersion }: FileFacts): string[] {
   const table = tableOf(undefined, views, [
     ['view', (view) => view.id],
+    ['predicted from', (view) => view.texture.references.join(' and ') || null],
+    ['texture size', (view) => sizeText(view.texture)],
     ['texture bytes', (view) => view.texture.bytes],
     ['QP', (view) => distinct(view.texture.qps).join(', ')],
+    ['depth size', (view) => view.depth && sizeText(view.depth)],
     ['depth bytes', (view) => view.depth?.bytes],
     ['QD', (view) => view.depth && distinct(view.depth.qps).join(', ')],
   ]);
   const settings = Object.entries(scheme)
-    .map(([name, value]) => `${name} ${value}`)
+    .map(([name, value]) => `${name} ${wordsOf(name, value).join(' ')}`)
     .join(', ');
   return [
     `Format ${formatVersion}, ${bytes} bytes, ${kbps.toFixed(1)} kbit/s\n${settings}`,

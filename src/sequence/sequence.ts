@@ -49,6 +49,8 @@ export interface CodedVideo extends Size {
   file: FileRef;
   view: number;
   component: Component;
+  /** The size is that of its stream. */
+  atCodedSize?: boolean;
 }
 
 /** Some frames of another video, in rising order. */

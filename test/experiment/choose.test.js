@@ -32,7 +32,7 @@ test('with all choices the curve beats every fixed scheme within the budget, and
       const fixed = await optimize(source, { ...SEARCH, depthScale, dependentScale });
       expect(bdrate(fixed.curve, chosen.curve).bdRate).toBeLessThan(0);
       if (depthScale + dependentScale > 2) continue;
-      expect(chosen.encodes).toBeLessThanOrEqual(3 * fixed.encodes);
+      expect(chosen.encodes).toBeLessThanOrEqual(6 * fixed.encodes);
       expect(fixed.model).toEqual(fitCurves([{ curve: fixed.curve, ...fixed.settings }]));
     }
   }
@@ -44,6 +44,9 @@ test('with all choices the curve beats every fixed scheme within the budget, and
       psnr,
     });
   }
+  const tried = (key) => [...new Set(chosen.points.map((point) => String(point[key])))].sort();
+  expect(tried('depthScale')).toEqual(['1', '1.5', '2', '3', '4']);
+  expect(tried('dependentScale')).toEqual(['1', '1.5', '2', '2x1']);
   expect(chosen.choices.gains.map(({ choice }) => choice)).toEqual(['depth-scale', 'dependent-scale', 'view-offset']);
   expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('Which scheme wins at which rate');
   expect((await fit([out])).alpha).toBe(chosen.model.alpha);

@@ -3,8 +3,8 @@
 import { filterPixels } from "../../block/hevc-inter";
 import { LUMA_FILTERS, MAX_OVERHANG } from "../interpolation";
 import { clip3 } from "../memory";
-import { extendPhase, PHASE_REACH, prepareWholeSamples } from "../phase-planes";
-import { layout, MAX_BLOCK, Picture, sampleAt } from "../picture";
+import { extendPhase, PHASE_REACH, prepareWholeSamples, quarterSamplesOf } from "../phase-planes";
+import { layout, MAX_BLOCK, Picture, quarterPlane, sampleAt } from "../picture";
 import { Mv, mvX, mvY } from "../vector";
 import { objective } from "./distortion";
 import { rough, roughError } from "./rough";
@@ -58,6 +58,11 @@ export let displacedStride = 0;
 export function displacedBlock(phases: usize, mv: Mv, room: usize): usize {
   const x = clip3(-4 * MAX_OVERHANG, 4 * layout.width, 4 * rough.x + mvX(mv));
   const y = clip3(-4 * MAX_OVERHANG, 4 * layout.height, 4 * rough.y + mvY(mv));
+  const given = quarterSamplesOf(phases);
+  if (given) {
+    displacedStride = layout.stride;
+    return quarterPlane(given, x, y) + (y >> 2) * layout.stride + (x >> 2);
+  }
   const left = x >> 1, top = y >> 1, right = (x + 1) >> 1, bottom = (y + 1) >> 1;
   if (!((x | y) & 1)) {
     displacedStride = layout.stride;

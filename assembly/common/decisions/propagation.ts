@@ -1,6 +1,6 @@
 // How much each cell counts: for itself, and for all that inherit its error, in time and in other views.
 import { floatAt, setFloat } from "../memory";
-import { CELL_SIZE, layout, LOG2_CELL, quadrantX, quadrantY } from "../picture";
+import { CELL_SIZE, LOG2_CELL } from "../picture";
 import { mvX, mvY } from "../vector";
 import { squaredStep } from "./block-qp";
 import { BASE_GUIDE, Forecast, forecastAt, GUIDES } from "./lookahead";
@@ -30,11 +30,20 @@ function inheritedShare(forecast: Forecast, squaredStepThere: f32): f32 {
   return max<f32>(0, 1 - ratio * ratio) / (1 + (REPLACEMENT * residual * residual) / squaredStepThere);
 }
 
+/** Where the `i`th of `parts` cells begins that together cover a cell at `place`, once that is `scale` times as large. */
+@inline function partPlace(place: i32, scale: f32, i: i32, parts: i32): i32 {
+  return <i32>nearest(scale * <f32>place + (scale - 1) * <f32>CELL_SIZE * (parts > 1 ? <f32>i / <f32>(parts - 1) : 0.5));
+}
+
 /**
  * Adds what a picture of `columns`×`rows` cells passes on to its guides' maps. Its own must be complete.
- * The base view's map has the layout's size, which is `baseScale` times the picture's.
+ * The other view's pictures are `across` times as wide and `down` times as high.
  */
-export function propagate(forecasts: usize, own: usize, past: usize, future: usize, base: usize, columns: i32, rows: i32, baseScale: i32, qp: f32): void {
+export function propagate(
+  forecasts: usize, own: usize, past: usize, future: usize, base: usize, columns: i32, rows: i32,
+  baseColumns: i32, baseRows: i32, across: f32, down: f32, qp: f32,
+): void {
+  const wide = <i32>ceil(across), high = <i32>ceil(down), partShare = (across * down) / <f32>(wide * high);
   const unitStep = squaredStep(qp);
   for (let cell = 0; cell < columns * rows; cell++) {
     const forecast = forecastAt(forecasts, cell), weight = floatAt(own, cell);
@@ -45,8 +54,8 @@ export function propagate(forecasts: usize, own: usize, past: usize, future: usi
       if (!map || !((forecast.used >> guide) & 1)) continue;
       const x = (cell % columns) * CELL_SIZE + (mvX(mv) >> 2), y = (cell / columns) * CELL_SIZE + (mvY(mv) >> 2);
       if (guide != BASE_GUIDE) spread(map, x, y, amount, columns, rows);
-      else for (let i = 0; i < baseScale * baseScale; i++) {
-        spread(map, quadrantX(baseScale * x, i, LOG2_CELL), quadrantY(baseScale * y, i, LOG2_CELL), amount, layout.cellColumns, layout.cellRows);
+      else for (let i = 0; i < wide * high; i++) {
+        spread(map, partPlace(x, across, i % wide, wide), partPlace(y, down, i / wide, high), amount * partShare, baseColumns, baseRows);
       }
     }
   }

@@ -3,17 +3,18 @@ import { weighPicture } from "../../block/hevc-scaling";
 import { displacedStride, pairBlock, prepareHalfSamples, singleBlock } from "../../common/decisions/phases";
 import { roughError } from "../../common/decisions/rough";
 import { foreseenMv } from "../../common/decisions/seeds";
-import { prepareWholeSamples } from "../../common/phase-planes";
+import { prepareWholeSamples, setQuarterSamples } from "../../common/phase-planes";
 import { layout, MARGIN, Picture } from "../../common/picture";
 import { Mv, scaleMv } from "../../common/vector";
 import { Motion } from "../reconstruction/motion";
-import { LOG2_WEIGHT_UNIT, MAX_REFERENCES, referenceAt } from "../reconstruction/slice";
+import { LOG2_WEIGHT_UNIT, MAX_REFERENCES } from "../reconstruction/slice";
 
 @unmanaged export class SearchReference {
   phases: usize;
-  /** Which of the look-ahead's vectors points this way, and how many pictures that one spans. */
+  /** Which of the look-ahead's vectors points this way, and how to stretch it: from and to so many pictures or views. */
   guide: i32;
   guideDistance: i32;
+  distance: i32;
 }
 const SEARCH_REFERENCE_BYTES = 16;
 const table = memory.data(2 * MAX_REFERENCES * SEARCH_REFERENCE_BYTES, 16);
@@ -22,16 +23,18 @@ const table = memory.data(2 * MAX_REFERENCES * SEARCH_REFERENCE_BYTES, 16);
   return changetype<SearchReference>(table + (list * MAX_REFERENCES + ref) * SEARCH_REFERENCE_BYTES);
 }
 
-export function setSearchReference(list: i32, ref: i32, phases: usize, guide: i32, guideDistance: i32): void {
+export function setSearchReference(list: i32, ref: i32, phases: usize, guide: i32, guideDistance: i32, distance: i32): void {
   const reference = searchReference(list, ref);
   reference.phases = phases;
   reference.guide = guide;
   reference.guideDistance = guideDistance;
+  reference.distance = distance;
 }
 
 /** With the reference's luma weight, if it has one. */
 export function prepareWeightedPhases(phases: usize, picture: Picture, weight: i32, offset: i32): void {
   const stride = layout.stride, corner = -MARGIN * (stride + 1), shift = LOG2_WEIGHT_UNIT + 6;
+  setQuarterSamples(phases, 0);
   if (weight == 1 << LOG2_WEIGHT_UNIT && !offset) prepareWholeSamples(phases, picture);
   else weighPicture(picture.luma + corner, phases + corner, stride, stride, layout.planeBytes / stride, weight, 1 << (shift - 1), shift, offset);
   prepareHalfSamples(phases);
@@ -40,7 +43,7 @@ export function prepareWeightedPhases(phases: usize, picture: Picture, weight: i
 /** The look-ahead's vector for the middle of the rough block. */
 export function guideMv(list: i32, ref: i32): Mv {
   const reference = searchReference(list, ref);
-  return scaleMv(foreseenMv(reference.guide), reference.guideDistance, referenceAt(list, ref).distance);
+  return scaleMv(foreseenMv(reference.guide), reference.guideDistance, reference.distance);
 }
 
 /** The rough block's prediction under any motion, at `displacedStride`. */

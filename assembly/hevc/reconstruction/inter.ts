@@ -1,8 +1,8 @@
 // Inter sample prediction (clause 8.5.3.3): interpolation to 14 bits, then the default or explicit weighting.
 import { averageIntermediate } from "../../block/hevc-inter";
 import { CENTRE, displaced, interpolate, STRIP } from "../../common/interpolation";
-import { copySamples, layout, subsampling } from "../../common/picture";
-import { mvOf } from "../../common/vector";
+import { copySamples, layout, Picture, quarterPlane, subsampling } from "../../common/picture";
+import { Mv, mvOf, mvX, mvY } from "../../common/vector";
 import { clipToBytes, factorPair, storeBytes, zipHigh16, zipLow16 } from "../../simd";
 import { CTB_SIZE } from "./block-sizes";
 import { PredictionUnit } from "./coding-unit";
@@ -24,13 +24,29 @@ function weighStrips(to: usize, stride: i32, a: usize, b: usize, first: Referenc
   }
 }
 
+@inline function isGiven(picture: Picture, plane: i32): bool {
+  return !plane && picture.quarterSamples != 0;
+}
+
+/** Where a block is read: in the picture, or in the plane that is given for its vector's fraction. */
+@inline function sourceOf(picture: Picture, plane: i32, pu: PredictionUnit, mv: Mv): usize {
+  const from = displaced(picture, plane, pu.x, pu.y, mv);
+  return isGiven(picture, plane) ? quarterPlane(picture.quarterSamples, mvX(mv), mvY(mv)) + (from - picture.luma) : from;
+}
+
+/** The vector by whose fraction that block is still to be interpolated. */
+@inline function remainderOf(picture: Picture, plane: i32, mv: Mv): Mv {
+  return isGiven(picture, plane) ? 0 : mv;
+}
+
 /** Predicts one plane of a prediction unit. */
 export function predictInter(to: usize, stride: i32, pu: PredictionUnit, plane: i32): void {
   const width = <i32>pu.width >> subsampling(plane), height = <i32>pu.height >> subsampling(plane);
   const listA = i32(pu.ref0 < 0), listB = i32(pu.ref1 >= 0);
   const first = referenceAt(listA, pu.ref(listA)), second = referenceAt(listB, pu.ref(listB));
-  const mvA = pu.mv(listA), mvB = pu.mv(listB), weighted = first.weighted || second.weighted;
-  const fromA = displaced(first.picture, plane, pu.x, pu.y, mvA), fromB = displaced(second.picture, plane, pu.x, pu.y, mvB);
+  const fromA = sourceOf(first.picture, plane, pu, pu.mv(listA)), fromB = sourceOf(second.picture, plane, pu, pu.mv(listB));
+  const mvA = remainderOf(first.picture, plane, pu.mv(listA)), mvB = remainderOf(second.picture, plane, pu.mv(listB));
+  const weighted = first.weighted || second.weighted;
   const single = fromA == fromB && mvA == mvB;
   if (single && !weighted && !(mvA & (plane ? mvOf(7, 7) : mvOf(3, 3)))) {
     copySamples(to, stride, fromA, layout.stride, width, height);

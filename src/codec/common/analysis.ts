@@ -1,4 +1,5 @@
 /** The look-ahead over one view's intra period. It reads only uncoded pictures, so it serves every quantizer. */
+
 import {
   type Camera,
   type CameraTrack,
@@ -9,8 +10,9 @@ import {
 } from '../../geometry/camera.js';
 import type { Size } from '../../media/picture.js';
 import { count } from '../../numbers.js';
-import type { PictureReader, StreamFormat } from '../codec.js';
+import type { EncodeJob, PictureReader, StreamFormat } from '../codec.js';
 import { CommonCore, cellGrid } from './core.js';
+import type { ListEntry } from './decoded-pictures.js';
 import { type PlannedPicture, planPictures } from './group-structure.js';
 import { Slots } from './slots.js';
 import type { Standard } from './standard.js';
@@ -19,8 +21,10 @@ export interface AnalysisJob extends StreamFormat {
   /** With the next period's first frame as frame `frames`, if `open`. */
   read: PictureReader;
   open: boolean;
-  /** For a predicted view: the base view's pictures. */
+  /** For a predicted view: the pictures of its first reference. */
   base?: PictureReader;
+  /** Only the first frame is predicted from those. */
+  keysOnly?: boolean;
   /** Where to look in them, if the view has depth. The cameras are at the coded size. */
   disparity?: { depth: PictureReader; from: CameraTrack; to: CameraTrack };
 }
@@ -28,13 +32,15 @@ export interface AnalysisJob extends StreamFormat {
 /** Which of the look-ahead's vectors leads to a reference. */
 export const GUIDE = { past: 0, future: 1, base: 2 };
 
-/** That of a picture to a frame, or else to the base view, and how many pictures it spans. */
+/** That of a picture to one of its references, with how many pictures or views it spans, and how many it should. */
 export function guideTo(
+  { references = [] }: EncodeJob,
   { frame, past, future }: PlannedPicture,
-  reference?: number,
-): [guide: number, distance: number] {
-  if (reference === undefined) return [GUIDE.base, 0];
-  return reference < frame ? [GUIDE.past, frame - past[0]] : [GUIDE.future, frame - future[0]];
+  entry: ListEntry,
+): [guide: number, spanned: number, wanted: number] {
+  if (entry.frame === undefined) return [GUIDE.base, ...(references[entry.interLayer].second ?? ([0, 0] as const))];
+  const [guide, nearest] = entry.frame < frame ? [GUIDE.past, past[0]] : [GUIDE.future, future[0]];
+  return [guide, frame - nearest, frame - entry.frame];
 }
 
 /** The pictures of a period in coding order. The next period's key is among them if the period is `open`. */
@@ -80,8 +86,9 @@ export function analyseSegment(
     if (isReference) calls.prepareGuide(phases.add(frame), source);
     if (frame === job.frames) continue;
     let tables = 0;
-    if (base) calls.prepareGuide(basePhases, core.load(other, base(frame)));
-    if (disparity) {
+    const isPredicted = base && !(job.keysOnly && frame);
+    if (isPredicted) calls.prepareGuide(basePhases, core.load(other, base(frame)));
+    if (isPredicted && disparity) {
       core.load(other, disparity.depth(frame));
       tables = geometry(cameraAtFrame(disparity.from, frame), [cameraAtFrame(disparity.to, frame)]);
     }
@@ -90,7 +97,7 @@ export function analyseSegment(
       source,
       phases.get(past[0]) ?? 0,
       phases.get(future[0]) ?? 0,
-      basePhases,
+      isPredicted ? basePhases : 0,
       other,
       tables,
     );

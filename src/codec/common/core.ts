@@ -2,6 +2,7 @@
 
 import { RunError } from '../../errors.js';
 import { readWasm } from '../../kernels/wasm-files.js';
+import type { Plane } from '../../media/picture.js';
 import {
   type Component,
   type Picture,
@@ -31,6 +32,8 @@ export interface CommonCalls {
   ): void;
   extendPicture(picture: number, width: number, height: number): void;
 
+  importQuarterSamples(picture: number, phase: number, from: number, width: number, height: number): void;
+
   newPhases(): number;
   prepareGuide(phases: number, picture: number): void;
   analysePicture(
@@ -50,7 +53,10 @@ export interface CommonCalls {
     base: number,
     columns: number,
     rows: number,
-    baseScale: number,
+    baseColumns: number,
+    baseRows: number,
+    across: number,
+    down: number,
     qp: number,
   ): void;
   setObjective(source: number, importance: number, qp: number): void;
@@ -147,6 +153,14 @@ export class CommonCore<
     }
     this.calls.extendPicture(picture, planes[0].width, planes[0].height);
     return picture;
+  }
+
+  /** From then on, luma is predicted from these planes of the picture, and is not interpolated. */
+  loadQuarterSamples(picture: number, phases: Plane[]): void {
+    for (const [phase, { width, height, data }] of phases.entries()) {
+      this.bytes(this.staging, data.length).set(data);
+      this.calls.importQuarterSamples(picture, phase, this.staging, width, height);
+    }
   }
 
   /** Like `view`, with the samples outside the conformance window. */

@@ -1,16 +1,26 @@
 /** The decoded pictures of one view's stored period, for encoder and decoder alike. */
+
 import { count } from '../../numbers.js';
 import { damaged } from '../bits.js';
-import type { EncodeJob, NextKey, PictureReader } from '../codec.js';
+import type { EncodeJob, InterViewReference, NextKey } from '../codec.js';
 import type { CommonCore } from './core.js';
 import { Slots } from './slots.js';
 
-/** A picture of this view by its frame, or one of the base view's by its number. */
+/** A picture of this view by its frame, or another view's by its place among the job's references. */
 export type ListEntry = { frame: number; interLayer?: undefined } | { interLayer: number; frame?: undefined };
 
-/** The readers of the base view's pictures, in the order of the lists. */
-export const interLayerReaders = ({ references, warped }: Pick<EncodeJob, 'references' | 'warped'>): PictureReader[] =>
-  [references, warped].filter((read) => read !== undefined);
+/** The other views' pictures that a frame may be predicted from. */
+export const referencesAt = (
+  { references = [], keysOnly }: Pick<EncodeJob, 'references' | 'keysOnly'>,
+  frame: number,
+): InterViewReference[] => (keysOnly && frame ? [] : references);
+
+/** Those as entries of lists: the first view's, and any second view's. */
+export function interLayerEntries(job: EncodeJob, frame: number): [first: ListEntry[], second: ListEntry[]] {
+  const entries = (second: boolean) =>
+    referencesAt(job, frame).flatMap((own, interLayer) => (Boolean(own.second) === second ? { interLayer } : []));
+  return [entries(false), entries(true)];
+}
 
 /** A whole picture. Its order count is its frame. */
 export interface CodedSlice {
@@ -33,11 +43,14 @@ export abstract class DecodedPictures<Slice extends CodedSlice, Core extends Com
   /** Of a stored period. Each frame comes once. */
   abstract slicesOf(stream: Uint8Array): Iterable<Slice>;
 
-  /** Decodes a slice, whose base view's pictures have been loaded, and gives its picture. */
+  /** Decodes a slice, once the other views' pictures are loaded, and gives its picture. */
   abstract decode(slice: Slice): number;
 
-  loadInterLayer(readers: PictureReader[], frame: number): void {
-    for (const [i, read] of readers.entries()) this.core.load(this.interLayer[i], read(frame));
+  loadInterLayer(references: InterViewReference[], frame: number): void {
+    for (const [i, { read, quarterSamples }] of references.entries()) {
+      this.core.load(this.interLayer[i], read(frame));
+      if (quarterSamples) this.core.loadQuarterSamples(this.interLayer[i], quarterSamples());
+    }
   }
 
   /** Drops all but the frames that are `kept`, and gives a picture its place. The next period's key always stays. */
@@ -55,7 +68,7 @@ export abstract class DecodedPictures<Slice extends CodedSlice, Core extends Com
   /** Decodes the next period's key, which the last pictures of this one are predicted from. */
   decodeNextKey(next: NextKey): void {
     const [key] = this.slicesOf(next.stream);
-    this.loadInterLayer(interLayerReaders(next), 0);
+    this.loadInterLayer(referencesAt(next, 0), 0);
     this.decode({ ...key, header: { ...key.header, order: this.core.format.frames } });
   }
 }

@@ -1,4 +1,6 @@
 /** How much each cell of each picture counts, from what inherits its error. Bits go where they are inherited. */
+import type { Size } from '../../media/picture.js';
+import { leastBy } from '../../numbers.js';
 import type { Guidance, ViewForecasts } from '../codec.js';
 import { forecastBytes, planPeriod } from './analysis.js';
 import { type CommonCore, cellGrid } from './core.js';
@@ -24,17 +26,20 @@ const QP_PER_DOUBLING = 3;
 export function importanceMaps(core: CommonCore, guidance: Guidance, dependent: boolean, qp: number): number[] {
   const { calls, format } = core;
   const plan = planPeriod(format, guidance.open).toReversed();
-  const forecasts = calls.allocate(forecastBytes(core));
-  const cells = cellGrid(format).width * cellGrid(format).height;
+  const family = (view: ViewForecasts): ViewForecasts[] => [view, ...view.dependents.flatMap(family)];
+  const cellsOf = (view: Size) => cellGrid(view).width * cellGrid(view).height;
+  const largest = leastBy(family(guidance.own), (view) => -cellsOf(view));
+  const [forecasts, cells] = [calls.allocate(forecastBytes(core, largest)), cellsOf(largest)];
   const newMaps = () => plan.map(() => calls.allocate(4 * cells));
   function filled(maps: number[], weight: number): number[] {
     for (const map of maps) core.floats(map, cells).fill(weight);
     return maps;
   }
 
-  function spread(view: ViewForecasts, maps: number[], base?: number[]): void {
-    const { width, height } = cellGrid(view);
-    const scale = view.width === format.width && view.height === format.height ? 1 : 2;
+  /** Back through a view's own pictures, and into the maps of its reference, if it is given. */
+  function spread(view: ViewForecasts, maps: number[], reference = view, into: number[] = []): void {
+    const [own, other] = [view, reference].map(cellGrid);
+    const [across, down] = view.scale.map((ratio, axis) => ratio / reference.scale[axis]);
     for (const { frame, past, future } of plan) {
       if (frame === format.frames) continue;
       core.bytes(forecasts, forecastBytes(core, view)).set(view.read(frame));
@@ -43,10 +48,13 @@ export function importanceMaps(core: CommonCore, guidance: Guidance, dependent: 
         maps[frame],
         maps[past[0]] ?? 0,
         maps[future[0]] ?? 0,
-        base?.[frame] ?? 0,
-        width,
-        height,
-        scale,
+        into[frame] ?? 0,
+        own.width,
+        own.height,
+        other.width,
+        other.height,
+        across,
+        down,
         unitQp(qp),
       );
     }
@@ -58,9 +66,15 @@ export function importanceMaps(core: CommonCore, guidance: Guidance, dependent: 
     return maps;
   }
   const [side, inherited] = guidance.even ? [1, EVEN_INHERITANCE] : [SIDE_VIEW_WEIGHT, SIDE_VIEW_WEIGHT];
-  const own = filled(newMaps(), dependent ? side : 1);
-  const others = guidance.dependents.length ? newMaps() : [];
-  for (const view of guidance.dependents) spread(view, filled(others, inherited), own);
+  /** Views of one generation take turns with one set of maps. */
+  const generations: number[][] = [];
+  function withInherited(view: ViewForecasts, weight: number, generation: number): number[] {
+    generations[generation] ??= newMaps();
+    const maps = filled(generations[generation], weight);
+    for (const heir of view.dependents) spread(heir, withInherited(heir, inherited, generation + 1), view, maps);
+    return maps;
+  }
+  const own = withInherited(guidance.own, dependent ? side : 1, 0);
   spread(guidance.own, own);
   return own;
 }

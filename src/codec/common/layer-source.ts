@@ -11,8 +11,15 @@ export interface LayerSource {
   format: StreamFormat;
   presentation: Presentation;
   periods: { start: number; frames: number }[];
-  /** In the order of the layers. `predicted` views are predicted from the first. */
-  views: { viewId: number; predicted: boolean; read(period: number): Uint8Array | Promise<Uint8Array> }[];
+  /** In the order of the layers. */
+  views: {
+    viewId: number;
+    /** The layers that it is predicted from, as it was coded with them. */
+    references: number[];
+    /** Only its keys are. */
+    keysOnly?: boolean;
+    read(period: number): Uint8Array | Promise<Uint8Array>;
+  }[];
   /** The view ids of the left and the right eye, if there are several views. */
   eyes?: number[];
   /** For MVC: the parameter sets come once, and there is no VUI or SEI. JMVC's decoder takes no others. */

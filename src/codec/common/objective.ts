@@ -45,7 +45,7 @@ export class Objective {
     this.source = core.calls.newPicture();
     this.forecasts = core.calls.allocate(forecastBytes(core));
     this.importance = importanceMaps(core, guidance, dependent, qp);
-    const views = guidance.dependents.flatMap(({ pictures }) => pictures ?? []);
+    const views = guidance.own.dependents.flatMap(({ pictures }) => pictures ?? []);
     const filtered = guidance.options.temporalFilter !== 'off' && !isCascaded(guidance);
     if (filterReaches.length && filtered) this.filter = new TemporalFilter(core, filterReaches, views);
     this.weighDepth = guidance.rendering && renderedErrorWeights(core, guidance.rendering);

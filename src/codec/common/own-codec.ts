@@ -1,14 +1,22 @@
 /** Codes one view's intra period, or only its key picture, by either standard. */
-import type { Codec, CodedFrameHandler, DecodeJob, EncodeJob, PictureReader, StreamFormat } from '../codec.js';
+import type {
+  Codec,
+  CodedFrameHandler,
+  DecodeJob,
+  EncodeJob,
+  InterViewReference,
+  PictureReader,
+  StreamFormat,
+} from '../codec.js';
 import { planPeriod } from './analysis.js';
 import { inCore } from './core.js';
-import { type CodedSlice, type DecodedPictures, interLayerReaders } from './decoded-pictures.js';
+import { type CodedSlice, type DecodedPictures, referencesAt } from './decoded-pictures.js';
 import type { PlannedPicture } from './group-structure.js';
 import { Objective } from './objective.js';
 import { Pacer } from './pacer.js';
 
 export interface SegmentEncoder<Slice> {
-  /** Once the core has its objective, and the base view's pictures are loaded. */
+  /** Once the core has its objective, and the other views' pictures are loaded. */
   encode(planned: PlannedPicture): Slice & { picture: number };
   /** Adds a slice to the stream, and gives the bytes that it takes there. */
   store(slice: Slice): number;
@@ -21,7 +29,7 @@ export abstract class OwnCodec<Slice extends CodedSlice, Pictures extends Decode
   /** `pulse` is called often, as a sign of life. */
   constructor(protected readonly pulse: () => void = () => {}) {}
 
-  protected abstract newBuffer(format: StreamFormat, encoding: boolean, interLayerPictures: number): Pictures;
+  protected abstract newBuffer(format: StreamFormat, encoding: boolean, references: InterViewReference[]): Pictures;
   /** `forecasts` is the address of the look-ahead's findings for the picture in hand. */
   protected abstract newEncoder(job: EncodeJob, buffer: Pictures, forecasts: number): SegmentEncoder<Slice>;
 
@@ -32,11 +40,10 @@ export abstract class OwnCodec<Slice extends CodedSlice, Pictures extends Decode
   private encodeSegment(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler): Uint8Array {
     const { guidance, keyQp } = job;
     if (!guidance) throw new Error('the encoder needs its look-ahead');
-    const readers = interLayerReaders(job);
-    const buffer = this.newBuffer(job, true, readers.length);
+    const buffer = this.newBuffer(job, true, referencesAt(job, 0));
     const { core } = buffer;
     const preset = core.standard.presets[job.preset][job.component];
-    const objective = new Objective(core, guidance, preset, readers.length > 0, keyQp ?? job.qp);
+    const objective = new Objective(core, guidance, preset, buffer.interLayer.length > 0, keyQp ?? job.qp);
     const encoder = this.newEncoder(job, buffer, objective.forecasts);
     const pacer = job.pacing && new Pacer(job.pacing, job.qp);
     if (job.next) {
@@ -51,7 +58,7 @@ export abstract class OwnCodec<Slice extends CodedSlice, Pictures extends Decode
         continue;
       }
       core.setEffort(frame ? preset.efforts[Math.min(planned.level, preset.efforts.length - 1)] : preset.keyEffort);
-      buffer.loadInterLayer(readers, frame);
+      buffer.loadInterLayer(referencesAt(job, frame), frame);
       const qp =
         (frame ? undefined : keyQp) ?? pacer?.nextQp() ?? job.qp + Number(job.raised?.includes(frame) ?? false);
       const [given] = frame === 0 && job.key ? buffer.slicesOf(job.key) : [];
@@ -67,13 +74,12 @@ export abstract class OwnCodec<Slice extends CodedSlice, Pictures extends Decode
 
   async decode(job: DecodeJob, onFrame: CodedFrameHandler): Promise<void> {
     inCore(job, () => {
-      const readers = interLayerReaders(job);
-      const buffer = this.newBuffer(job, false, readers.length);
+      const buffer = this.newBuffer(job, false, referencesAt(job, 0));
       const { core } = buffer;
       if (job.next) buffer.decodeNextKey(job.next);
       for (const slice of buffer.slicesOf(job.stream)) {
         this.pulse();
-        buffer.loadInterLayer(readers, slice.header.order);
+        buffer.loadInterLayer(referencesAt(job, slice.header.order), slice.header.order);
         const picture = buffer.decode(slice);
         onFrame(slice.header.order, core.view(picture), undefined, () => core.uncropped(picture));
         if (job.keyOnly) return;

@@ -31,13 +31,13 @@ export class WasmCodec implements Codec, RunCoder {
   ) {}
 
   async encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array> {
-    if (job.references) return encodePredicted(this, job, job.references, read, onFrame);
+    if (job.references) return encodePredicted(this, job, job.references[0].read, read, onFrame);
     return joinNalUnits(await this.encodeRun({ ...job, lead: 0 }, read, onFrame));
   }
 
   decode(job: DecodeJob, onFrame: FrameHandler): Promise<void> {
     return job.references
-      ? decodePredicted(this, job, job.references, onFrame)
+      ? decodePredicted(this, job, job.references[0].read, onFrame)
       : this.decodeRun({ ...job, lead: 0 }, job.stream, onFrame);
   }
 

@@ -47,7 +47,14 @@ interface Calls extends CommonCalls {
 
   prepareWeightedPhases(phases: number, picture: number, weight: number, offset: number): void;
   estimateWeight(forecasts: number, base: number, plane: number): number;
-  setSearchReference(list: number, ref: number, phases: number, guide: number, guideDistance: number): void;
+  setSearchReference(
+    list: number,
+    ref: number,
+    phases: number,
+    guide: number,
+    guideDistance: number,
+    distance: number,
+  ): void;
   usesSao(chroma: boolean): number;
 }
 

@@ -1,7 +1,10 @@
 /** Codes the pictures of one view's period, one at a time. */
+
 import { count } from '../../numbers.js';
 import type { EncodeJob } from '../codec.js';
 import { guideTo } from '../common/analysis.js';
+import type { ListEntry } from '../common/decoded-pictures.js';
+import { referencesAt } from '../common/decoded-pictures.js';
 import type { PlannedPicture } from '../common/group-structure.js';
 import type { SegmentEncoder } from '../common/own-codec.js';
 import { encodeSliceData } from '../common/slice-data.js';
@@ -17,6 +20,8 @@ import { SegmentWriter, storedContext } from './segment-stream.js';
 
 /** What weighted prediction must save to pay for its table, as the core estimates it. */
 const LEAST_SAVING = 100;
+
+type WeightsOf = (entry: ListEntry) => Weight[] | undefined;
 
 export class PictureEncoder implements SegmentEncoder<Slice> {
   private readonly core: Core;
@@ -43,18 +48,24 @@ export class PictureEncoder implements SegmentEncoder<Slice> {
   }
 
   /** A picture's phases are made when it is first searched. */
-  private prepareSearch(header: SliceHeader, planned: PlannedPicture, weights?: Weight[]): void {
+  private prepareSearch(header: SliceHeader, planned: PlannedPicture, weightsOf: WeightsOf): void {
     const { frame, set } = planned;
     const { calls } = this.core;
     this.phases.keepOnly(set.map(({ delta }) => frame + delta));
-    for (const [i, phases] of this.interLayerPhases.entries()) {
-      const { weight, offset } = weights?.[0] ?? UNWEIGHTED;
-      calls.prepareWeightedPhases(phases, this.buffer.interLayer[i], weight, offset);
+    for (const interLayer of referencesAt(this.job, frame).keys()) {
+      const { weight, offset } = weightsOf({ interLayer })?.[0] ?? UNWEIGHTED;
+      calls.prepareWeightedPhases(
+        this.interLayerPhases[interLayer],
+        this.buffer.interLayer[interLayer],
+        weight,
+        offset,
+      );
     }
     for (const [list, references] of this.buffer.listsOf(header).entries()) {
       for (const [i, reference] of references.entries()) {
+        const guide = guideTo(this.job, planned, reference);
         if (reference.frame === undefined) {
-          calls.setSearchReference(list, i, this.interLayerPhases[reference.interLayer], ...guideTo(planned));
+          calls.setSearchReference(list, i, this.interLayerPhases[reference.interLayer], ...guide);
           continue;
         }
         let phases = this.phases.get(reference.frame);
@@ -62,13 +73,13 @@ export class PictureEncoder implements SegmentEncoder<Slice> {
           phases = this.phases.add(reference.frame);
           calls.prepareWeightedPhases(phases, this.buffer.pictureOf(reference), UNIT_WEIGHT, 0);
         }
-        calls.setSearchReference(list, i, phases, ...guideTo(planned, reference.frame));
+        calls.setSearchReference(list, i, phases, ...guide);
       }
     }
   }
 
-  /** Weights for the base view's pictures, if they save more than they cost. */
-  private baseViewWeights(): Weight[] | undefined {
+  /** Weights for the pictures of the first other view, if they save more than they cost. */
+  private firstViewWeights(): Weight[] | undefined {
     const { core } = this;
     const found = count(3).map((plane) => {
       if (plane && core.format.component === 'depth') return { saved: 0, ...UNWEIGHTED };
@@ -87,17 +98,17 @@ export class PictureEncoder implements SegmentEncoder<Slice> {
     const { core, buffer } = this;
     const { calls } = core;
     const draft = chooseHeader(this.job, this.preset, this.pps, planned, this.leading);
-    const weights = draft.interLayer.length ? this.baseViewWeights() : undefined;
+    const weights = draft.interLayer.length ? this.firstViewWeights() : undefined;
+    const weightsOf: WeightsOf = ({ frame, interLayer }) =>
+      frame === undefined && !this.job.references?.[interLayer].second ? weights : undefined;
     const header = { ...draft, qp: calls.chooseSliceQp() };
     if (weights) {
       header.pps = { ...draft.pps, id: 1, weightedP: true, weightedB: true };
-      header.weights = buffer
-        .listsOf(draft)
-        .map((list) => list.map((entry) => (entry.frame === undefined ? weights : undefined)));
+      header.weights = buffer.listsOf(draft).map((list) => list.map(weightsOf));
     }
     const picture = buffer.admit(header);
     buffer.activate(header);
-    this.prepareSearch(header, planned, weights);
+    this.prepareSearch(header, planned, weightsOf);
     const data = encodeSliceData(core, picture, CODING_TREE_BLOCK, this.pulse);
     const [saoLuma, saoChroma] = [false, true].map((chroma) => calls.usesSao(chroma) !== 0);
     return { header: { ...header, saoLuma, saoChroma }, data, picture };

@@ -2,6 +2,7 @@
  * One view's intra period as it is stored: picture parameter sets and slices, with order counts from 0. The first
  * picture is the key. Those after the last whole group lead up to the next period's key, and are marked as RASL.
  */
+
 import { BitReader, damaged } from '../bits.js';
 import type { StreamFormat } from '../codec.js';
 import { UnitCollector } from '../common/unit-collector.js';
@@ -9,7 +10,7 @@ import { NAL, unpackUnits } from './headers/nal-unit.js';
 import { BLANK_PPS, codePps, type Pps, ppsUnit } from './headers/pps.js';
 import { BLANK_HEADER, codeSliceHeader, type HeaderContext, type Slice, sliceUnit } from './headers/slice-header.js';
 import { OWN_SPS } from './headers/sps.js';
-import { ownRules } from './headers/vps.js';
+import { storedRules } from './headers/vps.js';
 import { ctbGrid } from './slice-coder.js';
 import { usualSets } from './usual-sets.js';
 
@@ -17,7 +18,7 @@ import { usualSets } from './usual-sets.js';
 export function storedContext(format: StreamFormat, interLayerPictures: number): Omit<HeaderContext, 'pps'> {
   const sps = { ...OWN_SPS, referenceSets: usualSets(format) };
   const [columns, rows] = ctbGrid(format, sps);
-  return { sps, ctbs: columns * rows, rules: ownRules(Math.min(1, interLayerPictures), interLayerPictures) };
+  return { sps, ctbs: columns * rows, rules: storedRules(interLayerPictures) };
 }
 
 /** The slices with their whole order counts (clause 8.3.1). Each frame comes once. */

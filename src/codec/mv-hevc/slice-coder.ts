@@ -24,6 +24,9 @@ export interface Candidates<T> {
   interLayer: T[][];
 }
 
+/** Which of those two sets a view is in, by the ids of the view in hand, the base view and that one (clause G.8.1.3). */
+export const sideOf = (own: number, base: number, other: number): number => Number((own - base) * (own - other) < 0);
+
 /** The two reference lists before any modification. */
 export function initialLists<T>({ before, after, longTerm, interLayer: [near, far = []] }: Candidates<T>): T[][] {
   return [

@@ -15,7 +15,7 @@ import type { Buffering } from './headers/profile.js';
 import { hdrUnits, referenceDisplaysUnit } from './headers/sei.js';
 import { type Slice, sliceUnit } from './headers/slice-header.js';
 import { MAX_REFERENCE_SETS, MAX_SPS_ID, OWN_SPS, type Sps, spsUnit } from './headers/sps.js';
-import { ownRules, vpsUnit } from './headers/vps.js';
+import { layerRules, vpsUnit } from './headers/vps.js';
 import { accessUnits } from './layers.js';
 import { MV_HEVC_STANDARD } from './presets.js';
 import { ctbGrid } from './slice-coder.js';
@@ -118,11 +118,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
   return {
     level,
     sps,
-    vps: vpsUnit(
-      sps,
-      format,
-      views.map(({ viewId }) => viewId),
-    ),
+    vps: vpsUnit(sps, format, views),
     sets: tools.map((own, layer) => [
       ...(own.size ? [spsUnit(layer ? { ...sps, id: layer, layer, vui: undefined } : sps)] : []),
       ...[...own.values()].map((pps) => ppsUnit(pps, layer)),
@@ -131,7 +127,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
     pack: ({ header, data }) =>
       sliceUnit(
         { header: { ...header, pps: tools[ownerOf(header.layer)].get(toolsOf(header.pps)) as Pps }, data },
-        { sps, ctbs: columns * rows, rules: ownRules(header.layer) },
+        { sps, ctbs: columns * rows, rules: layerRules(views, header.layer) },
       ),
   };
 }

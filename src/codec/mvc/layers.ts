@@ -6,10 +6,10 @@ import { readSlices } from './segment-stream.js';
 
 /** One view's slices in decoding order: a period's key goes ahead of the pictures that lead up to it. */
 async function* viewSlices({ format, periods, views }: LayerSource, layer: number): AsyncGenerator<Slice> {
-  const { read, predicted } = views[layer];
+  const { read, references } = views[layer];
   let leading: Slice[] = [];
   for (const [period, { start, frames }] of periods.entries()) {
-    const stored = [...readSlices(await read(period), { ...format, frames }, Number(predicted))];
+    const stored = [...readSlices(await read(period), { ...format, frames }, references.length)];
     const [key, ...rest] = stored.map(({ header, data }) => {
       const lists = header.lists.map((list) =>
         list.map((entry) => (entry.frame === undefined ? entry : { frame: start + entry.frame })),

@@ -30,8 +30,8 @@ export class PictureBuffer extends DecodedPictures<Slice, Core> {
     const { calls } = this.core;
     const picture = this.place(order, held);
     this.references.keepOnly(held);
-    for (const [i, reference] of this.interLayerReferences.entries())
-      calls.prepareReference(reference, this.interLayer[i]);
+    for (const i of new Set(lists.flat().flatMap(({ interLayer }) => interLayer ?? [])))
+      calls.prepareReference(this.interLayerReferences[i], this.interLayer[i]);
     calls.beginSlice(picture, type, qp, pps.chromaQpOffset, deblockingOffsets[0], deblockingOffsets[1]);
     for (const [list, entries] of lists.entries())
       for (const entry of entries) calls.addReference(list, this.referenceOf(entry));

@@ -35,8 +35,8 @@ export class PictureEncoder implements SegmentEncoder<Slice> {
     const header = { ...chooseHeader(this.job, this.preset, this.pps, planned), qp: core.calls.chooseSliceQp() };
     const picture = this.buffer.activate(header);
     for (const [list, entries] of header.lists.entries()) {
-      for (const [ref, { frame }] of entries.entries())
-        core.calls.setGuide(list, ref, ...guideTo(planned, frame), planned.frame - (frame ?? planned.frame));
+      for (const [ref, entry] of entries.entries())
+        core.calls.setGuide(list, ref, ...guideTo(this.job, planned, entry));
     }
     return { header, picture, data: encodeSliceData(core, picture, MACROBLOCK, this.pulse) };
   }

@@ -142,9 +142,10 @@ export function sliceUnit({ header, data }: Slice, described: SliceHeader, view?
   return packUnit({ type, isReference, view, payload: Buffer.concat([lead, data]) });
 }
 
-export const viewHeaderOf = ({ order, isKey }: PictureHeader, viewId: number): ViewHeader => ({
+/** `interView` says whether other views are predicted from this one. */
+export const viewHeaderOf = ({ order, isKey }: PictureHeader, viewId: number, interView = !viewId): ViewHeader => ({
   viewId,
   idr: order === 0,
   anchor: isKey,
-  interView: viewId === 0,
+  interView,
 });

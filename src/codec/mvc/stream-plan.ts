@@ -94,7 +94,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
     vui,
     level: Math.max(baseLevel.level, level.level),
   };
-  const predicted = views.slice(1).map((view) => view.predicted);
+  const referred = new Set(views.flatMap(({ references }) => references));
 
   async function* instants() {
     const references = views.map(() => new ReferenceFrames());
@@ -103,7 +103,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
       const units = unit.map((slice, view) => {
         const header = { ...slice.header, pps: sets[Math.min(1, view)] };
         const described = references[view].describe(header, (frame) => needs(frame, place));
-        return sliceUnit(slice, described, view ? viewHeaderOf(header, view) : undefined);
+        return sliceUnit(slice, described, view ? viewHeaderOf(header, view, referred.has(view)) : undefined);
       });
       yield { header: unit[0].header, units };
       place++;
@@ -115,12 +115,16 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
       spsUnit({ ...sps, level: baseLevel.level, buffering: bufferingFor(demands, format, baseLevel.level, 1) }),
       ppsUnit(sets[0]),
     ],
-    otherSets: predicted.length
-      ? [
-          subsetSpsUnit({ ...sps, buffering: bufferingFor(demands, format, sps.level, views.length) }, predicted),
-          ppsUnit(sets[1]),
-        ]
-      : [],
+    otherSets:
+      views.length > 1
+        ? [
+            subsetSpsUnit(
+              { ...sps, buffering: bufferingFor(demands, format, sps.level, views.length) },
+              views.slice(1),
+            ),
+            ppsUnit(sets[1]),
+          ]
+        : [],
     instants,
   };
 }

@@ -9,6 +9,7 @@ import { type CameraTrack, reduceCamera } from '../../geometry/camera.js';
 import { isSameScale } from '../../kernels/scale.js';
 import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
+import type { Lineage } from './task.js';
 import { type AnalyseTask, type GuidanceInput, type InputTask, shapeOf } from './task.js';
 
 const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
@@ -20,12 +21,16 @@ async function openLuma(source: InputTask, format: SegmentFormat, context: TaskC
   return (frame) => reduce(read(frame), { ...format, component: shapeOf(source).component });
 }
 
-export const analyse: Handler<AnalyseTask> = async ({ codec, format, source, next, base, disparity }, out, context) => {
+export const analyse: Handler<AnalyseTask> = async (
+  { codec, format, source, next, base, keysOnly, disparity },
+  out,
+  context,
+) => {
   const own = await openLuma(source, format, context);
   const following = next && (await openLuma(next, format, context));
   const job: AnalysisJob = {
     // Only luma is looked at, as if it were depth.
-    ...{ ...codedFormat(format), component: 'depth', open: next !== undefined },
+    ...{ ...codedFormat(format), component: 'depth', open: next !== undefined, keysOnly },
     read: (frame) => (following && frame === format.frames ? following(0) : own(frame)),
     base: base && (await openLuma(base, format, context)),
     disparity: disparity && {
@@ -45,22 +50,25 @@ export async function openGuidance(
   format: SegmentFormat,
   context: TaskContext,
 ): Promise<Guidance> {
-  const [first, ...others] = await mapLimited([own, ...dependents], 1, async (task): Promise<ViewForecasts> => {
+  async function openView({ own: task, dependents: heirs }: Lineage): Promise<ViewForecasts> {
     const entry = await context.open(task);
     const { width, height } = codedFormat(task.format);
-    const comparable = task !== own && format.component === 'texture' && isSameScale(task.format.scale, format.scale);
+    // The temporal filter looks for another view at no displacement, which holds only if this view has no reference.
+    const comparable =
+      !own.base &&
+      dependents.some((heir) => heir.own === task) &&
+      format.component === 'texture' &&
+      isSameScale(task.format.scale, format.scale);
     const read = comparable ? await openPictures(task.source, context) : undefined;
     return {
-      width,
-      height,
+      ...{ width, height, scale: task.format.scale, dependents: await mapLimited(heirs, 1, openView) },
       read: (frame) => entry.part(frame),
       pictures: read && ((frame) => reduce(read(frame), format)),
     };
-  });
+  }
   return {
     open: own.next !== undefined,
-    own: first,
-    dependents: others,
+    own: await openView({ own, dependents }),
     ...rest,
     rendering: rendering && {
       texture: await openLuma(rendering.texture, format, context),

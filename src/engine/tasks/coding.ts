@@ -1,7 +1,8 @@
 import { capabilitiesOf } from '../../codec/capabilities.js';
-import type { CodedFrame, EncodeJob, PictureReader } from '../../codec/codec.js';
+import type { CodedFrame, EncodeJob, InterViewReference, PictureReader } from '../../codec/codec.js';
 import { codedSize } from '../../codec/common/standard.js';
 import { standardOf } from '../../codec/standards.js';
+import { mapLimited } from '../../concurrency.js';
 import { InputError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
@@ -12,6 +13,7 @@ import { isReduced } from '../../multiview/graph.js';
 import {
   codedFormat,
   enlarge,
+  quarterSamples,
   reduce,
   reduceReference,
   type SegmentFormat,
@@ -23,11 +25,11 @@ import { type Handler, openPictures, putPicture, readPicture, type TaskContext }
 import type { DecodeTask, EncodeTask, PicturesTask, StoredTask } from './task.js';
 
 /**
- * In our own codecs a view is predicted from the base view's picture as it is coded, with what the conformance window hides.
- * Where that is not the full-size picture, a decoded base view has those too, from this index on.
+ * In our own codecs a view is predicted from another's picture as it is coded, with what the conformance window hides.
+ * Where that is not the full-size picture, a decoded reference has those too, from this index on.
  */
 function uncroppedFrom({ codec, format, prediction }: EncodeTask | StoredTask): number | undefined {
-  if (!capabilitiesOf(codec.name).uncroppedReferences || prediction) return undefined;
+  if (!capabilitiesOf(codec.name).uncroppedReferences || (prediction && !format.passedOn)) return undefined;
   const { width, height } = codedSize(standardOf(codec.name), codedFormat(format));
   const differs = isReduced(format) || width !== format.width || height !== format.height;
   return differs ? (format.keyOnly ? 1 : format.frames) : undefined;
@@ -43,7 +45,7 @@ function putUncropped(
   if (first !== undefined && uncropped) putPicture(out, first + frame, uncropped());
 }
 
-async function openBaseLayer(
+async function openUncropped(
   base: DecodeTask,
   format: SegmentFormat,
   context: TaskContext,
@@ -55,26 +57,40 @@ async function openBaseLayer(
   return (frame) => readPicture(entry, first + frame, sizes);
 }
 
-/** The base view's pictures as a dependent view is predicted from them, at that view's coded size. */
+/** From another view's full-size pictures. */
+function resized(readFull: PictureReader, format: SegmentFormat): InterViewReference {
+  let full: Picture;
+  return {
+    read(frame) {
+      full = readFull(frame);
+      return reduceReference(full, format);
+    },
+    quarterSamples: format.referenceFilter === 'quarter-sample' ? () => quarterSamples(full[0], format) : undefined,
+  };
+}
+
+/** The other views' pictures as a view is predicted from them, at its own coded size. */
 async function referencesFor(
   { codec, format, prediction }: EncodeTask | StoredTask,
   context: TaskContext,
-): Promise<Pick<EncodeJob, 'references' | 'warped'>> {
+): Promise<Pick<EncodeJob, 'references' | 'keysOnly'>> {
   if (!prediction) return {};
-  const { warp } = prediction;
-  const [base] = prediction.references;
-  const read = await openPictures(base, context);
-  const references =
-    (await openBaseLayer(base, format, context)) ?? ((frame: number) => reduceReference(read(frame), format));
-  if (!warp) return { references };
-  const readDepth = await openPictures(warp.depth, context);
-  const warped = (frame: number) =>
-    reduceReference(
-      warpReference(read(frame), readDepth(frame)[0], cameraAtFrame(warp.from, frame), cameraAtFrame(warp.to, frame)),
-      format,
-    );
-  // x264 and x265 have room for only one of the two.
-  return capabilitiesOf(codec.name).multiview ? { references, warped } : { references: warped };
+  const { warp, distances, keysOnly } = prediction;
+  const references = await mapLimited(prediction.references, 1, async (task): Promise<InterViewReference> => {
+    const read = await openUncropped(task, format, context);
+    return read ? { read } : resized(await openPictures(task, context), format);
+  });
+  if (distances) references[1].second = distances;
+  if (!warp) return { references, keysOnly };
+  const [read, readDepth] = [
+    await openPictures(prediction.references[0], context),
+    await openPictures(warp.depth, context),
+  ];
+  const readWarped = (frame: number) =>
+    warpReference(read(frame), readDepth(frame)[0], cameraAtFrame(warp.from, frame), cameraAtFrame(warp.to, frame));
+  const warped = { ...resized(readWarped, format), warped: true };
+  // x264 and x265 have room for only one picture.
+  return { references: capabilitiesOf(codec.name).multiview ? references.toSpliced(1, 0, warped) : [warped], keysOnly };
 }
 
 const bytesOf = async (segment: EncodeTask | StoredTask, context: TaskContext) => (await context.open(segment)).part(0);
@@ -145,13 +161,13 @@ export const stored: Handler<StoredTask> = async ({ file, offset, length }, out)
   return null;
 };
 
-export const decode: Handler<DecodeTask> = async ({ segment }, out, context) => {
+export const decode: Handler<DecodeTask> = async ({ segment, atCodedSize }, out, context) => {
   const { format } = segment;
   const job = { ...(await sharedJob(segment, context)), stream: await bytesOf(segment, context) };
   try {
     await context.codec(segment.codec).decode(job, (frame, coded, _, uncropped) => {
-      putPicture(out, frame, enlarge(coded, format));
-      putUncropped(out, segment, frame, uncropped);
+      putPicture(out, frame, atCodedSize ? coded : enlarge(coded, format));
+      if (!atCodedSize) putUncropped(out, segment, frame, uncropped);
     });
   } catch (error) {
     throw error instanceof InputError && segment.kind === 'stored'

@@ -4,7 +4,7 @@ import { capabilitiesOf } from '../../codec/capabilities.js';
 import { type CameraTrack, sliceTrack } from '../../geometry/camera.js';
 import type { Component } from '../../media/picture.js';
 import type { Stream, StreamGraph } from '../../multiview/graph.js';
-import { streamOf } from '../../multiview/graph.js';
+import { streamOf, streamsIn } from '../../multiview/graph.js';
 import { byComponent, type Period, partOf, type ViewSegments } from '../../multiview/scheme.js';
 import type { CodedVideoFormat } from '../../multiview/segment.js';
 import { segmentFormat } from '../../multiview/segment.js';
@@ -52,14 +52,17 @@ export function periodSegments<T extends EncodeTask | StoredTask>(
   const keysAfter = (before: number) =>
     !keyOnly && isOpen(rig, periods, before) ? periodSegments(rig, periods, before + 1, make, true) : undefined;
   const [keys, nextKeys] = [keysAfter(period - 1), keysAfter(period)];
+  const referred = new Set(streamsIn(rig.graph).flatMap(({ references }) => references));
   const made: ViewSegments<T>[] = [];
   const decodedOf = (view: number, component: Component) => decoded(partOf(made[view], component));
 
-  function predictionOf({ view, component, references, warped }: Stream): Prediction | undefined {
+  function predictionOf({ view, component, references, warped, keysOnly }: Stream): Prediction | undefined {
     if (!references.length) return undefined;
     const [first] = references;
     return {
       references: references.map((other) => decodedOf(other, component)),
+      distances: references.length > 1 ? [first - view, references[1] - view] : undefined,
+      keysOnly,
       warp: warped ? { depth: decodedOf(first, 'depth'), from: camerasOf(first), to: camerasOf(view) } : undefined,
     };
   }
@@ -67,7 +70,12 @@ export function periodSegments<T extends EncodeTask | StoredTask>(
   for (const view of rig.graph.order) {
     made[view] = byComponent(rig.withDepth, (component) => {
       const stream = streamOf(rig.graph, view, component);
-      const format = { ...segmentFormat(rig, stream, frames), ...(keyOnly && { keyOnly }) };
+      const passedOn = stream.references.length > 0 && referred.has(view);
+      const format = {
+        ...segmentFormat(rig, stream, frames),
+        ...(keyOnly && { keyOnly }),
+        ...(passedOn && { passedOn }),
+      };
       return make(
         { period, view, component },
         { format, prediction: predictionOf(stream), next: nextKeys?.[view][component] },

@@ -21,6 +21,7 @@ import { type PixelFormat, storedSizes } from '../../media/pixel-format.js';
 import type { Siting } from '../../media/presentation.js';
 import type { ProbedVideo, Seek, StoredVideo } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
+import { codedFormat } from '../../multiview/segment.js';
 import type { InputVideo } from '../../sequence/sequence.js';
 import type { DepthDoubts, Verdict } from '../../synthesis/warp-trial.js';
 
@@ -148,6 +149,9 @@ export interface DepthErrorTask {
 /** The other views' pictures from which a view is predicted. */
 export interface Prediction {
   references: DecodeTask[];
+  /** If there are two: their places along the rig, counted from the predicted view. */
+  distances?: [first: number, second: number];
+  keysOnly?: boolean;
   /** Of the first. */
   warp?: { depth: DecodeTask; from: CameraTrack; to: CameraTrack };
 }
@@ -160,16 +164,21 @@ export interface AnalyseTask {
   source: InputTask;
   /** The next period, if this one leads up to its first frame. */
   next?: InputTask;
-  /** For a predicted view: the base view. */
+  /** For a predicted view: its first reference. */
   base?: InputTask;
+  keysOnly?: boolean;
   /** Where to look in that, if the view has depth. */
   disparity?: { depth: InputTask; from: CameraTrack; to: CameraTrack };
 }
 
-/** What steers their decisions. All of it is uncoded, so it is the same for every quantizer. */
-export interface GuidanceInput {
+/** A view's look-ahead, with those of the views that inherit its errors. */
+export interface Lineage {
   own: AnalyseTask;
-  dependents: AnalyseTask[];
+  dependents: Lineage[];
+}
+
+/** What steers their decisions. All of it is uncoded, so it is the same for every quantizer. */
+export interface GuidanceInput extends Lineage {
   even?: boolean;
   options: EncoderOptions;
   rendering?: { texture: InputTask; cameras: CameraTrack; neighbours: CameraTrack[] };
@@ -206,10 +215,12 @@ export interface StoredTask extends SegmentLinks<StoredTask> {
   qp: number;
 }
 
-/** A segment's pictures at full size. */
+/** A segment's pictures. */
 export interface DecodeTask {
   kind: 'decode';
   segment: EncodeTask | StoredTask;
+  /** They are not brought back to full size. */
+  atCodedSize?: boolean;
 }
 
 /** Several views in one picture. */
@@ -345,7 +356,8 @@ export type ResultOf<T extends Task> = Results[T['kind']];
 
 export function shapeOf(task: PicturesTask): Shape {
   if (task.kind === 'render') return shapeOf(task.references[0].texture);
-  return task.kind === 'decode' ? task.segment.format : task.shape;
+  if (task.kind !== 'decode') return task.shape;
+  return task.atCodedSize ? codedFormat(task.segment.format) : task.segment.format;
 }
 
 export const planesOf = (shape: Shape): Size[] =>

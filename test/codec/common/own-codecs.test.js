@@ -13,7 +13,7 @@ import { openVideo } from '../../../dist/media/open-video.js';
 import { readMvdFile } from '../../../dist/multiview/mvd-file.js';
 import { segmentFormat } from '../../../dist/multiview/segment.js';
 import { seededRandom } from '../../../dist/random.js';
-import { cropped, randomCases, randomClip } from '../../clips.js';
+import { cropped, randomCases, randomClip, randomStructures } from '../../clips.js';
 import { digest, folder, plainPsnr, smallScene } from '../../helpers.js';
 
 const CODECS = [
@@ -78,6 +78,42 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     await expect(extract(coded.output, { layers: true, output: join(coded.out, `a.${extension}`) })).rejects.toThrow(
       reason,
     );
+  });
+
+  test("any structure, at any sizes, decodes to the encoder's pictures", async () => {
+    const scales = [1, 1, 2, 1.5, '4/3', '2x1', '1x3', 4];
+    const random = seededRandom(3);
+    const one = (list) => list[Math.floor(random() * list.length)];
+    for (const [clip, options] of randomStructures(
+      Number(process.env.MVD_FUZZ_RUNS ?? 8),
+      7,
+      1,
+      CAPABILITIES[codec].presets,
+    )) {
+      const perView = Array.from({ length: clip.views }, (_, id) => [
+        id,
+        { ...options.perView?.[id], scale: one(scales), depthScale: one(scales), qpOffset: one([0, 3, -2]) },
+      ]);
+      const source = randomClip(clip);
+      const coded = await roundTrip(source, {
+        ...{ ...options, threads: 1, perView: Object.fromEntries(perView), interView: one(['picture', 'warp']) },
+        referenceFilter: one(['lowpass', 'decimate', 'quarter-sample']),
+        downTaps: one([undefined, [1, 3, 3, 1]]),
+      });
+      expectDecoderAgrees(source, coded, clip);
+    }
+  });
+
+  test('a second reference saves bits, and prediction at keys alone costs some', async () => {
+    const source = smallScene({ width: 160, height: 112, frames: 9 });
+    const middle = async (options) =>
+      (await encode(source, { codec, preset: 'fast', qp: 28, measure: false, baseView: 1, ...options })).views[1]
+        .texture;
+    const [one, two, keys, none] = await Promise.all(
+      [{}, { perView: '3:references=1+5' }, { interViewAt: 'keys' }, { perView: '3:references=none' }].map(middle),
+    );
+    const merit = ({ bytes, psnr }) => psnr - 4 * Math.log2(bytes);
+    expect([none, keys, one, two].map(merit)).toEqual([none, keys, one, two].map(merit).sort((a, b) => a - b));
   });
 
   test('layers have the base view first, and need their base', async () => {

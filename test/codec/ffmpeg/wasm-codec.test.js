@@ -90,7 +90,7 @@ describe.for(['avc', 'hevc'])('%s', (name) => {
   test.for(settings)('a predicted stream decodes to its reconstruction with %j', async (changes) => {
     const format = { ...FORMAT, ...changes };
     const clip = busyClip(format, format.component);
-    const job = { ...format, references: (i) => clip[(i + 1) % 10] };
+    const job = { ...format, references: [{ read: (i) => clip[(i + 1) % 10] }] };
     const encoded = await collecting((onFrame) => codec.encode(job, (i) => clip[i], onFrame));
     const decoded = await collecting((onFrame) =>
       codec.decode({ ...job, raised: undefined, stream: encoded.result }, onFrame),
@@ -119,13 +119,13 @@ describe.for(['avc', 'hevc'])('%s', (name) => {
   test('a reference that differs is an error, never a wrong picture', async () => {
     const clip = busyClip(FORMAT, 'texture');
     const stream = await codec.encode(
-      { ...FORMAT, references: (i) => clip[i] },
+      { ...FORMAT, references: [{ read: (i) => clip[i] }] },
       (i) => clip[i],
       () => {},
     );
-    await expect(codec.decode({ ...FORMAT, stream, references: (i) => clip[9 - i] }, () => {})).rejects.toThrow(
-      /inter-view reference/,
-    );
+    await expect(
+      codec.decode({ ...FORMAT, stream, references: [{ read: (i) => clip[9 - i] }] }, () => {}),
+    ).rejects.toThrow(/inter-view reference/);
   });
 
   test('a failed run is a clear error, and the next run is sound', async () => {

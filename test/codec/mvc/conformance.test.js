@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decode, encode, extract } from '../../../dist/index.js';
-import { cropped, randomCases, randomClip } from '../../clips.js';
+import { cropped, randomCases, randomClip, randomStructures } from '../../clips.js';
 import { digest, ffmpeg, folder, ROOT, readJson, testWith, write } from '../../helpers.js';
 
 const { MVD_TEST_JM, MVD_TEST_JMVC, MVD_TEST_EDGE264, MVD_FUZZ_RUNS, MVD_FUZZ_SEED = 21 } = process.env;
@@ -16,6 +16,7 @@ const CASES = [
       MVD_FUZZ_RUNS ? { ...options, qp: i % 52 } : options,
     ],
   ),
+  ...randomStructures(Number(MVD_FUZZ_RUNS ?? 4), Number(MVD_FUZZ_SEED), 1, ['fast', 'medium', 'slow']),
   [{ width: 48, height: 32, frames: 1 }, { qp: 30 }],
   // Frame numbers and order counts wrap.
   [
@@ -85,7 +86,7 @@ for (const [name, decoder] of Object.entries(DECODERS)) {
 
 /** The program compares with files beside the stream. Several builds may be named, as in `PATH`. */
 testWith('edge264')('edge264 gives our pixels', async () => {
-  for (const [given, options] of CASES) {
+  for (const [given, options] of CASES.filter(([, { baseView }]) => !baseView)) {
     // It misses pixels of pictures that are one macroblock wide, where JM and FFmpeg agree with us.
     const [width, height] = [given.width, given.height].map((side) => Math.max(18, side + (side % 2)));
     const clip = { ...given, width, height, views: 2 };

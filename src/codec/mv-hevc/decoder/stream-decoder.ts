@@ -9,7 +9,14 @@ import { isIrap } from '../headers/nal-unit.js';
 import { type PictureFormat, shownRegion } from '../headers/picture-format.js';
 import { MAX_BUFFERED_PICTURES } from '../headers/profile.js';
 import type { SliceHeader } from '../headers/slice-header.js';
-import { type Candidates, finalLists, initialLists, type ReferencePicture, SliceCoder } from '../slice-coder.js';
+import {
+  type Candidates,
+  finalLists,
+  initialLists,
+  type ReferencePicture,
+  SliceCoder,
+  sideOf,
+} from '../slice-coder.js';
 import { type DecodedPicture, ReferencePictures } from './reference-pictures.js';
 import type { StreamIndex } from './stream-index.js';
 import { StreamReader, type StreamSlice } from './stream-reader.js';
@@ -74,8 +81,11 @@ class StreamDecoder {
       if (other.other) throw new Unsupported(`a view is predicted from a layer that holds ${other.other}`);
       const decoded = this.instant.get(other.id);
       if (!decoded) throw damaged('a picture refers to a view that is not there');
-      const between = (layer.viewId - vps.layers[0].viewId) * (layer.viewId - other.viewId) < 0;
-      sets[Number(between)].push({ picture: decoded.picture, order: 0, longTerm: true });
+      sets[sideOf(layer.viewId, vps.layers[0].viewId, other.viewId)].push({
+        picture: decoded.picture,
+        order: 0,
+        longTerm: true,
+      });
     }
     return sets;
   }

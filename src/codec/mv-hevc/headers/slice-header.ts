@@ -66,7 +66,7 @@ export interface LayerRules {
   oneActive: boolean;
   /** Whether an IDR picture states its order count. */
   idrHasOrder: boolean;
-  /** How many pictures each gives: one, or with its warped twin, which no standard has, two. */
+  /** How many pictures each gives: one in a conforming stream, and up to three in a stored period. */
   picturesEach: number;
 }
 

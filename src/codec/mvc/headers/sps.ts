@@ -66,9 +66,9 @@ function writeSequenceData(bits: Bits, profile: number, sps: Sps): void {
 export const spsUnit = (sps: Sps): Buffer =>
   parameterSetUnit(NAL.sps, (bits) => writeSequenceData(bits, PROFILE.high, sps));
 
-/** `predicted` says of each view but the base whether it refers to that. A view's id is its place in the stream. */
-export function subsetSpsUnit(sps: Sps, predicted: boolean[]): Buffer {
-  const others = predicted.length;
+/** `views` are all but the base. A view's id is its place in the stream. */
+export function subsetSpsUnit(sps: Sps, views: { references: number[]; keysOnly?: boolean }[]): Buffer {
+  const others = views.length;
   return parameterSetUnit(NAL.subsetSps, (bits) => {
     const writeIds = () => {
       bits.ue(others);
@@ -78,8 +78,9 @@ export function subsetSpsUnit(sps: Sps, predicted: boolean[]): Buffer {
     bits.flag(true); // bit_equal_to_one
     writeIds();
     // For anchors and then for the other pictures: the number of views in each list, and their ids.
-    for (const refers of [...predicted, ...predicted])
-      for (const value of refers ? [1, 0, 1, 0] : [0, 0]) bits.ue(value);
+    const anchors = views.map(({ references }) => references);
+    for (const ids of [...anchors, ...views.map(({ references, keysOnly }) => (keysOnly ? [] : references))])
+      for (const value of [ids.length, ...ids, ids.length, ...ids]) bits.ue(value);
     // One level, for the one operation point at which all views are shown.
     bits.ue(0);
     bits.u(8, sps.level);
