@@ -1,7 +1,6 @@
 /** How far decoded depth lies from the distances that were given. */
 
-import { decoded } from '../engine/tasks/structure.js';
-import type { DepthErrorTask, EncodeTask, InputTask, ResultOf } from '../engine/tasks/task.js';
+import type { DepthErrorTask, InputTask, PicturesTask, ResultOf } from '../engine/tasks/task.js';
 import type { NearnessRange } from '../media/depth-levels.js';
 import { asStored } from '../media/eyes.js';
 import type { StoredVideo } from '../media/video.js';
@@ -15,11 +14,11 @@ export function distancesOf(depth: Video | undefined): StoredVideo | undefined {
     : undefined;
 }
 
-export function depthErrorTask(video: StoredVideo, distances: InputTask, segment: EncodeTask): DepthErrorTask {
+export function depthErrorTask(video: StoredVideo, distances: InputTask, depth: PicturesTask): DepthErrorTask {
   const { width, height } = asStored(video);
   return {
     kind: 'depthError',
-    decoded: decoded(segment),
+    decoded: depth,
     distances,
     stored: { width, height },
     levels: video.levels as NearnessRange,

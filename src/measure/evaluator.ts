@@ -21,7 +21,7 @@ export class PointEvaluator {
     /** May be shared with other evaluators, to count their encodes together. */
     private readonly streams = new Set<string>(),
   ) {
-    if (experiment.header.withDepth && !experiment.virtual.length && !experiment.captured.length) {
+    if (experiment.header.withDepth && !experiment.renders) {
       throw new InputError(
         `${experiment.sequence.name}: depth is judged by views rendered between two coded ones, and only one is coded; add one to --views, or use --reach or --quality captured`,
       );

@@ -4,7 +4,7 @@ import type { Pacing } from '../codec/codec.js';
 import type { Scale } from '../kernels/scale.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import type { ViewSegments } from '../multiview/scheme.js';
-import { clamp, sum } from '../numbers.js';
+import { clamp, mean, sum } from '../numbers.js';
 
 export const QUALITY_MEASURES = ['all', 'synth', 'captured'] as const;
 export type QualityMeasure = (typeof QUALITY_MEASURES)[number];
@@ -42,10 +42,20 @@ export interface StreamResult {
   kbps: number;
   /** Against the input, at full size. Luma PSNR, unless a measurement has texture in another metric. */
   psnr: number;
+  /** Of texture: the PSNR of each chroma plane. */
+  psnrU?: number;
+  psnrV?: number;
   /** The mean over frames of the base QP. */
   qp: number;
   /** The bytes of each intra period. */
   periodBytes: number[];
+}
+
+/** From each period's PSNR by chroma plane and frame. Depth has none. */
+export function chromaOf(periods: number[][][]): Pick<StreamResult, 'psnrU' | 'psnrV'> {
+  if (!periods[0]?.length) return {};
+  const [psnrU, psnrV] = [0, 1].map((plane) => mean(periods.flatMap((planes) => planes[plane])));
+  return { psnrU, psnrV };
 }
 
 export interface ViewResult extends ViewSegments<StreamResult> {
@@ -91,7 +101,10 @@ export interface AnyPoint extends RatePoint {
   /** For depth that came as distance, in its stored unit. */
   depthMae?: number;
   depthRmse?: number;
-  /** Without depth: each view's own quality, by its id. */
+  /** In a comparison: the coded views' mean PSNR in each chroma plane. */
+  psnrU?: number;
+  psnrV?: number;
+  /** Without depth, and in a comparison: each coded view's own quality, by its id. */
   psnrViews?: Record<string, number>;
   /** From a search without depth: the dB between its best and its worst view. */
   gap?: number;

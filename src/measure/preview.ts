@@ -29,7 +29,8 @@ function forReport(preview: Preview, { sequence }: RigJudge): Preview {
 
 /** The middle rendered view of the first gap, or the first captured one if those are what is measured. */
 export async function renderedPreview(experiment: RigJudge, plan: Plan): Promise<Preview> {
-  const { engine, captured, virtual, conditions } = experiment;
+  const { engine, judge, conditions } = experiment;
+  const { captured, virtual } = judge;
   const target =
     captured[captured.length >> 1] ?? virtual[experiment.sequence.reach ? 0 : (conditions.virtual - 1) >> 1];
   const render = async (inputs: ReferenceInput[]) => {
@@ -44,10 +45,10 @@ export async function renderedPreview(experiment: RigJudge, plan: Plan): Promise
   };
   const preview = {
     label: `view ${target.label}`,
-    picture: await render(experiment.references(target, 0, experiment.segments(plan, 0))),
+    picture: await render(judge.references(target, 0, experiment.decodedViews(plan, 0))),
     reference: captured.length
       ? await fetchPicture(engine, experiment.source(target.view?.texture, 0))
-      : await render(experiment.references(target, 0)),
+      : await render(judge.references(target, 0)),
     referenceLabel: captured.length ? 'as captured' : 'rendered from the uncoded input',
   };
   return forReport(preview, experiment);

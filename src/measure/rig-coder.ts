@@ -4,55 +4,35 @@ import { capabilitiesOf } from '../codec/capabilities.js';
 import type { CodecId, CodedFrame } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
+import { keyOf } from '../engine/tasks/address.js';
 import { isOpen, periodSegments } from '../engine/tasks/structure.js';
-import type { EncodeTask, GuidanceInput, InputTask, SegmentResult } from '../engine/tasks/task.js';
-import type { Metric } from '../kernels/metrics.js';
+import type { EncodeTask, GuidanceInput, SegmentResult } from '../engine/tasks/task.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
 import type { StreamGraph } from '../multiview/graph.js';
 import { graphOf, streamOf } from '../multiview/graph.js';
 import { headerBytes, MvdWriter, recordBytes } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
-import {
-  byComponent,
-  componentsOf,
-  type Period,
-  partOf,
-  partsOf,
-  periodsOf,
-  type Scheme,
-  type ViewSegments,
-} from '../multiview/scheme.js';
+import { byComponent, partOf, partsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
-import {
-  type CodedView,
-  codedViews,
-  hasDepth,
-  isCoded,
-  originFor,
-  type Sequence,
-  type Video,
-} from '../sequence/sequence.js';
+import { hasDepth, isCoded, originFor, type Sequence } from '../sequence/sequence.js';
 import { type GuidedRig, periodGuidance } from './guidance.js';
+import type { Yardstick } from './judge.js';
 import {
   type AnyPoint,
   type Coded,
+  chromaOf,
   constantPlan,
   offsetQuantizer,
   type Plan,
-  type QualityMeasure,
   type StreamResult,
 } from './measurement.js';
-import { sourcesOf } from './sources.js';
+import { RigReader } from './rig-reader.js';
 
-export interface Conditions {
+export interface Conditions extends Yardstick {
   scheme: Scheme;
   codec: CodecId;
   maxQp: number;
-  /** Rendered views in each gap. */
-  virtual: number;
-  quality: QualityMeasure;
-  metric: Metric;
   viewOffset: number;
   /** The streams go into a movie, whose bytes then make the rate. */
   movie?: boolean;
@@ -71,32 +51,27 @@ interface SegmentFigures {
   bytes: number;
   /** For each frame. */
   psnr: number[];
+  chroma?: number[][];
   qps: number[];
 }
 
-export class RigCoder {
-  readonly views: CodedView[];
+export class RigCoder extends RigReader {
   readonly graph: StreamGraph;
-  readonly components: readonly Component[];
-  readonly periods: Period[];
   readonly header: MvdHeader;
   /** What the file has besides its records. */
   readonly headerBytes: number;
   private readonly rig: GuidedRig;
   private readonly guidance: ViewSegments<GuidanceInput>[][] = [];
-  private readonly sources = new Map<Video, InputTask[]>();
 
   protected constructor(
-    readonly engine: Engine,
-    readonly sequence: Sequence,
+    engine: Engine,
+    sequence: Sequence,
     readonly conditions: Conditions,
   ) {
+    super(engine, sequence, conditions.scheme.intraPeriod);
     const { name, width, height, fps, frames, views, presentation } = sequence;
     const { scheme, viewOffset, movie } = conditions;
     const [colour, withDepth] = [notableTags(sequence.colour), views.some(hasDepth)];
-    this.views = codedViews(sequence);
-    this.components = componentsOf(withDepth);
-    this.periods = periodsOf(frames, scheme.intraPeriod);
     const graph = graphOf(
       scheme,
       this.views.map(({ id }) => id),
@@ -123,16 +98,6 @@ export class RigCoder {
       : headerBytes(this.header);
   }
 
-  /** Reads the coded views, and `others`. */
-  protected async read(others: Video[]): Promise<void> {
-    const { engine, sequence, conditions } = this;
-    await Promise.all(
-      [...this.views.flatMap(partsOf), ...others].map(async (video) =>
-        this.sources.set(video, await sourcesOf(engine, video, sequence, conditions.scheme.intraPeriod)),
-      ),
-    );
-  }
-
   /** `plan`, with each stream's offset added. */
   withOffset(plan: Plan): Plan {
     return (view, component, period) => {
@@ -147,10 +112,6 @@ export class RigCoder {
 
   kbps(bytes: number): number {
     return kbpsOf(bytes, this.sequence);
-  }
-
-  source(video: Video | undefined, period: number): InputTask {
-    return (this.sources.get(video as Video) as InputTask[])[period];
   }
 
   private guidanceOf(period: number): ViewSegments<GuidanceInput>[] | undefined {
@@ -183,11 +144,6 @@ export class RigCoder {
     return partOf(this.segments(plan, period)[view], component);
   }
 
-  /** Periods go in order, a few at a time, so that pictures are used while they are still in the cache. */
-  protected overPeriods<T>(work: (period: number) => Promise<T>, periods = count(this.periods.length)): Promise<T[]> {
-    return mapLimited(periods, Math.max(3, this.engine.slots), work);
-  }
-
   /** Whether the period before is predicted from this one's first picture. */
   sharesKey(period: number): boolean {
     return isOpen(this.rig, this.periods, period - 1);
@@ -209,13 +165,15 @@ export class RigCoder {
 
   private async codeOne(task: EncodeTask): Promise<SegmentFigures> {
     const result = await this.engine.run(task);
-    return { bytes: recordBytes(result.bytes), psnr: result.psnr, qps: framesOf(task, result).map(({ qp }) => qp) };
+    const { bytes, psnr, chroma } = result;
+    return { bytes: recordBytes(bytes), psnr, chroma, qps: framesOf(task, result).map(({ qp }) => qp) };
   }
 
   private summarize(segments: SegmentFigures[]): StreamResult {
     const periodBytes = segments.map(({ bytes }) => bytes);
     const [psnr, qp] = [mean(segments.flatMap((own) => own.psnr)), mean(segments.flatMap(({ qps }) => qps))];
-    return { bytes: sum(periodBytes), kbps: this.kbps(sum(periodBytes)), psnr, qp, periodBytes };
+    const chroma = chromaOf(segments.flatMap((own) => (own.chroma ? [own.chroma] : [])));
+    return { bytes: sum(periodBytes), kbps: this.kbps(sum(periodBytes)), psnr, ...chroma, qp, periodBytes };
   }
 
   async codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult> {
@@ -241,6 +199,14 @@ export class RigCoder {
     }));
     const bytes = this.headerBytes + sum(views.flatMap(partsOf).map((stream) => stream.bytes));
     return { bytes, kbps: this.kbps(bytes), views };
+  }
+
+  /** What coding a plan takes, with its look-ahead. A result from the cache counts as it did when it was made. */
+  async seconds(plan: Plan): Promise<number> {
+    const encodes = count(this.periods.length).flatMap((period) => this.segments(plan, period).flatMap(partsOf));
+    const tasks = encodes.flatMap((task) => [task, task.key ?? [], task.guidance?.own ?? []].flat());
+    const different = [...new Map(tasks.map((task) => [keyOf(task), task])).values()];
+    return sum(await mapLimited(different, this.engine.slots, async (task) => (await this.engine.run(task)).seconds));
   }
 
   readStream(task: EncodeTask): Promise<Uint8Array> {

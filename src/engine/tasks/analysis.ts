@@ -9,6 +9,7 @@ import { type CameraTrack, reduceCamera } from '../../geometry/camera.js';
 import { isSameScale } from '../../kernels/scale.js';
 import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
+import { stopwatch } from './stopwatch.js';
 import type { Lineage } from './task.js';
 import { type AnalyseTask, type GuidanceInput, type InputTask, shapeOf } from './task.js';
 
@@ -39,10 +40,11 @@ export const analyse: Handler<AnalyseTask> = async (
       to: atCodedSize(disparity.to, format),
     },
   };
+  const seconds = stopwatch(codec);
   inCore(job, () =>
     analyseSegment(standardOf(codec.name), job, (frame, forecasts) => out.put(frame, forecasts), context.pulse),
   );
-  return null;
+  return { seconds: seconds() };
 };
 
 export async function openGuidance(

@@ -8,7 +8,7 @@ import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import { isSameScale } from '../../kernels/scale.js';
-import { type Picture, type Plane, planeSizes } from '../../media/picture.js';
+import { type Picture, pictureBytes, planeSizes } from '../../media/picture.js';
 import { isReduced } from '../../multiview/graph.js';
 import {
   codedFormat,
@@ -22,7 +22,9 @@ import {
 import type { EntryWriter } from '../cache/entry.js';
 import { openGuidance } from './analysis.js';
 import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
+import { stopwatch } from './stopwatch.js';
 import type { DecodeTask, EncodeTask, PicturesTask, StoredTask } from './task.js';
+import { shapeOf } from './task.js';
 
 /**
  * In our own codecs a view is predicted from another's picture as it is coded, with what the conformance window hides.
@@ -104,26 +106,29 @@ async function sharedJob(segment: EncodeTask | StoredTask, context: TaskContext)
   };
 }
 
-/** The most luma that is held for frames on their way through an encoder. Some take in a whole period first. */
+/** The most that is held for frames on their way through an encoder. Some take in a whole period first. */
 const HELD_BYTES = 64 << 20;
 
-/** Frames come back from an encoder late and out of order, so each one's luma is held until it is measured. */
+/** Frames come back from an encoder late and out of order, so each one is held until it is measured. */
 async function openSource(source: PicturesTask, context: TaskContext) {
   const read = await openPictures(source, context);
-  const readAgain = await openPictures(source, context, 1);
-  const held = new Map<number, Plane>();
+  const readAgain = await openPictures(source, context);
+  const shape = shapeOf(source);
+  const held = new Map<number, Picture>();
   return {
     read(frame: number): Picture {
       const picture = read(frame);
-      const [luma] = picture;
-      if ((held.size + 1) * luma.data.length <= HELD_BYTES)
-        held.set(frame, { ...luma, data: new Uint8Array(luma.data) });
+      if ((held.size + 1) * pictureBytes(shape, shape.component) <= HELD_BYTES)
+        held.set(
+          frame,
+          picture.map(({ width, height, data }) => ({ width, height, data: new Uint8Array(data) })),
+        );
       return picture;
     },
-    takeLuma(frame: number): Plane {
-      const luma = held.get(frame) ?? readAgain(frame)[0];
+    take(frame: number): Picture {
+      const picture = held.get(frame) ?? readAgain(frame);
       held.delete(frame);
-      return luma;
+      return picture;
     },
   };
 }
@@ -135,25 +140,28 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
     key: task.key && (await bytesOf(task.key, context)),
     guidance: task.guidance && (await openGuidance(task.guidance, format, context)),
   };
-  const { read, takeLuma } = await openSource(task.source, context);
+  const { read, take } = await openSource(task.source, context);
   const decodedTask: DecodeTask = { kind: 'decode', segment: task };
   const decoded = context.create(decodedTask);
-  const psnr: number[] = [];
+  const planes = planeSizes(format, format.component).map((): number[] => []);
   const frames: CodedFrame[] = [];
-  const stream = await context.codec(task.codec).encode(
+  const codec = context.codec(task.codec);
+  const seconds = stopwatch(task.codec);
+  const stream = await codec.encode(
     job,
     (frame) => reduce(read(frame), format),
     (frame, coded, spent, uncropped) => {
       if (spent) frames[frame] = spent;
       const picture = enlarge(coded, format);
       putPicture(decoded, frame, picture);
-      psnr[frame] = planePsnr(picture[0], takeLuma(frame));
+      for (const [i, plane] of take(frame).entries()) planes[i][frame] = planePsnr(picture[i], plane);
       putUncropped(decoded, task, frame, uncropped);
     },
   );
   context.commit(decoded, decodedTask);
   out.put(0, stream);
-  return { bytes: stream.length, psnr, ...(frames.length > 0 && { frames }) };
+  const [psnr, ...chroma] = planes;
+  return { bytes: stream.length, psnr, chroma, seconds: seconds(), ...(frames.length > 0 && { frames }) };
 };
 
 export const stored: Handler<StoredTask> = async ({ file, offset, length }, out) => {

@@ -3,7 +3,9 @@ import { mapLimited } from '../../concurrency.js';
 import { packViews } from '../../display/layout.js';
 import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
 import { ivPsnr } from '../../kernels/iv-psnr.js';
+import { planePsnr } from '../../kernels/psnr.js';
 import { type Picture, planeSizes } from '../../media/picture.js';
+import { count } from '../../numbers.js';
 import { type Renderer, sharedRenderer } from '../../synthesis/renderer.js';
 import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
 import {
@@ -82,14 +84,14 @@ export const measure: Handler<MeasureTask> = async ({ references, against, captu
   return sums;
 };
 
-export const judge: Handler<JudgeTask> = async ({ decoded, source }, _, context) => {
+export const judge: Handler<JudgeTask> = async ({ metric, decoded, source }, _, context) => {
   const [ours, truth] = [await openPictures(decoded, context), await openPictures(source, context)];
-  let total = 0;
-  for (let frame = 0; frame < shapeOf(source).frames; frame++) {
+  const frames = count(shapeOf(source).frames).map((frame) => {
     context.pulse();
-    total += ivPsnr(ours(frame), truth(frame));
-  }
-  return total;
+    const [a, b] = [ours(frame), truth(frame)];
+    return metric === 'psnr' ? a.map((plane, i) => planePsnr(plane, b[i])) : [ivPsnr(a, b)];
+  });
+  return frames[0].map((__, plane) => frames.map((figures) => figures[plane]));
 };
 
 export async function openPacked(

@@ -139,7 +139,7 @@ export type InputTask = SourceTask | ReadTask | PickTask | EstimatedTask | Rende
 /** The error of decoded depth against the distances that it was made from. */
 export interface DepthErrorTask {
   kind: 'depthError';
-  decoded: DecodeTask;
+  decoded: PicturesTask;
   /** As floats, at the size `stored`. */
   distances: InputTask;
   stored: Size;
@@ -258,10 +258,11 @@ export interface MeasureTask {
   captured: { cameras: CameraTrack; texture: InputTask }[];
 }
 
-/** The IV-PSNR of a coded view. */
+/** The quality of decoded pictures against their source. */
 export interface JudgeTask {
   kind: 'judge';
-  decoded: DecodeTask;
+  metric: Metric;
+  decoded: PicturesTask;
   source: PicturesTask;
 }
 
@@ -314,8 +315,11 @@ export interface SegmentResult {
   bytes: number;
   /** Luma, at full size, for each frame. */
   psnr: number[];
+  /** The same for each chroma plane. */
+  chroma: number[][];
   /** From our own codecs. */
   frames?: CodedFrame[];
+  seconds: number;
 }
 
 interface Results {
@@ -337,14 +341,14 @@ interface Results {
   /** The entry's one part is the stream. */
   encode: SegmentResult;
   stored: null;
-  analyse: null;
+  analyse: { seconds: number };
   decode: null;
   render: null;
   write: null;
   read: null;
   pick: null;
-  /** The sum over frames. */
-  judge: number;
+  /** By plane and frame. A metric of whole pictures has one plane. */
+  judge: number[][];
   /** The figures are the first moment's, and the verdict is that of `moment`. */
   trial: Verdict & { psnr: number; psnrUnwarped: number; moment: number };
   survey: DepthSurvey | null;
