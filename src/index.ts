@@ -35,9 +35,11 @@ export type {
   Measurement,
   OptimizeResult,
   RateControlReport,
+  ScoreResult,
   SequenceInfo,
   Verification,
 } from './api/results.js';
+export { score } from './api/score.js';
 export { STUDY_NAMES, type StudyResult, study } from './api/study.js';
 export { type SynthOptions, type SynthResult, synth } from './api/synth.js';
 export { type ViewOptions, type ViewResult, view } from './api/view.js';
@@ -52,6 +54,7 @@ export type { OptimizeOptions } from './experiment/optimize.js';
 export type { Progress } from './experiment/options.js';
 export type { PsnrResult } from './experiment/psnr.js';
 export { type NamedScheme, SCHEMES } from './experiment/schemes.js';
+export type { ScoreOptions } from './experiment/score.js';
 // Kernels on pictures in memory.
 export { type Camera, interpolateCamera } from './geometry/camera.js';
 export { ivPsnr } from './kernels/iv-psnr.js';

@@ -2,7 +2,8 @@ import { type CompareOptions, compareShape, runComparison } from '../experiment/
 import { Lab } from '../experiment/lab.js';
 import { settle } from '../experiment/options.js';
 import type { Scale } from '../kernels/scale.js';
-import { compareSections, compareTable } from '../report/compare-report.js';
+import { compareSections } from '../report/compare-report.js';
+import { comparedPointsTable, compareTable } from '../report/compare-tables.js';
 import { ReportFolder } from '../report/folder.js';
 import type { CompareResult, UsualRatio } from './results.js';
 
@@ -16,12 +17,13 @@ export async function compare<Depth extends boolean = true, Ratio extends Scale 
   return Lab.run(settings, async (lab) => {
     const sequences = await lab.sequences(names, settings);
     const folder =
-      settings.out && new ReportFolder(settings.out, 'compare.csv', [...lab.inputs, settings.codec], settings.metric);
+      settings.out &&
+      new ReportFolder(settings.out, ['compare.csv', 'points.csv'], [...lab.inputs, settings.codec], settings.metric);
     const { result, previews } = await runComparison(lab, names, sequences, settings);
     if (folder)
       await folder.write(
         result,
-        compareTable(result),
+        [compareTable(result), comparedPointsTable(result)],
         `Schemes against ${result.anchor}`,
         compareSections(result, previews),
       );

@@ -32,13 +32,18 @@ export async function optimize<Depth extends boolean = true, Ratio extends Scale
   return Lab.run(settings, async (lab) => {
     const sequence = await lab.sequence(source, settings);
     const folder = settings.out
-      ? new ReportFolder(settings.out, 'points.csv', [...sequence.inputs, settings.codec], settings.metric)
+      ? new ReportFolder(settings.out, ['points.csv'], [...sequence.inputs, settings.codec], [settings.metric])
       : undefined;
     const result = await runOptimization(lab, source, sequence, settings);
     if (folder) {
       const shown = result.curve[(result.curve.length - 1) >> 1];
       const previews = await previewsAt(await lab.experiment(sequence, { ...settings, ...shown }), shown);
-      await folder.write(result, pointsTable(result), optimizeTitle(result), optimizeSections(result, shown, previews));
+      await folder.write(
+        result,
+        [pointsTable(result)],
+        optimizeTitle(result),
+        optimizeSections(result, shown, previews),
+      );
     }
     return result as OptimizeResult<Depth, Ratio>;
   });

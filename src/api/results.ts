@@ -11,6 +11,7 @@ import type { Encoded } from '../experiment/encode.js';
 import type { FitResult as Fitted, Verification as Verified } from '../experiment/fit.js';
 import type { FileFacts, SequenceFacts } from '../experiment/info.js';
 import type { Optimized } from '../experiment/optimize.js';
+import type { Scored } from '../experiment/score.js';
 import type { Scale } from '../kernels/scale.js';
 import type {
   Measurement as Measured,
@@ -67,3 +68,5 @@ export type MeasuredPoint<Ratio extends Scale = UsualRatio> = WithRatio<PointWit
 export type ChoiceSummary<P = MeasuredPoint> = Choices<P>;
 export type FitResult<Ratio extends Scale = UsualRatio> = WithRatio<Fitted, Ratio>;
 export type Verification<Ratio extends Scale = UsualRatio> = WithRatio<Verified, Ratio>;
+/** Its `qd` is only a label, and may be null with depth too. */
+export type ScoreResult<Depth extends boolean = true> = Figures<Omit<Scored, 'qd'>, Depth> & Pick<Scored, 'qd'>;

@@ -59,7 +59,7 @@ export async function study(
     const sequences = await lab.sequences(names, settings);
     for (const sequence of sequences) requireDepth(sequence, 'a study');
     const folder =
-      settings.out && new ReportFolder(settings.out, 'study.csv', [...lab.inputs, settings.codec], settings.metric);
+      settings.out && new ReportFolder(settings.out, ['study.csv'], [...lab.inputs, settings.codec], [settings.metric]);
     const { tables, notes, charts, crops, data } = await run({ lab, sources: names, sequences, settings });
     const summaries = sequences.map((sequence, i) => summarize(sequence, names[i]));
     const deciding = Object.fromEntries(
@@ -81,7 +81,7 @@ export async function study(
       { paragraphs: result.notes, charts, crops },
       { heading: 'To repeat this run', code: result.command },
     ];
-    if (folder) await folder.write(result, tables[0], title, sections);
+    if (folder) await folder.write(result, [tables[0]], title, sections);
     return result;
   });
 }

@@ -1,7 +1,10 @@
 import type { Command } from 'commander';
+import { InputError } from '../errors.js';
 import type { Progress } from '../experiment/options.js';
+import type { TableFormat } from '../report/paper-tables.js';
+import { TABLE_FORMATS } from '../report/paper-tables.js';
 import { printable } from '../report/table.js';
-import { type Flag, optionsOf } from './flags.js';
+import { type Flag, FORMAT, optionsOf } from './flags.js';
 import { ProgressDisplay } from './progress.js';
 
 export interface Hooks {
@@ -20,7 +23,7 @@ export interface CommandSpec<Result> {
   /** `options` is as it came from the command line, and is checked by the API. */
   run(operands: string[], options: never, hooks: Hooks): Result | Promise<Result>;
   /** Paragraphs for a person to read. */
-  text(result: Result): string[];
+  text(result: Result, format: TableFormat): string[];
 }
 
 export type Registration = (program: Command, signal: AbortSignal) => void;
@@ -42,7 +45,13 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
       `\nExamples:\n${spec.examples.map((example) => `  mvd ${spec.name} ${example}`.trimEnd()).join('\n')}`,
     );
     sub.action(async () => {
-      const { json, quiet, ...options } = sub.opts();
+      const { json, quiet, ...all } = sub.opts();
+      const { format = 'text', ...rest } = own.includes(FORMAT) ? all : {};
+      const options = own.includes(FORMAT) ? rest : all;
+      if (!Object.hasOwn(TABLE_FORMATS, format) || (json && format !== 'text'))
+        throw new InputError(
+          `--format: choose ${Object.keys(TABLE_FORMATS).join(', ')}, and do not give --json with it`,
+        );
       const display = new ProgressDisplay(Boolean(quiet));
       try {
         const result = await spec.run(sub.args, options as never, {
@@ -52,7 +61,7 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
         });
         display.close();
         process.stdout.write(
-          `${json ? JSON.stringify(result, null, 2) : printable(spec.text(result).filter(Boolean).join('\n\n'))}\n`,
+          `${json ? JSON.stringify(result, null, 2) : printable(spec.text(result, format).filter(Boolean).join('\n\n'))}\n`,
         );
       } finally {
         display.close();

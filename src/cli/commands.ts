@@ -2,7 +2,7 @@
 import type { Registration } from './command.js';
 
 const GROUPS: [names: string[], load: () => Promise<{ COMMANDS: Registration[] }>][] = [
-  [['optimize', 'compare', 'fit', 'study', 'bench'], () => import('./experiment-commands.js')],
+  [['optimize', 'compare', 'score', 'fit', 'study', 'bench'], () => import('./experiment-commands.js')],
   [['encode', 'decode', 'extract'], () => import('./coding-commands.js')],
   [['depth', 'synth'], () => import('./view-commands.js')],
   [['view'], () => import('./viewer-command.js')],

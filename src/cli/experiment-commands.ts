@@ -4,20 +4,24 @@ import { type BenchOptions, bench } from '../api/bench.js';
 import { compare } from '../api/compare.js';
 import { fit } from '../api/fit.js';
 import { optimize } from '../api/optimize.js';
+import { score } from '../api/score.js';
 import { STUDY_NAMES, study } from '../api/study.js';
 import { benchText } from '../bench/text.js';
 import type { CompareOptions } from '../experiment/compare.js';
 import type { FitOptions, FitResult } from '../experiment/fit.js';
 import type { OptimizeOptions } from '../experiment/optimize.js';
 import { SCHEMES } from '../experiment/schemes.js';
-import type { Metric } from '../kernels/metrics.js';
-import { compareNotes, compareTable } from '../report/compare-report.js';
+import type { ScoreOptions } from '../experiment/score.js';
+import { compareNotes, timingNotes } from '../report/compare-report.js';
+import { compareTables, figuresOf } from '../report/compare-tables.js';
+import { scoreText } from '../report/encode-text.js';
 import { metricNote } from '../report/metric.js';
 import { curveTable, optimizeSummary } from '../report/optimize-report.js';
+import { notesIn, TABLE_FORMATS } from '../report/paper-tables.js';
 import { tableOf, toText } from '../report/table.js';
 import type { StudyOptions } from '../study/study.js';
 import { command, type Hooks } from './command.js';
-import { CHOOSE, EXPERIMENT, SEARCH, SELECTION, SEQUENCE } from './flags.js';
+import { CHOOSE, EXPERIMENT, FORMAT, MEASURE_IN_SEVERAL, RUN, SEARCH, SELECTION, SEQUENCE } from './flags.js';
 
 function announce<T>(result: T, out: string | undefined, hooks: Hooks): T {
   if (out) hooks.onNotice(`the report is ${join(out, 'report.html')}`);
@@ -67,28 +71,66 @@ export const COMMANDS = [
     operands: [['<sequences...>', SEQUENCE]],
     flags: {
       Options: [
-        ['--scheme <scheme>', `once for each: ${Object.keys(SCHEMES).join(', ')}, or NAME:option=value,…`, 'repeated'],
+        [
+          '--scheme <scheme>',
+          `once for each: ${Object.keys(SCHEMES).join(', ')}, NAME:option=value,…, or a folder of points from "mvd score"`,
+          'repeated',
+        ],
         ['--anchor <scheme>', 'default: simulcast'],
-        ['--qps <list>', 'default: 26,31,36,41', 'numbers'],
-        ['--qd-model <model>', 'QD from each QP (default: QD = QP)'],
+        ['--qps <list>', 'QPs (default: 26,31,36,41), or pairs of QP and QD, such as 25/34,30/39,35/42,40/45', 'pairs'],
+        ['--qd-model <model>', 'QD from each QP (default: QD = QP); a scheme may have its own qd-model and qps'],
         ['--optimized', 'take each scheme at its own optimized curve, not at --qps'],
         ['--method <name>', 'pchip (default), cubic or akima'],
-        ['--out <dir>', 'a folder for result.json, compare.csv and report.html'],
+        ['--out <dir>', 'a folder for report.html, result.json, compare.csv, points.csv, tables.tex and tables.md'],
+        FORMAT,
       ],
       'With --optimized': SEARCH,
       ...EXPERIMENT,
+      Measuring: MEASURE_IN_SEVERAL,
     },
     examples: [
       'demo demo-arc --scheme picture --scheme warp --out mvd-out',
       'kendo/ --anchor picture --scheme scheme1 --scheme scheme2 --depth-scale 2',
       'kendo/ --scheme soft:dependent-scale=2,down-taps=1,2,1 --optimized',
+      'kendo/ --codec mv-hevc --anchor 3d-hevc:points=htm/ --scheme picture --qps 25/34,30/39,35/42,40/45',
     ],
     run: async (sequences, options: CompareOptions, hooks) =>
       announce(await compare<boolean>(sequences, { ...options, ...hooks }), options.out, hooks),
-    text: (result) => [
-      toText(compareTable(result)),
-      [...compareNotes(result), metricNote(result.settings.metric as Metric)].join('\n'),
+    text(result, format) {
+      const metrics = figuresOf(result).map(({ metric }) => metric);
+      const notes = [...compareNotes(result), ...timingNotes(result), metricNote(...metrics)];
+      return [...compareTables(result).map(TABLE_FORMATS[format]), notesIn(format, notes)];
+    },
+  }),
+  command({
+    name: 'score',
+    description: 'judge what another codec decoded, as encode judges its own, to get a point for compare',
+    operands: [
+      ['<source>', SEQUENCE],
+      ['<decoded>', "the same, or a folder of YUV files named as decode or HTM's decoder names them"],
     ],
+    flags: {
+      Options: [
+        [
+          '--streams <files...>',
+          'the coded files, whose bytes together make the rate (default: <decoded>, if it is one coded file)',
+        ],
+        ['--kbps <n>', 'or else the rate, in kbit/s', 'number'],
+        ['-o, --output <file>', 'a .json file for the point'],
+        ['--qp <n>', "for the record: the other encoder's QP", 'number'],
+        ['--qd <n>', 'its QD', 'number'],
+        ['--seconds <n>', 'its CPU time', 'number'],
+      ],
+      Sequence: SELECTION,
+      Measuring: MEASURE_IN_SEVERAL,
+      Running: RUN,
+    },
+    examples: [
+      'kendo/ decoded-25/ --streams qp25.bin --qp 25 --qd 34 -o htm/kendo-25.json',
+      'kendo/ other.mvd --metric psnr,iv-psnr',
+    ],
+    run: ([source, decoded], options: ScoreOptions, hooks) => score<boolean>(source, decoded, { ...options, ...hooks }),
+    text: scoreText,
   }),
   command({
     name: 'fit',

@@ -16,6 +16,12 @@ const numbers = (text: string) =>
     .trim()
     .split(/[\s,]+/)
     .map(number);
+const pairs = (text: string) =>
+  text
+    .replace(/[[\]]/g, '')
+    .replace(/\s*\/\s*/g, '/')
+    .trim()
+    .split(/[\s,]+/);
 const range = (text: string) => (text.includes(':') ? text.split(':') : [text, text]).map(number);
 
 function bytes(text: string): number {
@@ -34,7 +40,7 @@ function grid(text: string): { columns: number; rows: number } | string {
 }
 
 const repeated = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), text];
-const PARSERS = { number, words, numbers, range, bytes, size, grid, repeated };
+const PARSERS = { number, words, numbers, pairs, range, bytes, size, grid, repeated };
 
 export type Flag = [flags: string, description: string, parser?: keyof typeof PARSERS];
 
@@ -146,11 +152,20 @@ const SCHEME: Flag[] = [
   ['--up-taps <taps>', 'your own half-sample filter, such as -1,9,9,-1', 'numbers'],
 ];
 
+export const FORMAT: Flag = ['--format <name>', 'how tables are printed: text (default), latex or markdown'];
+
 const MEASURE: Flag[] = [
   ['--quality <measure>', 'what psnr means: all (default), synth or captured'],
   ['--metric <name>', 'psnr (default) or iv-psnr'],
   ['--virtual <n>', 'rendered views in each gap (default: 3)', 'number'],
 ];
+
+export const MEASURE_IN_SEVERAL = MEASURE.map(
+  (flag): Flag =>
+    flag[0].startsWith('--metric')
+      ? ['--metric <names>', 'psnr (default), iv-psnr, or several parted by commas']
+      : flag,
+);
 
 export const SEARCH: Flag[] = [
   ['--strategy <name>', 'fast (default), descent or grid'],

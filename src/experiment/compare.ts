@@ -1,83 +1,91 @@
+/** Coding schemes against an anchor, over several sequences. */
+
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { qdFromModel, resolveQdModel } from '../allocate/qd-models.js';
-import { type BdResult, bjontegaard } from '../analysis/bjontegaard.js';
-import { paretoFront } from '../analysis/envelope.js';
+import { resolveQdModel } from '../allocate/qd-models.js';
+import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
-import { reportedPoint } from '../measure/evaluator.js';
+import type { Metric } from '../kernels/metrics.js';
 import type { AnyPoint } from '../measure/measurement.js';
-import { codedPreview, type Preview, renderedPreview } from '../measure/preview.js';
+import type { Preview } from '../measure/preview.js';
+import { codedPreview, renderedPreview } from '../measure/preview.js';
 import type { RigJudge } from '../measure/rig-judge.js';
-import { leastBy, meanOfAll } from '../numbers.js';
-import { codedViews, hasDepth, type Sequence } from '../sequence/sequence.js';
-import { checkQuantizers, type Lab } from './lab.js';
-import { findCurve, measurePairs } from './optimize.js';
+import { leastBy } from '../numbers.js';
+import type { Sequence } from '../sequence/sequence.js';
+import type { MeanDeltas, SchemeCurve, SchemeDeltas } from './deltas.js';
+import { deltasOf, meanDeltas } from './deltas.js';
+import type { Lab } from './lab.js';
+import type { Given, Settled } from './options.js';
 import {
   bdMethod,
   experimentOptions,
-  type Given,
-  measureOptions,
+  metricsOption,
   pick,
   qdModel,
-  quantizer,
-  type Settled,
+  qpsOption,
   schemeOptions,
   searchOptions,
   selectionOptions,
   text,
 } from './options.js';
-import { compareCommand, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
-import { type NamedScheme, settleScheme } from './schemes.js';
+import type { SequenceSummary, Stamp } from './record.js';
+import { compareCommand, stamp, summarize } from './record.js';
+import type { SchemePoints } from './scheme-curves.js';
+import { codedPoints, scoredPoints } from './scheme-curves.js';
+import { noticeIdleOptions } from './scheme-settings.js';
+import type { NamedScheme, SettledScheme } from './schemes.js';
+import { settleScheme } from './schemes.js';
+import { filesFor, readPointFiles } from './scored-points.js';
 
 const scheme = z.union(
   [text, z.custom<NamedScheme>((value) => typeof (value as NamedScheme | null)?.name === 'string')],
   'give a name',
 );
+const USUAL_QPS = [26, 31, 36, 41];
 const comparison = {
-  /** The schemes to test: known names, `NAME:option=value,…`, or objects. */
+  /** The schemes to test: known names, `NAME:option=value,…`, folders of points from `score`, or objects. */
   scheme: z
     .array(scheme, 'name at least one scheme, as in --scheme picture')
     .min(1, 'name at least one scheme, as in --scheme picture'),
   anchor: scheme.default('simulcast'),
-  qps: z.array(quantizer).min(2, 'give at least two, such as 26,31,36,41').default([26, 31, 36, 41]),
-  /** QD from each of `qps`. Default: QD = QP. */
+  /** Each is a QP, or a QP with its QD: `'25/34'`, `[25, 34]` or `{ qp, qd }`. */
+  qps: qpsOption.default(USUAL_QPS),
+  /** QD from each of `qps` that has none. Default: QD = QP. */
   qdModel: qdModel.optional(),
   /** Compare each scheme at its own optimized curve, not at `qps`. */
   optimized: z.boolean().default(false),
   method: bdMethod,
+  /** One or several. A search goes by the first. */
+  metric: metricsOption,
 };
 export const compareShape = { ...experimentOptions, ...searchOptions, ...comparison, out: text.optional() };
 export type CompareOptions = Given<typeof compareShape>;
-
-/** Against the anchor, at the rate of the whole file: by coded views, by rendered views, and by `--quality`. */
-export type Deltas<T = BdResult> = Record<'coded' | 'rendered' | 'overall', T>;
+type Settings = Settled<typeof compareShape>;
 
 export interface ComparedSequence extends SequenceSummary {
   /** The anchor's first. */
-  curves: { scheme: string; points: AnyPoint[] }[];
-  /** Without depth, `rendered` has no figures, and `views` has those of each view by its id. */
-  deltas: ({ scheme: string; views?: Record<string, BdResult> } & Deltas)[];
+  curves: SchemeCurve[];
+  deltas: SchemeDeltas[];
 }
 
-export interface Compared extends Stamp {
-  anchor: string;
-  schemes: ({ name: string } & Settled<typeof schemeOptions>)[];
+/** A comparison in one metric. */
+export interface ComparedFigures {
   sequences: ComparedSequence[];
-  average: ({ scheme: string } & Deltas<Pick<BdResult, 'bdRate' | 'bdPsnr'>>)[];
+  average: MeanDeltas[];
+}
+
+export interface Compared extends Stamp, ComparedFigures {
+  anchor: string;
+  /** One whose `points` are given has no other settings. */
+  schemes: (Omit<SettledScheme, 'settings'> & SettledScheme['settings'])[];
+  /** With several metrics: the same in each one after the first. */
+  otherMetrics?: ({ metric: Metric } & ComparedFigures)[];
+  /** The seconds of each point's encode, by sequence and scheme. Unlike all else, they vary from run to run. */
+  seconds: (number | null)[][][];
   settings: Record<string, unknown>;
   command: string;
 }
-
-const QUALITY: Deltas<'psnrCoded' | 'psnrSynth' | 'psnr'> = {
-  coded: 'psnrCoded',
-  rendered: 'psnrSynth',
-  overall: 'psnr',
-};
-const mapDeltas = <T>(make: (kind: keyof Deltas) => T): Deltas<T> => ({
-  coded: make('coded'),
-  rendered: make('rendered'),
-  overall: make('overall'),
-});
 
 export interface SchemePreviews {
   name: string;
@@ -86,32 +94,26 @@ export interface SchemePreviews {
   rendered?: Preview;
 }
 
-/** Each scheme's pictures at the rate nearest to the anchor's middle point. */
-async function previewsOf(experiments: RigJudge[], curves: ComparedSequence['curves']): Promise<SchemePreviews[]> {
+/** The pictures of each scheme that was coded here, at the rate nearest to the anchor's middle point. */
+async function previewsOf(experiments: (RigJudge | undefined)[], curves: SchemeCurve[]): Promise<SchemePreviews[]> {
   const { kbps } = curves[0].points[(curves[0].points.length - 1) >> 1];
   const previews: SchemePreviews[] = [];
-  for (const [i, { scheme: name, points }] of curves.entries()) {
-    const point = leastBy(points, (candidate) => Math.abs(Math.log(candidate.kbps / kbps)));
-    const plan = experiments[i].plan(point);
+  for (const [i, experiment] of experiments.entries()) {
+    if (!experiment) continue;
+    const point = leastBy(curves[i].points, (candidate) => Math.abs(Math.log(candidate.kbps / kbps)));
+    const plan = experiment.plan(point);
     previews.push({
-      name,
+      name: curves[i].scheme,
       point,
-      coded: await codedPreview(experiments[i], plan),
-      rendered: point.qd === null ? undefined : await renderedPreview(experiments[i], plan),
+      coded: await codedPreview(experiment, plan),
+      rendered: point.qd === null ? undefined : await renderedPreview(experiment, plan),
     });
   }
   return previews;
 }
 
-const NOT_RENDERED: BdResult = { bdRate: null, bdPsnr: null, reason: 'there is no depth to render with' };
-
-/** The work of `compare`, for the studies too. */
-export async function runComparison(
-  lab: Lab,
-  sources: string[],
-  sequences: Sequence[],
-  settings: Settled<typeof compareShape>,
-) {
+/** The anchor first. */
+function schemesOf(settings: Settings): SettledScheme[] {
   const common = pick(schemeOptions, settings);
   const tests = settings.scheme.map((spec) => settleScheme(spec, common));
   const anchor = tests.find(({ name }) => name === settings.anchor) ?? settleScheme(settings.anchor, common);
@@ -119,67 +121,90 @@ export async function runComparison(
   const twice = schemes.find(({ name }, i) => schemes.findIndex((other) => other.name === name) < i);
   if (twice) throw new InputError(`--scheme: two schemes are named ${quote(twice.name)}`);
   if (schemes.length < 2) throw new InputError(`--scheme: name one besides the anchor ${quote(anchor.name)}`);
-  const line = resolveQdModel(settings.qdModel ?? 'equal');
+  return schemes;
+}
 
-  const compared: ComparedSequence[] = [];
+function noticeIdleQuantizers(lab: Lab, { optimized, qps, qdModel: model }: Settings, schemes: SettledScheme[]): void {
+  const coded = schemes.filter(({ points }) => !points);
+  const fixed = coded.filter((own) => !optimized || own.qps || own.qdModel);
+  if (!isDeepStrictEqual(qps, USUAL_QPS) && fixed.every((own) => own.qps)) lab.notice('no scheme is coded at --qps');
+  if (model && !fixed.some((own) => !own.qdModel && (own.qps ?? qps).some((given) => typeof given === 'number')))
+    lab.notice('no scheme takes its QD from --qd-model');
+}
+
+function usedSettings(settings: Settings) {
+  const { qps, optimized, method, metric, virtual, quality } = settings;
+  const { alpha, beta } = resolveQdModel(settings.qdModel ?? 'equal');
+  const needsLine = settings.qdModel !== undefined || qps.some((given) => typeof given === 'number');
+  return {
+    ...{
+      ...pick(selectionOptions, settings),
+      ...pick(schemeOptions, settings),
+      virtual,
+      quality,
+      metric: metric[0],
+      method,
+    },
+    ...(optimized && { optimized, ...pick(searchOptions, settings) }),
+    ...((!optimized || !isDeepStrictEqual(qps, USUAL_QPS)) && { qps }),
+    ...(!optimized && needsLine && { qdModel: `${alpha},${beta}` }),
+  };
+}
+
+/** The work of `compare`, for the studies too. */
+export async function runComparison(lab: Lab, sources: string[], sequences: Sequence[], settings: Settings) {
+  const { metric: metrics, virtual, quality, method, optimized } = settings;
+  const schemes = schemesOf(settings);
+  const used = usedSettings(settings);
+  noticeIdleQuantizers(lab, settings, schemes);
+  const summaries = sequences.map((sequence, i) => summarize(sequence, sources[i]));
+
+  // All files are checked before anything is coded.
+  const given = schemes.map(({ name, points }) => {
+    if (!points) return undefined;
+    const files = readPointFiles(points, (message) => lab.notice(message));
+    const own = sequences.map((sequence, i) => filesFor(files, sequence, summaries[i], settings));
+    for (const { sequence } of files.filter((file) => !own.flat().includes(file)))
+      lab.notice(`${name} also has points of ${sequence.name} (${sequence.source}), which is not compared`);
+    return own.map((some, i) => scoredPoints(some, name, summaries[i].name, metrics));
+  });
+
+  const found: SchemePoints[][] = [];
   const previews: SchemePreviews[][] = [];
+  const curvesOf = (points: SchemePoints[], metric: number) =>
+    points.map(({ curves }, k) => ({ scheme: schemes[k].name, points: curves[metric] }));
   for (const [i, sequence] of sequences.entries()) {
     const experiments = await Promise.all(
-      schemes.map((own) => lab.experiment(sequence, { ...pick(measureOptions, settings), ...own.settings })),
-    );
-    const deep = sequence.views.some(hasDepth);
-    const curves: ComparedSequence['curves'] = [];
-    for (const [k, experiment] of experiments.entries()) {
-      const label = `${sequence.name}, ${schemes[k].name}`;
-      checkQuantizers(experiment, '--qps', ...settings.qps);
-      const pairs = settings.qps.map((qp) => ({ qp, qd: qdFromModel(line, qp, experiment.conditions.maxQp) }));
-      const points = settings.optimized
-        ? (await findCurve(lab, experiment, settings, label)).curve
-        : (await measurePairs(lab, experiment, pairs, label)).map(reportedPoint);
-      curves.push({ scheme: schemes[k].name, points });
-    }
-    const deltaBy = (points: AnyPoint[], quality: (point: AnyPoint) => number | null | undefined) => {
-      const [first, second] = [curves[0].points, points].map((own) => {
-        const curve = own.map((point) => ({ kbps: point.kbps, psnr: quality(point) as number }));
-        // An optimized curve rises in its own measure, but has level steps in the others.
-        return settings.optimized ? paretoFront(curve) : curve;
-      });
-      return bjontegaard(first, second, settings.method);
-    };
-    const deltas = curves.slice(1).map(({ scheme: name, points }) => ({
-      scheme: name,
-      ...mapDeltas((kind) =>
-        deep || kind !== 'rendered' ? deltaBy(points, (point) => point[QUALITY[kind]]) : NOT_RENDERED,
+      schemes.map((own) =>
+        own.points ? undefined : lab.experiment(sequence, { ...own.settings, virtual, quality, metric: metrics[0] }),
       ),
-      ...(!deep && {
-        views: Object.fromEntries(
-          codedViews(sequence).map(({ id }) => [id, deltaBy(points, (point) => point.psnrViews?.[id])]),
-        ),
-      }),
-    }));
-    compared.push({ ...summarize(sequence, sources[i]), curves, deltas });
-    if (settings.out) previews.push(await previewsOf(experiments, curves));
+    );
+    const graphs = experiments.flatMap((experiment) => experiment?.graph ?? []);
+    noticeIdleOptions(settings, graphs, (message) => lab.notice(message));
+    found[i] = await mapLimited(
+      [...schemes.entries()],
+      1,
+      async ([k, own]) => given[k]?.[i] ?? codedPoints(lab, experiments[k] as RigJudge, own, settings),
+    );
+    if (settings.out) previews.push(await previewsOf(experiments, curvesOf(found[i], 0)));
   }
 
-  const { qps, optimized, method } = settings;
-  const used = {
-    ...{ ...pick(selectionOptions, settings), ...common, ...pick(measureOptions, settings), method },
-    ...(optimized ? { optimized, ...pick(searchOptions, settings) } : { qps, qdModel: `${line.alpha},${line.beta}` }),
-  };
+  const [figures, ...others] = metrics.map((_, metric): ComparedFigures => {
+    const compared = summaries.map((summary, i) => {
+      const curves = curvesOf(found[i], metric);
+      return { ...summary, curves, deltas: deltasOf(curves, method, optimized) };
+    });
+    return { sequences: compared, average: meanDeltas(compared) };
+  });
   const result: Compared = {
     ...stamp('compare'),
-    anchor: anchor.name,
-    schemes: schemes.map(({ name, settings: own }) => ({ name, ...own })),
-    sequences: compared,
-    average: schemes.slice(1).map(({ name }, k) => ({
-      scheme: name,
-      ...mapDeltas((kind) => ({
-        bdRate: meanOfAll(compared.map(({ deltas }) => deltas[k][kind].bdRate)),
-        bdPsnr: meanOfAll(compared.map(({ deltas }) => deltas[k][kind].bdPsnr)),
-      })),
-    })),
+    anchor: schemes[0].name,
+    schemes: schemes.map(({ settings: own, ...rest }) => ({ ...rest, ...(rest.points ? ({} as typeof own) : own) })),
+    ...figures,
+    ...(others.length > 0 && { otherMetrics: others.map((own, i) => ({ metric: metrics[i + 1], ...own })) }),
+    seconds: found.map((points) => points.map(({ seconds }) => seconds)),
     settings: used,
-    command: compareCommand(compared, schemes, [settings.anchor, ...settings.scheme], used),
+    command: compareCommand(summaries, schemes, [settings.anchor, ...settings.scheme], { ...used, metric: metrics }),
   };
   return { result, previews };
 }

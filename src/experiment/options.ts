@@ -3,11 +3,12 @@
 import { z } from 'zod';
 import { ALLOCATIONS, RATE_CONTROL_MODES } from '../allocate/rate-control/model.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
+import type { Pair } from '../analysis/points.js';
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { type EncoderOptions, encoderOptionList } from '../codec/encoder-options.js';
 import { DEPTH_PRESETS, type DepthPreset } from '../estimation/tuning.js';
 import { validate } from '../files/json.js';
-import { flagOf } from '../files/text.js';
+import { flagOf, parseDecimal } from '../files/text.js';
 import { METRICS } from '../kernels/metrics.js';
 import { LIMITS } from '../limits.js';
 import { QUALITY_MEASURES } from '../measure/measurement.js';
@@ -31,7 +32,7 @@ export function integer(low: number, high: number) {
 
 export const oneOf = <const T extends readonly [string, ...string[]]>(choices: T) =>
   z.enum(choices, `choose ${choices.join(', ')}`);
-const positive = z.number('give a number above 0').positive('give a number above 0');
+export const positive = z.number('give a number above 0').positive('give a number above 0');
 const callback = <T>() =>
   z.custom<(value: T) => void>((value) => typeof value === 'function', 'give a function').optional();
 export const text = z.string('give a name').min(1, 'give a name');
@@ -161,6 +162,36 @@ export const measureOptions = {
   /** What every figure of texture named `psnr` is in. */
   metric: oneOf(METRICS).default('psnr'),
 };
+
+/** For a command that takes several metrics: a list, or names parted by commas. */
+export const metricsOption = z
+  .preprocess(
+    (given: string | string[]) => (typeof given === 'string' ? given.split(',').map((name) => name.trim()) : given),
+    z.array(oneOf(METRICS), `choose ${METRICS.join(', ')}`).min(1, `choose ${METRICS.join(', ')}`),
+  )
+  .transform((metrics) => [...new Set(metrics)])
+  .default(['psnr']);
+
+/** A QP, or a QP with its QD. */
+export type QpChoice = number | Pair;
+
+function readPair(given: QpChoice | string | [number, number]): unknown {
+  const parts = typeof given === 'string' ? given.split('/').map(parseDecimal) : given;
+  if (!Array.isArray(parts)) return parts;
+  return parts.length === 2 ? { qp: parts[0], qd: parts[1] } : parts.length === 1 ? parts[0] : Number.NaN;
+}
+
+export const qpsOption = z
+  .array(
+    z.preprocess(
+      readPair,
+      z.union(
+        [quantizer, z.strictObject({ qp: quantizer, qd: quantizer })],
+        'give a whole number from 0 to 51, or a pair such as 25/34',
+      ),
+    ),
+  )
+  .min(2, 'give at least two, such as 26,31,36,41');
 
 const STRATEGIES = ['fast', 'descent', 'grid'] as const;
 

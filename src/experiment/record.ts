@@ -1,6 +1,7 @@
 /** What a result says of how it came about. */
 
 import { resolve } from 'node:path';
+import type { Line } from '../analysis/line-fit.js';
 import { isBuiltIn } from '../codec/codec.js';
 import { flagOf } from '../files/text.js';
 import type { Scale } from '../kernels/scale.js';
@@ -15,6 +16,7 @@ import type { Selection } from '../sequence/selection.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import { VERSION } from '../version.js';
+import type { QpChoice } from './options.js';
 import { type footageOptions, schemeOptions, selectionOptions } from './options.js';
 import { type NamedScheme, parseScheme, type SettledScheme } from './schemes.js';
 import { perViewSpecs } from './view-settings.js';
@@ -63,33 +65,27 @@ export function summarize(sequence: Sequence, given: Source): SequenceSummary {
   };
 }
 
-/** The options that decide an experiment's figures, with every default spelt out. */
-export function conditionsOf(
-  { sequence, views, conditions }: RigJudge,
-  given: { codec: string } & Pick<
-    Selection,
-    'disparityScale' | 'inputCodec' | 'depth' | 'depthPreset' | keyof typeof footageOptions
-  >,
+/** The options that chose a sequence's pictures, with every default spelt out. */
+export function selectionOf(
+  sequence: Sequence,
+  given: Pick<Selection, 'disparityScale' | 'inputCodec' | 'depth' | 'depthPreset' | keyof typeof footageOptions>,
 ) {
-  const { scheme, virtual, quality, metric, viewOffset } = conditions;
-  const { start, frames } = sequence;
+  const { start, frames, reach } = sequence;
   const { disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset } = given;
   return {
-    start,
-    frames,
-    views: views.map(({ id }) => id),
-    ...definedOnly({
-      disparityScale,
-      inputCodec,
-      packing,
-      swapEyes,
-      pairBy,
-      size,
-      fps,
-      depth,
-      depthPreset,
-      reach: sequence.reach,
-    }),
+    ...{ start, frames, views: codedViews(sequence).map(({ id }) => id) },
+    ...definedOnly({ disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset, reach }),
+  };
+}
+
+/** The options that decide an experiment's figures. */
+export function conditionsOf(
+  { sequence, conditions }: RigJudge,
+  given: { codec: string } & Parameters<typeof selectionOf>[1],
+) {
+  const { scheme, virtual, quality, metric, viewOffset } = conditions;
+  return {
+    ...selectionOf(sequence, given),
     ...scheme,
     codec: given.codec,
     viewOffset,
@@ -105,6 +101,9 @@ const shellWord = (word: string) => (/^[\w@+=:,./-]+$/.test(word) ? word : `'${w
 export function wordsOf(option: string, value: unknown): string[] {
   if (option === 'perView') return perViewSpecs(value as NonNullable<Scheme['perView']>);
   if (option === 'scheme' || option === 'verify') return value as string[];
+  if (option === 'qps')
+    return [(value as QpChoice[]).map((own) => (typeof own === 'number' ? own : `${own.qp}/${own.qd}`)).join()];
+  if (option === 'qdModel' && typeof value === 'object') return [`${(value as Line).alpha},${(value as Line).beta}`];
   if (option === 'size') return [`${(value as Size).width}x${(value as Size).height}`];
   if (option === 'depthScale' || option === 'dependentScale') return [scaleText(value as Scale)];
   return [Array.isArray(value) ? value.join(option.endsWith('Range') ? ':' : ',') : String(value)];
@@ -146,9 +145,9 @@ export function compareCommand(
   options: object,
 ): string {
   const [anchor, ...scheme] = schemes.map(
-    ({ name, settings }) =>
+    ({ name, settings, points, ...quantizers }) =>
       given.findLast((item) => typeof item === 'string' && parseScheme(item).name === name) ??
-      `${name}:${Object.entries(settings)
+      `${name}:${Object.entries(points ? { points } : { ...settings, ...quantizers })
         // The keys of a view would take in any depth-scale that follows them.
         .sort(([a], [b]) => Number(a === 'perView') - Number(b === 'perView'))
         .flatMap(([key, value]) => wordsOf(key, value).map((word) => `${key}=${word}`))

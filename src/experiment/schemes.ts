@@ -1,15 +1,29 @@
 /** Named coding schemes, as `compare` takes them. */
 
+import { existsSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { z } from 'zod';
 import { InputError } from '../errors.js';
-import { parseDecimal, quote } from '../files/text.js';
+import { flagOf, parseDecimal, quote } from '../files/text.js';
 import { definedOnly } from '../objects.js';
-import { type Given, interViewOf, type Settled, schemeOptions, settle } from './options.js';
+import { type Given, interViewOf, qdModel, qpsOption, type Settled, schemeOptions, settle, text } from './options.js';
 import { isViewSetting, mergePerView, splitSpec } from './view-settings.js';
 
 export type SchemeChanges = Given<typeof schemeOptions>;
-export type NamedScheme = { name: string } & SchemeChanges;
 
-export type SettledScheme = { name: string; settings: Settled<typeof schemeOptions> };
+/** Where a scheme's points come from, if not from the run's `qps` and `qdModel`. */
+const pointOptions = {
+  qps: qpsOption.optional(),
+  qdModel: qdModel.optional(),
+  /** Files from `score`, or folders of them. Nothing is then coded. */
+  points: z
+    .preprocess((given: string | string[]) => [given].flat(), z.array(text).min(1, 'name a file or a folder'))
+    .optional(),
+};
+
+export type NamedScheme = { name: string } & SchemeChanges & Given<typeof pointOptions>;
+
+export type SettledScheme = { name: string; settings: Settled<typeof schemeOptions> } & Settled<typeof pointOptions>;
 
 /** Each changes the options of the run only as far as it says. */
 export const SCHEMES = {
@@ -30,16 +44,24 @@ export const SCHEMES = {
 
 function parseValue(key: string, text: string): unknown {
   if (key.endsWith('Taps')) return text.split(/[\s,]+/).map(parseDecimal);
-  return ['codec', 'preset', 'baseView'].includes(key) || Number.isNaN(parseDecimal(text)) ? text : parseDecimal(text);
+  if (key === 'qps') return text.split(/[\s,]+/);
+  if (key === 'points') return existsSync(text) ? [text] : text.split(',').map((path) => path.trim());
+  return ['codec', 'preset', 'baseView', 'qdModel'].includes(key) || Number.isNaN(parseDecimal(text))
+    ? text
+    : parseDecimal(text);
 }
 
-/** A known name, or `NAME:option=value,option=value`, which adds to the known scheme of that name if there is one. */
+/**
+ * A known name, a folder of points, or `NAME:option=value,option=value`, which adds to the known scheme of that name if
+ * there is one.
+ */
 export function parseScheme(spec: string): NamedScheme {
   const { name, pairs } = splitSpec(spec);
   const known = Object.hasOwn(SCHEMES, name) ? SCHEMES[name as keyof typeof SCHEMES] : undefined;
+  if (!known && !pairs.length && name && existsSync(name)) return { name: basename(resolve(name)), points: name };
   if (!name || (!pairs.length && !known)) {
     throw new InputError(
-      `--scheme ${quote(spec)}: choose ${Object.keys(SCHEMES).join(', ')}, or define one as in mine:inter-view=warp,depth-scale=2`,
+      `--scheme ${quote(spec)}: choose ${Object.keys(SCHEMES).join(', ')}, name a folder of points from "mvd score", or define one as in mine:inter-view=warp,depth-scale=2`,
     );
   }
   const changes = new Map<string, unknown>();
@@ -62,11 +84,17 @@ function withoutStructure({ structure, interViewAt, perView, ...rest }: SettledS
 }
 
 export function settleScheme(scheme: string | NamedScheme, run: SettledScheme['settings']): SettledScheme {
-  const { name, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
+  const { name, qps, qdModel: model, points, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
+  const own = definedOnly(settle(pointOptions, { qps, qdModel: model, points }, `--scheme ${quote(name)}: `));
+  // A known name's settings are no wish of the user's where the points are given.
+  const known: SchemeChanges = Object.hasOwn(SCHEMES, name) ? SCHEMES[name as keyof typeof SCHEMES] : {};
+  const [idle] = Object.keys(definedOnly({ ...changes, qps, qdModel: model })).filter((key) => !(key in known));
+  if (points && idle)
+    throw new InputError(`--scheme ${quote(name)}: its points are given, so ${flagOf(idle)} has no effect`);
   const over = (common: SchemeChanges) => settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `);
   const interView = interViewOf(over(run));
   const common = interView === 'none' && changes.interView ? withoutStructure(run) : run;
   const settings = over(common);
   const perView = settings.perView && mergePerView(common.perView ?? {}, settings.perView);
-  return { name, settings: { ...settings, interView, ...definedOnly({ perView }) } };
+  return { name, settings: { ...settings, interView, ...definedOnly({ perView }) }, ...own };
 }

@@ -4,7 +4,8 @@ import type { Pacing } from '../codec/codec.js';
 import type { Scale } from '../kernels/scale.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import type { ViewSegments } from '../multiview/scheme.js';
-import { clamp, mean, sum } from '../numbers.js';
+import { clamp, mean, meanOfAll, sum } from '../numbers.js';
+import { definedOnly } from '../objects.js';
 
 export const QUALITY_MEASURES = ['all', 'synth', 'captured'] as const;
 export type QualityMeasure = (typeof QUALITY_MEASURES)[number];
@@ -136,4 +137,17 @@ export function pointOf<Qd extends number | null>(qp: number, qd: Qd, measuremen
 /** In dB, between the best and the worst view of a point without depth. */
 export function gapOf({ psnrViews = {} }: AnyPoint): number {
   return Math.max(...Object.values(psnrViews)) - Math.min(...Object.values(psnrViews));
+}
+
+/** What a comparison adds to a point: each coded view, and chroma. */
+export function detailsOf(
+  views: { id: string; texture: Pick<StreamResult, 'psnr' | 'psnrU' | 'psnrV'> }[],
+): Pick<AnyPoint, 'psnrViews' | 'psnrU' | 'psnrV'> {
+  const [psnrU, psnrV] = (['psnrU', 'psnrV'] as const).map(
+    (key) => meanOfAll(views.map(({ texture }) => texture[key] ?? null)) ?? undefined,
+  );
+  return {
+    psnrViews: Object.fromEntries(views.map(({ id, texture }) => [id, texture.psnr])),
+    ...definedOnly({ psnrU, psnrV }),
+  };
 }

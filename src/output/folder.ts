@@ -7,15 +7,15 @@ import type { OutputPacking } from '../display/layout.js';
 import { videoWriter } from '../display/video-writer.js';
 import { type InputTask, shapeOf } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
+import { fileName, manifestOf } from '../experiment/decoded-folder.js';
 import type { Lab } from '../experiment/lab.js';
 import { Outputs } from '../files/output.js';
 import { readText } from '../files/text.js';
 import { atCodedSize } from '../measure/coded-file.js';
 import { picturesOf } from '../measure/pictures.js';
-import { notableTags } from '../media/colour.js';
-import type { Component, Size } from '../media/picture.js';
-import { byComponent, componentsOf, partOf } from '../multiview/scheme.js';
-import { codedViews, hasDepth, originFor, type Sequence, type Video } from '../sequence/sequence.js';
+import type { Size } from '../media/picture.js';
+import { componentsOf, partOf } from '../multiview/scheme.js';
+import { codedViews, hasDepth, type Sequence, type Video } from '../sequence/sequence.js';
 import { noticeLosses } from './losses.js';
 import { noticeLostSound } from './soundtrack.js';
 import { periodsOfVideos } from './view-periods.js';
@@ -31,36 +31,6 @@ export interface DecodeResult {
   views: string[];
   /** For a packed video. */
   packing?: OutputPacking;
-}
-
-/** An id comes from the file, so anything that could mean a folder or trouble a file system is escaped. */
-export function safeName(id: string): string {
-  return id.replace(/[^\p{L}\p{N}._+-]/gu, (character) =>
-    [...Buffer.from(character)].map((byte) => `~${byte.toString(16).padStart(2, '0')}`).join(''),
-  );
-}
-
-export const fileName = (component: Component, id: string, size?: Size): string =>
-  `${component}_${safeName(id)}${size ? `_${size.width}x${size.height}` : ''}.yuv`;
-
-function manifestOf(sequence: Sequence): object {
-  const { name, width, height, fps, frames, presentation } = sequence;
-  const [colour, withDepth] = [notableTags(sequence.colour), sequence.views.some(hasDepth)];
-  const views = withDepth ? sequence.views : codedViews(sequence);
-  const cameras = views.flatMap(({ id, cameras }) =>
-    cameras.map(({ firstFrame, camera }) => ({ id, firstFrame, ...camera })),
-  );
-  return {
-    decodedBy: 'mvdlab',
-    ...{ name, width, height, fps, frames, textureFormat: 'yuv420p', depthFormat: withDepth ? 'yuv420p' : undefined },
-    ...{ textureRange: colour?.range, textureMatrix: colour?.matrix, ...presentation },
-    origin: originFor(sequence, codedViews(sequence)),
-    cameras: cameras.length ? cameras : undefined,
-    views: views.map(({ id, coded }) => ({
-      id,
-      ...(coded && byComponent(withDepth, (component) => fileName(component, id))),
-    })),
-  };
 }
 
 /** Our names are also the usual ones for originals, so only the output of an earlier decode is ever replaced. */

@@ -1,3 +1,5 @@
+import type { Metric } from '../kernels/metrics.js';
+
 export interface Series {
   name: string;
   style: 'curve' | 'line' | 'dashed' | 'dots' | 'cloud';
@@ -23,7 +25,8 @@ export interface BarChart {
   bars: { group: string; series: string; value: number }[];
 }
 
-export type Chart = LineChart | BarChart;
+/** `metric` is given if it is not that of the whole report. */
+export type Chart = (LineChart | BarChart) & { metric?: Metric };
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. */
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#8a7d00'];

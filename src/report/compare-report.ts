@@ -1,47 +1,45 @@
-import type { Compared, ComparedSequence, Deltas, SchemePreviews } from '../experiment/compare.js';
+import type { BdResult } from '../analysis/bjontegaard.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
+import type { Compared, ComparedSequence, SchemePreviews } from '../experiment/compare.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import { type Preview, worstWindow } from '../measure/preview.js';
 import type { Chart } from './chart.js';
+import { compareTables, figuresOf, isDeep } from './compare-tables.js';
+import { METRIC_NAMES } from './metric.js';
 import type { Section } from './page.js';
 import { quantizersText, rateChart, rateSeries } from './series.js';
-import { type Cell, type Table, tableOf } from './table.js';
-
-export function compareTable({ sequences, average, anchor }: Compared): Table {
-  const rows = average.flatMap((overall, k) => [
-    ...sequences.map(({ name, deltas }) => ({ sequence: name, ...deltas[k] })),
-    ...(sequences.length > 1 ? [{ sequence: 'average', ...overall }] : []),
-  ]);
-  type Row = (typeof rows)[number];
-  const ids = [...new Set(rows.flatMap((row) => ('views' in row ? Object.keys(row.views ?? {}) : [])))];
-  const kinds: (keyof Deltas)[] = rows.every((row) => 'views' in row || row.sequence === 'average')
-    ? ['coded']
-    : ['coded', 'rendered', 'overall'];
-  return tableOf(`Against ${anchor}; a negative BD-rate saves`, rows, [
-    ['scheme', (row) => row.scheme],
-    ['sequence', (row) => row.sequence],
-    ...kinds.flatMap((kind): [string, (row: Row) => number | null, number][] => [
-      [`${kind} BD-rate %`, (row) => row[kind].bdRate, 2],
-      [`${kind} BD-PSNR`, (row) => row[kind].bdPsnr, 3],
-    ]),
-    ...ids.map((id): [string, (row: Row) => Cell | undefined, number] => [
-      `${id} BD-rate %`,
-      (row) => ('views' in row ? row.views?.[id]?.bdRate : undefined),
-      2,
-    ]),
-  ]);
-}
 
 /** Why figures are missing, and what was done to the input. */
-export function compareNotes({ sequences }: Compared): string[] {
-  return sequences.flatMap(({ name, deltas, conversions }) => [
-    ...conversions.map((conversion) => `${name}: ${conversion}.`),
-    ...(deltas[0].views ? [`${name} has no depth, so it is judged by its coded views.`] : []),
-    ...deltas.flatMap(({ scheme, views, ...kinds }) =>
-      Object.entries(views ? { coded: kinds.coded, ...views } : kinds).flatMap(([kind, { reason, warning }]) =>
-        (reason ?? warning) ? `${name}, ${scheme}, ${kind}: ${reason ?? warning}.` : [],
-      ),
-    ),
+export function compareNotes(result: Compared): string[] {
+  const ofInputs = result.sequences.flatMap((sequence) => [
+    ...sequence.conversions.map((conversion) => `${sequence.name}: ${conversion}.`),
+    ...(isDeep(sequence) ? [] : [`${sequence.name} has no depth, so it is judged by its coded views.`]),
   ]);
+  const ofFigures = figuresOf(result).flatMap(({ metric, sequences }, m) =>
+    sequences.flatMap((sequence) =>
+      sequence.deltas.flatMap(({ scheme, views = {}, chroma, coded, ...rendered }) => {
+        const kinds: [string, BdResult][] = [
+          ...Object.entries({ coded, ...(isDeep(sequence) && rendered) }),
+          ...Object.entries(views).map(([id, own]): [string, BdResult] => [`view ${id}`, own]),
+          ...Object.entries(m || !chroma ? {} : { U: chroma.u, V: chroma.v }),
+        ];
+        return kinds.flatMap(([kind, { reason, warning }]) =>
+          (reason ?? warning)
+            ? `${sequence.name}, ${scheme}, ${kind}${m ? ` in ${METRIC_NAMES[metric]}` : ''}: ${reason ?? warning}.`
+            : [],
+        );
+      }),
+    ),
+  );
+  return [...ofInputs, ...ofFigures];
+}
+
+/** For the schemes whose encoder runs outside our threads. */
+export function timingNotes({ schemes }: Compared): string[] {
+  const names = schemes.flatMap(({ name, codec, points }) => (points || capabilitiesOf(codec).inThread ? [] : name));
+  return names.length
+    ? [`The time of ${names.join(', ')} is elapsed time, which is its CPU time only on an idle machine.`]
+    : [];
 }
 
 export function comparedCharts({ name, curves, views }: ComparedSequence): Chart[] {
@@ -60,7 +58,7 @@ export function comparedCharts({ name, curves, views }: ComparedSequence): Chart
 /** One window, where the last scheme is worst, from the reference and from every scheme. */
 export function comparedCrops(previews: SchemePreviews[]): Section['crops'] {
   return (['coded', 'rendered'] as const).flatMap((kind) => {
-    const last = previews[previews.length - 1][kind];
+    const last = previews.at(-1)?.[kind];
     if (!last) return [];
     const crop = worstWindow(last);
     return [
@@ -77,10 +75,14 @@ export function comparedCrops(previews: SchemePreviews[]): Section['crops'] {
 
 export function compareSections(result: Compared, previews: SchemePreviews[][]): Section[] {
   return [
-    { tables: [compareTable(result)], warnings: compareNotes(result) },
+    { tables: compareTables(result), warnings: compareNotes(result), paragraphs: timingNotes(result) },
     ...result.sequences.map((sequence, i) => ({
       heading: sequence.name,
-      charts: comparedCharts(sequence),
+      charts: figuresOf(result).flatMap(({ metric, sequences }, m) =>
+        comparedCharts(sequences[i]).map((chart) =>
+          m ? { ...chart, title: `${chart.title}, in ${METRIC_NAMES[metric]}`, metric } : chart,
+        ),
+      ),
       crops: comparedCrops(previews[i]),
     })),
     { heading: 'To repeat this run', code: result.command },

@@ -1,5 +1,8 @@
 import type { RateControlReport } from '../experiment/at-rate.js';
 import type { Encoded } from '../experiment/encode.js';
+import type { Scored, ScoredFigures } from '../experiment/score.js';
+import { counted } from '../files/text.js';
+import type { Verdicts, Yardstick } from '../measure/judge.js';
 import { spatialText } from './info-text.js';
 import { METRIC_NAMES } from './metric.js';
 import { tableOf, toText, withoutEmptyColumns } from './table.js';
@@ -46,9 +49,46 @@ function rateControlText({
   ];
 }
 
+/** The quality of a point, with what it is the mean of. */
+function qualityText(
+  figures: ScoredFigures,
+  { metric, quality }: Omit<Yardstick, 'virtual'>,
+  withDepth: boolean,
+): string {
+  const { psnr, psnrCoded, psnrSynth, psnrCaptured, views } = figures;
+  if (Number.isNaN(psnr)) return `${METRIC_NAMES[metric]} ${psnrCoded.toFixed(2)} dB (coded views alone)`;
+  const parts = Object.entries({ coded: psnrCoded, rendered: psnrSynth, captured: psnrCaptured }).flatMap(
+    ([name, value]) => (typeof value === 'number' ? `${name} ${value.toFixed(2)}` : []),
+  );
+  const detail = withDepth
+    ? `${quality}; ${parts.join(', ')}`
+    : views.map(({ id, texture }) => `${id} ${texture.psnr.toFixed(2)}`).join(', ');
+  return `${METRIC_NAMES[metric]} ${psnr.toFixed(2)} dB (${detail})`;
+}
+
+const depthErrorText = ({ depthMae, depthRmse }: Verdicts) =>
+  depthMae === undefined
+    ? ''
+    : `Depth is off by ${Number(depthMae.toPrecision(3))} of its stored unit on average (root mean square ${Number(depthRmse?.toPrecision(3))})`;
+
+export function scoreText(result: Scored): string[] {
+  const { bytes, kbps, views, settings, sequence, otherMetrics = [] } = result;
+  const table = tableOf(undefined, views, [
+    ['view', (view) => view.id],
+    [METRIC_NAMES[settings.metric], (view) => view.texture.psnr, 2],
+    ['U PSNR', (view) => view.texture.psnrU, 2],
+    ['V PSNR', (view) => view.texture.psnrV, 2],
+    ['depth PSNR', (view) => view.depth?.psnr, 2],
+  ]);
+  const rate = `${counted(sequence.frames, 'frame')}: ${bytes === null ? '' : `${bytes} bytes, `}${kbps.toFixed(1)} kbit/s`;
+  const qualities = [{ ...result, metric: settings.metric }, ...otherMetrics].map((own) =>
+    qualityText(own, { ...settings, metric: own.metric }, own.psnrSynth !== null),
+  );
+  return [toText(withoutEmptyColumns(table)), [rate, ...qualities].join(', '), depthErrorText(result)];
+}
+
 export function encodeText(result: Encoded): string[] {
-  const { qp, qd, kbps, bytes, psnr, psnrCoded, psnrSynth, psnrCaptured, views, rateControl, settings, spatial } =
-    result;
+  const { qp, qd, kbps, bytes, views, rateControl, settings, spatial } = result;
   const streams = tableOf(undefined, views, [
     ['view', (view) => view.id],
     ['texture kbit/s', (view) => view.texture.kbps, 1],
@@ -56,25 +96,13 @@ export function encodeText(result: Encoded): string[] {
     ['depth kbit/s', (view) => view.depth?.kbps, 1],
     ['PSNR', (view) => view.depth?.psnr, 2],
   ]);
-  const parts = Object.entries({ coded: psnrCoded, rendered: psnrSynth, captured: psnrCaptured }).flatMap(
-    ([name, value]) => (typeof value === 'number' ? `${name} ${value.toFixed(2)}` : []),
-  );
-  const detail =
-    qd === null
-      ? views.map(({ id, texture }) => `${id} ${texture.psnr.toFixed(2)}`).join(', ')
-      : `${settings.quality}; ${parts.join(', ')}`;
-  const quality = Number.isNaN(psnr)
-    ? `${psnrCoded.toFixed(2)} dB (coded views alone)`
-    : `${psnr.toFixed(2)} dB (${detail})`;
   return [
     ...(rateControl ? rateControlText(rateControl) : [toText(withoutEmptyColumns(streams))]),
     result.viewOffset === undefined
       ? ''
       : `Chosen: ${qd === null ? '' : `--depth-scale ${result.depthScale} `}--dependent-scale ${result.dependentScale} --view-offset ${result.viewOffset}`,
-    `QP ${+qp.toFixed(2)}${qd === null ? '' : `, QD ${+qd.toFixed(2)}`}: ${bytes} bytes, ${kbps.toFixed(1)} kbit/s, ${METRIC_NAMES[settings.metric]} ${quality}`,
-    result.depthMae === undefined
-      ? ''
-      : `Depth is off by ${Number(result.depthMae.toPrecision(3))} of its stored unit on average (root mean square ${Number(result.depthRmse?.toPrecision(3))})`,
+    `QP ${+qp.toFixed(2)}${qd === null ? '' : `, QD ${+qd.toFixed(2)}`}: ${bytes} bytes, ${kbps.toFixed(1)} kbit/s, ${qualityText(result, settings, qd !== null)}`,
+    depthErrorText(result),
     spatial
       ? `Spatial video with ${spatial.eyes.join(' and ')} as its eyes: level ${spatial.level}, ${spatialText(spatial)}${spatial.soundBytes ? `; sound adds ${spatial.soundBytes} bytes` : ''}`
       : '',

@@ -7,7 +7,7 @@ import { clamp, count } from '../numbers.js';
 import type { LineChart, Series } from './chart.js';
 
 export const quantizersText = ({ qp, qd }: Pick<AnyPoint, 'qp' | 'qd'>): string =>
-  `QP ${qp}${qd === null ? '' : `, QD ${qd}`}`;
+  Number.isNaN(qp) ? 'a scored point' : `QP ${qp}${qd === null || Number.isNaN(qd) ? '' : `, QD ${qd}`}`;
 
 export function rateSeries<P extends RatePoint & Pick<AnyPoint, 'qp' | 'qd'>>(
   name: string,

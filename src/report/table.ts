@@ -20,7 +20,9 @@ export function tableOf<T>(title: string | undefined, items: readonly T[], colum
   return {
     title,
     columns: columns.map(([heading, , digits]) => ({ title: heading, digits })),
-    rows: items.map((item) => columns.map(([, value]) => value(item) ?? null)),
+    rows: items.map((item) =>
+      columns.map(([, value]) => value(item) ?? null).map((cell) => (Number.isNaN(cell) ? null : cell)),
+    ),
   };
 }
 

@@ -26,6 +26,7 @@ import { openComponent, sequenceColour, settingOf } from './view-files.js';
 /** One coded file that holds all of the footage. */
 export interface FootageFile {
   bytes: number;
+  bytesWithoutSound: number;
   /** Over all its frames, and without its sound. */
   kbps: number;
   baseLayer?: string;
@@ -87,9 +88,11 @@ function fileOf({ located, opened, clock }: OpenedFiles): FootageFile | undefine
   const { fps, frames, stamps } = clock;
   if (!fps || !(isOneFile || located.coded)) return undefined;
   const { bytes } = located.coded?.file ?? video.files[0];
+  const ofPictures = located.coded ? bytes : bytesWithoutSound(videos);
   return {
     bytes,
-    kbps: kbpsOf(located.coded ? bytes : bytesWithoutSound(videos), {
+    bytesWithoutSound: ofPictures,
+    kbps: kbpsOf(ofPictures, {
       frames,
       fps: timesIn(clock, fps, { start: 0, frames }).fps,
     }),

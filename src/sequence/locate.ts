@@ -49,6 +49,8 @@ async function findManifest(source: Source, options: Selection, inspector: Inspe
   const kind = await kindOfSource(source);
   if (kind === 'video') return videoFilesManifest(source, options, inspector.probe);
   const name = source as string;
+  if (options.manifest)
+    return { manifest: checkManifest(options.manifest, name), folder: name, where: name, notices: [] };
   if (kind === 'coded') return inspector.openCoded(name, options);
   const given = (['packing', 'size', 'fps'] as const).find((option) => options[option] !== undefined);
   if (given) throw new InputError(`--${given} is for a video file, and ${name} is none; a manifest has a key for it`);

@@ -36,6 +36,8 @@ export interface Selection extends FrameSelection, VideoFileOptions {
   reach?: number;
   /** For a file that holds texture alone, and can say how it is turned: depth is left out, and pictures stay as stored. */
   forPlayers?: boolean;
+  /** For a folder of files that has no manifest of its own. */
+  manifest?: object;
 }
 
 export type ChosenView = ManifestView & Pick<View, 'coded' | 'source'>;

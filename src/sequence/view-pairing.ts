@@ -100,6 +100,9 @@ export function viewPairings(inputs: Viewed[], { view: wanted, pairBy, lenient }
     ...(lenient && !differ ? [inOrder] : []),
   ];
   const [found, fallback] = [named, rest].map((list) => list.filter(({ pairs }) => pairs.length));
+  // A bare stream numbers its views from 0, so some of its numbers may be another input's names by chance.
+  const isPartial = found.length > 0 && found.every(({ pairs }) => pairs.length < inOrder.pairs.length);
+  if (isPartial && fallback[0] === inOrder) return [...found, inOrder];
   if (found.length || fallback.length) return found.length ? found : fallback.slice(0, 1);
   const has = inputs.map(({ where, views, unnamed }) => {
     const ids = views.filter(({ texture }) => texture).map(sourceIdOf);
