@@ -50,7 +50,7 @@ export async function study(
   const given = {
     // Every paper's encoder decides depth by its own error.
     depthDistortion: 'plain',
-    ...conditions,
+    ...(typeof conditions === 'function' ? conditions(options) : conditions),
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
   };
   const settings = settle(studyShape, given);

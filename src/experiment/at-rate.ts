@@ -1,5 +1,6 @@
 /** Coding to a bitrate, and what is reported of it. */
 
+import type { Pattern } from '../allocate/rate-control/control.js';
 import { controlRate, type RateControlSettings } from '../allocate/rate-control/control.js';
 import type { ViewParameters } from '../allocate/rate-control/estimate.js';
 import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
@@ -30,11 +31,10 @@ export interface RateControlReport extends RateControlSettings {
   }[];
 }
 
-/** The streams share the rate as they do under `pattern`, if there is one. */
 export async function encodeAtRate(
   experiment: RigJudge,
   settings: RateControlSettings,
-  { pattern, measure = true }: { pattern?: Plan; measure?: boolean } = {},
+  { pattern, measure = true }: { pattern?: Pattern; measure?: boolean } = {},
 ): Promise<{ plan: Plan; measurement: Measurement; report: RateControlReport }> {
   if (settings.rateControl === 'frame' && !capabilitiesOf(experiment.conditions.codec.name).frameQps) {
     throw new InputError(

@@ -30,7 +30,7 @@ async function optimizeBoth({
   return all;
 }
 
-/** The papers' tables judge by rendered views, although their walk is steered by all views. */
+/** Both papers' tables judge by rendered views, although the first one's walk is steered by all views. */
 const rendered = (points: Optimum['curve']) =>
   paretoFront(points.map(({ kbps, psnrSynth }) => ({ kbps, psnr: psnrSynth })));
 
@@ -121,7 +121,7 @@ export const optimizedPairs: Study = {
 
 export const depthResolution: Study = {
   title: 'Half against full depth resolution, each at its optimum',
-  conditions,
+  conditions: { ...conditions, quality: 'synth' },
   async run(context) {
     const data = await optimizeBoth(context);
     const own = data.map(({ name, optima: [full, half] }) => {

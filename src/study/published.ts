@@ -50,11 +50,13 @@ export const LINEAR_MODEL = {
   },
 };
 
-/** Rate control on Balloons, Newspaper and Champagne Tower: error in percent, and gain in dB over the fixed split. */
+/** Rate control on Balloons, Newspaper and Champagne Tower: error in percent, and gain in dB over Liu 2011. */
 export const RATE_CONTROL = {
   sequences: ['Balloons', 'Newspaper', 'Champagne Tower'],
   cq: { error: [0.7, 1.3, 3.8], gain: [0.43, 0.6, 0.54] },
   frame: { error: [0.4, 0.5, 2.1], gain: [0.25, 0.46, 0.38] },
+  yuan2011: { error: [3.5, 5.7, 5.4], gain: [0.21, -0.02, 0.18] },
+  liu2009: { error: [5.4, 2.2, 2.0], gain: [0.12, 0.13, -0.08] },
   /** The mean error of the estimated parameters, in percent. */
   parameterError: [4.5, 5.0, 4.9],
 };

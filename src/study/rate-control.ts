@@ -1,7 +1,9 @@
+import type { Pattern } from '../allocate/rate-control/control.js';
 import { measureView, sampleOf, type ViewParameters } from '../allocate/rate-control/estimate.js';
 import { RATE_CONTROL_MODES, rateAt } from '../allocate/rate-control/model.js';
 import { streamIndex } from '../allocate/rate-control/subject.js';
 import type { RatePoint } from '../analysis/bjontegaard.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { mapLimited } from '../concurrency.js';
 import { encodeAtRate, type RateControlReport } from '../experiment/at-rate.js';
 import { constantPlan } from '../measure/measurement.js';
@@ -11,11 +13,14 @@ import { partOf } from '../multiview/scheme.js';
 import { mean, meanOfAll } from '../numbers.js';
 import { rateChart } from '../report/series.js';
 import { tableOf } from '../report/table.js';
+import { liu2009Point, liu2011Split, yuan2011Split } from './baselines.js';
 import { RATE_CONTROL } from './published.js';
 import { besideChart, type Study } from './study.js';
 
 /** Without given rates, those of QP = QD at these quantizers are the targets. */
 const TARGET_QPS = [38, 33, 28];
+/** The paper's own two, and two that it compares them with. */
+const METHODS = [...RATE_CONTROL_MODES, 'yuan2011', 'liu2009'] as const;
 const PARAMETERS = ['α', 'β', 'γ', 'τ', 'ρ'] as const;
 
 /** How far the estimates are from what pre-encodes of the other views themselves give, in percent. */
@@ -58,7 +63,13 @@ export function gainOver(curve: RatePoint[], { kbps, psnr }: RatePoint): number 
 
 export const rateControl: Study = {
   title: 'Rate control: accuracy, gain over the fixed split, and the estimated parameters',
-  conditions: { interView: 'picture', virtual: 1 },
+  conditions: ({ codec = 'avc', interView }) => ({
+    ...{ interView: 'picture', virtual: 1, gop: 4 },
+    ...(interView !== 'none' && {
+      structure: 'chain',
+      ...(capabilitiesOf(codec).multiview && { interViewAt: 'keys' }),
+    }),
+  }),
   async run({ lab, sequences, settings }) {
     const oneShot = settings.oneShot ?? false;
     const data = await mapLimited(sequences, 1, async (sequence) => {
@@ -70,27 +81,33 @@ export const rateControl: Study = {
         ));
       let done = 0;
       const runs = await mapLimited(bitrates, 1, async (bitrate) => {
-        const run = async (mode: (typeof RATE_CONTROL_MODES)[number], allocation: 'rdo' | 'fixed') => {
-          const { measurement, report } = await encodeAtRate(experiment, {
-            bitrate,
-            rateControl: mode,
-            allocation,
-            oneShot,
-          });
-          lab.progress(sequence.name, ++done, 3 * bitrates.length);
+        const run = async (
+          mode: (typeof RATE_CONTROL_MODES)[number],
+          allocation: 'rdo' | 'fixed',
+          pattern?: Pattern,
+        ) => {
+          const control = { bitrate, rateControl: mode, allocation, oneShot };
+          const { measurement, report } = await encodeAtRate(experiment, control, { pattern });
+          lab.progress(sequence.name, ++done, (1 + METHODS.length) * bitrates.length);
           return { kbps: measurement.kbps, psnr: measurement.psnr, report };
         };
-        const [cq, frame, fixed] = await Promise.all([run('cq', 'rdo'), run('frame', 'rdo'), run('frame', 'fixed')]);
-        return { bitrate, cq, frame, fixed };
+        const [cq, frame] = await Promise.all([run('cq', 'rdo'), run('frame', 'rdo')]);
+        const [fixed, yuan2011, { kbps, psnr }] = await Promise.all([
+          run('frame', 'fixed', liu2011Split(cq.report)),
+          run('cq', 'rdo', yuan2011Split(cq.report)),
+          liu2009Point(experiment, cq.report),
+        ]);
+        lab.progress(sequence.name, ++done, (1 + METHODS.length) * bitrates.length);
+        return { bitrate, cq, frame, fixed, yuan2011, liu2009: { kbps, psnr } };
       });
       return { name: sequence.name, runs, errors: await parameterErrors(experiment, runs[runs.length >> 1].cq.report) };
     });
 
     const paper = (values: number[], name: string) =>
       name === 'average' ? mean(values) : values[RATE_CONTROL.sequences.indexOf(name)];
-    const rows = RATE_CONTROL_MODES.flatMap((mode) => {
+    const rows = METHODS.flatMap((mode) => {
       const own = data.map(({ name, runs }) => {
-        const errors = runs.map((run) => Math.abs(run[mode].report.error));
+        const errors = runs.map((run) => 100 * Math.abs(run[mode].kbps / run.bitrate - 1));
         const fixed = runs.map((run) => run.fixed);
         const gains = runs.map((run) => gainOver(fixed, run[mode]));
         return {
@@ -141,10 +158,14 @@ export const rateControl: Study = {
       ],
       notes: [
         `Targets in kbit/s: ${data.map(({ name, runs }) => `${name} ${runs.map(({ bitrate }) => bitrate).join(', ')}`).join('; ')}.`,
+        'The fixed split is that of Liu 2011: views by their complexity, and texture to depth 4:1. It, yuan2011 and liu2009 follow the little that the paper says of them.',
+        ...(settings.interViewAt === 'keys'
+          ? []
+          : ['The paper predicts between views in keyframes only, and this run does not.']),
         `${oneShot ? "This is the paper's one-shot estimate" : "The paper's scheme is one-shot (--one-shot); here it is refined by measured rates"}. Its average is over ${RATE_CONTROL.sequences.join(', ')}.`,
       ],
       charts: [
-        ...RATE_CONTROL_MODES.map((mode) =>
+        ...METHODS.map((mode) =>
           besideChart(
             `Gain of ${mode} over the fixed split`,
             'dB',
@@ -159,7 +180,7 @@ export const rateControl: Study = {
         ...data.map(({ name, runs }) =>
           rateChart(
             name,
-            (['cq', 'frame', 'fixed'] as const).map((key) => ({
+            ([...METHODS, 'fixed'] as const).map((key) => ({
               name: key,
               style: 'curve',
               points: runs.map((run) => ({ x: run[key].kbps, y: run[key].psnr })),

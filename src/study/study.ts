@@ -47,7 +47,7 @@ export interface Findings {
 export interface Study {
   title: string;
   /** The paper's conditions, which hold unless the user says otherwise. */
-  conditions: StudyOptions;
+  conditions: StudyOptions | ((given: StudyOptions) => StudyOptions);
   run(context: StudyContext): Promise<Findings>;
 }
 

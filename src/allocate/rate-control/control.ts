@@ -45,11 +45,14 @@ async function recentre(subject: Subject, estimate: Estimate, targets: number[])
   return estimateModel(subject, { texture, depth });
 }
 
-/** Finds quantizers that spend a rate. With a `pattern`, the streams share it as they do under that plan. */
+/** How streams are to share a rate: as they do under a plan, or by a weight for each. */
+export type Pattern = Plan | number[];
+
+/** Finds quantizers that spend a rate. */
 export async function controlRate(
   subject: Subject,
   settings: RateControlSettings,
-  pattern?: Plan,
+  pattern?: Pattern,
 ): Promise<RateControlOutcome> {
   if (movesTogether(subject, settings)) return controlTogether(subject, settings.bitrate);
   if (pattern || !streamsIn(subject.graph).some(({ offset }) => offset)) return controlEach(subject, settings, pattern);
@@ -61,12 +64,13 @@ export async function controlRate(
 async function controlEach(
   subject: Subject,
   settings: RateControlSettings,
-  pattern?: Plan,
+  pattern?: Pattern,
 ): Promise<RateControlOutcome> {
   const { bitrate, allocation, oneShot } = settings;
   const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
   const rule = allocation === 'rdo' || allocation === 'fixed' ? allocation : usualLine(subject.conditions);
-  const rates = pattern && streamResults(await subject.code(pattern)).map(({ kbps }) => kbps);
+  const rates =
+    typeof pattern === 'function' ? streamResults(await subject.code(pattern)).map(({ kbps }) => kbps) : pattern;
   const split = (streams: StreamModel[]) =>
     rates?.map((kbps) => (kbps * budget) / sum(rates)) ?? allocate(streams, budget, rule, quantizerRange(subject));
   const centre = await initialCentre(subject, bitrate, typeof rule === 'object' ? rule : QD_MODELS.equal);
