@@ -16,7 +16,7 @@ const npm = (cwd, ...args) => node(cwd, process.env.npm_execpath, ...args);
 const PROGRAM = `import { encode, type EncodeResult, view } from 'mvdlab';
 const point: EncodeResult = await encode('demo', { qp: 30, qd: 36, frames: 1, codec: 'hevc' });
 // @ts-expect-error The options are typed.
-const wrong = () => encode('demo', { depthScale: 3 });
+const wrong = () => encode('demo', { interView: 'both' });
 const viewer = await view('demo', { frames: 1 });
 const served = await Promise.all(['', 'viewer.js', 'viewer.css', 'frames/0-0-0'].map((name) => fetch(viewer.url + name)));
 await viewer.close();

@@ -9,7 +9,7 @@ import { quote } from '../files/text.js';
 import type { Metric } from '../kernels/metrics.js';
 import { reportedPoint } from '../measure/evaluator.js';
 import type { AnyPoint } from '../measure/measurement.js';
-import { detailsOf, pointOf } from '../measure/measurement.js';
+import { pointOf } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { checkQuantizers, type Lab } from './lab.js';
 import type { SearchSettings } from './optimize.js';
@@ -57,13 +57,14 @@ export async function codedPoints(
       ? (await findCurve(lab, experiment, run, label)).curve
       : (await measurePairs(lab, experiment, pairsOf(experiment, scheme, run), label)).map(reportedPoint);
   const inMetric = (metric: Metric) =>
-    mapLimited(points, lab.engine.slots, async (point): Promise<AnyPoint> => {
-      const measurement = await experiment.measure(experiment.plan(point), metric);
-      const figures = metric === run.metric[0] ? point : pointOf(point.qp, point.qd, measurement);
-      return { ...figures, ...detailsOf(measurement.views) };
-    });
+    mapLimited(
+      points,
+      lab.engine.slots,
+      async (point): Promise<AnyPoint> =>
+        pointOf(point.qp, point.qd, await experiment.measure(experiment.plan(point), metric)),
+    );
   return {
-    curves: await mapLimited(run.metric, 1, inMetric),
+    curves: [points, ...(await mapLimited(run.metric.slice(1), 1, inMetric))],
     seconds: await mapLimited(points, 1, (point) => experiment.seconds(experiment.plan(point))),
   };
 }

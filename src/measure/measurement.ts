@@ -102,10 +102,10 @@ export interface AnyPoint extends RatePoint {
   /** For depth that came as distance, in its stored unit. */
   depthMae?: number;
   depthRmse?: number;
-  /** In a comparison: the coded views' mean PSNR in each chroma plane. */
+  /** The coded views' mean PSNR in each chroma plane. */
   psnrU?: number;
   psnrV?: number;
-  /** Without depth, and in a comparison: each coded view's own quality, by its id. */
+  /** Each coded view's own quality, by its id. */
   psnrViews?: Record<string, number>;
   /** From a search without depth: the dB between its best and its worst view. */
   gap?: number;
@@ -129,7 +129,7 @@ export function pointOf<Qd extends number | null>(qp: number, qd: Qd, measuremen
     ...{ qp, qd, kbps, psnr, psnrCoded, psnrSynth },
     ...(psnrCaptured !== undefined && { psnrCaptured }),
     ...(depthMae !== undefined && { depthMae, depthRmse }),
-    ...(qd === null && { psnrViews: Object.fromEntries(views.map(({ id, texture }) => [id, texture.psnr])) }),
+    ...detailsOf(views),
     ...{ bytes, textureKbps, depthKbps },
   };
 }
@@ -139,7 +139,7 @@ export function gapOf({ psnrViews = {} }: AnyPoint): number {
   return Math.max(...Object.values(psnrViews)) - Math.min(...Object.values(psnrViews));
 }
 
-/** What a comparison adds to a point: each coded view, and chroma. */
+/** What a point says of each coded view, and of chroma. */
 export function detailsOf(
   views: { id: string; texture: Pick<StreamResult, 'psnr' | 'psnrU' | 'psnrV'> }[],
 ): Pick<AnyPoint, 'psnrViews' | 'psnrU' | 'psnrV'> {

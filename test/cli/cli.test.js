@@ -74,7 +74,7 @@ test.for([
   [['synth', source, '--at', 2, '-o', join(out, 'a.gif')], /must end in/],
   [['psnr', write(out, 'raw.yuv', 'x'), join(out, 'raw.yuv')], /give --size/],
   [['compare', source], /--scheme/],
-  [['compare', source, '--scheme', 'x:depth-scale=3'], /--scheme "x": --depth-scale: choose 1 or 2/],
+  [['compare', source, '--scheme', 'x:depth-scale=5'], /--scheme "x": --depth-scale: give a ratio from 1 to 4/],
   [['study', 'six', source], /choose optimized-pairs/],
   [['worker'], /--queue/],
 ])('a mistake exits with status 2 and no stack trace: %#', async ([args, message]) => {
@@ -90,7 +90,7 @@ test('the API refuses an option that it does not know', async () => {
 
 test('every command has help with examples', async () => {
   const names = [...(await mvd('--help')).stdout.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map(([, name]) => name);
-  expect(names.length).toBe(16);
+  expect(names.length).toBe(17);
   for (const name of names)
     expect(await mvd(name, '--help')).toMatchObject({
       status: 0,

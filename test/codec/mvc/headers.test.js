@@ -6,8 +6,9 @@ import { lowestLevel } from '../../../dist/codec/mvc/headers/level.js';
 import { unpackUnits } from '../../../dist/codec/mvc/headers/nal-unit.js';
 import { readSlices } from '../../../dist/codec/mvc/segment-stream.js';
 import { encode, extract } from '../../../dist/index.js';
+import { graphOf } from '../../../dist/multiview/graph.js';
 import { readMvdFile } from '../../../dist/multiview/mvd-file.js';
-import { packHeader, unpackHeader } from '../../../dist/multiview/mvd-header.js';
+import { codedIdsOf, packHeader, unpackHeader } from '../../../dist/multiview/mvd-header.js';
 import { randomClip } from '../../clips.js';
 import { folder, ROOT } from '../../helpers.js';
 
@@ -64,9 +65,8 @@ test("without the look-ahead, pictures have the QPs of JMVC's cascade", async ()
 
 test("a user's own codec named mvc, in a file from before ours, stays the user's", async () => {
   const { header } = await readMvdFile(join(ROOT, 'test/stored/avc-no-depth.mvd'));
-  const text = String(
-    packHeader({ ...header, scheme: { ...header.scheme, codec: 'mvc', preset: 'medium', interView: 'none' } }),
-  );
+  const scheme = { ...header.scheme, codec: 'mvc', preset: 'medium', interView: 'none' };
+  const text = String(packHeader({ ...header, scheme, graph: graphOf(scheme, codedIdsOf(header), true) }));
   expect([3, 4].map((version) => unpackHeader(text, 'a.mvd', version).scheme.codec)).toEqual(['mvc.external', 'mvc']);
 });
 
