@@ -1,11 +1,12 @@
 // Finds the functions of the core that run while x264 and x265 encode. Only those are candidates for replacement.
+
+import { readCore } from '../../dist/bench/blocks/trials.js';
 import { Ffmpeg } from '../../dist/codec/ffmpeg/core/ffmpeg.js';
 import { CORE_MEMORY_PAGES } from '../../dist/codec/ffmpeg/core/files.js';
 import { prependCode, signedLeb128 } from '../../dist/codec/ffmpeg/core/splice.js';
 import { WasmCodec } from '../../dist/codec/ffmpeg/wasm-codec.js';
 import { planeSizes } from '../../dist/media/picture.js';
 import { seededRandom } from '../../dist/random.js';
-import { readCore } from './bench.js';
 
 /** Far above what these small encodes allocate. */
 const FLAGS = 1 << 30;

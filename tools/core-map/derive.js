@@ -2,14 +2,14 @@
 // The core has no name section, so a function is recognised by behaving exactly as a kernel does.
 import { writeFileSync } from 'node:fs';
 import { createContext, Script } from 'node:vm';
+import { CATALOG, TABLES } from '../../dist/bench/blocks/catalog.js';
+import { agree, arena, BlockData, openCore, readCore, readLibrary } from '../../dist/bench/blocks/trials.js';
 import { coreHash } from '../../dist/codec/ffmpeg/core/compile.js';
-import { agree, arena, Bench, library, openCore, readCore } from './bench.js';
-import { CATALOG, TABLES } from './catalog.js';
 import { functionsInUse } from './coverage.js';
 
 const TRIALS = 200;
 const inUse = await functionsInUse();
-const core = readCore();
+const [core, library] = [readCore(), readLibrary()];
 const signatures = core.signatures();
 const signatureOf = (index) => signatures[index - core.importedFunctions];
 const stock = openCore(core, inUse);
@@ -43,7 +43,7 @@ const spliced = openCore(
 
 // One stored trial per variant sifts out nearly all candidates cheaply.
 for (const variant of variants) {
-  variant.args = variant.makeArguments(new Bench(spliced.bytes, 0));
+  variant.args = variant.makeArguments(new BlockData(spliced.bytes, 0));
   variant.before = Buffer.from(arena(spliced.bytes));
   variant.result = spliced.exports[variant.index](...variant.args);
   variant.after = Buffer.from(arena(spliced.bytes));
@@ -78,7 +78,7 @@ function identify(index) {
     ];
     const seeds = Array.from({ length: TRIALS }, (_, seed) => seed);
     const equal = guarded(() => seeds.every((seed) => agree(...pair, variant.makeArguments, seed)), 20_000);
-    return equal && !CATALOG[kernel].rejects?.(new Bench(stock.bytes, 0), run);
+    return equal && !CATALOG[kernel].rejects?.(new BlockData(stock.bytes, 0), run);
   });
 }
 

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { CATALOG } from '../../../dist/bench/blocks/catalog.js';
+import { agree, openCore, readCore, readLibrary } from '../../../dist/bench/blocks/trials.js';
 import { compileCore, coreHash, readCoreMap } from '../../../dist/codec/ffmpeg/core/compile.js';
 import { Ffmpeg } from '../../../dist/codec/ffmpeg/core/ffmpeg.js';
 import { CORE_FILES } from '../../../dist/codec/ffmpeg/core/files.js';
 import { WasmCodec } from '../../../dist/codec/ffmpeg/wasm-codec.js';
-import { agree, library, openCore, readCore } from '../../../tools/core-map/bench.js';
-import { CATALOG } from '../../../tools/core-map/catalog.js';
 import { busyClip } from '../../../tools/core-map/coverage.js';
 
 const { sha256, functions } = readCoreMap();
@@ -13,7 +13,7 @@ const { sha256, functions } = readCoreMap();
 describe('each kernel against the function that it replaces', () => {
   const indices = Object.keys(functions).map(Number);
   const patched = readCore();
-  library.spliceInto(patched, functions);
+  readLibrary().spliceInto(patched, functions);
   const [stock, spliced] = [readCore(), patched].map((core) => openCore(core, indices));
 
   test.for(Object.keys(CATALOG))('%s', (kernel) => {

@@ -1,7 +1,21 @@
-// What each encoder kernel can stand for (`variants`: its constants), and how to call it on test data (`call`).
-// `call` gets a Bench (see bench.js), fills what it needs and returns the arguments.
+/** What each block kernel can stand for in the ffmpeg.wasm core, and how it is called on test data. */
 
-const sizes = (text) => text.split(' ').map((size) => size.split('x').map(Number));
+import type { BlockData } from './trials.js';
+
+type Tables = Record<keyof typeof TABLES, number>;
+
+export interface BlockKernel {
+  /** The sets of constants, such as a block's size, that it may be bound to. */
+  variants(tables: Tables): number[][];
+  /** Fills the data that it needs, and gives the arguments. */
+  call(data: BlockData, constants: number[]): number[];
+  /** The samples that a call covers. Default: its first two constants are a width and a height. */
+  covers?(args: number[], constants: number[]): number;
+  /** Whether a function that passes every trial is still another operation. */
+  rejects?(data: BlockData, run: (...args: number[]) => unknown): boolean;
+}
+
+const sizes = (text: string) => text.split(' ').map((size) => size.split('x').map(Number));
 const SQUARES = sizes('4x4 8x8 16x16 32x32 64x64');
 const AVC = sizes('16x16 16x8 8x16 8x8 8x4 4x8 4x4 4x16');
 const LUMA = [
@@ -11,9 +25,10 @@ const LUMA = [
 ];
 const CHROMA = LUMA.map(([width, height]) => [width / 2, height / 2]);
 const ALL = [...new Map([...LUMA, ...CHROMA].map((size) => [size.join(), size])).values()];
-const cross = (list, ...options) => list.flatMap((item) => options.map((option) => [...item, ...option]));
-const single = (...values) => values.map((value) => [value]);
-const PLAIN = [[]];
+const cross = (list: number[][], ...options: number[][]) =>
+  list.flatMap((item) => options.map((option) => [...item, ...option]));
+const single = (...values: number[]) => values.map((value) => [value]);
+const PLAIN: number[][] = [[]];
 
 /** Tables of the HEVC standard, by their first values. The derivation finds them in the core's memory. */
 export const TABLES = {
@@ -24,13 +39,17 @@ export const TABLES = {
   dct32: [...Array(32).fill(64), 90, 90, 88, 85, 82, 78, 73, 67],
 };
 
-const block = (b) => [b.pixels(), b.stride()];
-const twoBlocks = (b) => [...block(b), ...block(b)];
-const candidates = (b, count) => [...Array.from({ length: count + 1 }, () => b.pixels()), b.stride(), b.pixels()];
-const motion = (b) => [b.int(-60, 60), b.int(-60, 60)];
-const weight = (b, inUse = b.int(0, 1)) =>
+const block = (b: BlockData) => [b.pixels(), b.stride()];
+const twoBlocks = (b: BlockData) => [...block(b), ...block(b)];
+const candidates = (b: BlockData, count: number) => [
+  ...Array.from({ length: count + 1 }, () => b.pixels()),
+  b.stride(),
+  b.pixels(),
+];
+const motion = (b: BlockData) => [b.int(-60, 60), b.int(-60, 60)];
+const weight = (b: BlockData, inUse = b.int(0, 1)) =>
   b.words([...Array(8).fill(0), b.int(0, 7), b.int(-128, 127), b.int(-128, 127), inUse]);
-const lumaPrediction = (b) => [
+const lumaPrediction = (b: BlockData) => [
   b.words([b.pixels(), b.pixels(), b.pixels(), b.pixels()]),
   b.stride(),
   ...motion(b),
@@ -38,17 +57,17 @@ const lumaPrediction = (b) => [
   b.pick([4, 8, 9, 16, 17]),
   weight(b),
 ];
-const intermediate = (b) => b.shorts(-14500, 14500);
-const phase = (b, taps) => b.int(0, taps === 8 ? 3 : 7);
-const filtered = (tables) => [...cross(LUMA, [8, tables.luma]), ...cross(CHROMA, [4, tables.chroma])];
-const transforms = (tables) => [8, 16, 32].map((size) => [size, tables[`dct${size}`]]);
-const saoBlock = (b) => [b.shorts(-255, 255), ...block(b)];
-const saoTotals = (b) => [b.int(1, 64), b.int(1, 64), b.pixels(), b.pixels()];
-const coefficients = (b) => {
+const intermediate = (b: BlockData) => b.shorts(-14500, 14500);
+const phase = (b: BlockData, taps: number) => b.int(0, taps === 8 ? 3 : 7);
+const filtered = (tables: Tables) => [...cross(LUMA, [8, tables.luma]), ...cross(CHROMA, [4, tables.chroma])];
+const transforms = (tables: Tables) => ([8, 16, 32] as const).map((size) => [size, tables[`dct${size}`]]);
+const saoBlock = (b: BlockData) => [b.shorts(-255, 255), ...block(b)];
+const saoTotals = (b: BlockData) => [b.int(1, 64), b.int(1, 64), b.pixels(), b.pixels()];
+const coefficients = (b: BlockData) => {
   const range = b.pick([200, 3000, 32767]);
   return [b.pixels(), b.shorts(-range, range)];
 };
-const edge = (b) => {
+const edge = (b: BlockData) => {
   const [at, strengths] = [b.pixels(), b.pixels()];
   // Gentle enough, in most trials, for the filter to act.
   const [level, spread] = [b.pick([0, 100, 235]), b.pick([4, 20, 20, 0])];
@@ -56,22 +75,32 @@ const edge = (b) => {
   for (let i = 0; i < 4; i++) b.bytes[strengths + i] = b.pick([-1, 0, b.int(1, 25), b.int(1, 4)]);
   return [at, b.stride(), b.pick([b.int(0, 30), 255]), b.int(2, 18), strengths];
 };
-const scales = (b, count, most) => b.words(Array.from({ length: count }, () => b.int(1, most)));
+const scales = (b: BlockData, count: number, most: number) =>
+  b.words(Array.from({ length: count }, () => b.int(1, most)));
 
-export const CATALOG = {
+/** For kernels that are given a width and a height as arguments, from this place on. */
+const area = (first: number) => (args: number[]) => args[first] * args[first + 1];
+const square = (_: number[], [side]: number[]) => side * side;
+
+export const CATALOG: Record<string, BlockKernel> = {
   sad: { variants: () => LUMA, call: twoBlocks },
   sadX3: { variants: () => [...cross(AVC, [16]), ...cross(LUMA, [64])], call: (b) => candidates(b, 3) },
   sadX4: { variants: () => [...cross(AVC, [16]), ...cross(LUMA, [64])], call: (b) => candidates(b, 4) },
   satd: { variants: () => LUMA, call: twoBlocks },
-  hadamard8x8: { variants: () => PLAIN, call: twoBlocks },
+  hadamard8x8: { covers: () => 64, variants: () => PLAIN, call: twoBlocks },
   ssd: { variants: () => [...AVC, ...SQUARES.slice(3)], call: twoBlocks },
   moments: { variants: () => [...SQUARES.slice(1), [8, 16]], call: block },
-  chromaVariance: { variants: () => PLAIN, call: (b) => [b.pixels(), b.pixels(), b.pixels()] },
+  chromaVariance: { covers: () => 128, variants: () => PLAIN, call: (b) => [b.pixels(), b.pixels(), b.pixels()] },
 
   copyBlock: { variants: () => ALL, call: twoBlocks },
-  copyRows: { variants: () => single(4, 8, 16), call: (b) => [...twoBlocks(b), b.int(1, 16)] },
+  copyRows: {
+    covers: (args, [width]) => width * args[4],
+    variants: () => single(4, 8, 16),
+    call: (b) => [...twoBlocks(b), b.int(1, 16)],
+  },
   // Some trials overlap, which tells memcpy from memmove: the kernel must never replace that.
   copyBytes: {
+    covers: (args) => args[2],
     variants: () => PLAIN,
     call: (b) => [b.pixels(), b.pixels(), b.pick([b.int(0, 40), b.int(0, 900)])],
     rejects: (b, run) => {
@@ -93,34 +122,58 @@ export const CATALOG = {
     variants: () => SQUARES,
     call: (b) => [...block(b), b.pixels(), b.shorts(-32768, 32767), b.stride(), b.stride()],
   },
-  splitChroma: { variants: () => single(16, 32), call: (b) => [b.pixels(), ...block(b), b.int(1, 16)] },
-  joinChroma: { variants: () => PLAIN, call: (b) => [...block(b), b.pixels(), b.pixels(), b.int(1, 16)] },
-  interleavePlanes: { variants: () => PLAIN, call: (b) => [...twoBlocks(b), ...block(b), b.int(1, 40), b.int(1, 9)] },
+  splitChroma: {
+    covers: (args) => 16 * args[3],
+    variants: () => single(16, 32),
+    call: (b) => [b.pixels(), ...block(b), b.int(1, 16)],
+  },
+  joinChroma: {
+    covers: (args) => 16 * args[4],
+    variants: () => PLAIN,
+    call: (b) => [...block(b), b.pixels(), b.pixels(), b.int(1, 16)],
+  },
+  interleavePlanes: {
+    covers: (args) => 2 * args[6] * args[7],
+    variants: () => PLAIN,
+    call: (b) => [...twoBlocks(b), ...block(b), b.int(1, 40), b.int(1, 9)],
+  },
   halfSizePhases: {
+    covers: (args) => 4 * args[7] * args[8],
     variants: () => PLAIN,
     call: (b) => [...Array.from({ length: 5 }, () => b.pixels()), b.stride(), b.stride(), b.int(1, 40), b.int(1, 9)],
   },
 
-  referenceBlock: { variants: () => PLAIN, call: (b) => [b.pixels(), b.words([b.stride()]), ...lumaPrediction(b)] },
-  predictLuma: { variants: () => PLAIN, call: (b) => [...block(b), ...lumaPrediction(b)] },
+  referenceBlock: {
+    covers: area(6),
+    variants: () => PLAIN,
+    call: (b) => [b.pixels(), b.words([b.stride()]), ...lumaPrediction(b)],
+  },
+  predictLuma: { covers: area(6), variants: () => PLAIN, call: (b) => [...block(b), ...lumaPrediction(b)] },
   predictChroma: {
+    covers: (args) => 2 * args[7] * args[8],
     variants: () => PLAIN,
     call: (b) => [b.pixels(), ...twoBlocks(b), ...motion(b), b.pick([2, 4, 8]), b.pick([2, 4, 8, 16])],
   },
   weighBlock: {
+    covers: (args, [width]) => width * args[5],
     variants: () => single(2, 4, 8, 12, 16, 20),
     call: (b) => [...twoBlocks(b), weight(b, 1), b.int(1, 16)],
   },
   halfSamplePlanes: {
+    covers: area(5),
     variants: () => PLAIN,
     call: (b) => [b.pixels(), b.pixels(), b.pixels(), ...block(b), b.int(1, 70), b.int(1, 9), b.shorts(0, 0)],
   },
-  transform4x4: { variants: () => single(4, 8, 16), call: (b) => [b.shorts(0, 9), b.pixels(), b.pixels()] },
-  transform8x8: { variants: () => PLAIN, call: (b) => [b.shorts(0, 9), b.pixels(), b.pixels()] },
-  addInverse4x4: { variants: () => PLAIN, call: coefficients },
-  addInverse8x8: { variants: () => PLAIN, call: coefficients },
-  deblockHorizontalEdge: { variants: () => PLAIN, call: edge },
-  deblockVerticalEdge: { variants: () => PLAIN, call: edge },
+  transform4x4: {
+    covers: square,
+    variants: () => single(4, 8, 16),
+    call: (b) => [b.shorts(0, 9), b.pixels(), b.pixels()],
+  },
+  transform8x8: { covers: () => 64, variants: () => PLAIN, call: (b) => [b.shorts(0, 9), b.pixels(), b.pixels()] },
+  addInverse4x4: { covers: () => 16, variants: () => PLAIN, call: coefficients },
+  addInverse8x8: { covers: () => 64, variants: () => PLAIN, call: coefficients },
+  deblockHorizontalEdge: { covers: () => 96, variants: () => PLAIN, call: edge },
+  deblockVerticalEdge: { covers: () => 96, variants: () => PLAIN, call: edge },
   quantizeAvc: {
     variants: () => sizes('16x1 16x4 64x1'),
     call: (b) => {
@@ -129,6 +182,7 @@ export const CATALOG = {
     },
   },
   lastCoefficient: {
+    covers: (_, [levels]) => levels,
     variants: () => single(16, 64),
     call: (b) => {
       const at = b.shorts(-300, 300);
@@ -156,6 +210,7 @@ export const CATALOG = {
     call: (b) => [b.shorts(-32768, 32767), intermediate(b), b.pixels(), b.stride(), b.stride(), b.stride()],
   },
   weighPicture: {
+    covers: area(3),
     variants: () => PLAIN,
     call: (b) => {
       const shift = b.int(6, 13);
@@ -164,15 +219,21 @@ export const CATALOG = {
     },
   },
   predictAngular: {
+    covers: square,
     variants: () => single(4, 8, 16, 32),
     call: (b) => [...block(b), b.pixels(), b.int(2, 34), b.int(0, 1)],
   },
-  forwardPass: { variants: transforms, call: (b) => [b.shorts(-32768, 32767), b.shorts(0, 9), b.int(2, 11)] },
+  forwardPass: {
+    covers: square,
+    variants: transforms,
+    call: (b) => [b.shorts(-32768, 32767), b.shorts(0, 9), b.int(2, 11)],
+  },
   inversePass: {
+    covers: square,
     variants: transforms,
     call: (b, [size]) => {
       const at = b.shorts(
-        ...b.pick([
+        ...b.pick<[number, number]>([
           [-32768, 32767],
           [-200, 200],
         ]),
@@ -182,6 +243,7 @@ export const CATALOG = {
     },
   },
   quantizeHevc: {
+    covers: (args) => args[6],
     variants: () => PLAIN,
     call: (b) => {
       const [shift, count, range] = [b.int(14, 27), b.pick([16, 64, 256, 1024]), b.pick([40, 32767])];
@@ -190,6 +252,7 @@ export const CATALOG = {
     },
   },
   dequantizeHevc: {
+    covers: (args) => args[2],
     variants: () => PLAIN,
     call: (b) => [
       b.shorts(-32768, 32767),
@@ -199,9 +262,14 @@ export const CATALOG = {
       b.int(1, 10),
     ],
   },
-  edgeStatisticsAcross: { variants: () => PLAIN, call: (b) => [...saoBlock(b), ...saoTotals(b)] },
-  edgeStatisticsDown: { variants: () => single(0, -1), call: (b) => [...saoBlock(b), b.signs(), ...saoTotals(b)] },
+  edgeStatisticsAcross: { covers: area(3), variants: () => PLAIN, call: (b) => [...saoBlock(b), ...saoTotals(b)] },
+  edgeStatisticsDown: {
+    covers: area(4),
+    variants: () => single(0, -1),
+    call: (b) => [...saoBlock(b), b.signs(), ...saoTotals(b)],
+  },
   edgeStatisticsDownRight: {
+    covers: area(5),
     variants: () => PLAIN,
     call: (b) => [...saoBlock(b), b.signs(), b.signs(), ...saoTotals(b)],
   },
