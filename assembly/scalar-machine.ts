@@ -7,6 +7,8 @@ export type real = f64;
 @inline export function intAt(at: int): int { return load<i32>(at); }
 @inline export function floatAt(at: int): real { return load<f32>(at); }
 @inline export function setByte(at: int, value: int): void { store<u8>(at, value); }
+@inline export function setShort(at: int, value: int): void { store<i16>(at, value); }
+@inline export function addToDouble(at: int, value: int): void { store<f64>(at, load<f64>(at) + <f64>value); }
 @inline export function setInt(at: int, value: int): void { store<i32>(at, value); }
 @inline export function setFloat(at: int, value: real): void { store<f32>(at, <f32>value); }
 @inline export function single(value: real): real { return <f32>value; }

@@ -12,3 +12,5 @@ export { describePixels, edgeCosts } from "./features";
 export { guidedMedian } from "./guided";
 export { favourLevels, matchRays, matchRows } from "./match-cost";
 export { spreadBackground } from "./spread";
+export { blockCosts, overlapBlocks } from "./alignment";
+export { addDetail, gatherDetail, measureBlocks, smoothSamples, widenSamples } from "./detail";

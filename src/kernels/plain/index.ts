@@ -1,6 +1,8 @@
 export { chooseLevels } from './aggregate.js';
+export { blockCosts, overlapBlocks } from './alignment.js';
 export { blend, fillHoles, soften } from './blend.js';
 export { dilateDepth, enlargeDepth, halveDepth, reduceDepth } from './depth.js';
+export { addDetail, gatherDetail, measureBlocks, smoothSamples, widenSamples } from './detail.js';
 export { describePixels, edgeCosts } from './features.js';
 export { guidedMedian } from './guided.js';
 export { matchedError, packColours } from './iv-psnr.js';

@@ -9,6 +9,7 @@ let bytes = new Uint8Array(0);
 let shorts = new Int16Array(0);
 let ints = new Int32Array(0);
 let floats = new Float32Array(0);
+let doubles = new Float64Array(0);
 
 export function attach(buffer: ArrayBuffer): void {
   if (bytes.buffer === buffer) return;
@@ -16,6 +17,7 @@ export function attach(buffer: ArrayBuffer): void {
   shorts = new Int16Array(buffer);
   ints = new Int32Array(buffer);
   floats = new Float32Array(buffer);
+  doubles = new Float64Array(buffer);
 }
 
 export const byteAt = (at: int): int => bytes[at];
@@ -25,6 +27,12 @@ export const floatAt = (at: int): real => floats[at >> 2];
 
 export function setByte(at: int, value: int): void {
   bytes[at] = value;
+}
+export function setShort(at: int, value: int): void {
+  shorts[at >> 1] = value;
+}
+export function addToDouble(at: int, value: int): void {
+  doubles[at >> 3] += value;
 }
 export function setInt(at: int, value: int): void {
   ints[at >> 2] = value;
