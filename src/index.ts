@@ -22,6 +22,7 @@ export { extract } from './api/extract.js';
 export { fit } from './api/fit.js';
 export { type InfoOptions, info } from './api/info.js';
 export { optimize } from './api/optimize.js';
+export { type PluginInitResult, pluginInit } from './api/plugin.js';
 export { type PsnrOptions, psnr } from './api/psnr.js';
 export type {
   AnyPoint,
@@ -65,6 +66,22 @@ export { LIMITS } from './limits.js';
 export type { Picture, Plane, Size } from './media/picture.js';
 export type { ExtractOptions, ExtractResult } from './output/extract.js';
 export type { DecodeResult } from './output/folder.js';
+// What a plug-in is made of.
+export type {
+  DecodedView,
+  Downsampler,
+  Filter,
+  FitContext,
+  FitSample,
+  PictureMetric,
+  Plugin,
+  PreparedRenderer,
+  Resampler,
+  ResamplerContext,
+  Stage,
+  StageContext,
+  ViewRenderer,
+} from './stages/plugin.js';
 export type { StudyOptions } from './study/study.js';
 export { type Reference, Renderer } from './synthesis/renderer.js';
 export { VERSION } from './version.js';

@@ -11,7 +11,10 @@ export const LAYERS = [
     'src',
     'index.ts cli/ api/ bench/ viewer/ study/ report/ output/ experiment/ allocate/ measure/ engine/ multiview/',
   ),
-  ...inFolder('src', 'codec/ sequence/ estimation/ synthesis/ display/ analysis/ kernels/ geometry/ media/ files/'),
+  ...inFolder(
+    'src',
+    'stages/ codec/ sequence/ estimation/ synthesis/ display/ analysis/ kernels/ geometry/ media/ files/',
+  ),
   'src/',
   ...['mvc', 'hevc'].flatMap((codec) =>
     inFolder(`assembly/${codec}`, 'index.ts stream.ts decisions/ syntax/ reconstruction/'),

@@ -6,6 +6,8 @@ import {
   footageOptions,
   type Given,
   oneOf,
+  pick,
+  restoringOptions,
   runOptions,
   selectionOptions,
   settle,
@@ -21,6 +23,7 @@ const decodeShape = {
   ...runOptions,
   ...footageOptions,
   ...flatOptions,
+  ...restoringOptions,
   /** Of the input, if that is one video file that needs it; or else of the output. */
   packing: oneOf([...INPUT_PACKINGS, 'anaglyph']).optional(),
   outputPacking: oneOf([...PACKINGS, 'anaglyph']).optional(),
@@ -51,14 +54,17 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
     throw new InputError(`--packing ${packing} is for ${out ? 'an output; give -o' : 'an input; give --out'}`);
   // Pictures are decoded once, and so kept only if the user names a cache. What is coded again is worth resuming.
   const cached = settings.queue || (output && isMovieName(output));
-  return Lab.run({ ...settings, cache: settings.cache ?? (cached ? undefined : false) }, async (lab) => {
-    const packings = out ? { input: packing as InputPacking } : await packingsOf(lab, path, settings);
-    const decoded = await lab.sequence(path, {
-      ...{ ...rest, inputCodec: settings.codec, packing: packings.input },
-      ...(out && { views }),
-    });
-    return output
-      ? writePacked(lab, decoded, output, { ...settings, packing: packings.output as Layout })
-      : writeFolder(lab, decoded, out as string, { codedSize: settings.codedSize });
-  });
+  return Lab.run(
+    { ...settings, restoring: pick(restoringOptions, settings), cache: settings.cache ?? (cached ? undefined : false) },
+    async (lab) => {
+      const packings = out ? { input: packing as InputPacking } : await packingsOf(lab, path, settings);
+      const decoded = await lab.sequence(path, {
+        ...{ ...rest, inputCodec: settings.codec, packing: packings.input },
+        ...(out && { views }),
+      });
+      return output
+        ? writePacked(lab, decoded, output, { ...settings, packing: packings.output as Layout })
+        : writeFolder(lab, decoded, out as string, { codedSize: settings.codedSize });
+    },
+  );
 }

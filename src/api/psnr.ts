@@ -4,6 +4,8 @@ import {
   type Given,
   integer,
   measureOptions,
+  pick,
+  restoringOptions,
   runOptions,
   selectionOptions,
   settle,
@@ -16,6 +18,7 @@ const { depth: _, depthPreset: __, reach: ___, ...selection } = selectionOptions
 const shape = {
   ...runOptions,
   ...selection,
+  ...restoringOptions,
   metric: measureOptions.metric,
   /** Compares only the view with this id. */
   view: text.optional(),
@@ -36,5 +39,7 @@ export type PsnrOptions = Given<typeof shape>;
 export async function psnr(first: string, second: string, options: PsnrOptions = {}): Promise<PsnrResult> {
   const settings = settle(shape, options);
   const { cache = settings.queue ? undefined : false, codec, inputCodec = codec } = settings;
-  return Lab.run({ ...settings, cache }, (lab) => comparePictures(lab, [first, second], { ...settings, inputCodec }));
+  return Lab.run({ ...settings, cache, restoring: pick(restoringOptions, settings) }, (lab) =>
+    comparePictures(lab, [first, second], { ...settings, inputCodec }),
+  );
 }

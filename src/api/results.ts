@@ -27,10 +27,19 @@ type WithDepth<T> = T extends readonly unknown[]
     ? { [Key in keyof T]: WithDepth<T[Key]> } & { [Key in keyof T & DepthKey]-?: NonNullable<WithDepth<T[Key]>> }
     : T;
 
+/** As results were typed before there were plug-ins, unless any ratio is allowed. */
+export type MetricName<Ratio = UsualRatio> = [Ratio] extends [UsualRatio] ? 'psnr' | 'iv-psnr' : string;
+
 type ScaleKey = 'depthScale' | 'dependentScale';
 
 type WithRatio<T, Ratio> = T extends object
-  ? { [Key in keyof T]: Key extends ScaleKey ? Ratio : WithRatio<T[Key], Ratio> }
+  ? {
+      [Key in keyof T]: Key extends ScaleKey
+        ? Ratio
+        : Key extends 'metric'
+          ? MetricName<Ratio>
+          : WithRatio<T[Key], Ratio>;
+    }
   : T;
 
 type Figures<T, Depth extends boolean, Ratio = Scale> = [Depth] extends [true]

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { Lab } from '../experiment/lab.js';
-import { settle } from '../experiment/options.js';
+import { pick, restoringOptions, settle } from '../experiment/options.js';
 import type { ScoreOptions } from '../experiment/score.js';
 import { runScoring, scoreShape } from '../experiment/score.js';
 import { Outputs } from '../files/output.js';
@@ -15,7 +15,7 @@ export async function score<Depth extends boolean = true>(
   const settings = settle(scoreShape, options);
   const { output } = settings;
   if (output && !/\.json$/i.test(output)) throw new InputError(`${output}: a point is JSON; name a .json file`);
-  return Lab.run(settings, async (lab) => {
+  return Lab.run({ ...settings, restoring: pick(restoringOptions, settings) }, async (lab) => {
     const result = await runScoring(lab, [source, decoded], settings);
     if (output)
       await new Outputs(lab.inputs).commit((outputs) => outputs.write(output, `${JSON.stringify(result, null, 2)}\n`));

@@ -3,7 +3,6 @@ import { Lab } from '../experiment/lab.js';
 import { runOptions, settle } from '../experiment/options.js';
 import { commandLine, type SequenceSummary, type Stamp, stamp, summarize } from '../experiment/record.js';
 import { quote } from '../files/text.js';
-import type { Metric } from '../kernels/metrics.js';
 import { ReportFolder } from '../report/folder.js';
 import type { Table } from '../report/table.js';
 import { requireDepth } from '../sequence/sequence.js';
@@ -12,6 +11,7 @@ import { mixedResolution } from '../study/mixed-resolution.js';
 import { depthResolution, optimizedPairs } from '../study/optimized-pairs.js';
 import { rateControl } from '../study/rate-control.js';
 import { type Study, type StudyOptions, studyShape } from '../study/study.js';
+import type { MetricName } from './results.js';
 
 const STUDIES: Record<string, Study> = {
   'optimized-pairs': optimizedPairs,
@@ -25,7 +25,7 @@ export const STUDY_NAMES: readonly string[] = Object.keys(STUDIES);
 export interface StudyResult extends Stamp {
   study: string;
   title: string;
-  metric: Metric;
+  metric: MetricName;
   sequences: SequenceSummary[];
   /** Ours beside the published figures. */
   tables: Table[];
@@ -63,11 +63,13 @@ export async function study(
     const { tables, notes, charts, crops, data } = await run({ lab, sources: names, sequences, settings });
     const summaries = sequences.map((sequence, i) => summarize(sequence, names[i]));
     const deciding = Object.fromEntries(
-      Object.entries(settings).filter(([option]) => option in given && option !== 'out' && !(option in runOptions)),
+      Object.entries(settings).filter(
+        ([option]) => option in given && option !== 'out' && (option === 'plugins' || !(option in runOptions)),
+      ),
     );
     const result: StudyResult = {
       ...stamp('study'),
-      ...{ study: chosen, title, metric: settings.metric, sequences: summaries, tables, data },
+      ...{ study: chosen, title, metric: settings.metric as MetricName, sequences: summaries, tables, data },
       notes: [
         ...notes,
         ...summaries

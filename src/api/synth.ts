@@ -11,9 +11,11 @@ import { Lab } from '../experiment/lab.js';
 import {
   type Given,
   integer,
+  measureOptions,
   oneOf,
   pick,
   rateOptions,
+  restoringOptions,
   runOptions,
   type Settled,
   schemeOptions,
@@ -42,6 +44,8 @@ const shape = {
   ...selectionOptions,
   ...spatialOptions,
   ...soundOption,
+  ...restoringOptions,
+  renderer: measureOptions.renderer,
   /** A camera's id, or a position such as 1.5; or several. Default: the ends of the reach, or for a packing of the rig. */
   at: z
     .union([place.transform((one) => [one]), z.array(place).min(1).max(LIMITS.views)], "give a view's id or a position")
@@ -122,7 +126,7 @@ async function writeViews(
   const share = isShared ? Math.ceil(sequence.frames / lab.engine.slots) : FRAMES_PER_TASK;
   const period = Math.min(FRAMES_PER_TASK, Math.ceil(PICTURES_A_PERIOD / targets.length), share);
   const { qp, sound } = settings;
-  const views = renderedSequence(sequence, targets);
+  const views = renderedSequence(sequence, targets, lab.engine.stages.unlessUsual('renderer', settings.renderer));
   return (await writePacked(lab, views, output, { ...settle(flatOptions, { qp, sound }), packing, period })).packing;
 }
 
@@ -130,7 +134,7 @@ async function writeViews(
 export async function synth(source: string, options: SynthOptions): Promise<SynthResult> {
   const settings = settle(shape, options);
   const { output, at } = settings;
-  return Lab.run(settings, async (lab) => {
+  return Lab.run({ ...settings, restoring: pick(restoringOptions, settings) }, async (lab) => {
     const { input, output: packing } = await packingsOf(lab, source, settings);
     const sequence = await lab.sequence(source, {
       ...{ ...settings, packing: input },
@@ -161,7 +165,12 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
 
     const files = apart ? targets.map(({ label }) => output.replaceAll(VIEW_FIELD, () => safeName(label))) : [output];
     const spatial = isSpatial
-      ? await writeSpatialPair(lab, source, renderedSequence(sequence, targets), settings)
+      ? await writeSpatialPair(
+          lab,
+          source,
+          renderedSequence(sequence, targets, lab.engine.stages.unlessUsual('renderer', settings.renderer)),
+          settings,
+        )
       : undefined;
     const [packed] = await mapLimited(isSpatial ? [] : [...files.entries()], 1, ([i, file]) =>
       writeViews(lab, sequence, apart ? [targets[i]] : targets, file, settings, layout),

@@ -3,7 +3,16 @@ import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { Lab } from '../experiment/lab.js';
-import { type Given, integer, runOptions, selectionOptions, settle, text } from '../experiment/options.js';
+import {
+  type Given,
+  integer,
+  pick,
+  restoringOptions,
+  runOptions,
+  selectionOptions,
+  settle,
+  text,
+} from '../experiment/options.js';
 import { LIMITS } from '../limits.js';
 import { openInputs } from '../viewer/inputs.js';
 import { serve } from '../viewer/server.js';
@@ -14,6 +23,7 @@ const frame = integer(0, LIMITS.frames);
 const shape = {
   ...runOptions,
   ...selectionOptions,
+  ...restoringOptions,
   /** Default: any that is free. */
   port: integer(0, 65_535).optional(),
   /** A folder for a static copy, in the place of a server. */
@@ -39,7 +49,8 @@ export interface ViewResult {
 
 /** Serves a page that shows one input, or compares two; or writes a copy of it. It resolves once the page is there. */
 export async function view(sources: string | string[], options: ViewOptions = {}): Promise<ViewResult> {
-  const settings = settle(shape, options);
+  const given = settle(shape, options);
+  const settings = { ...given, restoring: pick(restoringOptions, given) };
   const { out, range, port, signal } = settings;
   const names = [sources].flat();
   if (names.length < 1 || names.length > 2) throw new InputError('give one input to look at, or two to compare');

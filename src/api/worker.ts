@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isBuiltIn } from '../codec/codec.js';
 import { loadExternalCodec } from '../codec/external/description.js';
+import { Lab } from '../experiment/lab.js';
 import { type Given, runOptions, settle, text } from '../experiment/options.js';
 
 const shape = {
@@ -18,6 +19,7 @@ export async function worker(options: WorkerOptions): Promise<{ tasks: number }>
   const codecs = await Promise.all(
     settings.codec.filter((name) => !isBuiltIn(name)).map((name) => loadExternalCodec(name)),
   );
+  const plugins = await Lab.run({ ...settings, queue: undefined, cache: false }, async (lab) => lab.engine.plugins);
   const { serveQueue } = await import('../engine/queue/worker.js');
-  return { tasks: await serveQueue(settings.queue, settings, codecs) };
+  return { tasks: await serveQueue(settings.queue, settings, { codecs, plugins }) };
 }

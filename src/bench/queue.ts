@@ -20,7 +20,7 @@ export async function benchQueue(queue: string, camera: Camera, context: BenchCo
   const options = { cache: context.scratch, threads: 1, signal: context.signal };
   const stop = new AbortController();
   const [local, queued] = [new Engine(options), new Engine({ ...options, queue })];
-  const serving = deferFailure(serveQueue(queue, { ...options, signal: stop.signal }, []));
+  const serving = deferFailure(serveQueue(queue, { ...options, signal: stop.signal }, { codecs: [], plugins: [] }));
   let next = 0;
   const video = { kind: 'scene' as const, scene: [], camera, component: 'depth' as const, width: 8, height: 8 };
   const task = (): IngestTask => ({ kind: 'ingest', video, start: next++, frames: 1, period: 1, keep: 1 });

@@ -45,7 +45,8 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
       `\nExamples:\n${spec.examples.map((example) => `  mvd ${spec.name} ${example}`.trimEnd()).join('\n')}`,
     );
     sub.action(async () => {
-      const { json, quiet, ...all } = sub.opts();
+      const { json, quiet, plugin, ...given } = sub.opts();
+      const all: typeof given = { ...given, ...(plugin && { plugins: plugin }) };
       const { format = 'text', ...rest } = own.includes(FORMAT) ? all : {};
       const options = own.includes(FORMAT) ? rest : all;
       if (!Object.hasOwn(TABLE_FORMATS, format) || (json && format !== 'text'))

@@ -21,7 +21,18 @@ import { notesIn, TABLE_FORMATS } from '../report/paper-tables.js';
 import { tableOf, toText } from '../report/table.js';
 import type { StudyOptions } from '../study/study.js';
 import { command, type Hooks } from './command.js';
-import { CHOOSE, EXPERIMENT, FORMAT, MEASURE_IN_SEVERAL, RUN, SEARCH, SELECTION, SEQUENCE } from './flags.js';
+import {
+  CHOOSE,
+  EXPERIMENT,
+  FORMAT,
+  MEASURE_IN_SEVERAL,
+  PLUGIN,
+  RESTORING,
+  RUN,
+  SEARCH,
+  SELECTION,
+  SEQUENCE,
+} from './flags.js';
 
 function announce<T>(result: T, out: string | undefined, hooks: Hooks): T {
   if (out) hooks.onNotice(`the report is ${join(out, 'report.html')}`);
@@ -123,6 +134,7 @@ export const COMMANDS = [
       ],
       Sequence: SELECTION,
       Measuring: MEASURE_IN_SEVERAL,
+      ...RESTORING,
       Running: RUN,
     },
     examples: [
@@ -200,6 +212,12 @@ export const COMMANDS = [
       Options: [
         ['--sequence <sequence>', 'default: demo; its first 17 frames unless --frames says'],
         ['--repeats <n>', 'default: 5', 'number'],
+        ['--only <names...>', "for kernels: time only these, which may be a plug-in's stages", 'moreWords'],
+        PLUGIN,
+        ['--size <WxH>', 'for kernels: the size of their planes; but for a raw video file, the size of that', 'size'],
+        ['--stall-timeout <s>', "how long a plug-in's first call may take (default: 60)", 'number'],
+        ['--save <file>', 'write the result as JSON'],
+        ['--against <file>', 'say what is faster, slower or the same as in that saved run'],
         ['--htm <path>', "HTM's TAppRenderer"],
         ['--htm-encoder <path>', "for mv-hevc: HTM's TAppEncoder, built for MV-HEVC"],
         ['--htm-decoder <path>', 'its TAppDecoder, for decode too'],
@@ -215,10 +233,11 @@ export const COMMANDS = [
         ['--threads <n>', 'for job and scaling (default: all cores)', 'number'],
         ...SEARCH.filter(([flag]) => flag.includes('range')),
       ],
-      Sequence: SELECTION,
+      Sequence: SELECTION.filter(([flag]) => !flag.startsWith('--size')),
     },
     examples: [
       '',
+      'kernels --only example --plugin my-plugin --size 1920x1080 --save before.json',
       'renderer --sequence kendo/ --htm ./TAppRenderer',
       'mv-hevc --sequence kendo/ --htm ./TAppRenderer --htm-encoder HTM/bin/TAppEncoder',
       'job --sequence kendo/ --htm ./TAppRenderer --repeats 1',

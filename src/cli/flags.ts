@@ -3,6 +3,9 @@
 import { Option } from 'commander';
 import { encoderOptionList } from '../codec/encoder-options.js';
 import { flagOf, parseDecimal } from '../files/text.js';
+import { KINDS, STREAM_KINDS } from '../stages/kinds.js';
+import type { StageKind } from '../stages/plugin.js';
+import { OWN_STAGES } from '../stages/registry.js';
 
 const number = (text: string) => (text.includes(',') ? Number.NaN : parseDecimal(text));
 export const words = (text: string): string[] =>
@@ -40,7 +43,8 @@ function grid(text: string): { columns: number; rows: number } | string {
 }
 
 const repeated = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), text];
-const PARSERS = { number, words, numbers, pairs, range, bytes, size, grid, repeated };
+const moreWords = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), ...words(text)];
+const PARSERS = { number, words, moreWords, numbers, pairs, range, bytes, size, grid, repeated };
 
 export type Flag = [flags: string, description: string, parser?: keyof typeof PARSERS];
 
@@ -109,6 +113,35 @@ export const SELECTION: Flag[] = [
   ],
 ];
 
+export const PLUGIN: Flag = [
+  '--plugin <path>',
+  'your own stages: a JavaScript, TypeScript, .as.ts or .wasm file, or its folder; once for each',
+  'repeated',
+];
+
+const STAGE_HELP: Record<StageKind, string> = {
+  downsampler: 'how texture is reduced',
+  upsampler: 'how reduced texture is enlarged',
+  filter: "what is done to every view's texture after that",
+  depthDownsampler: 'how depth is reduced',
+  depthUpsampler: 'how reduced depth is enlarged',
+  depthFilter: 'what is done to depth after that',
+  renderer: 'how views are rendered',
+  metric: 'how quality is measured',
+};
+
+export function stageFlag(kind: StageKind): Flag {
+  const names = OWN_STAGES.flatMap((own) =>
+    own.kind === kind ? own.name + (own.name === KINDS[kind].usual ? ' (default)' : '') : [],
+  );
+  return [`${flagOf(kind)} <name>`, `${STAGE_HELP[kind]}: ${names.join(', ')}, or a plug-in's`];
+}
+
+/** For the commands that only read .mvd files. */
+export const RESTORING = {
+  "In the place of a .mvd file's own stages": STREAM_KINDS.filter((kind) => KINDS[kind].role !== 'down').map(stageFlag),
+};
+
 const SCHEME: Flag[] = [
   [
     '--codec <name>',
@@ -139,6 +172,7 @@ const SCHEME: Flag[] = [
   ),
   ['--dependent-scale <ratio>', 'reduce the texture of every view but the base, by a ratio as for --depth-scale'],
   ['--view-offset <n>', 'added to both quantizers of every view but the base (default: 0)', 'number'],
+  ['--dependent-offset <n>', "added to those views' texture quantizer alone, on top of that (default: 0)", 'number'],
   [
     '--per-view <id:key=value,…>',
     "one view's own scale, depth-scale, qp-offset, qd-offset or references (such as 1+5, or none); once for each view",
@@ -156,15 +190,14 @@ export const FORMAT: Flag = ['--format <name>', 'how tables are printed: text (d
 
 const MEASURE: Flag[] = [
   ['--quality <measure>', 'what psnr means: all (default), synth or captured'],
-  ['--metric <name>', 'psnr (default) or iv-psnr'],
+  stageFlag('metric'),
+  stageFlag('renderer'),
   ['--virtual <n>', 'rendered views in each gap (default: 3)', 'number'],
 ];
 
 export const MEASURE_IN_SEVERAL = MEASURE.map(
   (flag): Flag =>
-    flag[0].startsWith('--metric')
-      ? ['--metric <names>', 'psnr (default), iv-psnr, or several parted by commas']
-      : flag,
+    flag[0].startsWith('--metric') ? ['--metric <names>', `${flag[1]}; or several, parted by commas`] : flag,
 );
 
 export const SEARCH: Flag[] = [
@@ -175,7 +208,11 @@ export const SEARCH: Flag[] = [
 ];
 
 export const CHOOSE: Flag[] = [
-  ['--choose <list>', 'also choose depth-scale, dependent-scale, view-offset, or all', 'words'],
+  [
+    '--choose <list>',
+    'also choose depth-scale, dependent-scale, view-offset, dependent-offset, filter, or all',
+    'words',
+  ],
   [
     '--eye-gap <dB>',
     'without depth: how far a choice may put the views apart (default: 0.7, or any with --choose)',
@@ -190,6 +227,7 @@ export const CACHE: Flag[] = [
 
 export const HOST: Flag[] = [
   ['--threads <n>', 'worker threads (default: all cores)', 'number'],
+  PLUGIN,
   ...CACHE,
   ['--queue <url>', 'the Redis server through which tasks go to "mvd worker": redis://host:port'],
   ['--queue-timeout <s>', 'how long to wait for Redis or a worker (default: 15)', 'number'],
@@ -202,4 +240,10 @@ export const RUN: Flag[] = [
   ['--no-simd', 'use the stock encoders; the bytes are the same'],
 ];
 
-export const EXPERIMENT = { Sequence: SELECTION, Coding: SCHEME, Measuring: MEASURE, Running: RUN };
+export const EXPERIMENT = {
+  Sequence: SELECTION,
+  Coding: SCHEME,
+  Stages: STREAM_KINDS.map(stageFlag),
+  Measuring: MEASURE,
+  Running: RUN,
+};

@@ -2,17 +2,19 @@ import { type PsnrOptions, psnr } from '../api/psnr.js';
 import type { PsnrResult } from '../experiment/psnr.js';
 import { counted } from '../files/text.js';
 import { command, shown } from './command.js';
-import { EXTERNAL_CODEC, RUN, VIEWS } from './flags.js';
+import { EXTERNAL_CODEC, RESTORING, RUN, VIEWS } from './flags.js';
 
 function figuresText({
   psnrY,
   psnrU,
   psnrV,
   ivPsnr,
+  score,
   psnrDepth,
-}: Pick<PsnrResult, 'psnrY' | 'psnrU' | 'psnrV' | 'ivPsnr' | 'psnrDepth'>): string {
+}: Pick<PsnrResult, 'psnrY' | 'psnrU' | 'psnrV' | 'ivPsnr' | 'score' | 'psnrDepth'>): string {
   const dB = (value: number | null) => shown(value, 'dB', 4);
   const planes = `Y ${dB(psnrY)}, U ${dB(psnrU)}, V ${dB(psnrV)}${psnrDepth === undefined ? '' : `, depth ${dB(psnrDepth)}`}`;
+  if (score !== undefined) return `score ${score.toFixed(4)}; PSNR ${planes}`;
   return ivPsnr === undefined ? planes : `IV-PSNR ${dB(ivPsnr)}; PSNR ${planes}`;
 }
 
@@ -34,10 +36,11 @@ export const COMMANDS = [
         ['--track <n>', 'of files with several video tracks, from 0', 'number'],
         ['--channel <name>', 'of EXR files, a channel or a layer; of .npz files, an array'],
         ['--peak <value>', 'compare maps such as distance as they are stored, with this as their peak', 'number'],
-        ['--metric <name>', 'iv-psnr adds IV-PSNR to the figures'],
+        ['--metric <name>', "iv-psnr, or a plug-in's metric, is added to the figures"],
         EXTERNAL_CODEC,
       ],
       Sequence: VIEWS,
+      ...RESTORING,
       Running: RUN,
     },
     examples: ['a.y4m b.y4m', 'a.yuv b.yuv --size 1024x768', 'phone.mov smaller.mov', 'kendo.mvd kendo/ --view 3'],

@@ -2,7 +2,7 @@ import { type DepthOptions, depth } from '../api/depth.js';
 import { type SynthOptions, synth } from '../api/synth.js';
 import { counted } from '../files/text.js';
 import { command } from './command.js';
-import { NO_SOUND, RUN, SELECTION, SEQUENCE, SPATIAL, VIEWS } from './flags.js';
+import { NO_SOUND, RESTORING, RUN, SELECTION, SEQUENCE, SPATIAL, stageFlag, VIEWS } from './flags.js';
 
 export const COMMANDS = [
   command({
@@ -50,6 +50,7 @@ export const COMMANDS = [
         ],
         ['--qp <n>', 'for a .mp4 or .mov file (default: 22 for spatial video, else 16)', 'number'],
         NO_SOUND,
+        stageFlag('renderer'),
       ],
       'Spatial video': [
         ['--bitrate <kbps>', 'in the place of --qp', 'number'],
@@ -57,6 +58,7 @@ export const COMMANDS = [
         ...SPATIAL,
       ],
       Sequence: SELECTION.filter(([flags]) => !flags.startsWith('--packing')),
+      ...RESTORING,
       Running: RUN,
     },
     examples: [

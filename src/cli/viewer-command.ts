@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { type ViewOptions, view } from '../api/view.js';
 import { command } from './command.js';
-import { EXTERNAL_CODEC, RUN, SELECTION, SEQUENCE } from './flags.js';
+import { EXTERNAL_CODEC, RESTORING, RUN, SELECTION, SEQUENCE } from './flags.js';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: 'open', win32: 'explorer' };
 
@@ -29,6 +29,7 @@ export const COMMANDS = [
         EXTERNAL_CODEC,
       ],
       Sequence: SELECTION,
+      ...RESTORING,
       Running: RUN,
     },
     examples: ['demo', 'phone.mov --depth estimate', 'kendo.mvd kendo/', 'a.mvd b.mvd --out figure --range 8:15'],

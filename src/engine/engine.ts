@@ -8,6 +8,8 @@ import { RunError } from '../errors.js';
 import { removeAbandonedScratch, scratchName } from '../files/scratch.js';
 import { isCompressed } from '../media/video.js';
 import { nodeFault } from '../node-version.js';
+import type { LoadedPlugin } from '../stages/registry.js';
+import { knownStages } from '../stages/registry.js';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder } from './cache/cache.js';
 import { DamagedEntry, type Entry } from './cache/entry.js';
 import { trim } from './cache/eviction.js';
@@ -40,7 +42,7 @@ export function poolOptions(
   options: EngineOptions,
   cache: Cache,
   scratch: string,
-  codecs: ExternalCodecConfig[],
+  { codecs, plugins }: Pick<PoolOptions, 'codecs' | 'plugins'>,
 ): PoolOptions {
   return {
     threads: options.threads ?? availableParallelism(),
@@ -48,6 +50,7 @@ export function poolOptions(
     cacheLimit: options.cacheLimit ?? DEFAULT_CACHE_LIMIT,
     scratch,
     codecs,
+    plugins,
     simd: options.simd ?? true,
     stallSeconds: options.stallTimeout ?? 600,
     onNotice: options.onNotice ?? (() => {}),
@@ -63,6 +66,9 @@ export class Engine {
   readonly done = { segments: 0, frames: 0, framesWanted: 0 };
   /** The external codecs that local tasks may use. */
   readonly codecs: ExternalCodecConfig[] = [];
+  plugins: LoadedPlugin[] = [];
+  /** Ours, and those of the plug-ins. */
+  stages = knownStages();
   /** A folder that lasts as long as the run. */
   readonly scratch: string;
   private readonly results = new Map<string, Promise<unknown>>();
@@ -86,6 +92,14 @@ export class Engine {
     options.signal?.addEventListener('abort', this.onAbort);
   }
 
+  /** Before any task is run. */
+  async load(paths: string[]): Promise<void> {
+    if (!paths.length) return;
+    const { loadPlugins } = await import('../stages/loading/load.js');
+    this.plugins = await loadPlugins(paths, this.scratch, this.options);
+    this.stages = knownStages(this.plugins);
+  }
+
   get slots(): number {
     return this.executor?.slots ?? this.options.threads ?? availableParallelism();
   }
@@ -96,7 +110,7 @@ export class Engine {
 
   private async connect(): Promise<Executor> {
     const { queue } = this.options;
-    const settings = poolOptions(this.options, this.cache, this.scratch, this.codecs);
+    const settings = poolOptions(this.options, this.cache, this.scratch, this);
     // BullMQ and the threads are loaded only when they are wanted.
     const remote = queue && (await import('./queue/coordinator.js'));
     this.executor = remote

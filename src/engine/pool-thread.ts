@@ -8,6 +8,7 @@ import { WasmCodec } from '../codec/ffmpeg/wasm-codec.js';
 import { MvHevcCodec } from '../codec/mv-hevc/mv-hevc-codec.js';
 import { MvcCodec } from '../codec/mvc/mvc-codec.js';
 import { flattenError, RunError } from '../errors.js';
+import { runningStages } from '../stages/running.js';
 import { Cache } from './cache/cache.js';
 import { type ThreadReply, type ThreadRequest, VITALS } from './pool-protocol.js';
 import { runTask } from './tasks/run.js';
@@ -52,7 +53,11 @@ export default async function run(request: ThreadRequest): Promise<ThreadReply> 
   try {
     // Each run has its own scratch folder, and may have its own cache.
     if (store?.scratch !== scratch) store = { cache: new Cache(request.cacheFolder), scratch };
-    return { outcome: await runTask(task, { ...store, ffmpeg, codec, pulse, leads, follows }) };
+    const stages = await runningStages(request.plugins, scratch, (place = -1) => {
+      Atomics.store(vitals, VITALS.stage, place + 1);
+      pulse();
+    });
+    return { outcome: await runTask(task, { ...store, ffmpeg, codec, stages, pulse, leads, follows }) };
   } catch (error) {
     return { error: flattenError(error) };
   }

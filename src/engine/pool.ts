@@ -3,6 +3,8 @@ import type { ExternalCodecConfig } from '../codec/external/description.js';
 import { compileCore } from '../codec/ffmpeg/core/compile.js';
 import { CRASH_CHANNEL } from '../codec/ffmpeg/core/files.js';
 import { errorMessage, RunError, reviveError } from '../errors.js';
+import { stageText } from '../stages/kinds.js';
+import type { LoadedPlugin } from '../stages/registry.js';
 import type { Cache } from './cache/cache.js';
 import { CacheBudget } from './cache/eviction.js';
 import type { Executor } from './executor.js';
@@ -20,6 +22,8 @@ export interface PoolOptions {
   scratch: string;
   /** The only external programs that this pool will run. */
   codecs: ExternalCodecConfig[];
+  /** The only plug-ins. */
+  plugins: LoadedPlugin[];
   /** For tasks that do not say. */
   simd: boolean;
   /** A task that shows no sign of life for this long is taken to hang. */
@@ -64,6 +68,14 @@ export class Pool implements Executor {
     return module;
   }
 
+  /** For a message: the plug-in's stage that a thread is in, or else its task. */
+  private culprit(vitals: Int32Array, task: Task): string {
+    const stages = this.options.plugins.flatMap(({ path, stages: own }) =>
+      own.map(({ kind, name }) => `${stageText(kind, name)} of ${path}`),
+    );
+    return stages[Atomics.load(vitals, VITALS.stage) - 1] ?? `a task (${task.kind})`;
+  }
+
   /** Counts ticks rather than time, so that a suspended machine does not look like a hang. */
   private watch(vitals: Int32Array, task: Task, stop: (cause: Error) => void): NodeJS.Timeout {
     const { stallSeconds } = this.options;
@@ -77,14 +89,14 @@ export class Pool implements Executor {
       if (silent < stallSeconds) return;
       stop(
         new RunError(
-          `a task (${task.kind}) made no progress for ${stallSeconds} s and was stopped; if it is only slow, raise --stall-timeout`,
+          `${this.culprit(vitals, task)} made no progress for ${stallSeconds} s and was stopped; if it is only slow, raise --stall-timeout`,
         ),
       );
     }, 1000 * tick);
   }
 
   async execute(task: Task): Promise<TaskOutcome> {
-    const { cache, scratch, codecs, threads } = this.options;
+    const { cache, scratch, codecs, plugins, threads } = this.options;
     if (this.closed) throw new RunError('the run has ended');
     this.piscina ??= takeThreads(threads).on('error', (error) =>
       this.stopAll(new RunError(`a worker thread failed: ${errorMessage(error)}`)),
@@ -109,13 +121,13 @@ export class Pool implements Executor {
     const feeds = this.pipeline?.begin(task) ?? {};
     let reply: ThreadReply;
     try {
-      const request = { task, cacheFolder: cache.folder, scratch, core, simd, codecs, vitals, ...feeds };
+      const request = { task, cacheFolder: cache.folder, scratch, core, simd, codecs, plugins, vitals, ...feeds };
       reply = await this.piscina.run(request, { signal: controller.signal });
     } catch (error) {
       this.crashed = true;
       throw (
         controller.signal.reason ??
-        new RunError(`a worker thread crashed in a task (${task.kind}): ${errorMessage(error)}`)
+        new RunError(`a worker thread crashed in ${this.culprit(vitals, task)}: ${errorMessage(error)}`)
       );
     } finally {
       clearInterval(watchdog);

@@ -6,13 +6,14 @@ import { resolveQdModel } from '../allocate/qd-models.js';
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import type { Preview } from '../measure/preview.js';
 import { codedPreview, renderedPreview } from '../measure/preview.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import { leastBy } from '../numbers.js';
+import { definedOnly } from '../objects.js';
 import type { Sequence } from '../sequence/sequence.js';
+import type { Metric } from '../stages/kinds.js';
 import type { MeanDeltas, SchemeCurve, SchemeDeltas } from './deltas.js';
 import { deltasOf, meanDeltas } from './deltas.js';
 import type { Lab } from './lab.js';
@@ -30,7 +31,7 @@ import {
   text,
 } from './options.js';
 import type { SequenceSummary, Stamp } from './record.js';
-import { compareCommand, stamp, summarize } from './record.js';
+import { compareCommand, pluginsOf, stamp, summarize } from './record.js';
 import type { SchemePoints } from './scheme-curves.js';
 import { codedPoints, scoredPoints } from './scheme-curves.js';
 import { noticeIdleOptions } from './scheme-settings.js';
@@ -155,7 +156,12 @@ function usedSettings(settings: Settings) {
 export async function runComparison(lab: Lab, sources: string[], sequences: Sequence[], settings: Settings) {
   const { metric: metrics, virtual, quality, method, optimized } = settings;
   const schemes = schemesOf(settings);
-  const used = usedSettings(settings);
+  for (const metric of metrics) lab.yardstick({ ...settings, metric });
+  if (quality !== 'captured' && schemes.some(({ renderer }) => renderer))
+    lab.notice(
+      "a scheme's rendered views are judged against its own renderer's; to compare renderers, use --quality captured",
+    );
+  const used = { ...usedSettings(settings), ...definedOnly({ renderer: settings.renderer }), ...pluginsOf(lab.engine) };
   noticeIdleQuantizers(lab, settings, schemes);
   const summaries = sequences.map((sequence, i) => summarize(sequence, sources[i]));
 
@@ -176,7 +182,15 @@ export async function runComparison(lab: Lab, sources: string[], sequences: Sequ
   for (const [i, sequence] of sequences.entries()) {
     const experiments = await Promise.all(
       schemes.map((own) =>
-        own.points ? undefined : lab.experiment(sequence, { ...own.settings, virtual, quality, metric: metrics[0] }),
+        own.points
+          ? undefined
+          : lab.experiment(sequence, {
+              ...own.settings,
+              virtual,
+              quality,
+              metric: metrics[0],
+              renderer: own.renderer ?? settings.renderer,
+            }),
       ),
     );
     const graphs = experiments.flatMap((experiment) => experiment?.graph ?? []);

@@ -5,9 +5,9 @@ import { paretoFront } from '../analysis/envelope.js';
 import { fitCurves, type Line } from '../analysis/line-fit.js';
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { MeasuredPoint } from '../measure/measurement.js';
 import { distinct } from '../numbers.js';
+import type { Metric } from '../stages/kinds.js';
 import type { Lab } from './lab.js';
 import { findOptimum, measurePairs } from './optimize.js';
 import { experimentOptions, type Given, searchOptions, text } from './options.js';
@@ -94,6 +94,7 @@ const LINE_DEPENDS_ON = [
   'interView',
   'dependentScale',
   'viewOffset',
+  'dependentOffset',
   'structure',
   'interViewAt',
   'quality',

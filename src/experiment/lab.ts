@@ -8,9 +8,10 @@ import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { requireUnchanged } from '../files/file-ref.js';
 import { flagOf, quote } from '../files/text.js';
-import { codedManifest } from '../measure/coded-file.js';
+import { codedManifest, withStages } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
+import type { Yardstick } from '../measure/judge.js';
 import { pictureAt } from '../measure/pictures.js';
 import { probeVideo } from '../measure/probe.js';
 import { RigJudge } from '../measure/rig-judge.js';
@@ -21,6 +22,7 @@ import type { Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import type { ContainerProbe } from '../media/video-request.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
+import type { StreamStages } from '../multiview/scheme.js';
 import { type Footage, openFootage } from '../sequence/footage.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
 import type { Selection } from '../sequence/selection.js';
@@ -29,7 +31,8 @@ import type { Source } from '../sequence/video-files.js';
 import type { measureOptions, runOptions, Settled, schemeOptions } from './options.js';
 import { schemeFor } from './scheme-settings.js';
 
-export type RunSettings = Settled<typeof runOptions>;
+/** `restoring` takes the place of the stages that .mvd inputs name. */
+export type RunSettings = Settled<typeof runOptions> & { restoring?: StreamStages };
 export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
 
 /** One run of a command: an engine, and the ways from names and options to things it can work on. */
@@ -38,6 +41,8 @@ export class Lab {
   /** Every file that has been read, and so must not be written. */
   readonly inputs: Sequence['inputs'] = [];
   private readonly noticed = new Set<string>();
+  /** The kinds in `restoring` that have reached a stream. */
+  private readonly restored = new Set<string>();
 
   private constructor(readonly settings: RunSettings) {
     if (settings.queue && settings.cache === false)
@@ -48,9 +53,14 @@ export class Lab {
   static async run<T>(settings: RunSettings, work: (lab: Lab) => Promise<T>): Promise<T> {
     const lab = new Lab(settings);
     try {
+      await lab.engine.load(settings.plugins ?? []);
+      lab.inputs.push(...lab.engine.plugins.flatMap(({ sources }) => sources));
       // A file that changes under a reader fails in any number of ways, and is to blame for all of them.
       const result = await work(lab).finally(() => requireUnchanged(lab.inputs));
       settings.signal?.throwIfAborted();
+      for (const kind of Object.keys(settings.restoring ?? {}))
+        if (!lab.restored.has(kind))
+          lab.notice(`no stream of a .mvd input has a use for ${flagOf(kind)}, so it does nothing`);
       return result;
     } finally {
       await lab.engine.close();
@@ -110,7 +120,9 @@ export class Lab {
     for (const option of ['packing', 'size', 'disparityScale'] as const)
       if (options[option] !== undefined) this.notice(`${flagOf(option)} does not apply to ${path}`);
     if (options.inputCodec && !given) this.notice(`${path} was made with ${codec}, which needs no description`);
-    return codedManifest(mvd, id, options);
+    const { stages } = this.engine;
+    const chosen = withStages(mvd, stages, this.settings.restoring ?? {}, (kind) => this.restored.add(kind));
+    return codedManifest(chosen, id, stages, options);
   }
 
   survey(video: StoredVideo, start: number, frames: number): Promise<DepthSurvey | null> {
@@ -175,14 +187,28 @@ export class Lab {
     return { id: { name: config.name, identity: config.identity }, preset: config.preset, maxQp: config.maxQp };
   }
 
+  yardstick({ virtual, quality, metric, renderer }: Settled<typeof measureOptions>): Yardstick {
+    const { stages } = this.engine;
+    return {
+      virtual,
+      quality,
+      metric: stages.choose('metric', metric).ref,
+      renderer: stages.unlessUsual('renderer', renderer),
+    };
+  }
+
   async experiment(
     sequence: Sequence,
     settings: CodingSettings & { movie?: boolean; measure?: boolean },
   ): Promise<RigJudge> {
-    const { intraPeriod, virtual, quality, metric, viewOffset } = settings;
+    const { intraPeriod, viewOffset } = settings;
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
-    const scheme = schemeFor(settings, sequence, { codec: id.name, preset: settings.preset ?? usual }, (text) =>
-      this.notice(text),
+    const scheme = schemeFor(
+      settings,
+      sequence,
+      { codec: id.name, preset: settings.preset ?? usual },
+      this.engine.stages,
+      (text) => this.notice(text),
     );
     if (sequence.withoutDepth.length)
       this.notice(
@@ -195,9 +221,7 @@ export class Lab {
           scheme,
           codec: id,
           maxQp,
-          virtual,
-          quality,
-          metric,
+          ...this.yardstick(settings),
           viewOffset,
           movie: settings.movie,
         }),

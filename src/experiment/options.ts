@@ -2,6 +2,8 @@
 
 import { z } from 'zod';
 import { ALLOCATIONS, RATE_CONTROL_MODES } from '../allocate/rate-control/model.js';
+import type { Choice } from '../allocate/variants.js';
+import { CHOICES } from '../allocate/variants.js';
 import { BD_METHODS } from '../analysis/bjontegaard.js';
 import type { Pair } from '../analysis/points.js';
 import { capabilitiesOf } from '../codec/capabilities.js';
@@ -9,7 +11,6 @@ import { type EncoderOptions, encoderOptionList } from '../codec/encoder-options
 import { DEPTH_PRESETS, type DepthPreset } from '../estimation/tuning.js';
 import { validate } from '../files/json.js';
 import { flagOf, parseDecimal } from '../files/text.js';
-import { METRICS } from '../kernels/metrics.js';
 import { LIMITS } from '../limits.js';
 import { QUALITY_MEASURES } from '../measure/measurement.js';
 import { INPUT_PACKINGS } from '../media/packing.js';
@@ -58,6 +59,13 @@ export const runOptions = {
   cacheLimit: z.number('give a size such as 20G').nonnegative('give a size such as 20G').optional(),
   /** False for the stock encoders. */
   simd: z.boolean().default(true),
+  /** The paths of plug-ins, whose stages other options may then name. */
+  plugins: z
+    .preprocess(
+      (given: string | string[]) => [given].flat(),
+      z.array(z.string('give the path of a plug-in').min(1, 'give the path of a plug-in')),
+    )
+    .optional(),
   /** A `redis://` address. */
   queue: text.optional(),
   queueTimeout: positive.max(1e6).optional(),
@@ -125,7 +133,13 @@ const encoderOptions = Object.fromEntries(
   [Name in keyof EncoderOptions]-?: z.ZodOptional<z.ZodType<NonNullable<EncoderOptions[Name]>, EncoderOptions[Name]>>;
 };
 
+const stage = z.string('give the name of a stage').min(1, 'give the name of a stage').optional();
+
+/** The stages that run after decoding. In a command that only reads .mvd files, they take the place of those files' own. */
+export const restoringOptions = { upsampler: stage, filter: stage, depthUpsampler: stage, depthFilter: stage };
+
 export const schemeOptions = {
+  ...{ downsampler: stage, depthDownsampler: stage, ...restoringOptions },
   /** `avc`, `hevc`, `mvc`, `mv-hevc`, a shipped description of an external codec, or the path of one. */
   codec: text.default('avc'),
   preset: text.optional(),
@@ -144,6 +158,8 @@ export const schemeOptions = {
   perView: perViewOption.optional(),
   /** Added to both quantizers of every view but the base. */
   viewOffset: integer(-51, 51).default(0),
+  /** Added to the QP alone of those views, on top of that. */
+  dependentOffset: integer(-51, 51).optional(),
   referenceFilter: oneOf(REFERENCE_FILTERS).default('lowpass'),
   downTaps: z.array(z.number('give numbers, parted by commas')).optional(),
   upTaps: z.array(z.number('give numbers, parted by commas')).optional(),
@@ -160,14 +176,15 @@ export const measureOptions = {
   virtual: integer(1, 64).default(3),
   quality: oneOf(QUALITY_MEASURES).default('all'),
   /** What every figure of texture named `psnr` is in. */
-  metric: oneOf(METRICS).default('psnr'),
+  metric: text.default('psnr'),
+  renderer: stage,
 };
 
 /** For a command that takes several metrics: a list, or names parted by commas. */
 export const metricsOption = z
   .preprocess(
     (given: string | string[]) => (typeof given === 'string' ? given.split(',').map((name) => name.trim()) : given),
-    z.array(oneOf(METRICS), `choose ${METRICS.join(', ')}`).min(1, `choose ${METRICS.join(', ')}`),
+    z.array(text, 'name a metric').min(1, 'name a metric'),
   )
   .transform((metrics) => [...new Set(metrics)])
   .default(['psnr']);
@@ -208,7 +225,7 @@ export const choiceOptions = {
   choose: z
     .preprocess(
       (value: string | string[]) => (typeof value === 'string' ? value.split(',') : value),
-      z.array(oneOf(['depth-scale', 'dependent-scale', 'view-offset', 'all'])).min(1, 'name a choice, or all'),
+      z.array(oneOf([...(Object.keys(CHOICES) as [Choice, ...Choice[]]), 'all'])).min(1, 'name a choice, or all'),
     )
     .optional(),
   /** Without depth: how many dB the views of a chosen point may lie apart. Default: 0.7, or any under `choose`. */

@@ -1,12 +1,13 @@
 /** The PSNR between two inputs, for each view that they share. */
+
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
-import type { Metric } from '../kernels/metrics.js';
-import { checkLight, depthComparer, mapComparer, textureComparer } from '../measure/comparers.js';
+import { checkLight, depthComparer, mapComparer, scoresOf, textureComparer } from '../measure/comparers.js';
 import { linedUpSequence, lineUp } from '../measure/line-up.js';
 import { ascending, mean } from '../numbers.js';
 import type { Footage } from '../sequence/footage.js';
 import { sourceIdOf, type View } from '../sequence/sequence.js';
+import type { Metric } from '../stages/kinds.js';
 import type { Lab } from './lab.js';
 import { openToCompare, type PsnrInputOptions } from './psnr-inputs.js';
 
@@ -19,6 +20,9 @@ export interface PsnrResult {
   /** With `metric: 'iv-psnr'`: the mean over frames, and each frame's. */
   ivPsnr?: number;
   ivPerFrame?: number[];
+  /** With a plug-in's metric: its mean over frames, and each frame's value. Pictures are given to it with 8 bits. */
+  score?: number;
+  scorePerFrame?: number[];
   /** If both inputs have depth: the mean over frames, and each frame's. */
   psnrDepth?: number;
   depthPerFrame?: number[];
@@ -58,6 +62,7 @@ function overViews(views: ViewFigures[]): Omit<ViewFigures, 'id'> {
       perFrame: eachFrame(all('perFrame')),
     },
     ...(all('ivPsnr').length > 0 && { ivPsnr: meanOf(all('ivPsnr')), ivPerFrame: eachFrame(all('ivPerFrame')) }),
+    ...(all('score').length > 0 && { score: meanOf(all('score')), scorePerFrame: eachFrame(all('scorePerFrame')) }),
     ...(all('psnrDepth').length > 0 && {
       psnrDepth: meanOf(all('psnrDepth')),
       depthPerFrame: eachFrame(all('depthPerFrame')),
@@ -71,9 +76,10 @@ export async function comparePictures(
   options: PsnrInputOptions & { metric: Metric },
 ): Promise<PsnrResult> {
   const { engine } = lab;
-  const { metric, peak } = options;
-  if (peak && metric === 'iv-psnr')
-    throw new InputError('--metric iv-psnr is for pictures, and does not go with --peak');
+  const { peak } = options;
+  const { ref: metric, plugin } = engine.stages.choose('metric', options.metric);
+  if (peak && metric !== 'psnr')
+    throw new InputError(`--metric ${options.metric} is for pictures, and does not go with --peak`);
   const inputs = await openToCompare(lab, sources, options);
   const lined = await lineUp(engine, inputs, options);
   const sequences = await Promise.all(inputs.map((footage, i) => linedUpSequence(footage, lined.frames[i])));
@@ -89,6 +95,7 @@ export async function comparePictures(
     }
     return {
       id: idOf(pair, inputs),
+      scores: plugin && (await scoresOf(engine, sides, metric)),
       texture: peak ? mapComparer(engine, sides, peak) : textureComparer(engine, sides, metric),
       depth: sides.every(({ view }) => view.depth) ? depthComparer(engine, sides) : undefined,
     };
@@ -100,11 +107,12 @@ export async function comparePictures(
   }
   const conversions = [...new Set(pairs.flatMap(({ texture }) => texture.conversions))];
   for (const notice of [...conversions, ...pairs.flatMap(({ texture }) => texture.doubt ?? [])]) lab.notice(notice);
-  const views = pairs.map(({ id, texture: { values, hasChroma }, depth }): ViewFigures => {
+  const views = pairs.map(({ id, texture: { values, hasChroma }, depth, scores }): ViewFigures => {
     const [psnrU, psnrV] = [1, 2].map((plane) => (hasChroma ? mean(values[plane]) : null));
     return {
       ...{ id, psnrY: mean(values[0]), psnrU, psnrV, perFrame: values[0] },
       ...(metric === 'iv-psnr' && { ivPsnr: mean(values[3]), ivPerFrame: values[3] }),
+      ...(scores && { score: mean(scores), scorePerFrame: scores }),
       ...(depth && { psnrDepth: mean(depth.values[0]), depthPerFrame: depth.values[0] }),
     };
   });

@@ -1,20 +1,24 @@
 /** What a result says of how it came about. */
 
 import { resolve } from 'node:path';
+import { CHOICES } from '../allocate/variants.js';
 import type { Line } from '../analysis/line-fit.js';
 import { isBuiltIn } from '../codec/codec.js';
+import type { Engine } from '../engine/engine.js';
 import { flagOf } from '../files/text.js';
 import type { Scale } from '../kernels/scale.js';
 import { scaleText } from '../kernels/scale.js';
+import type { Yardstick } from '../measure/judge.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import type { RigJudge } from '../measure/rig-judge.js';
 import type { Size } from '../media/picture.js';
-import type { Scheme } from '../multiview/scheme.js';
+import type { Scheme, StreamStages } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { isBuiltInScene } from '../sequence/locate.js';
 import type { Selection } from '../sequence/selection.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
+import { nameOf, STREAM_KINDS } from '../stages/kinds.js';
 import { VERSION } from '../version.js';
 import type { QpChoice } from './options.js';
 import { type footageOptions, schemeOptions, selectionOptions } from './options.js';
@@ -80,27 +84,38 @@ export function selectionOf(
 
 /** The options that decide an experiment's figures. */
 export function conditionsOf(
-  { sequence, conditions }: RigJudge,
+  { sequence, conditions, engine }: RigJudge,
   given: { codec: string } & Parameters<typeof selectionOf>[1],
 ) {
-  const { scheme, virtual, quality, metric, viewOffset } = conditions;
+  const { scheme, viewOffset } = conditions;
+  const stages = STREAM_KINDS.flatMap((kind) => (scheme[kind] ? [[kind, nameOf(scheme[kind])]] : []));
   return {
     ...selectionOf(sequence, given),
     ...scheme,
+    ...(Object.fromEntries(stages) as StreamStages),
     codec: given.codec,
     viewOffset,
-    virtual,
-    quality,
-    metric,
+    ...yardstickOf(conditions),
+    ...pluginsOf(engine),
   };
 }
+
+/** With its stages by their names, as the options have them. */
+export const yardstickOf = ({ virtual, quality, metric, renderer }: Yardstick): Yardstick => ({
+  ...{ virtual, quality, metric: nameOf(metric) },
+  ...(renderer && { renderer: nameOf(renderer) }),
+});
+
+/** For the record and for commands. No path is ever loaded from a result. */
+export const pluginsOf = ({ plugins }: Engine): { plugins?: string[] } =>
+  plugins.length ? { plugins: plugins.map(({ path }) => path) } : {};
 
 const shellWord = (word: string) => (/^[\w@+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
 /** An option's value as its flag takes it. One that is given several times has a word for each. */
 export function wordsOf(option: string, value: unknown): string[] {
   if (option === 'perView') return perViewSpecs(value as NonNullable<Scheme['perView']>);
-  if (option === 'scheme' || option === 'verify') return value as string[];
+  if (['scheme', 'verify', 'plugins'].includes(option)) return value as string[];
   if (option === 'qps')
     return [(value as QpChoice[]).map((own) => (typeof own === 'number' ? own : `${own.qp}/${own.qd}`)).join()];
   if (option === 'qdModel' && typeof value === 'object') return [`${(value as Line).alpha},${(value as Line).beta}`];
@@ -123,12 +138,13 @@ export function commandLine(command: string[], options: object): string {
 
 /** The commands that code a point of a search, and show it beside its source. `conditions` are the search's. */
 export function viewCommands(source: string, conditions: object, point: AnyPoint): string {
-  const { qp, qd, depthScale, dependentScale, viewOffset } = point;
+  const { qp, qd } = point;
+  const chosen = Object.fromEntries(Object.values(CHOICES).map((key) => [key, point[key]]));
   const only = (shape: object) => Object.fromEntries(Object.entries(conditions).filter(([option]) => option in shape));
-  const [selection, output] = [only(selectionOptions), 'point.mvd'];
+  const [selection, output] = [only({ ...selectionOptions, plugins: true }), 'point.mvd'];
   const coding = {
     ...only(schemeOptions),
-    ...definedOnly({ depthScale, dependentScale, viewOffset, qp, qd: qd ?? undefined }),
+    ...definedOnly({ ...chosen, qp, qd: qd ?? undefined }),
   };
   const { codec } = only(schemeOptions);
   return [

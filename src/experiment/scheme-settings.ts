@@ -4,13 +4,15 @@ import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
 import { WORD } from '../codec/external/placeholders.js';
 import { InputError } from '../errors.js';
 import { flagOf, quote } from '../files/text.js';
-import { normalizeTaps } from '../kernels/filters.js';
+import { liesBetween, normalizeTaps } from '../kernels/filters.js';
 import type { StreamGraph } from '../multiview/graph.js';
-import { streamsIn } from '../multiview/graph.js';
+import { isReduced, streamsIn } from '../multiview/graph.js';
 import type { Scheme, ViewSettings } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { hasDepth, requireDepth } from '../sequence/sequence.js';
+import { KINDS, STREAM_KINDS } from '../stages/kinds.js';
+import type { Registry } from '../stages/registry.js';
 import { settleEncoderOptions } from './encoder-settings.js';
 import type { Settled } from './options.js';
 import { interViewOf, type schemeOptions } from './options.js';
@@ -58,6 +60,7 @@ export function schemeFor(
   given: Given,
   sequence: Sequence,
   { codec, preset }: Pick<Scheme, 'codec' | 'preset'>,
+  registry: Registry,
   notice: Notice,
 ): Scheme {
   const { gop, intraPeriod, depthScale, dependentScale, baseView, structure, interViewAt, downTaps, upTaps } = given;
@@ -71,11 +74,29 @@ export function schemeFor(
   if (!deep && depthScale !== 1) notice(`${sequence.name} has no depth, so --depth-scale does nothing`);
   const perView = perViewFor(given, sequence, notice);
   const reduces = dependentScale !== 1 || Object.values(perView ?? {}).some(({ scale = 1 }) => scale !== 1);
-  const taps = { downTaps: downTaps && normalizeTaps(downTaps, 'down'), upTaps: upTaps && normalizeTaps(upTaps, 'up') };
+  const stages = Object.fromEntries(STREAM_KINDS.map((kind) => [kind, registry.unlessUsual(kind, given[kind])]));
+  // The taps also tell the usual upsampler where reduced samples lie.
+  const isCentred = registry.get('downsampler', stages.downsampler).centred;
+  if (isCentred && downTaps && !liesBetween(downTaps))
+    throw new InputError(
+      `--down-taps: the samples of --downsampler ${given.downsampler} are centred, so give an even number of taps`,
+    );
+  const taps = {
+    downTaps: downTaps ? normalizeTaps(downTaps, 'down') : isCentred ? [1, 1] : undefined,
+    upTaps: upTaps && normalizeTaps(upTaps, 'up'),
+  };
   return {
     ...{ codec, preset, gop, intraPeriod, depthScale: deep ? depthScale : 1, interView, dependentScale },
     referenceFilter: reduces && interView !== 'none' ? given.referenceFilter : 'lowpass',
-    ...definedOnly({ ...(reduces && taps), baseView, structure, interViewAt, perView }),
+    ...definedOnly({
+      ...(reduces && taps),
+      baseView,
+      structure,
+      interViewAt,
+      perView,
+      dependentOffset: given.dependentOffset || undefined,
+      ...stages,
+    }),
     ...settleEncoderOptions(given, codec, preset, deep),
   };
 }
@@ -86,6 +107,12 @@ export function noticeIdleOptions(given: Given, graphs: StreamGraph[], notice: N
   for (const option of ['downTaps', 'upTaps'] as const) {
     if (given[option] && !streams.some((stream) => stream[option]))
       notice(`no texture is reduced, so ${flagOf(option)} does nothing`);
+  }
+  for (const kind of STREAM_KINDS) {
+    const { usual, component, role } = KINDS[kind];
+    const able = streams.filter((stream) => stream.component === component && (role === 'filter' || isReduced(stream)));
+    if ((given[kind] ?? usual) !== usual && !able.length)
+      notice(`no ${component} is ${role === 'filter' ? 'coded' : 'reduced'}, so ${flagOf(kind)} does nothing`);
   }
   if (given.referenceFilter !== 'lowpass' && !streams.some((stream) => stream.referenceFilter))
     notice('no reduced texture is predicted from another view, so --reference-filter does nothing');

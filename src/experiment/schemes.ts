@@ -6,13 +6,25 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { flagOf, parseDecimal, quote } from '../files/text.js';
 import { definedOnly } from '../objects.js';
-import { type Given, interViewOf, qdModel, qpsOption, type Settled, schemeOptions, settle, text } from './options.js';
+import { STAGE_KINDS } from '../stages/kinds.js';
+import {
+  type Given,
+  interViewOf,
+  measureOptions,
+  qdModel,
+  qpsOption,
+  type Settled,
+  schemeOptions,
+  settle,
+  text,
+} from './options.js';
 import { isViewSetting, mergePerView, splitSpec } from './view-settings.js';
 
 export type SchemeChanges = Given<typeof schemeOptions>;
 
-/** Where a scheme's points come from, if not from the run's `qps` and `qdModel`. */
+/** How a scheme's points come about, if not as the run says. */
 const pointOptions = {
+  renderer: measureOptions.renderer,
   qps: qpsOption.optional(),
   qdModel: qdModel.optional(),
   /** Files from `score`, or folders of them. Nothing is then coded. */
@@ -46,7 +58,7 @@ function parseValue(key: string, text: string): unknown {
   if (key.endsWith('Taps')) return text.split(/[\s,]+/).map(parseDecimal);
   if (key === 'qps') return text.split(/[\s,]+/);
   if (key === 'points') return existsSync(text) ? [text] : text.split(',').map((path) => path.trim());
-  return ['codec', 'preset', 'baseView', 'qdModel'].includes(key) || Number.isNaN(parseDecimal(text))
+  return ['codec', 'preset', 'baseView', 'qdModel', ...STAGE_KINDS].includes(key) || Number.isNaN(parseDecimal(text))
     ? text
     : parseDecimal(text);
 }
@@ -84,11 +96,24 @@ function withoutStructure({ structure, interViewAt, perView, ...rest }: SettledS
 }
 
 export function settleScheme(scheme: string | NamedScheme, run: SettledScheme['settings']): SettledScheme {
-  const { name, qps, qdModel: model, points, ...changes } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
-  const own = definedOnly(settle(pointOptions, { qps, qdModel: model, points }, `--scheme ${quote(name)}: `));
+  const {
+    name,
+    qps,
+    qdModel: model,
+    points,
+    renderer,
+    ...changes
+  } = typeof scheme === 'string' ? parseScheme(scheme) : scheme;
+  if ('metric' in changes)
+    throw new InputError(
+      `--scheme ${quote(name)}: all schemes are judged alike; give the command --metric, with one name or several`,
+    );
+  const own = definedOnly(settle(pointOptions, { qps, qdModel: model, points, renderer }, `--scheme ${quote(name)}: `));
   // A known name's settings are no wish of the user's where the points are given.
   const known: SchemeChanges = Object.hasOwn(SCHEMES, name) ? SCHEMES[name as keyof typeof SCHEMES] : {};
-  const [idle] = Object.keys(definedOnly({ ...changes, qps, qdModel: model })).filter((key) => !(key in known));
+  const [idle] = Object.keys(definedOnly({ ...changes, qps, qdModel: model, renderer })).filter(
+    (key) => !(key in known),
+  );
   if (points && idle)
     throw new InputError(`--scheme ${quote(name)}: its points are given, so ${flagOf(idle)} has no effect`);
   const over = (common: SchemeChanges) => settle(schemeOptions, { ...common, ...changes }, `--scheme ${quote(name)}: `);

@@ -2,11 +2,10 @@
 
 import { InputError } from '../errors.js';
 import { linedUpSequence, lineUp } from '../measure/line-up.js';
-import type { Colour } from '../media/colour.js';
 import type { Footage } from '../sequence/footage.js';
 import type { Selection } from '../sequence/selection.js';
-import type { CodedView, Sequence, Video, View } from '../sequence/sequence.js';
-import { codedViews, hasDepth, isCoded, isStored } from '../sequence/sequence.js';
+import type { CodedView, Sequence, View } from '../sequence/sequence.js';
+import { codedViews, hasDepth, inColourOf, isCoded } from '../sequence/sequence.js';
 import { describeOutput, isBareFolder } from './decoder-output.js';
 import type { Lab } from './lab.js';
 import { selectionsFor } from './two-inputs.js';
@@ -17,12 +16,6 @@ export interface ScoredInputs {
   decoded: Sequence;
   /** All of what was decoded. */
   footage: Footage;
-}
-
-/** Decoded samples are taken as they are, unless their file says that they are in another range or matrix. */
-function inColourOf(video: Video, colour: Colour): Video {
-  if (video.kind === 'picked') return { ...video, video: inColourOf(video.video, colour) };
-  return isStored(video) && video.colour ? { ...video, toColour: colour } : video;
 }
 
 export async function openToScore(lab: Lab, sources: string[], options: Selection): Promise<ScoredInputs> {

@@ -6,7 +6,6 @@ import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
 import { fileRef } from '../files/file-ref.js';
 import { counted } from '../files/text.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { DecodedViews, Verdicts, Yardstick } from '../measure/judge.js';
 import { Judge } from '../measure/judge.js';
 import type { StreamResult } from '../measure/measurement.js';
@@ -19,12 +18,22 @@ import { byComponent } from '../multiview/scheme.js';
 import { kbpsOf, mean, sum } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import type { View } from '../sequence/sequence.js';
+import type { Metric } from '../stages/kinds.js';
 import { LEAST_LIKENESS } from './decoder-output.js';
 import type { Lab } from './lab.js';
 import type { Given, Settled } from './options.js';
-import { measureOptions, metricsOption, positive, quantizer, runOptions, selectionOptions, text } from './options.js';
+import {
+  measureOptions,
+  metricsOption,
+  positive,
+  quantizer,
+  restoringOptions,
+  runOptions,
+  selectionOptions,
+  text,
+} from './options.js';
 import type { SequenceSummary, Stamp } from './record.js';
-import { selectionOf, stamp, summarize } from './record.js';
+import { selectionOf, stamp, summarize, yardstickOf } from './record.js';
 import type { ScoredInputs } from './score-inputs.js';
 import { openToScore } from './score-inputs.js';
 
@@ -32,6 +41,7 @@ export const scoreShape = {
   ...runOptions,
   ...selectionOptions,
   ...measureOptions,
+  ...restoringOptions,
   metric: metricsOption,
   /** The coded streams, whose bytes together make the rate. */
   streams: z
@@ -99,7 +109,7 @@ const hasSameRange = (a: View, b: View) =>
   (['zNear', 'zFar'] as const).every((key) => Math.abs(a.cameras[0].camera[key] / b.cameras[0].camera[key] - 1) < 1e-9);
 
 export async function runScoring(lab: Lab, sources: string[], settings: Settings): Promise<Scored> {
-  const { virtual, quality, metric: metrics, qp = null, qd = null, seconds } = settings;
+  const { metric: metrics, qp = null, qd = null, seconds } = settings;
   if (settings.streams && settings.kbps) throw new InputError('give --streams or --kbps, and not both');
   const inputs = await openToScore(lab, sources, settings);
   const rate = rateOfStreams(inputs, settings);
@@ -107,7 +117,8 @@ export async function runScoring(lab: Lab, sources: string[], settings: Settings
   const [truth, theirs] = [inputs.source, inputs.decoded].map(
     (sequence) => new RigReader(lab.engine, sequence, PERIOD),
   );
-  const judge = new Judge(truth, { virtual, quality, metric: metrics[0] });
+  const [yardstick] = metrics.map((metric) => lab.yardstick({ ...settings, metric }));
+  const judge = new Judge(truth, yardstick);
   await Promise.all([truth.read(judge.inputs), theirs.read()]);
   const withDepth = truth.components.includes('depth');
   const isAlike = !withDepth || truth.views.every((view, i) => hasSameRange(view, theirs.views[i]));
@@ -152,6 +163,6 @@ export async function runScoring(lab: Lab, sources: string[], settings: Settings
     warnings: [...(await lab.checkCameras(inputs.source, PERIOD)).warnings, ...doubts],
     sequence: summarize(inputs.source, sources[0]),
     decoded: resolve(sources[1]),
-    settings: { ...selectionOf(inputs.source, settings), virtual, quality, metric: metrics[0] },
+    settings: { ...selectionOf(inputs.source, settings), ...yardstickOf(yardstick) },
   };
 }

@@ -6,13 +6,14 @@ import { z } from 'zod';
 import { InputError, onFile } from '../errors.js';
 import { parseJson, validateIn } from '../files/json.js';
 import { readText } from '../files/text.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import { detailsOf } from '../measure/measurement.js';
 import { sizeText } from '../media/picture.js';
 import { definedOnly } from '../objects.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { hasDepth } from '../sequence/sequence.js';
+import type { Metric } from '../stages/kinds.js';
+import { KINDS } from '../stages/kinds.js';
 import type { SequenceSummary } from './record.js';
 import { stamp } from './record.js';
 
@@ -52,6 +53,7 @@ const schema = figures.extend({
     virtual: figure,
     quality: z.string(),
     metric: z.string(),
+    renderer: z.string().optional(),
     reach: figure.optional(),
     depth: z.string().optional(),
   }),
@@ -91,13 +93,18 @@ export function readPointFiles(paths: string[], notice: (text: string) => void):
 /** What must agree for two points to be compared. */
 function conditionsIn(sequence: PointFile['sequence'], settings: Omit<PointFile['settings'], 'metric'>, deep: boolean) {
   const { start, frames, views, fps } = sequence;
-  const { virtual, quality, reach, depth } = settings;
+  const { virtual, quality, reach, depth, renderer = KINDS.renderer.usual } = settings;
   return {
     size: sizeText(sequence),
     'frame rate': fps.toPrecision(6),
     ...{ '--start': start, '--frames': frames, '--views': views.join() },
     depth: deep ? (depth ? 'estimated' : 'given') : 'none',
-    ...(deep && { '--virtual': virtual, '--quality': quality, '--reach': reach?.toPrecision(6) ?? 'none' }),
+    ...(deep && {
+      '--virtual': virtual,
+      '--quality': quality,
+      '--renderer': renderer,
+      '--reach': reach?.toPrecision(6) ?? 'none',
+    }),
   };
 }
 

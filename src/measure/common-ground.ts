@@ -1,10 +1,10 @@
 /** What two videos must become before their samples can be compared. Nothing here depends on which comes first. */
 
 import { MAX_IV_PSNR_BITS } from '../kernels/iv-psnr.js';
-import type { Metric } from '../kernels/metrics.js';
 import { type Colour, MATRICES, usualMatrix } from '../media/colour.js';
 import { type Conversion, isLinearLight, textureConversions } from '../media/convert.js';
 import type { PixelFormat } from '../media/pixel-format.js';
+import type { Metric } from '../stages/kinds.js';
 
 const isColouredYuv = ({ rgb, format }: Conversion) => !rgb && format.chroma !== 400;
 

@@ -1,10 +1,10 @@
 /** The figures of two lined-up videos, gathered frame by frame: of texture, of depth, or of maps with a given peak. */
+
 import { zipped } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { cameraAtFrame, inverseDepth } from '../geometry/camera.js';
 import { ivPsnr, MAX_IV_PSNR_BITS } from '../kernels/iv-psnr.js';
-import type { Metric } from '../kernels/metrics.js';
 import { deepPlanePsnr, planePsnr, psnrOfError } from '../kernels/psnr.js';
 import { type Conversion, convertTexture, isLinearLight, planesAsBytes } from '../media/convert.js';
 import { TOP_LEVEL, topValue } from '../media/depth-levels.js';
@@ -12,9 +12,11 @@ import type { Picture } from '../media/picture.js';
 import { FLOAT_BITS, type PixelFormat, YUV420 } from '../media/pixel-format.js';
 import { asSamples } from '../media/samples.js';
 import type { StoredVideo } from '../media/video.js';
-import { type Sequence, storedOf, type Video, type View } from '../sequence/sequence.js';
+import { inColourOf, type Sequence, storedOf, type Video, type View } from '../sequence/sequence.js';
+import type { Metric, StageRef } from '../stages/kinds.js';
 import { onCommonGround } from './common-ground.js';
 import { framesOf } from './pictures.js';
+import { streamSources } from './sources.js';
 
 /** One view of a sequence. */
 export interface Side {
@@ -170,4 +172,18 @@ export function depthComparer(engine: Engine, sides: Side[]): Comparer {
     for (let i = 0; i < a.length; i++) error += (farA + stepA * a[i] - (farB + stepB * b[i])) ** 2;
     return [psnrOfError(error, pictures[0][0], Math.max(...ends) - Math.min(...ends))];
   });
+}
+
+const SCORED_FRAMES = 24;
+
+/** A plug-in's metric of the first side against the second, for each frame. It runs on the pool, as all their code does. */
+export async function scoresOf(engine: Engine, sides: Side[], metric: StageRef): Promise<number[]> {
+  const toColour = sides[1].sequence.colour;
+  const streams = sides.map(({ view, sequence }) =>
+    streamSources(engine, inColourOf(view.texture as Video, toColour), sequence, SCORED_FRAMES),
+  );
+  const scores: number[] = [];
+  for await (const [decoded, source] of zipped(streams))
+    scores.push(...(await engine.run({ kind: 'judge', metric, decoded, source }))[0]);
+  return scores;
 }

@@ -4,7 +4,6 @@ import type { MeasureTask, PicturesTask, ReferenceInput } from '../engine/tasks/
 import { InputError } from '../errors.js';
 import type { CameraTrack } from '../geometry/camera.js';
 import { sliceTrack } from '../geometry/camera.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { Component } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import type { ViewSegments } from '../multiview/scheme.js';
@@ -14,6 +13,7 @@ import type { Target } from '../sequence/rig.js';
 import { capturedTargets, groupByReferences, virtualTargets } from '../sequence/rig.js';
 import type { Sequence, Video } from '../sequence/sequence.js';
 import { codedViews, requireDepth } from '../sequence/sequence.js';
+import type { Metric, StageRef } from '../stages/kinds.js';
 import { depthErrors, depthErrorTask, distancesOf } from './depth-error.js';
 import type { Coded, Measurement, QualityMeasure, RenderedResult } from './measurement.js';
 import type { RigReader } from './rig-reader.js';
@@ -22,7 +22,9 @@ export interface Yardstick {
   /** Rendered views in each gap. */
   virtual: number;
   quality: QualityMeasure;
-  metric: Metric;
+  metric: StageRef;
+  /** Absent for the usual one. */
+  renderer?: StageRef;
 }
 
 /** One period of each coded view. `cameras` are given only if the depth has another range than the source's. */
@@ -67,8 +69,9 @@ export class Judge {
   }
 
   /** The same targets, whose pictures have been read, by another metric. */
-  inMetric(metric: Metric): Judge {
-    return new Judge(this.rig, { ...this.yardstick, metric }, this.distances);
+  inMetric(name: Metric): Judge {
+    const { ref } = this.rig.engine.stages.choose('metric', name);
+    return new Judge(this.rig, { ...this.yardstick, metric: ref }, this.distances);
   }
 
   /** What must be read besides the coded views. */
@@ -92,22 +95,23 @@ export class Judge {
   private async renderPeriod(decodedViews: DecodedViews, period: number): Promise<Map<Target, number>> {
     const { rig } = this;
     const { start, frames } = rig.periods[period];
-    const { metric } = this.yardstick;
+    const { metric, renderer } = this.yardstick;
+    // A user's renderer is always given whole pictures.
+    const planes = rig.engine.stages.get('metric', metric).lumaOnly && !renderer ? 1 : 3;
     const camerasOf = (target: Target) => sliceTrack(target.cameras, start, frames);
     const groups = groupByReferences([...this.virtual, ...this.captured]).map(async (group) => {
       const [virtual, captured] = [this.virtual, this.captured].map((list) =>
         group.filter((target) => list.includes(target)),
       );
       const task: MeasureTask = {
-        kind: 'measure',
-        metric,
+        ...{ kind: 'measure', metric, planes, renderer },
         references: this.references(group[0], period, decodedViews),
         against: virtual.length
           ? {
               kind: 'render',
               references: this.references(group[0], period),
               targets: virtual.map(camerasOf),
-              planes: metric === 'psnr' ? 1 : 3,
+              ...{ planes, renderer },
             }
           : undefined,
         captured: captured.map((target) => ({

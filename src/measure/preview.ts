@@ -1,12 +1,11 @@
 /** Pictures for reports. */
 
-import { decoded } from '../engine/tasks/structure.js';
-import type { ReferenceInput } from '../engine/tasks/task.js';
+import type { InputTask, PickTask, PicturesTask, ReferenceInput } from '../engine/tasks/task.js';
+import { shapeOf } from '../engine/tasks/task.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { mapYuv, shownColour, yuvMap } from '../media/colour.js';
 import { type Picture, reframe, reframePicture } from '../media/picture.js';
 import { count, leastBy } from '../numbers.js';
-import { sharedRenderer } from '../synthesis/renderer.js';
 import type { Plan } from './measurement.js';
 import { fetchPicture } from './pictures.js';
 import type { RigJudge } from './rig-judge.js';
@@ -33,19 +32,22 @@ export async function renderedPreview(experiment: RigJudge, plan: Plan): Promise
   const { captured, virtual } = judge;
   const target =
     captured[captured.length >> 1] ?? virtual[experiment.sequence.reach ? 0 : (conditions.virtual - 1) >> 1];
-  const render = async (inputs: ReferenceInput[]) => {
-    const references = await Promise.all(
-      inputs.map(async ({ texture, depth, cameras }) => ({
-        texture: await fetchPicture(engine, texture),
-        depth: (await fetchPicture(engine, depth))[0],
-        camera: cameras[0].camera,
+  const render = (references: ReferenceInput[]) => {
+    const first = (pictures: PicturesTask): PickTask => ({
+      ...{ kind: 'pick', shape: { ...shapeOf(pictures), frames: 1 }, sources: [pictures as InputTask], frames: [0] },
+    });
+    return fetchPicture(engine, {
+      ...{ kind: 'render', targets: [target.cameras.slice(0, 1)], planes: 3, renderer: conditions.renderer },
+      references: references.map(({ texture, depth, cameras }) => ({
+        texture: first(texture),
+        depth: first(depth),
+        cameras,
       })),
-    );
-    return sharedRenderer(experiment.sequence).setReferences(references).render(target.cameras[0].camera);
+    });
   };
   const preview = {
     label: `view ${target.label}`,
-    picture: await render(judge.references(target, 0, experiment.decodedViews(plan, 0))),
+    picture: await render(judge.references(target, 0, experiment.shown(plan, 0))),
     reference: captured.length
       ? await fetchPicture(engine, experiment.source(target.view?.texture, 0))
       : await render(judge.references(target, 0)),
@@ -62,7 +64,7 @@ export async function codedPreview(
 ): Promise<Preview> {
   const { texture } = experiment.segments(plan, 0)[view];
   const [picture, reference] = await Promise.all(
-    [decoded(texture), texture.source].map((task) => fetchPicture(experiment.engine, task)),
+    [experiment.shown(plan, 0)[view].texture, texture.source].map((task) => fetchPicture(experiment.engine, task)),
   );
   return forReport(
     { label: `view ${experiment.views[view].id}`, picture, reference, referenceLabel: 'uncoded' },

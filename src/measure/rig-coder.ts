@@ -5,13 +5,20 @@ import type { CodecId, CodedFrame } from '../codec/codec.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { keyOf } from '../engine/tasks/address.js';
-import { isOpen, periodSegments } from '../engine/tasks/structure.js';
-import type { EncodeTask, GuidanceInput, SegmentResult } from '../engine/tasks/task.js';
+import { decoded, isOpen, periodSegments, shownPictures } from '../engine/tasks/structure.js';
+import type {
+  DecodeTask,
+  EncodeTask,
+  GuidanceInput,
+  RestoredTask,
+  RestoreTask,
+  SegmentResult,
+} from '../engine/tasks/task.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
 import type { StreamGraph } from '../multiview/graph.js';
 import { graphOf, streamOf } from '../multiview/graph.js';
-import { headerBytes, MvdWriter, recordBytes } from '../multiview/mvd-file.js';
+import { headerBytes, MvdWriter, packParameters, recordBytes } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
 import { byComponent, partOf, partsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
@@ -81,6 +88,7 @@ export class RigCoder extends RigReader {
     this.graph = graph;
     this.rig = {
       ...{ width, height, fps, colour, withDepth, scheme, graph, periods: this.periods, reach: sequence.reach },
+      ...{ stages: engine.stages, ids: this.views.map(({ id }) => id) },
       cameras: this.views.map(({ cameras }) => cameras),
       source: (view, component, period) => this.source(this.views[view][component], period),
     };
@@ -140,6 +148,27 @@ export class RigCoder extends RigReader {
     });
   }
 
+  /** Each view's pictures as they are shown. */
+  shown(plan: Plan, period: number): ViewSegments<DecodeTask | RestoreTask>[] {
+    const segments = this.segments(plan, period);
+    return this.views.map((_, view) =>
+      byComponent(this.header.withDepth, (component) =>
+        shownPictures(this.rig, this.periods[period], segments, streamOf(this.graph, view, component)),
+      ),
+    );
+  }
+
+  /** The encode behind pictures, and what any stages after decoding have made of it. */
+  private async outcomeOf(pictures: DecodeTask | RestoreTask) {
+    const task = (pictures.kind === 'restore' ? pictures.decoded : pictures).segment as EncodeTask;
+    const [result, restored] = await Promise.all([
+      this.engine.run(task),
+      pictures.kind === 'restore' ? this.engine.run({ kind: 'restored', pictures }) : undefined,
+    ]);
+    const parameters = packParameters((restored?.parameters ?? []).map((text) => Buffer.from(text, 'base64')));
+    return { task, result, restored, parameters };
+  }
+
   private segment(plan: Plan, period: number, view: number, component: Component): EncodeTask {
     return partOf(this.segments(plan, period)[view], component);
   }
@@ -163,10 +192,15 @@ export class RigCoder extends RigReader {
     return periods.flat();
   }
 
-  private async codeOne(task: EncodeTask): Promise<SegmentFigures> {
-    const result = await this.engine.run(task);
-    const { bytes, psnr, chroma } = result;
-    return { bytes: recordBytes(bytes), psnr, chroma, qps: framesOf(task, result).map(({ qp }) => qp) };
+  private async codeOne(pictures: DecodeTask | RestoreTask): Promise<SegmentFigures> {
+    const { task, result, restored, parameters } = await this.outcomeOf(pictures);
+    const { psnr, chroma } = restored ?? result;
+    return {
+      bytes: recordBytes(result.bytes + parameters.length),
+      psnr,
+      chroma,
+      qps: framesOf(task, result).map(({ qp }) => qp),
+    };
   }
 
   private summarize(segments: SegmentFigures[]): StreamResult {
@@ -176,9 +210,10 @@ export class RigCoder extends RigReader {
     return { bytes: sum(periodBytes), kbps: this.kbps(sum(periodBytes)), psnr, ...chroma, qp, periodBytes };
   }
 
+  /** Before any stage that runs after decoding, since that may need other streams. */
   async codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult> {
     return this.summarize(
-      await this.overPeriods((period) => this.codeOne(this.segment(plan, period, view, component))),
+      await this.overPeriods((period) => this.codeOne(decoded(this.segment(plan, period, view, component)))),
     );
   }
 
@@ -187,7 +222,7 @@ export class RigCoder extends RigReader {
     const figures = await this.overPeriods(
       (period) =>
         Promise.all(
-          this.segments(plan, period).map((view) => Promise.all(partsOf(view).map((task) => this.codeOne(task)))),
+          this.shown(plan, period).map((view) => Promise.all(partsOf(view).map((task) => this.codeOne(task)))),
         ),
       periods,
     );
@@ -204,7 +239,13 @@ export class RigCoder extends RigReader {
   /** What coding a plan takes, with its look-ahead. A result from the cache counts as it did when it was made. */
   async seconds(plan: Plan): Promise<number> {
     const encodes = count(this.periods.length).flatMap((period) => this.segments(plan, period).flatMap(partsOf));
-    const tasks = encodes.flatMap((task) => [task, task.key ?? [], task.guidance?.own ?? []].flat());
+    const restorings = count(this.periods.length)
+      .flatMap((period) => this.shown(plan, period).flatMap(partsOf))
+      .flatMap((pictures): RestoredTask[] => (pictures.kind === 'restore' ? [{ kind: 'restored', pictures }] : []));
+    const tasks = [
+      ...encodes.flatMap((task) => [task, task.key ?? [], task.guidance?.own ?? []].flat()),
+      ...restorings,
+    ];
     const different = [...new Map(tasks.map((task) => [keyOf(task), task])).values()];
     return sum(await mapLimited(different, this.engine.slots, async (task) => (await this.engine.run(task)).seconds));
   }
@@ -217,7 +258,10 @@ export class RigCoder extends RigReader {
   async write(plan: Plan, append: (bytes: Uint8Array) => void): Promise<void> {
     const writer = new MvdWriter(append, this.header);
     for (const period of this.periods.keys()) {
-      for (const task of this.segments(plan, period).flatMap(partsOf)) writer.add(await this.readStream(task), task.qp);
+      for (const pictures of this.shown(plan, period).flatMap(partsOf)) {
+        const { task, parameters } = await this.outcomeOf(pictures);
+        writer.add(Buffer.concat([parameters, await this.readStream(task)]), task.qp);
+      }
     }
   }
 }

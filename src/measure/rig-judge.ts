@@ -1,12 +1,9 @@
 /** One sequence under fixed conditions: codes it, renders from what is decoded, and gives the figures. */
 
 import type { Engine } from '../engine/engine.js';
-import { decoded } from '../engine/tasks/structure.js';
 import { sliceTrack } from '../geometry/camera.js';
-import { byComponent, partOf } from '../multiview/scheme.js';
 import { mean } from '../numbers.js';
 import type { Sequence } from '../sequence/sequence.js';
-import type { DecodedViews } from './judge.js';
 import { Judge } from './judge.js';
 import type { Measurement, Plan } from './measurement.js';
 import type { Conditions } from './rig-coder.js';
@@ -35,12 +32,6 @@ export class RigJudge extends RigCoder {
     return this.judge.virtual.length + this.judge.captured.length > 0;
   }
 
-  decodedViews(plan: Plan, period: number): DecodedViews {
-    return this.segments(plan, period).map((view) =>
-      byComponent(this.header.withDepth, (component) => decoded(partOf(view, component))),
-    );
-  }
-
   /** Only the figures that coding gives by the way. */
   async codeOnly(plan: Plan): Promise<Measurement> {
     const coded = await this.code(plan);
@@ -52,7 +43,7 @@ export class RigJudge extends RigCoder {
   measure(plan: Plan, metric = this.conditions.metric): Promise<Measurement> {
     const judge = metric === this.conditions.metric ? this.judge : this.judge.inMetric(metric);
     return judge.measure(
-      (period) => this.decodedViews(plan, period),
+      (period) => this.shown(plan, period),
       () => this.code(plan),
     );
   }

@@ -142,7 +142,13 @@ async function* renderedSources(
       depth: inputs[2 * k + 1],
       cameras: sliceTrack(cameras, start, frames),
     }));
-    yield { kind: 'render', references, targets: [sliceTrack(video.cameras, start, frames)], planes: 3 };
+    yield {
+      kind: 'render',
+      references,
+      targets: [sliceTrack(video.cameras, start, frames)],
+      planes: 3,
+      renderer: video.renderer,
+    };
     start += frames;
   }
 }

@@ -10,7 +10,9 @@ import type { Resampling } from '../kernels/resample.js';
 import { FULL, isSameScale, ratiosOf } from '../kernels/scale.js';
 import type { Component } from '../media/picture.js';
 import { definedOnly } from '../objects.js';
-import type { Scheme, ViewSegments, ViewSettings } from './scheme.js';
+import type { StageRef, StreamKind, StreamRole } from '../stages/kinds.js';
+import { kindOf } from '../stages/kinds.js';
+import type { Scheme, StreamStages, ViewSegments, ViewSettings } from './scheme.js';
 import { byComponent, partOf, partsOf } from './scheme.js';
 
 /** One component of one coded view. Views are named by their places along the rig. */
@@ -26,6 +28,8 @@ export interface Stream extends Resampling {
   keysOnly?: boolean;
   /** How a reference is reduced to this stream's size, if not by the stream's own low-pass filter. */
   referenceFilter?: Exclude<Scheme['referenceFilter'], 'lowpass'>;
+  /** Those that are not the usual ones. Pictures that others are predicted from pass only through `down`. */
+  stages?: Partial<Record<StreamRole, StageRef>>;
   /** Added to the quantizer of its component. */
   offset: number;
 }
@@ -41,11 +45,24 @@ export interface StreamGraph {
 export const BIT_DEPTH = 8;
 
 /** Without the settings that cannot apply to it, so that equal streams are equal as data. */
-export function plainStream({ warped, keysOnly, referenceFilter, downTaps, upTaps, ...stream }: Stream): Stream {
+export function plainStream({
+  warped,
+  keysOnly,
+  referenceFilter,
+  downTaps,
+  upTaps,
+  stages: given,
+  ...stream
+}: Stream): Stream {
+  const { down, up, filter } = given ?? {};
+  // As a filter, our guided stage already does all that it would do as an upsampler.
+  const isRepeated = up === 'guided' && filter === 'guided';
+  const stages = definedOnly({ ...(isReduced(stream) && { down, up: isRepeated ? undefined : up }), filter });
   const [predicted, filtered] = [stream.references.length > 0, stream.component === 'texture' && isReduced(stream)];
   return {
     ...stream,
     ...(filtered && definedOnly({ downTaps, upTaps })),
+    ...(Object.keys(stages).length > 0 && { stages }),
     ...(predicted && warped && { warped }),
     ...(predicted && keysOnly && { keysOnly }),
     ...(predicted && filtered && referenceFilter && { referenceFilter }),
@@ -58,6 +75,25 @@ export const streamsIn = ({ views }: StreamGraph): Stream[] => views.flatMap(par
 
 export const streamOf = ({ views }: StreamGraph, view: number, component: Component): Stream =>
   partOf(views[view], component);
+
+export const stagesFor = (all: StreamStages, component: Component): Stream['stages'] => ({
+  down: all[kindOf(component, 'down')],
+  up: all[kindOf(component, 'up')],
+  filter: all[kindOf(component, 'filter')],
+});
+
+/** The stages that run after decoding, in their order. */
+export const restoringStages = ({ stages = {}, component }: Stream): { kind: StreamKind; ref: StageRef }[] =>
+  (['up', 'filter'] as const).flatMap((role) =>
+    stages[role] ? { kind: kindOf(component, role), ref: stages[role] } : [],
+  );
+
+/** The view that has most to give to a stream's: the first at full size along its references, or else the base view. */
+export function guideOf(graph: StreamGraph, { view, references: [first] }: Stream): number | undefined {
+  if (first === undefined) return view === graph.base ? undefined : graph.base;
+  const { texture } = graph.views[first];
+  return isReduced(texture) ? (guideOf(graph, texture) ?? first) : first;
+}
 
 function placeOf(ids: string[], id: string, flag: string): number {
   if (ids.includes(id)) return ids.indexOf(id);
@@ -118,7 +154,10 @@ export function graphOf(scheme: Scheme, ids: string[], withDepth: boolean, viewO
         ...{ view, component, bitDepth: BIT_DEPTH, scale: ratiosOf(scales[component]), downTaps, upTaps },
         ...{ references: references[view], warped: interView === 'warp', keysOnly: scheme.interViewAt === 'keys' },
         referenceFilter: referenceFilter === 'lowpass' ? undefined : referenceFilter,
-        offset: offsets[component] ?? (view === base ? 0 : viewOffset),
+        stages: stagesFor(scheme, component),
+        offset:
+          offsets[component] ??
+          (view === base ? 0 : viewOffset + (component === 'texture' ? (scheme.dependentOffset ?? 0) : 0)),
       }),
     );
   });

@@ -6,6 +6,8 @@ import { type FileRef, fileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
 import { MVD_MAGIC } from '../media/mvd-magic.js';
+import type { Stream } from './graph.js';
+import { restoringStages, streamOf } from './graph.js';
 import { formatVersionOf, type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
 import { byComponent, type ViewSegments } from './scheme.js';
 import { GRAPH_VERSION } from './stored-graph.js';
@@ -20,6 +22,18 @@ const PREFIX_BYTES = 5;
 
 export const headerBytes = (header: MvdHeader): number => LEAD_BYTES + packHeader(header).length + CHECKSUM_BYTES;
 export const recordBytes = (streamBytes: number): number => PREFIX_BYTES + streamBytes + CHECKSUM_BYTES;
+
+/** A length below 255 takes one byte. Any other follows that value, in two. */
+const LONG = 255;
+
+/** What stages have fitted stands ahead of a record's stream, each with its length. */
+export const packParameters = (all: Uint8Array[]): Buffer =>
+  Buffer.concat(
+    all.flatMap((own) => [
+      own.length < LONG ? Buffer.of(own.length) : Buffer.of(LONG, own.length >> 8, own.length),
+      own,
+    ]),
+  );
 
 export class MvdWriter {
   /** Runs over the whole file, so that records cannot be swapped unnoticed. */
@@ -55,6 +69,8 @@ export interface MvdRecord {
   offset: number;
   length: number;
   qp: number;
+  /** For each stage that runs after decoding: what it has fitted, in base64. */
+  parameters?: string[];
 }
 
 export interface MvdFile {
@@ -103,18 +119,30 @@ export function readMvdFile(path: string): Promise<MvdFile> {
     const header = unpackHeader(reader.read(LEAD_BYTES, headerLength).toString(), path, version);
     const coded = header.views.filter((view) => view.coded);
 
-    function nextRecord(what: string): MvdRecord {
+    function nextRecord(stream: Stream, what: string): MvdRecord {
       const prefix = Buffer.concat([reader.peek(at, PREFIX_BYTES)], PREFIX_BYTES);
       const record = { offset: at + prefix.length, length: prefix.readUInt32BE(), qp: prefix[4] };
       skipChecked(prefix.length + record.length, what);
-      return record;
+      const take = (bytes: number) => {
+        if (bytes > record.length) throw new InputError(`${path}: the file is damaged (${what} lacks its parameters)`);
+        record.offset += bytes;
+        record.length -= bytes;
+        return reader.read(record.offset - bytes, bytes);
+      };
+      const parameters = restoringStages(stream).map(() => {
+        const [length] = take(1);
+        return take(length < LONG ? length : take(2).readUInt16BE()).toString('base64');
+      });
+      return parameters.length ? { ...record, parameters } : record;
     }
 
     const records: MvdFile['records'] = [];
     for (let frame = 0; frame < header.frames; frame += header.scheme.intraPeriod) {
       records.push(
-        coded.map(({ id }) =>
-          byComponent(header.withDepth, (component) => nextRecord(`the ${component} of view ${id} at frame ${frame}`)),
+        coded.map(({ id }, view) =>
+          byComponent(header.withDepth, (component) =>
+            nextRecord(streamOf(header.graph, view, component), `the ${component} of view ${id} at frame ${frame}`),
+          ),
         ),
       );
     }

@@ -8,6 +8,7 @@ import { quote } from '../files/text.js';
 import type { Camera, CameraTrack } from '../geometry/camera.js';
 import { IDENTITY, matrixGap, toMatrix } from '../geometry/matrix.js';
 import { normalizeTaps } from '../kernels/filters.js';
+import { scaleOf } from '../kernels/scale.js';
 import { LIMITS } from '../limits.js';
 import { type Colour, MATRICES, RANGES } from '../media/colour.js';
 import { type Origin, originSchema } from '../media/origin.js';
@@ -18,19 +19,27 @@ import { definedOnly } from '../objects.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
 import { presentationKeys } from '../sequence/manifest.js';
+import { STAGE_REF } from '../stages/kinds.js';
 import type { Stream, StreamGraph } from './graph.js';
 import { graphOf, streamsIn } from './graph.js';
 import { INTER_VIEW_MODES, type Scheme } from './scheme.js';
 import {
-  EARLY_FILTERS,
-  earlyScheme,
+  briefScheme,
+  checkTraits,
   GRAPH_VERSION,
   graphShape,
   invalidHeader,
+  isEarly,
   needsUpgrade,
   packGraph,
+  packScale,
+  packStages,
   schemeOfGraph,
+  storedStages,
+  unpackFilter,
   unpackGraph,
+  unpackScale,
+  unpackStages,
 } from './stored-graph.js';
 
 export interface MvdHeader extends Size {
@@ -79,17 +88,20 @@ export const codedIdsOf = ({ views }: Pick<MvdHeader, 'views'>): string[] =>
 /** The lowest that holds a file, so that it opens in the oldest release that could. */
 export function formatVersionOf(header: MvdHeader): number {
   const { scheme, graph, withDepth } = header;
-  if (!earlyScheme(scheme, graph, codedIdsOf(header))) return GRAPH_VERSION;
+  const brief = briefScheme(scheme, graph, codedIdsOf(header));
+  if (!brief || !isEarly(brief) || packStages(storedStages(graph, scheme.codec))) return GRAPH_VERSION;
   return Math.max(withDepth ? 1 : 3, capabilitiesOf(scheme.codec).firstVersion);
 }
 
 function packCoding(header: MvdHeader): object {
   const { codec, preset, gop, intraPeriod } = header.scheme;
   const fixed = [codec, preset, gop, intraPeriod];
-  const early = earlyScheme(header.scheme, header.graph, codedIdsOf(header));
-  if (!early) return { coding: fixed, ...packGraph(header.graph) };
-  const { depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } = early;
-  return { coding: [...fixed, depthScale, interView, dependentScale, referenceFilter], downTaps, upTaps };
+  const brief = briefScheme(header.scheme, header.graph, codedIdsOf(header));
+  const stages = packStages(storedStages(header.graph, codec));
+  if (!brief) return { coding: fixed, ...packGraph(header.graph), stages };
+  const { depthScale, interView, dependentScale, referenceFilter, downTaps, upTaps } = brief;
+  const options = [packScale(depthScale), interView, packScale(dependentScale), referenceFilter];
+  return { coding: [...fixed, ...options], downTaps, upTaps, stages };
 }
 
 /** What a file holds of a view. */
@@ -145,7 +157,7 @@ export function packHeader(header: MvdHeader): Uint8Array {
 }
 
 const upTo = (most: number) => z.int().min(1).max(most, `is over the limit of ${most}`);
-const scale = z.literal([1, 2]);
+const scale = z.union([z.number(), z.string()]);
 const word = z.string().regex(WORD);
 const taps = z.array(z.number()).max(64).optional();
 /** A view's projection. Later releases may name others. */
@@ -155,8 +167,13 @@ const packedCamera = z
   .refine(({ length }) => length === 10 || length === 21, 'a camera has 10 or 21 numbers');
 
 const fixedCoding = [word, word, upTo(16), upTo(LIMITS.intraPeriod)] as const;
-const earlyCoding = z.object({
-  coding: z.tuple([...fixedCoding, scale, z.enum(INTER_VIEW_MODES), scale, z.enum(EARLY_FILTERS)]),
+const withStages = z.object({
+  stages: z.record(z.string(), z.string().regex(STAGE_REF)).default({}),
+  streams: z.unknown().optional(),
+});
+const briefCoding = z.object({
+  each: graphShape.each,
+  coding: z.tuple([...fixedCoding, scale, z.enum(INTER_VIEW_MODES), scale, z.string()]),
   downTaps: taps,
   upTaps: taps,
 });
@@ -182,18 +199,32 @@ const schema = z.object({
 });
 
 function unpackCoding(json: unknown, where: string, version: number, ids: string[], withDepth: boolean) {
-  if (version >= GRAPH_VERSION) {
+  const { stages: named = {}, streams } = version >= GRAPH_VERSION ? validateIn(withStages, json, where) : {};
+  const stages = unpackStages(named, where);
+  if (streams !== undefined) {
     const { coding, ...packed } = validateIn(listedCoding, json, where);
     const [codec, preset, gop, intraPeriod] = coding;
-    const graph = unpackGraph(packed, ids.length, withDepth, where);
-    if (!streamsIn(graph).every((stream) => isCodable(stream, codec))) throw invalidHeader(where, BEYOND_CODEC);
+    const graph = unpackGraph(packed, stages, ids.length, withDepth, where);
     return { graph, scheme: schemeOfGraph({ codec, preset, gop, intraPeriod }, graph, ids) };
   }
-  const { coding, downTaps, upTaps } = validateIn(earlyCoding, json, where);
-  const [name, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter] = coding;
+  const { coding, downTaps, upTaps, each = {} } = validateIn(briefCoding, json, where);
+  checkTraits(each, where);
+  const [name, preset, gop, intraPeriod, ofDepth, interView, ofTexture, filter] = coding;
+  const [depthScale, dependentScale] = [ofDepth, ofTexture].map((packed) => scaleOf(unpackScale(packed, where)));
+  const referenceFilter = unpackFilter(filter, where);
   const codec = version < capabilitiesOf(name).firstVersion ? externalName(name) : name;
   if (interView !== 'none' && !capabilitiesOf(codec).references) throw invalidHeader(where, BEYOND_CODEC);
-  const scheme: Scheme = { codec, preset, gop, intraPeriod, depthScale, interView, dependentScale, referenceFilter };
+  const scheme: Scheme = {
+    codec,
+    preset,
+    gop,
+    intraPeriod,
+    depthScale,
+    interView,
+    dependentScale,
+    referenceFilter,
+    ...stages,
+  };
   if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
   if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
   return { scheme, graph: graphOf(scheme, ids, withDepth) };
@@ -238,7 +269,8 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
   if (times && !header.timeline) throw fail('its times are not those of its frames');
   if (!header.views.some(({ coded }) => coded)) throw fail('no view is coded');
   const { scheme, graph } = unpackCoding(json, where, version, codedIdsOf(header), header.withDepth);
-  if (capabilitiesOf(scheme.codec).presets?.includes(scheme.preset) === false) throw fail(BEYOND_CODEC);
+  const hasPreset = capabilitiesOf(scheme.codec).presets?.includes(scheme.preset) ?? true;
+  if (!hasPreset || !streamsIn(graph).every((stream) => isCodable(stream, scheme.codec))) throw fail(BEYOND_CODEC);
   const warps = streamsIn(graph).some(({ warped }) => warped);
   if (header.withDepth ? views.some(([, holds]) => holds === HOLDS.texture) : version < 3 || warps)
     throw fail('a view lacks its depth');

@@ -4,12 +4,16 @@ import type { EncoderOptions } from '../codec/encoder-options.js';
 import type { Scale } from '../kernels/scale.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { count } from '../numbers.js';
+import type { StageRef, StreamKind } from '../stages/kinds.js';
 
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
 export const REFERENCE_FILTERS = ['decimate', 'lowpass', 'quarter-sample'] as const;
 
 export const STRUCTURES = ['centre', 'chain'] as const;
 export const INTER_VIEW_TIMES = ['all', 'keys'] as const;
+
+/** A stage is absent if it is the usual one. */
+export type StreamStages = Partial<Record<StreamKind, StageRef>>;
 
 /** What one view has in the place of the settings for all. */
 export interface ViewSettings {
@@ -22,7 +26,7 @@ export interface ViewSettings {
 }
 
 /** A file does not record the encoder's options. */
-export interface Scheme extends EncoderOptions {
+export interface Scheme extends EncoderOptions, StreamStages {
   codec: string;
   preset: string;
   gop: number;
@@ -39,6 +43,8 @@ export interface Scheme extends EncoderOptions {
   /** Whether views are predicted from the base view, or each from its neighbour on that side. */
   structure?: (typeof STRUCTURES)[number];
   interViewAt?: (typeof INTER_VIEW_TIMES)[number];
+  /** Added to the QP of every view but the base, on top of the view offset. */
+  dependentOffset?: number;
   /** By the views' ids. */
   perView?: Record<string, ViewSettings>;
 }

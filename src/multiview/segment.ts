@@ -4,13 +4,18 @@ import { capabilitiesOf } from '../codec/capabilities.js';
 import type { StreamFormat } from '../codec/codec.js';
 import { type Camera, depthScale, inverseDepth, projection, rayMatrix } from '../geometry/camera.js';
 import type { Resampling } from '../kernels/resample.js';
-import { decimateTexture, enlargeDepth, enlargeTexture, reduceDepth, reduceTexture } from '../kernels/resample.js';
+import { decimateTexture, enlargeDepth, enlargeTexture } from '../kernels/resample.js';
 import { reducedSize } from '../kernels/scale.js';
 import type { Colour } from '../media/colour.js';
 import type { Size } from '../media/picture.js';
 import { type Picture, type Plane, planeSizes } from '../media/picture.js';
 import { count } from '../numbers.js';
 import { definedOnly } from '../objects.js';
+import type { StageRef } from '../stages/kinds.js';
+import { kindOf } from '../stages/kinds.js';
+import type { Downsampler } from '../stages/plugin.js';
+import type { Stages } from '../stages/running.js';
+import { stageOf } from '../stages/running.js';
 import { sharedRenderer } from '../synthesis/renderer.js';
 import type { Stream } from './graph.js';
 import { isReduced } from './graph.js';
@@ -18,6 +23,7 @@ import type { Scheme } from './scheme.js';
 
 /** The size is the full one. */
 export interface SegmentFormat extends StreamFormat, Resampling, Pick<Stream, 'referenceFilter'> {
+  downsampler?: StageRef;
   /** It is predicted, and other streams are predicted from it in turn. */
   passedOn?: boolean;
 }
@@ -37,7 +43,7 @@ export function segmentFormat(video: CodedVideoFormat, stream: Stream, frames: n
     ...{ width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale },
     ...(component === 'texture' && colour && { colour }),
     ...(capabilitiesOf(scheme.codec).openGroups && { intraPeriod: scheme.intraPeriod }),
-    ...definedOnly({ downTaps, upTaps, referenceFilter }),
+    ...definedOnly({ downTaps, upTaps, referenceFilter, downsampler: stream.stages?.down }),
   };
 }
 
@@ -46,29 +52,31 @@ export const codedFormat = (format: SegmentFormat): StreamFormat => ({
   ...reducedSize(format, format.scale),
 });
 
-type Resampler = (plane: Plane, size: Size, how: Resampling) => Plane;
+export const resamplingOf = ({ scale, downTaps, upTaps }: SegmentFormat): Resampling => ({ scale, downTaps, upTaps });
 
-function resampled(picture: Picture, size: Size, format: SegmentFormat, texture: Resampler, depth: Resampler): Picture {
+function resampled(picture: Picture, size: Size, format: SegmentFormat, resample: Downsampler): Picture {
   if (!isReduced(format)) return picture;
   const sizes = planeSizes(size, format.component);
-  return picture.map((plane, i) => (format.component === 'depth' ? depth : texture)(plane, sizes[i], format));
+  return picture.map((plane, i) => resample(plane, sizes[i], { ...resamplingOf(format), plane: i }));
 }
 
-export const reduce = (picture: Picture, format: SegmentFormat): Picture =>
-  resampled(picture, codedFormat(format), format, reduceTexture, reduceDepth);
-
-export const enlarge = (picture: Picture, format: SegmentFormat): Picture =>
-  resampled(picture, format, format, enlargeTexture, enlargeDepth);
-
-/** Another view's full-size picture at this segment's coded size. */
-export const reduceReference = (picture: Picture, format: SegmentFormat): Picture =>
+export const reduce = (picture: Picture, format: SegmentFormat, stages: Stages): Picture =>
   resampled(
     picture,
     codedFormat(format),
     format,
-    format.referenceFilter ? decimateTexture : reduceTexture,
-    reduceDepth,
+    stageOf(stages, kindOf(format.component, 'down'), format.downsampler).run as Downsampler,
   );
+
+/** By the usual upsampler, whatever the stream's own is. Other views are predicted from this, and stages are given it. */
+export const enlarge = (picture: Picture, format: SegmentFormat): Picture =>
+  resampled(picture, format, format, format.component === 'depth' ? enlargeDepth : enlargeTexture);
+
+/** Another view's full-size picture at this segment's coded size. */
+export const reduceReference = (picture: Picture, format: SegmentFormat, stages: Stages): Picture =>
+  format.referenceFilter
+    ? resampled(picture, codedFormat(format), format, decimateTexture)
+    : reduce(picture, format, stages);
 
 /** Full-size luma, interpolated and then decimated, for each quarter-sample phase of this segment's coded size. */
 export const quarterSamples = (luma: Plane, format: SegmentFormat): Plane[] =>

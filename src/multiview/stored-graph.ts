@@ -1,18 +1,22 @@
-/** The graph as a .mvd file holds it. Versions 1 to 4 have four options in its place. See docs/formats.md. */
+/** The graph as a .mvd file holds it. Where four options give it, they stand in its place. See docs/formats.md. */
 
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
 import { liesBetween, normalizeTaps } from '../kernels/filters.js';
-import { FULL, parseScale, scaleOf, scaleText } from '../kernels/scale.js';
+import type { Ratios, Scale } from '../kernels/scale.js';
+import { FULL, isSameScale, parseScale, scaleOf, scaleText } from '../kernels/scale.js';
 import { LIMITS } from '../limits.js';
 import { COMPONENTS } from '../media/picture.js';
 import { count } from '../numbers.js';
 import { definedOnly } from '../objects.js';
+import type { StageRef } from '../stages/kinds.js';
+import { KINDS, kindOf, STREAM_KINDS } from '../stages/kinds.js';
 import type { Stream, StreamGraph } from './graph.js';
-import { BIT_DEPTH, graphOf, plainStream, streamsIn } from './graph.js';
-import type { Scheme, ViewSettings } from './scheme.js';
+import { BIT_DEPTH, graphOf, plainStream, restoringStages, stagesFor, streamOf, streamsIn } from './graph.js';
+import type { Scheme, StreamStages, ViewSettings } from './scheme.js';
 import { byComponent, partsOf, REFERENCE_FILTERS } from './scheme.js';
 
 type Fixed = Pick<Scheme, 'codec' | 'preset' | 'gop' | 'intraPeriod'>;
@@ -21,8 +25,47 @@ type Fixed = Pick<Scheme, 'codec' | 'preset' | 'gop' | 'intraPeriod'>;
 export const GRAPH_VERSION = 5;
 export const EARLY_FILTERS = ['decimate', 'lowpass'] as const;
 
-/** A decoder takes each quantizer from its record, so offsets do not set two graphs apart. */
-const decodingOf = (graph: StreamGraph) => streamsIn(graph).map((stream) => ({ ...stream, offset: 0 }));
+/** A decoder takes each quantizer from its record, and stages are stored by themselves, so neither sets two graphs apart. */
+const decodingOf = (graph: StreamGraph) => streamsIn(graph).map(({ stages, ...stream }) => ({ ...stream, offset: 0 }));
+
+/** A decoder needs a downsampler only to reduce references. */
+function reducesReferences(graph: StreamGraph, stream: Stream, codec: string): boolean {
+  const { references, component, scale, warped, referenceFilter } = stream;
+  const isDirect = (view: number) =>
+    capabilitiesOf(codec).uncroppedReferences && isSameScale(streamOf(graph, view, component).scale, scale);
+  return !referenceFilter && (warped || !references.every(isDirect));
+}
+
+/** The stages that decoding needs. */
+export function storedStages(graph: StreamGraph, codec: string): StreamStages {
+  const needed = streamsIn(graph).flatMap((stream) => [
+    ...(stream.stages?.down && reducesReferences(graph, stream, codec)
+      ? [[kindOf(stream.component, 'down'), stream.stages.down]]
+      : []),
+    ...restoringStages(stream).map(({ kind, ref }) => [kind, ref]),
+  ]);
+  return Object.fromEntries(needed);
+}
+
+export function packStages(stages: StreamStages): object | undefined {
+  const entries = STREAM_KINDS.flatMap((kind) => (stages[kind] ? [[KINDS[kind].key, stages[kind]]] : []));
+  return entries.length ? Object.fromEntries(entries) : undefined;
+}
+
+export function unpackStages(packed: Record<string, StageRef>, where: string): StreamStages {
+  const entries = Object.entries(packed).map(([key, ref]) => {
+    const kind = STREAM_KINDS.find((own) => KINDS[own].key === key);
+    if (!kind) throw needsUpgrade(where, `a stage of the kind ${quote(key)}`);
+    return [kind, ref];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Whether versions 1 to 4 have these values of the four options. */
+export const isEarly = ({ depthScale, dependentScale, referenceFilter, downTaps }: Scheme): boolean =>
+  [depthScale, dependentScale].every((scale) => scale === 1 || scale === 2) &&
+  EARLY_FILTERS.some((filter) => filter === referenceFilter) &&
+  !(downTaps && liesBetween(downTaps));
 
 /** The options that all versions have, as near as they come to a graph. */
 function earlyOptionsOf({ codec, preset, gop, intraPeriod }: Fixed, graph: StreamGraph): Scheme {
@@ -39,14 +82,11 @@ function earlyOptionsOf({ codec, preset, gop, intraPeriod }: Fixed, graph: Strea
   };
 }
 
-/** The options under which versions 1 to 4 hold this graph, if they can. */
-export function earlyScheme(scheme: Scheme, graph: StreamGraph, ids: string[]): Scheme | undefined {
+/** The four options that give this graph, if any do. */
+export function briefScheme(scheme: Scheme, graph: StreamGraph, ids: string[]): Scheme | undefined {
   const { baseView, structure, interViewAt, perView, ...given } = scheme;
   return [given, earlyOptionsOf(scheme, graph)].find(
     (options) =>
-      [options.depthScale, options.dependentScale].every((scale) => scale === 1 || scale === 2) &&
-      EARLY_FILTERS.some((filter) => filter === options.referenceFilter) &&
-      !(options.downTaps && liesBetween(options.downTaps)) &&
       isDeepStrictEqual(decodingOf(graphOf(options, ids, graph.views[0].depth !== undefined)), decodingOf(graph)) &&
       graph.base === (ids.length - 1) >> 1,
   );
@@ -54,7 +94,11 @@ export function earlyScheme(scheme: Scheme, graph: StreamGraph, ids: string[]): 
 
 /** Options that give a stored graph again, for `info` to show. */
 export function schemeOfGraph(fixed: Fixed, graph: StreamGraph, ids: string[]): Scheme {
-  const scheme: Scheme = { ...earlyOptionsOf(fixed, graph), baseView: ids[graph.base] };
+  const scheme: Scheme = {
+    ...earlyOptionsOf(fixed, graph),
+    baseView: ids[graph.base],
+    ...storedStages(graph, fixed.codec),
+  };
   if (streamsIn(graph).some(({ keysOnly }) => keysOnly)) scheme.interViewAt = 'keys';
   const [usual, stored] = [graphOf(scheme, ids, graph.views[0].depth !== undefined), graph].map(({ views }) =>
     views.map(({ texture, depth }) => ({
@@ -72,7 +116,7 @@ export function schemeOfGraph(fixed: Fixed, graph: StreamGraph, ids: string[]): 
 }
 
 const taps = z.array(z.number()).max(64).optional();
-/** Any other key belongs to a later release, such as `unknown` and `stages`. */
+/** Any other key belongs to a later release, such as `unknown`. */
 const traits = z.looseObject({
   bits: z.int().optional(),
   offset: z.int().min(-63).max(63).optional(),
@@ -110,17 +154,42 @@ const traitsOf = ({ warped, keysOnly, referenceFilter, downTaps, upTaps }: Strea
     up: upTaps?.slice(),
   });
 
+export function packScale(scale: Scale): number | string {
+  const text = scaleText(scale);
+  return Number(text) || text;
+}
+
+export function unpackScale(packed: number | string, where: string): Ratios {
+  const scale = parseScale(packed);
+  if (!scale) throw invalidHeader(where, 'a scale is out of range');
+  return scale;
+}
+
+export function unpackFilter(name: string, where: string): Scheme['referenceFilter'] {
+  const filter = REFERENCE_FILTERS.find((known) => known === name);
+  if (!filter) throw needsUpgrade(where, `the reference filter ${quote(name)}`);
+  return filter;
+}
+
+export function checkTraits(
+  { bits = BIT_DEPTH, offset, warp, keys, filter, down, up, ...later }: Traits,
+  where: string,
+): void {
+  const [trait] = Object.keys(later);
+  if (trait !== undefined) throw needsUpgrade(where, `streams with ${quote(trait)}`);
+  if (bits !== BIT_DEPTH) throw needsUpgrade(where, `samples of ${bits} bits`);
+}
+
 /** Streams are listed in coding order. Options set their traits alike, so those are stated once, in `each`. */
 export function packGraph(graph: StreamGraph): PackedGraph {
   const streams = graph.order.flatMap((view) => partsOf(graph.views[view]));
   const each: Traits = Object.assign({}, ...streams.map(traitsOf));
   return {
     streams: streams.map(({ view, component, scale, references, offset }) => {
-      const text = scaleText(scaleOf(scale));
       const packed: PackedGraph['streams'][number] = [
         view,
         component === 'depth' ? 1 : 0,
-        Number(text) || text,
+        packScale(scaleOf(scale)),
         references,
       ];
       if (offset) packed[4] = { offset };
@@ -140,17 +209,14 @@ export const invalidHeader = (where: string, cause: string): InputError =>
 function unpackStream(
   [view, depth, ratios, references, own]: PackedGraph['streams'][number],
   each: Traits,
+  stages: StreamStages,
   where: string,
 ) {
-  const { bits = BIT_DEPTH, offset = 0, warp, keys, filter = 'lowpass', down, up, ...later } = { ...each, ...own };
-  const [trait] = Object.keys(later);
-  if (trait !== undefined) throw needsUpgrade(where, `streams with ${quote(trait)}`);
-  if (bits !== BIT_DEPTH) throw needsUpgrade(where, `samples of ${bits} bits`);
-  const referenceFilter = REFERENCE_FILTERS.find((known) => known === filter);
-  if (!referenceFilter) throw needsUpgrade(where, `the reference filter ${quote(filter)}`);
-  const scale = parseScale(ratios);
-  if (!scale) throw invalidHeader(where, 'a scale is out of range');
+  checkTraits({ ...each, ...own }, where);
+  const { bits = BIT_DEPTH, offset = 0, warp, keys, filter = 'lowpass', down, up } = { ...each, ...own };
+  const [referenceFilter, scale] = [unpackFilter(filter, where), unpackScale(ratios, where)];
   return plainStream({
+    stages: stagesFor(stages, COMPONENTS[depth]),
     ...{ view, component: COMPONENTS[depth], bitDepth: bits, scale, references, offset },
     ...{
       warped: warp === 1,
@@ -164,11 +230,12 @@ function unpackStream(
 
 export function unpackGraph(
   { streams, each = {} }: PackedGraph,
+  stages: StreamStages,
   coded: number,
   withDepth: boolean,
   where: string,
 ): StreamGraph {
-  const all = streams.map((stream) => unpackStream(stream, each, where));
+  const all = streams.map((stream) => unpackStream(stream, each, stages, where));
   const order = [...new Set(all.map(({ view }) => view))];
   const views = count(coded).map((view) =>
     byComponent(withDepth, (component) => {

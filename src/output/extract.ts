@@ -32,6 +32,7 @@ import { codedFormat, segmentFormat } from '../multiview/segment.js';
 import { distinct } from '../numbers.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { originFor, sourceIdsIn, timelineOf } from '../sequence/sequence.js';
+import { kindOf, stageText } from '../stages/kinds.js';
 import { lossesIn, type Trait } from './losses.js';
 import { levelNumber, levelWarnings, spatialOf } from './spatial.js';
 
@@ -267,6 +268,10 @@ export function extractStream(stored: MvdFile, given: ExtractSettings, outputs: 
         : writeOtherCodec(mvd, places[0], settings, read, append),
     );
     const losses = lossesIn(output, header, lackingIn(header, settings, places.length));
-    return { ...result, ...more, warnings: [...(more?.warnings ?? []), ...losses] };
+    const filter = streamOf(header.graph, places[0], component).stages?.filter;
+    const unfiltered = filter
+      ? [`other decoders give its pictures without ${stageText(kindOf(component, 'filter'), filter)}`]
+      : [];
+    return { ...result, ...more, warnings: [...(more?.warnings ?? []), ...losses, ...unfiltered] };
   });
 }

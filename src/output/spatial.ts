@@ -21,6 +21,7 @@ import { segmentFormat } from '../multiview/segment.js';
 import { definedOnly } from '../objects.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { codedViews, originFor, type Sequence, timelineOf, type View } from '../sequence/sequence.js';
+import { KINDS } from '../stages/kinds.js';
 import { writeWithSound } from './soundtrack.js';
 
 type Pair = Size & { views: Pick<View, 'id' | 'cameras'>[]; presentation?: Presentation; positionUnit?: number };
@@ -80,12 +81,14 @@ export const levelWarnings = ({ excess }: Level, codec: string = MV_HEVC): strin
 /** Refuses, before any work, what no player would take. */
 export function checkSpatial(
   output: string,
-  { codec, interView, dependentScale, perView = {} }: CodingSettings,
+  { codec, interView, dependentScale, perView = {}, filter = KINDS.filter.usual }: CodingSettings,
   sequence?: Sequence,
 ): void {
   if (codec !== MV_HEVC)
     throw new InputError(`${output}: spatial video is MV-HEVC; drop --codec, or write a .mvd file`);
   if (interView === 'warp') throw new InputError(`${output}: no player takes --inter-view warp; write a .mvd file`);
+  if (filter !== KINDS.filter.usual)
+    throw new InputError(`${output}: no player runs --filter ${filter}; write a .mvd file`);
   const [reduced] = Object.entries(perView).find(([, { scale = 1 }]) => scale !== 1) ?? [];
   if (dependentScale !== 1 || reduced)
     throw new InputError(

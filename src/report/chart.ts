@@ -1,4 +1,4 @@
-import type { Metric } from '../kernels/metrics.js';
+import type { Metric } from '../stages/kinds.js';
 
 export interface Series {
   name: string;

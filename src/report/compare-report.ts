@@ -5,7 +5,7 @@ import type { AnyPoint } from '../measure/measurement.js';
 import { type Preview, worstWindow } from '../measure/preview.js';
 import type { Chart } from './chart.js';
 import { compareTables, figuresOf, isDeep } from './compare-tables.js';
-import { METRIC_NAMES } from './metric.js';
+import { metricName } from './metric.js';
 import type { Section } from './page.js';
 import { quantizersText, rateChart, rateSeries } from './series.js';
 
@@ -25,7 +25,7 @@ export function compareNotes(result: Compared): string[] {
         ];
         return kinds.flatMap(([kind, { reason, warning }]) =>
           (reason ?? warning)
-            ? `${sequence.name}, ${scheme}, ${kind}${m ? ` in ${METRIC_NAMES[metric]}` : ''}: ${reason ?? warning}.`
+            ? `${sequence.name}, ${scheme}, ${kind}${m ? ` in ${metricName(metric)}` : ''}: ${reason ?? warning}.`
             : [],
         );
       }),
@@ -80,7 +80,7 @@ export function compareSections(result: Compared, previews: SchemePreviews[][]):
       heading: sequence.name,
       charts: figuresOf(result).flatMap(({ metric, sequences }, m) =>
         comparedCharts(sequences[i]).map((chart) =>
-          m ? { ...chart, title: `${chart.title}, in ${METRIC_NAMES[metric]}`, metric } : chart,
+          m ? { ...chart, title: `${chart.title}, in ${metricName(metric)}`, metric } : chart,
         ),
       ),
       crops: comparedCrops(previews[i]),

@@ -2,10 +2,10 @@
 
 import type { Compared, ComparedFigures, ComparedSequence } from '../experiment/compare.js';
 import type { Deltas, MeanDeltas, SchemeDeltas } from '../experiment/deltas.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { AnyPoint } from '../measure/measurement.js';
 import { meanOfAll } from '../numbers.js';
-import { METRIC_NAMES } from './metric.js';
+import type { Metric } from '../stages/kinds.js';
+import { metricName } from './metric.js';
 import type { ColumnOf, Table } from './table.js';
 import { tableOf, withoutEmptyColumns } from './table.js';
 
@@ -69,7 +69,7 @@ function costColumns({ seconds }: Compared, title: (plane: string) => string): C
 /** For people: two tables for each metric. */
 export function compareTables(result: Compared): Table[] {
   return figuresOf(result).flatMap((figures, m) => {
-    const [rows, name] = [rowsOf(figures), METRIC_NAMES[figures.metric]];
+    const [rows, name] = [rowsOf(figures), metricName(figures.metric)];
     const details = [...viewColumns(figures, (id) => `view ${id}`), ...(m ? [] : costColumns(result, String))];
     return [
       tableOf(`Against ${result.anchor}, in ${name}; a negative BD-rate saves`, rows, [

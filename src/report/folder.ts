@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Outputs } from '../files/output.js';
-import type { Metric } from '../kernels/metrics.js';
 import type { Sequence } from '../sequence/sequence.js';
+import type { Metric } from '../stages/kinds.js';
 import { chartFile, chartFileName } from './chart-file.js';
 import { toCsv } from './csv.js';
 import { inMetric, metricNote } from './metric.js';

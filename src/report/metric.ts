@@ -1,13 +1,16 @@
-import type { Metric } from '../kernels/metrics.js';
+import type { Metric } from '../stages/kinds.js';
+import { OWN_STAGES } from '../stages/registry.js';
 import type { Section } from './page.js';
 
-export const METRIC_NAMES: Record<Metric, string> = { psnr: 'PSNR', 'iv-psnr': 'IV-PSNR' };
+/** Ours are abbreviations. A plug-in's metric goes by its name as that is spelt. */
+export const metricName = (metric: Metric): string =>
+  OWN_STAGES.some(({ kind, name }) => kind === 'metric' && name === metric) ? metric.toUpperCase() : metric;
 
 export function metricNote(metric: Metric = 'psnr', ...others: Metric[]): string {
   if (others.length) return 'Each table and chart names its metric, which holds also where a column says PSNR.';
   return metric === 'psnr'
     ? 'Quality is luma PSNR.'
-    : "Quality is IV-PSNR, also where a column or a key says PSNR. Depth's own figures are PSNR.";
+    : `Quality is ${metricName(metric)}, also where a column or a key says PSNR or dB. Depth's own figures are PSNR.`;
 }
 
 /** Names the metric on the axes that show it. */
@@ -16,7 +19,7 @@ export function inMetric(sections: Section[], metric: Metric): Section[] {
     ...section,
     charts: section.charts?.map((chart) => ({
       ...chart,
-      y: chart.y.replace(/\bPSNR/, METRIC_NAMES[chart.metric ?? metric]),
+      y: chart.y.replace(/\bPSNR/, () => metricName(chart.metric ?? metric)),
     })),
   }));
 }

@@ -39,6 +39,8 @@ export interface EstimatedVideo extends Size {
 export interface RenderedVideo extends Size {
   kind: 'rendered';
   references: DepthView[];
+  /** The stage, if it is not the usual one. */
+  renderer?: string;
   cameras: CameraTrack;
   start: number;
 }
@@ -205,3 +207,9 @@ export function pickFrames(sequence: Sequence, frames: number[]): Sequence {
 
 export const timelineOf = ({ timeline, frames, fps }: Pick<Sequence, 'timeline' | 'frames' | 'fps'>): Timeline =>
   timeline ?? steadyTimeline(frames, fps);
+
+/** A video whose samples are taken as they are, unless its file says that they are in another range or matrix. */
+export function inColourOf(video: Video, colour: Colour): Video {
+  if (video.kind === 'picked') return { ...video, video: inColourOf(video.video, colour) };
+  return isStored(video) && video.colour ? { ...video, toColour: colour } : video;
+}

@@ -8,6 +8,8 @@ import { enlargeDepth, enlargeTexture, reduceDepth, reduceTexture } from '../../
 import { anaglyphRgba, pictureToRgba } from '../../dist/kernels/rgba.js';
 import { reducedSize } from '../../dist/kernels/scale.js';
 import { BACKENDS, Workspace } from '../../dist/kernels/workspace.js';
+import { alignView } from '../../dist/stages/guided/align.js';
+import { CLASSES, Evidence, SIDE } from '../../dist/stages/guided/evidence.js';
 import { camera, plainPsnr, planeOf, randomPlane, SEEDED } from '../helpers.js';
 
 const GUARD = 0xa5;
@@ -125,6 +127,21 @@ describe('SIMD, scalar wasm and TypeScript give the same bits', () => {
         expectAlike((space) => plain(enlarge(small, full, how, space)));
     };
     fc.assert(fc.property(...sizes, fc.tuple(ratio, ratio), taps, check), { ...SEEDED, numRuns: 80 });
+  });
+
+  test('the guided filter, with any weights', () => {
+    const check = (width, height, seed, guides) => {
+      const [own, original, ...others] = [0, 3, 1, 2].map((i) => content(width, 4 * height, seed + i));
+      expectAlike((space) => plain(alignView(own, others[0], space)));
+      const weights = Int16Array.from(randomPlane(18, CLASSES, seed).data, (value) => (value - 128) * (seed % 60));
+      expectAlike((space) => {
+        const evidence = new Evidence([own, ...others.slice(0, guides)], space);
+        const equations = new Float64Array(CLASSES * SIDE * SIDE);
+        evidence.gather(original, 1 + (seed % 2), equations);
+        return [[...equations], plain(evidence.filter(weights))];
+      });
+    };
+    fc.assert(fc.property(...sizes, fc.nat(2), check), { ...SEEDED, numRuns: 30 });
   });
 
   test('RGBA and anaglyphs', () => {

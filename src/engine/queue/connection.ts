@@ -1,10 +1,12 @@
 /** What a coordinator and its workers share: the connection, the names, and the roll of who is there. */
+
 import { createHash, randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { coreHash } from '../../codec/ffmpeg/core/compile.js';
 import { errorMessage, InputError, type PlainError } from '../../errors.js';
+import type { LoadedPlugin } from '../../stages/registry.js';
 import { VERSION } from '../../version.js';
 import { resultsVersion } from '../tasks/address.js';
 import type { TaskOutcome } from '../tasks/run.js';
@@ -26,12 +28,32 @@ export interface Member {
   slots: number;
   /** The identities of a worker's external codecs. */
   codecs: string[];
+  /** The hashes of its plug-ins. A coordinator's tasks go only to workers that have all of its own. */
+  plugins: string[];
 }
 
-export function newMember(role: Member['role'], cache: string, slots = 0, codecs: string[] = []): Member {
+export function newMember(
+  role: Member['role'],
+  cache: string,
+  slots = 0,
+  codecs: string[] = [],
+  plugins: Pick<LoadedPlugin, 'hash'>[] = [],
+): Member {
   const version = `${VERSION} (${resultsVersion()}, core ${coreHash().slice(0, 8)})`;
-  return { id: randomUUID(), role, host: hostname(), version, cache, slots, codecs };
+  return {
+    id: randomUUID(),
+    role,
+    host: hostname(),
+    version,
+    cache,
+    slots,
+    codecs,
+    plugins: plugins.map(({ hash }) => hash).sort(),
+  };
 }
+
+export const hasPluginsOf = (worker: Member, { plugins }: Member): boolean =>
+  plugins.every((hash) => worker.plugins.includes(hash));
 
 /** Why `other` cannot work with `self`, if it cannot. */
 export function mismatch(self: Member, other: Member): string | undefined {
@@ -50,10 +72,10 @@ export function tellRefusals(self: Member, others: Member[], told: Set<string>, 
   }
 }
 
-/** One queue for each version, cache and external codec, so no worker ever sees a task that it could get wrong. */
-export function queueName({ version, cache }: Member, codec = ''): string {
+/** One queue for each version, cache, external codec and set of plug-ins, so no worker ever sees a task that it could get wrong. */
+export function queueName({ version, cache }: Member, codec = '', plugins: string[] = []): string {
   return createHash('sha256')
-    .update(JSON.stringify([version, cache, codec]))
+    .update(JSON.stringify([version, cache, codec, ...plugins]))
     .digest('hex')
     .slice(0, 24);
 }

@@ -4,6 +4,7 @@ import type { Redis } from 'ioredis';
 import { isBuiltIn } from '../../codec/codec.js';
 import { InputError, RunError, reviveError } from '../../errors.js';
 import { sum } from '../../numbers.js';
+import type { LoadedPlugin } from '../../stages/registry.js';
 import type { Executor } from '../executor.js';
 import type { PoolOptions } from '../pool.js';
 import { codecOf } from '../tasks/address.js';
@@ -14,6 +15,7 @@ import {
   callRoll,
   connect,
   describeAddress,
+  hasPluginsOf,
   type JobReply,
   leaveRoll,
   type Member,
@@ -53,6 +55,7 @@ class Coordinator implements Executor {
     private readonly address: string,
     private readonly patience: number,
     private readonly onNotice: (message: string) => void,
+    private readonly plugins: LoadedPlugin[],
   ) {
     this.timer = setInterval(() => void this.supervise().catch(() => {}), PRESENCE_INTERVAL_MS);
   }
@@ -66,7 +69,8 @@ class Coordinator implements Executor {
     const roll = (await callRoll(this.redis, this.self, this.patience)).filter(({ role }) => role === 'worker');
     this.silent = 0;
     tellRefusals(this.self, roll, this.refusals, this.onNotice);
-    const workers = roll.filter((worker) => !mismatch(this.self, worker));
+    const matching = roll.filter((worker) => !mismatch(this.self, worker));
+    const workers = matching.filter((worker) => hasPluginsOf(worker, this.self));
     this.slots = Math.max(1, sum(workers.map(({ slots }) => slots)));
     const stranded = [...this.pending.values()].find(
       ({ codec }) => !workers.some(({ codecs }) => !codec || codecs.includes(codec)),
@@ -76,7 +80,9 @@ class Coordinator implements Executor {
     if (this.unserved > this.patience) {
       const what = workers.length
         ? 'no worker has the same external codec; start one with --codec'
-        : 'no worker is there; start one with "mvd worker --queue … --cache DIR"';
+        : matching.length
+          ? `no worker has the same plug-ins (${this.plugins.map(({ path, hash }) => `${path}, hash ${hash}`).join('; ')}); start one with --plugin`
+          : 'no worker is there; start one with "mvd worker --queue … --cache DIR"';
       this.failAll(
         new InputError([`--queue ${this.address}: ${what}, or raise --queue-timeout`, ...this.refusals].join('; ')),
       );
@@ -126,7 +132,7 @@ class Coordinator implements Executor {
     const id = randomUUID();
     const needed = codecOf(task);
     const codec = needed && !isBuiltIn(needed.name) ? needed.identity : undefined;
-    const name = queueName(this.self, codec);
+    const name = queueName(this.self, codec, this.self.plugins);
     const channel = this.channels.get(name) ?? this.openChannel(name);
     this.channels.set(name, channel);
     return new Promise<TaskOutcome>((resolve, reject) => {
@@ -161,8 +167,15 @@ export async function connectToQueue(
   signal?: AbortSignal,
 ): Promise<Executor> {
   const redis = await connect(url, timeoutSeconds, signal);
-  const self = newMember('coordinator', pool.cache.identity(pool.scratch));
-  const coordinator = new Coordinator(redis, self, describeAddress(url), Math.ceil(timeoutSeconds), pool.onNotice);
+  const self = newMember('coordinator', pool.cache.identity(pool.scratch), 0, [], pool.plugins);
+  const coordinator = new Coordinator(
+    redis,
+    self,
+    describeAddress(url),
+    Math.ceil(timeoutSeconds),
+    pool.onNotice,
+    pool.plugins,
+  );
   await briefly(coordinator.supervise());
   return coordinator;
 }

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { type Job, Worker } from 'bullmq';
-import type { ExternalCodecConfig } from '../../codec/external/description.js';
 import { flattenError, RunError } from '../../errors.js';
 import { Cache, defaultCacheFolder } from '../cache/cache.js';
 import { type EngineOptions, poolOptions } from '../engine.js';
+import type { PoolOptions } from '../pool.js';
 import { Pool } from '../pool.js';
 import type { Task } from '../tasks/task.js';
 import {
@@ -12,9 +12,11 @@ import {
   callRoll,
   connect,
   describeAddress,
+  hasPluginsOf,
   type JobReply,
   leaveRoll,
   type Member,
+  mismatch,
   newMember,
   PREFIX,
   PRESENCE_INTERVAL_MS,
@@ -26,17 +28,22 @@ import {
 const LOCK_MS = 8000;
 
 /** Runs queued tasks on this host's threads until `options.signal` aborts. Gives the number of tasks done. */
-export async function serveQueue(url: string, options: EngineOptions, codecs: ExternalCodecConfig[]): Promise<number> {
+export async function serveQueue(
+  url: string,
+  options: EngineOptions,
+  given: Pick<PoolOptions, 'codecs' | 'plugins'>,
+): Promise<number> {
   const cache = new Cache(options.cache || defaultCacheFolder());
   const patience = Math.ceil(options.queueTimeout ?? 15);
   const redis = await connect(url, patience, options.signal);
-  const settings = poolOptions(options, cache, cache.makeScratch(), codecs);
+  const settings = poolOptions(options, cache, cache.makeScratch(), given);
   const pool = new Pool(settings);
   const self = newMember(
     'worker',
     cache.identity(settings.scratch),
     pool.slots,
-    codecs.map(({ identity }) => identity),
+    given.codecs.map(({ identity }) => identity),
+    given.plugins,
   );
   const lost = new AbortController();
   const ended = AbortSignal.any([lost.signal, ...(options.signal ? [options.signal] : [])]);
@@ -51,6 +58,8 @@ export async function serveQueue(url: string, options: EngineOptions, codecs: Ex
     silent = 0;
     const coordinators = roll.filter(({ role }) => role === 'coordinator');
     tellRefusals(self, coordinators, refusals, settings.onNotice);
+    for (const other of coordinators)
+      if (!mismatch(self, other) && hasPluginsOf(self, other) && !ended.aborted) listen(other.plugins);
   }
 
   async function work({ data }: Job<{ task: Task; owner: string }>): Promise<JobReply> {
@@ -70,23 +79,26 @@ export async function serveQueue(url: string, options: EngineOptions, codecs: Ex
     }
   }
 
-  const workers = [undefined, ...self.codecs].map((codec) =>
-    new Worker(queueName(self, codec), work, {
-      connection: redis,
-      prefix: PREFIX,
-      concurrency: pool.slots,
-      lockDuration: LOCK_MS,
-      stalledInterval: LOCK_MS / 4,
-      maxStalledCount: 5,
-    }).on('error', () => {}),
-  );
+  const workers = new Map<string, Worker>();
+  function listen(plugins: string[]): void {
+    const settings = { connection: redis, prefix: PREFIX, concurrency: pool.slots };
+    const locks = { lockDuration: LOCK_MS, stalledInterval: LOCK_MS / 4, maxStalledCount: 5 };
+    for (const name of [undefined, ...self.codecs].map((codec) => queueName(self, codec, plugins)))
+      if (!workers.has(name))
+        workers.set(
+          name,
+          new Worker(name, work, { ...settings, ...locks }).on('error', () => {}),
+        );
+  }
+  listen([]);
+  listen(self.plugins);
   const timer = setInterval(() => void attend().catch(() => {}), PRESENCE_INTERVAL_MS);
   await briefly(attend());
   settings.onNotice(`serving ${describeAddress(url)} with ${pool.slots} threads and the cache ${cache.folder}`);
   if (!ended.aborted) await once(ended, 'abort');
 
   clearInterval(timer);
-  await briefly(Promise.all([leaveRoll(redis, self), ...workers.map((worker) => worker.close(true))]));
+  await briefly(Promise.all([leaveRoll(redis, self), ...[...workers.values()].map((worker) => worker.close(true))]));
   await pool.close();
   redis.disconnect();
   rmSync(settings.scratch, { recursive: true, force: true });

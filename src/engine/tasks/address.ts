@@ -6,7 +6,7 @@ import type { Address, Tier } from '../cache/cache.js';
 import type { Task } from './task.js';
 
 /** Raise this with any change to the TypeScript that alters what a task gives. Kernels and tuning count by their hash. */
-const RESULTS_VERSION = 8;
+const RESULTS_VERSION = 9;
 
 let version: string | undefined;
 
@@ -31,6 +31,8 @@ const TIER: Record<Task['kind'], Tier> = {
   stored: 'result',
   analyse: 'input',
   decode: 'decoded',
+  restore: 'decoded',
+  restored: 'result',
   render: 'input',
   measure: 'result',
   trial: 'result',

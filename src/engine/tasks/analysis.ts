@@ -16,10 +16,11 @@ import { type AnalyseTask, type GuidanceInput, type InputTask, shapeOf } from '.
 const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
   track.map(({ firstFrame, camera }) => ({ firstFrame, camera: reduceCamera(camera, scale) }));
 
-/** The luma of a source, reduced as the segment of `format` is. */
+/** The luma of a source, at the coded size of `format`. The usual downsampler is near enough for looking ahead. */
 async function openLuma(source: InputTask, format: SegmentFormat, context: TaskContext): Promise<PictureReader> {
   const read = await openPictures(source, context, 1);
-  return (frame) => reduce(read(frame), { ...format, component: shapeOf(source).component });
+  return (frame) =>
+    reduce(read(frame), { ...format, component: shapeOf(source).component, downsampler: undefined }, context.stages);
 }
 
 export const analyse: Handler<AnalyseTask> = async (
@@ -65,7 +66,7 @@ export async function openGuidance(
     return {
       ...{ width, height, scale: task.format.scale, dependents: await mapLimited(heirs, 1, openView) },
       read: (frame) => entry.part(frame),
-      pictures: read && ((frame) => reduce(read(frame), format)),
+      pictures: read && ((frame) => reduce(read(frame), format, context.stages)),
     };
   }
   return {

@@ -8,7 +8,8 @@ import { withReader } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import { isSameScale } from '../../kernels/scale.js';
-import { type Picture, pictureBytes, planeSizes } from '../../media/picture.js';
+import type { Size } from '../../media/picture.js';
+import { type Picture, pictureBytes, planeSizes, sizeText } from '../../media/picture.js';
 import { isReduced } from '../../multiview/graph.js';
 import {
   codedFormat,
@@ -19,6 +20,7 @@ import {
   type SegmentFormat,
   warpReference,
 } from '../../multiview/segment.js';
+import type { Stages } from '../../stages/running.js';
 import type { EntryWriter } from '../cache/entry.js';
 import { openGuidance } from './analysis.js';
 import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
@@ -26,46 +28,49 @@ import { stopwatch } from './stopwatch.js';
 import type { DecodeTask, EncodeTask, PicturesTask, StoredTask } from './task.js';
 import { shapeOf } from './task.js';
 
+/** The size at which a codec gives pictures to predict from. */
+function sizeAsCoded({ codec, format }: EncodeTask | StoredTask): Size {
+  const size = codedFormat(format);
+  return capabilitiesOf(codec.name).uncroppedReferences ? codedSize(standardOf(codec.name), size) : size;
+}
+
 /**
- * In our own codecs a view is predicted from another's picture as it is coded, with what the conformance window hides.
- * Where that is not the full-size picture, a decoded reference has those too, from this index on.
+ * A decoded segment also has its pictures as they are coded, from this index on, if anyone may want those. Upsamplers
+ * do. And in our own codecs a view is predicted from them, with what the conformance window hides.
  */
-function uncroppedFrom({ codec, format, prediction }: EncodeTask | StoredTask): number | undefined {
-  if (!capabilitiesOf(codec.name).uncroppedReferences || (prediction && !format.passedOn)) return undefined;
-  const { width, height } = codedSize(standardOf(codec.name), codedFormat(format));
-  const differs = isReduced(format) || width !== format.width || height !== format.height;
-  return differs ? (format.keyOnly ? 1 : format.frames) : undefined;
+function uncroppedFrom(segment: EncodeTask | StoredTask): number | undefined {
+  const { format, prediction } = segment;
+  const isReference = !prediction || format.passedOn;
+  const isKept = isReduced(format) || (isReference && sizeText(sizeAsCoded(segment)) !== sizeText(format));
+  return isKept ? (format.keyOnly ? 1 : format.frames) : undefined;
 }
 
 function putUncropped(
   out: EntryWriter,
   segment: EncodeTask | StoredTask,
   frame: number,
-  uncropped?: () => Picture,
+  uncropped: () => Picture,
 ): void {
   const first = uncroppedFrom(segment);
-  if (first !== undefined && uncropped) putPicture(out, first + frame, uncropped());
+  if (first !== undefined) putPicture(out, first + frame, uncropped());
 }
 
-async function openUncropped(
-  base: DecodeTask,
-  format: SegmentFormat,
-  context: TaskContext,
-): Promise<PictureReader | undefined> {
-  const first = uncroppedFrom(base.segment);
-  if (first === undefined || !isSameScale(base.segment.format.scale, format.scale)) return undefined;
-  const entry = await context.open(base);
-  const sizes = planeSizes(codedSize(standardOf(base.segment.codec.name), codedFormat(format)), format.component);
+/** Undefined where they are just the full-size pictures. */
+export async function openUncropped(task: DecodeTask, context: TaskContext): Promise<PictureReader | undefined> {
+  const first = uncroppedFrom(task.segment);
+  if (first === undefined) return undefined;
+  const entry = await context.open(task);
+  const sizes = planeSizes(sizeAsCoded(task.segment), task.segment.format.component);
   return (frame) => readPicture(entry, first + frame, sizes);
 }
 
 /** From another view's full-size pictures. */
-function resized(readFull: PictureReader, format: SegmentFormat): InterViewReference {
+function resized(readFull: PictureReader, format: SegmentFormat, stages: Stages): InterViewReference {
   let full: Picture;
   return {
     read(frame) {
       full = readFull(frame);
-      return reduceReference(full, format);
+      return reduceReference(full, format, stages);
     },
     quarterSamples: format.referenceFilter === 'quarter-sample' ? () => quarterSamples(full[0], format) : undefined,
   };
@@ -79,8 +84,10 @@ async function referencesFor(
   if (!prediction) return {};
   const { warp, distances, keysOnly } = prediction;
   const references = await mapLimited(prediction.references, 1, async (task): Promise<InterViewReference> => {
-    const read = await openUncropped(task, format, context);
-    return read ? { read } : resized(await openPictures(task, context), format);
+    const isDirect =
+      capabilitiesOf(codec.name).uncroppedReferences && isSameScale(task.segment.format.scale, format.scale);
+    const read = isDirect && (await openUncropped(task, context));
+    return read ? { read } : resized(await openPictures(task, context), format, context.stages);
   });
   if (distances) references[1].second = distances;
   if (!warp) return { references, keysOnly };
@@ -90,7 +97,7 @@ async function referencesFor(
   ];
   const readWarped = (frame: number) =>
     warpReference(read(frame), readDepth(frame)[0], cameraAtFrame(warp.from, frame), cameraAtFrame(warp.to, frame));
-  const warped = { ...resized(readWarped, format), warped: true };
+  const warped = { ...resized(readWarped, format, context.stages), warped: true };
   // x264 and x265 have room for only one picture.
   return { references: capabilitiesOf(codec.name).multiview ? references.toSpliced(1, 0, warped) : [warped], keysOnly };
 }
@@ -149,8 +156,8 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
   const seconds = stopwatch(task.codec);
   const stream = await codec.encode(
     job,
-    (frame) => reduce(read(frame), format),
-    (frame, coded, spent, uncropped) => {
+    (frame) => reduce(read(frame), format, context.stages),
+    (frame, coded, spent, uncropped = () => coded) => {
       if (spent) frames[frame] = spent;
       const picture = enlarge(coded, format);
       putPicture(decoded, frame, picture);
@@ -173,7 +180,7 @@ export const decode: Handler<DecodeTask> = async ({ segment, atCodedSize }, out,
   const { format } = segment;
   const job = { ...(await sharedJob(segment, context)), stream: await bytesOf(segment, context) };
   try {
-    await context.codec(segment.codec).decode(job, (frame, coded, _, uncropped) => {
+    await context.codec(segment.codec).decode(job, (frame, coded, _, uncropped = () => coded) => {
       putPicture(out, frame, atCodedSize ? coded : enlarge(coded, format));
       if (!atCodedSize) putUncropped(out, segment, frame, uncropped);
     });

@@ -4,6 +4,7 @@ import { mapLimited } from '../../concurrency.js';
 import type { FileReader } from '../../files/reader.js';
 import { filePictures } from '../../media/file-pictures.js';
 import type { Picture, Size } from '../../media/picture.js';
+import type { Stages } from '../../stages/running.js';
 import type { Entry, EntryWriter } from '../cache/entry.js';
 import { type PicturesTask, placeInPick, planesOf, type ResultOf, shapeOf, type Task } from './task.js';
 
@@ -18,6 +19,7 @@ export interface TaskContext {
   commit(writer: EntryWriter, task: Task): void;
   ffmpeg(): Ffmpeg;
   codec(id: CodecId): Codec;
+  stages: Stages;
   /** Tells the watchdog that work goes on. */
   pulse(): void;
 }

@@ -1,27 +1,21 @@
 import type { PictureReader } from '../../codec/codec.js';
 import { mapLimited } from '../../concurrency.js';
 import { packViews } from '../../display/layout.js';
+import type { Camera } from '../../geometry/camera.js';
 import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
-import { ivPsnr } from '../../kernels/iv-psnr.js';
 import { planePsnr } from '../../kernels/psnr.js';
+import type { Plane } from '../../media/picture.js';
 import { type Picture, planeSizes } from '../../media/picture.js';
 import { count } from '../../numbers.js';
-import { type Renderer, sharedRenderer } from '../../synthesis/renderer.js';
+import type { PreparedRenderer } from '../../stages/plugin.js';
+import { prepareRenderer, stageOf } from '../../stages/running.js';
 import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
-import {
-  type JudgeTask,
-  type MeasureTask,
-  type PackTask,
-  type ReferenceInput,
-  type RenderTask,
-  shapeOf,
-} from './task.js';
+import { type JudgeTask, type MeasureTask, type PackTask, type RenderTask, shapeOf } from './task.js';
 
 export async function eachFrame(
-  references: ReferenceInput[],
-  planes: number,
+  { references, planes, renderer }: Pick<RenderTask, 'references' | 'planes' | 'renderer'>,
   context: TaskContext,
-  work: (renderer: Renderer, frame: number) => void,
+  work: (renderer: PreparedRenderer, frame: number) => void,
 ): Promise<void> {
   const readers = [];
   for (const { texture, depth, cameras } of references) {
@@ -31,52 +25,53 @@ export async function eachFrame(
       cameras,
     });
   }
-  const shape = shapeOf(references[0].texture);
-  const renderer = sharedRenderer(shape);
-  for (let frame = 0; frame < shape.frames; frame++) {
+  for (let frame = 0; frame < shapeOf(references[0].texture).frames; frame++) {
     context.pulse();
-    renderer.setReferences(
-      readers.map(({ texture, depth, cameras }) => ({
-        texture: texture(frame),
-        depth: depth(frame)[0],
-        camera: cameraAtFrame(cameras, frame),
-      })),
-    );
-    work(renderer, frame);
+    const given = readers.map(({ texture, depth, cameras }) => ({
+      texture: texture(frame),
+      depth: depth(frame)[0],
+      camera: cameraAtFrame(cameras, frame),
+    }));
+    work(prepareRenderer(context.stages, renderer, given), frame);
   }
 }
 
-export const render: Handler<RenderTask> = async ({ references, targets, planes }, out, context) => {
-  await eachFrame(references, planes, context, (renderer, frame) => {
+/** Hands over each plane of a view. It is valid only during that call. */
+export function lendView(renderer: PreparedRenderer, target: Camera, use: (plane: Plane, index: number) => void): void {
+  if (renderer.lend) renderer.lend(target, use);
+  else renderer.render(target).forEach(use);
+}
+
+export const render: Handler<RenderTask> = async (task, out, context) => {
+  const { targets, planes } = task;
+  await eachFrame(task, context, (renderer, frame) => {
     for (const [i, cameras] of targets.entries()) {
       const first = (frame * targets.length + i) * planes;
-      renderer.lend(cameraAtFrame(cameras, frame), ({ data }, plane) => out.put(first + plane, data));
+      lendView(renderer, cameraAtFrame(cameras, frame), ({ data }, plane) => out.put(first + plane, data));
     }
   });
   return null;
 };
 
-export const measure: Handler<MeasureTask> = async ({ references, against, captured, metric }, _, context) => {
-  const planes = metric === 'psnr' ? 1 : 3;
+export const measure: Handler<MeasureTask> = async (task, _, context) => {
+  const { references, against, captured, metric, planes } = task;
+  const { run } = stageOf(context.stages, 'metric', metric);
+  const sizes = planeSizes(shapeOf(references[0].texture), 'texture').slice(0, planes);
   const targets = against?.targets ?? [];
   const truths = against && (await context.open(against));
   const cameras: ((frame: number) => Picture)[] = [];
   for (const { texture } of captured) cameras.push(await openPictures(texture, context, planes));
   const sums = { rendered: targets.map(() => 0), captured: captured.map(() => 0) };
   let truth: Picture | undefined;
-  await eachFrame(references, planes, context, (renderer, frame) => {
+  await eachFrame(task, context, (renderer, frame) => {
     const quality = (track: CameraTrack, wanted: Picture) => {
       const camera = cameraAtFrame(track, frame);
-      return metric === 'psnr' ? renderer.psnr(camera, wanted[0]) : ivPsnr(renderer.render(camera), wanted);
+      return (
+        (metric === 'psnr' ? renderer.psnr?.(camera, wanted[0]) : undefined) ?? run(renderer.render(camera), wanted)
+      );
     };
     for (let i = 0; truths && i < targets.length; i++) {
-      truth = readPicture(
-        truths,
-        frame * targets.length + i,
-        planeSizes(renderer.size, 'texture').slice(0, planes),
-        planes,
-        truth,
-      );
+      truth = readPicture(truths, frame * targets.length + i, sizes, planes, truth);
       sums.rendered[i] += quality(targets[i], truth);
     }
     for (const [i, read] of cameras.entries()) sums.captured[i] += quality(captured[i].cameras, read(frame));
@@ -89,7 +84,9 @@ export const judge: Handler<JudgeTask> = async ({ metric, decoded, source }, _, 
   const frames = count(shapeOf(source).frames).map((frame) => {
     context.pulse();
     const [a, b] = [ours(frame), truth(frame)];
-    return metric === 'psnr' ? a.map((plane, i) => planePsnr(plane, b[i])) : [ivPsnr(a, b)];
+    return metric === 'psnr'
+      ? a.map((plane, i) => planePsnr(plane, b[i]))
+      : [stageOf(context.stages, 'metric', metric).run(a, b)];
   });
   return frames[0].map((__, plane) => frames.map((figures) => figures[plane]));
 };

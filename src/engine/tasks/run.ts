@@ -1,6 +1,7 @@
 import { RunError } from '../../errors.js';
 import { FileReader } from '../../files/reader.js';
 import { LIMITS } from '../../limits.js';
+import { ownStages } from '../../stages/running.js';
 import type { Cache } from '../cache/cache.js';
 import { DamagedEntry, type Entry, type EntryWriter } from '../cache/entry.js';
 import { type Feed, feedWriter, followFeed } from '../cache/feed.js';
@@ -12,6 +13,7 @@ import { demuxed } from './demux.js';
 import { depthError, estimate, estimated, match } from './depth.js';
 import { index, ingest, probe, remux, source, survey } from './input.js';
 import { judge, measure, pack, render } from './rendering.js';
+import { restore, restored } from './restoring.js';
 import type { PickTask, ReadTask, ResultOf, Task } from './task.js';
 import { trial } from './trial.js';
 import { write } from './write.js';
@@ -30,6 +32,8 @@ const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> }
   stored,
   analyse,
   decode,
+  restore,
+  restored,
   render,
   measure,
   trial,
@@ -59,7 +63,9 @@ export interface Feeds {
   follows?: Feed;
 }
 
-export type TaskHost = Pick<TaskContext, 'ffmpeg' | 'codec' | 'pulse'> & Feeds & { cache: Cache; scratch: string };
+export type TaskHost = Pick<TaskContext, 'ffmpeg' | 'codec' | 'pulse'> &
+  Partial<Pick<TaskContext, 'stages'>> &
+  Feeds & { cache: Cache; scratch: string };
 
 /** Makes sure that `task` has an entry in the cache, on the calling thread. */
 export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> {
@@ -77,6 +83,7 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
 
   const context: TaskContext = {
     ...host,
+    stages: host.stages ?? ownStages(),
     file(path) {
       const reader = new FileReader(path);
       opened.push(reader);

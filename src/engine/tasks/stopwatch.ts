@@ -17,8 +17,8 @@ function threadSeconds(): number {
 }
 
 /** Gives a function for the seconds since. An encoder that runs outside this thread is timed by the clock. */
-export function stopwatch(codec: CodecId): () => number {
-  const now = capabilitiesOf(codec.name).inThread ? threadSeconds : elapsedSeconds;
+export function stopwatch(codec?: CodecId): () => number {
+  const now = !codec || capabilitiesOf(codec.name).inThread ? threadSeconds : elapsedSeconds;
   const start = now();
   return () => now() - start;
 }

@@ -4,15 +4,27 @@ import { capabilitiesOf } from '../../codec/capabilities.js';
 import { type CameraTrack, sliceTrack } from '../../geometry/camera.js';
 import type { Component } from '../../media/picture.js';
 import type { Stream, StreamGraph } from '../../multiview/graph.js';
-import { streamOf, streamsIn } from '../../multiview/graph.js';
+import { guideOf, restoringStages, streamOf, streamsIn } from '../../multiview/graph.js';
 import { byComponent, type Period, partOf, type ViewSegments } from '../../multiview/scheme.js';
 import type { CodedVideoFormat } from '../../multiview/segment.js';
 import { segmentFormat } from '../../multiview/segment.js';
-import type { DecodeTask, EncodeTask, Prediction, SegmentLinks, StoredTask } from './task.js';
+import type { Registry } from '../../stages/registry.js';
+import type {
+  DecodeTask,
+  EncodeTask,
+  Prediction,
+  RestoreTask,
+  RestoringStep,
+  SegmentLinks,
+  StoredTask,
+  ViewInput,
+} from './task.js';
 
 export interface CodedRig extends CodedVideoFormat {
   graph: StreamGraph;
+  stages: Registry;
   withDepth: boolean;
+  ids: string[];
   /** Of the coded views, in order. Each is empty if there are none. */
   cameras: CameraTrack[];
 }
@@ -84,4 +96,50 @@ export function periodSegments<T extends EncodeTask | StoredTask>(
     });
   }
   return made;
+}
+
+/** A stream's pictures as they are shown, out of the `segments` of one period. `parameters` are those of a file. */
+export function shownPictures(
+  rig: CodedRig,
+  { start, frames }: Period,
+  segments: ViewSegments<EncodeTask | StoredTask>[],
+  stream: Stream,
+  parameters?: string[],
+): DecodeTask | RestoreTask {
+  const segment = partOf(segments[stream.view], stream.component);
+  const steps = restoringStages(stream).map(({ kind, ref }, i): RestoringStep => {
+    const { needs = [] } = rig.stages.get(kind, ref);
+    const inputOf = (view: number, withTexture: boolean, withDepth: boolean): ViewInput => {
+      const { texture, depth } = segments[view];
+      return {
+        ...{ id: rig.ids[view], cameras: sliceTrack(rig.cameras[view], start, frames) },
+        ...{
+          texture: withTexture ? decoded(texture) : undefined,
+          depth: depth && withDepth ? decoded(depth) : undefined,
+        },
+      };
+    };
+    const guide = guideOf(rig.graph, stream);
+    const others = [...segments.keys()].filter((view) =>
+      needs.includes('views') ? view !== stream.view : needs.includes('guide') && view === guide,
+    );
+    const deep = needs.includes('depth');
+    return {
+      ...{
+        kind,
+        ref,
+        others: others.map((view) => inputOf(view, true, deep || view === guide)),
+        parameters: parameters?.[i],
+      },
+      own: inputOf(stream.view, needs.includes('texture'), deep),
+      guide: others.includes(guide ?? -1) ? others.indexOf(guide as number) : undefined,
+    };
+  });
+  if (!steps.length) return decoded(segment);
+  return {
+    kind: 'restore',
+    decoded: decoded(segment),
+    steps,
+    source: segment.kind === 'encode' ? segment.source : undefined,
+  };
 }

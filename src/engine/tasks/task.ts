@@ -12,7 +12,6 @@ import type { RigSurvey } from '../../estimation/rig-survey.js';
 import type { DepthPreset } from '../../estimation/tuning.js';
 import type { FileRef } from '../../files/file-ref.js';
 import type { Camera, CameraTrack } from '../../geometry/camera.js';
-import type { Metric } from '../../kernels/metrics.js';
 import type { Colour } from '../../media/colour.js';
 import type { NearnessRange } from '../../media/depth-levels.js';
 import type { DepthSurvey } from '../../media/depth-survey.js';
@@ -23,6 +22,7 @@ import type { ProbedVideo, Seek, StoredVideo } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
 import { codedFormat } from '../../multiview/segment.js';
 import type { InputVideo } from '../../sequence/sequence.js';
+import type { Metric, StageRef, StreamKind } from '../../stages/kinds.js';
 import type { DepthDoubts, Verdict } from '../../synthesis/warp-trial.js';
 
 /** The shape of a run of pictures. In a cache entry, each plane of each frame is one part. */
@@ -134,7 +134,7 @@ export interface PickTask {
 }
 
 /** The pictures of footage. A `render` then has one target, in colour. */
-export type InputTask = SourceTask | ReadTask | PickTask | EstimatedTask | RenderTask | DecodeTask;
+export type InputTask = SourceTask | ReadTask | PickTask | EstimatedTask | RenderTask | DecodeTask | RestoreTask;
 
 /** The error of decoded depth against the distances that it was made from. */
 export interface DepthErrorTask {
@@ -223,6 +223,40 @@ export interface DecodeTask {
   atCodedSize?: boolean;
 }
 
+/** What a stage is given of one view. */
+export interface ViewInput {
+  id: string;
+  texture?: DecodeTask;
+  depth?: DecodeTask;
+  cameras: CameraTrack;
+}
+
+export interface RestoringStep {
+  kind: StreamKind;
+  ref: StageRef;
+  own: ViewInput;
+  others: ViewInput[];
+  /** Its place among `others`. */
+  guide?: number;
+  /** From a file, in base64. */
+  parameters?: string;
+}
+
+/** A segment's pictures as its upsampler and its filter give them. */
+export interface RestoreTask {
+  kind: 'restore';
+  decoded: DecodeTask;
+  steps: RestoringStep[];
+  /** In an encoder: the original, to fit to and to measure against. */
+  source?: PicturesTask;
+}
+
+/** The result of a restoring, kept for longer than its pictures are. */
+export interface RestoredTask {
+  kind: 'restored';
+  pictures: RestoreTask;
+}
+
 /** Several views in one picture. */
 export interface PackTask {
   kind: 'pack';
@@ -247,6 +281,7 @@ export interface RenderTask {
   references: ReferenceInput[];
   targets: CameraTrack[];
   planes: 1 | 3;
+  renderer?: StageRef;
 }
 
 /** The quality of rendered views: of `against.targets` against that rendering, and of `captured` against cameras. */
@@ -254,6 +289,8 @@ export interface MeasureTask {
   kind: 'measure';
   metric: Metric;
   references: ReferenceInput[];
+  planes: 1 | 3;
+  renderer?: StageRef;
   against?: RenderTask;
   captured: { cameras: CameraTrack; texture: InputTask }[];
 }
@@ -308,6 +345,8 @@ export type Task =
   | EncodeTask
   | StoredTask
   | DecodeTask
+  | RestoreTask
+  | RestoredTask
   | RenderTask
   | MeasureTask;
 
@@ -321,6 +360,9 @@ export interface SegmentResult {
   frames?: CodedFrame[];
   seconds: number;
 }
+
+/** `parameters` has those of each step, in base64. The figures are empty unless there was an original. */
+export type Restoration = Pick<SegmentResult, 'psnr' | 'chroma' | 'seconds'> & { parameters: string[] };
 
 interface Results {
   probe: ProbedVideo;
@@ -343,6 +385,8 @@ interface Results {
   stored: null;
   analyse: { seconds: number };
   decode: null;
+  restore: Restoration;
+  restored: Restoration;
   render: null;
   write: null;
   read: null;
@@ -360,6 +404,7 @@ export type ResultOf<T extends Task> = Results[T['kind']];
 
 export function shapeOf(task: PicturesTask): Shape {
   if (task.kind === 'render') return shapeOf(task.references[0].texture);
+  if (task.kind === 'restore') return shapeOf(task.decoded);
   if (task.kind !== 'decode') return task.shape;
   return task.atCodedSize ? codedFormat(task.segment.format) : task.segment.format;
 }

@@ -3,7 +3,7 @@ import { onFile } from '../../errors.js';
 import { writeFully } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { type Handler, openPictures } from './context.js';
-import { eachFrame, openPacked } from './rendering.js';
+import { eachFrame, lendView, openPacked } from './rendering.js';
 import { shapeOf, type WriteTask } from './task.js';
 
 export const write: Handler<WriteTask> = async ({ pictures, output }, _, context) => {
@@ -16,9 +16,9 @@ export const write: Handler<WriteTask> = async ({ pictures, output }, _, context
   const prefix = Buffer.from(output.framePrefix);
   try {
     if (pictures.kind === 'render') {
-      await eachFrame(pictures.references, pictures.planes, context, (renderer, frame) => {
+      await eachFrame(pictures, context, (renderer, frame) => {
         put(prefix);
-        renderer.lend(cameraAtFrame(pictures.targets[0], frame), ({ data }) => put(data));
+        lendView(renderer, cameraAtFrame(pictures.targets[0], frame), ({ data }) => put(data));
       });
       return null;
     }

@@ -188,3 +188,16 @@ test('with no Redis, the user is told, and no password is shown', async () => {
   expect([status, stderr]).toEqual([2, expect.stringMatching(/Redis cannot be reached/)]);
   expect(stderr).not.toContain('secret');
 });
+
+withRedis('stages run on workers that were given the same plug-in, and no task makes a worker load one', async () => {
+  const { redis: _, ...place } = await startRedis();
+  const text = 'export default { filters: { dim: (plane) => ({ ...plane, data: plane.data.map((v) => v & 254) }) } };';
+  const [plugins, copy] = [0, 1].map(() => write(folder(), 'dim.js', text));
+  const options = { qp: 30, qd: 30, plugins, filter: 'dim' };
+  await startWorker(place);
+  await expect(encode(source, { ...options, ...place, queueTimeout: 2 })).rejects.toThrow(
+    /no worker has the same plug-ins.*dim\.js/,
+  );
+  await startWorker(place, ['--plugin', copy]);
+  expect(await encode(source, { ...options, ...place })).toEqual(await encode(source, options));
+});
