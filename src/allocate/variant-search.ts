@@ -1,4 +1,4 @@
-/** The fast search over resolutions and the view offset together with QP and QD. */
+/** The fast search over resolutions, offsets and filters together with QP and QD. */
 
 import type { RatePoint } from '../analysis/bjontegaard.js';
 import { envelope } from '../analysis/envelope.js';
@@ -11,8 +11,11 @@ import type { Search } from './search.js';
 import { type SearchSpace, steps } from './search.js';
 import { fitVariantSurface, type Observation } from './variant-surface.js';
 import {
+  CHOICES,
   type Choice,
-  furtherScales,
+  FURTHER_VALUES,
+  firstOffset,
+  furtherChanges,
   pointsOfVariants,
   type Rig,
   type Setting,
@@ -33,8 +36,12 @@ const PARTIAL_SHARE = 0.04;
 const FOCUSED_BUDGET = 6;
 /** A focused search looks this far, as a factor, either side of its rate. */
 const FOCUS_WIDTH = 1.3;
-/** The further ratios may take as many encodes again as the usual ones did. */
+/** The further values may take as many encodes again as the usual ones did. */
 export const FURTHER_BUDGET = 2;
+/** The share of those that is kept for the curves of other filters. */
+const FILTER_SHARE = 0.5;
+/** The most points that are measured again with another filter, to start its model: along the curve, or at a focus. */
+const FILTERED_POINTS = { curve: 48, focus: 12 };
 /** The spacing of the quantizers at which a variant is judged worth a closer look. */
 const COARSE_STEP = 3;
 /** For each view. */
@@ -50,12 +57,17 @@ const WORTHWHILE = 0.00003;
 export interface VariantSpace extends SearchSpace {
   given: Variant;
   choices: Choice[];
+  /** With the choice `filter`: all that there are. */
+  filters?: string[];
   rig: Rig;
   /** In kbit/s. If given, only the curve near this rate is sought. */
   focus?: number;
   /** In dB: how far a choice may put the views apart. */
   maxGap?: number;
 }
+
+export const otherFilters = ({ filters = [], given }: VariantSpace): string[] =>
+  filters.filter((filter) => filter !== given.filter);
 
 type Gapped = Setting & { gap?: number };
 
@@ -136,8 +148,11 @@ class VariantSearch<P extends Point> {
     );
   }
 
+  /** The variants have one filter, and each filter has a model of its own. */
   private modelFor(variants: Variant[]) {
-    const observations = this.points.map((point) => this.observations.get(settingKey(point)) as Observation);
+    const observations = this.points
+      .filter(({ filter }) => filter === variants[0].filter)
+      .map((point) => this.observations.get(settingKey(point)) as Observation);
     return fitVariantSurface(observations, this.space.rig, variants);
   }
 
@@ -214,49 +229,86 @@ class VariantSearch<P extends Point> {
 }
 
 /** Each other scale along the ladder, and the offsets at some of its rungs: enough to start the model. */
-function firstVariantProbes(ladder: Pair[], { given, choices, rig }: VariantSpace): Setting[] {
+function firstVariantProbes(ladder: Pair[], space: VariantSpace): Setting[] {
+  const { given, choices } = space;
+  const offset = firstOffset(choices);
   const scales = variantsOf(
     given,
-    choices.filter((choice) => choice !== 'view-offset'),
-    valuesFor(rig),
+    choices.filter((choice) => choice !== offset),
+    valuesFor(space),
   );
   const probes = scales.flatMap((variant) => ladder.map((pair) => ({ ...pair, ...variant })));
-  if (!choices.includes('view-offset')) return probes;
+  if (!offset) return probes;
   const inner = ladder.length > 3 ? [ladder[1], ladder[ladder.length - 2]] : ladder;
   const offsets = inner.flatMap((pair, i) =>
-    PROBED_OFFSETS.map((viewOffset, k) => ({
+    PROBED_OFFSETS.map((value, k) => ({
       ...pair,
       ...((i + k) % 2 ? scales[scales.length - 1] : given),
-      viewOffset,
+      [CHOICES[offset]]: value,
     })),
   );
   return [...probes, ...offsets];
 }
 
-/** The best points so far at which a further ratio is tried: a few along the curve, or those around the focus. */
+const nearestFirst = <P extends Point>(points: P[], kbps: number): P[] =>
+  points.toSorted((a, b) => Math.abs(Math.log(a.kbps / kbps)) - Math.abs(Math.log(b.kbps / kbps)));
+
+/** The best points so far at which a further value is tried: a few along the curve, or those around the focus. */
 function footholds<P extends Point>(curve: P[], focus?: number): P[] {
-  if (focus)
-    return curve
-      .toSorted((a, b) => Math.abs(Math.log(a.kbps / focus)) - Math.abs(Math.log(b.kbps / focus)))
-      .slice(0, 3);
+  if (focus) return nearestFirst(curve, focus).slice(0, 3);
   return distinct([0.4, 0.1, 0.7, 0.95].map((share) => Math.floor(share * curve.length))).map((i) => curve[i]);
 }
 
-/** Tries the further ratios at the best points so far, and then refines the curve over all that promise anything. */
+/** Refines the curve of one filter, over all values that have been tried with it and promise anything. */
+function refineTried<P extends Point>(
+  search: VariantSearch<P>,
+  space: VariantSpace,
+  filter: string | undefined,
+  budget: number,
+) {
+  const points = search.points.filter((point) => point.filter === filter);
+  const values = valuesFor(space);
+  for (const key of Object.keys(FURTHER_VALUES) as (keyof Variant)[])
+    Object.assign(values, { [key]: [...(values[key] ?? []), ...points.map((point) => point[key])] });
+  return search.refine(
+    search.promising(variantsOf({ ...space.given, filter }, space.choices, values)),
+    budget,
+    MAX_ROUNDS,
+  );
+}
+
+/** Tries the further values at the best points so far. */
 async function searchFurther<P extends Point>(search: VariantSearch<P>, space: VariantSpace, budget: number) {
-  const { given, choices, rig, focus } = space;
-  const changes = furtherScales(given, choices);
+  const { given, choices, focus } = space;
+  const changes = furtherChanges(given, choices);
   if (!changes.length) return;
   const points = footholds(envelope(search.candidates), focus);
   await search.probe(
     points.flatMap((point) => changes.map((change) => ({ ...point, ...change }))),
     budget,
   );
-  const tried = <Key extends keyof Variant>(key: Key) => [
-    ...new Set(search.points.map((point): Variant[Key] => point[key])),
-  ];
-  const values = { ...valuesFor(rig), depthScale: tried('depthScale'), dependentScale: tried('dependentScale') };
-  await search.refine(search.promising(variantsOf(given, choices, values)), budget, MAX_ROUNDS);
+  await refineTried(search, space, given.filter, budget);
+}
+
+/** A filter changes no stream, so measuring the better points again with it takes no encode. */
+async function searchFilter<P extends Point>(
+  search: VariantSearch<P>,
+  space: VariantSpace,
+  filter: string,
+  budget: number,
+) {
+  const { given, focus } = space;
+  const near = nearEnvelope(
+    search.candidates.filter((point) => point.filter === given.filter),
+    NEAR.rough,
+  );
+  // The best point of each pair of ratios goes along, since a filter gains more on some than on others.
+  const ofRatios = new Map(near.toReversed().map((point) => [`${point.depthScale}/${point.dependentScale}`, point]));
+  const points = focus
+    ? nearestFirst(near, focus).slice(0, FILTERED_POINTS.focus)
+    : [...new Set([...near.slice(0, FILTERED_POINTS.curve), ...ofRatios.values()])];
+  await Promise.all(points.map((point) => search.measure({ ...point, filter })));
+  await refineTried(search, space, filter, budget);
 }
 
 /** Gives every point that was measured. `searchPairs` finds the curve of the given variant, which starts the model. */
@@ -267,7 +319,8 @@ export async function variantSearch<P extends Point>(
 ): Promise<(P & Variant)[]> {
   const { given, choices, focus } = space;
   const search = new VariantSearch(evaluate, space);
-  const values = valuesFor(space.rig);
+  const values = valuesFor(space);
+  const usual = choices.filter((choice) => values[CHOICES[choice]]);
   const variants = variantsOf(given, choices, values);
   const searchFixed = (variant: Variant) => searchPairs((pair) => search.measure({ ...pair, ...variant }), space);
   const first = distinctPairs(firstProbes(space));
@@ -281,20 +334,21 @@ export async function variantSearch<P extends Point>(
   if (variants.length === 2 && !focus) await searchFixed(variants[1]);
   const ladder = [...new Map(first.map((pair) => [pair.qp, pair])).values()].sort((a, b) => a.qp - b.qp);
   await search.probe(firstVariantProbes(ladder, space), budget);
-  for (let free = 1; free < choices.length && !focus; free++) {
+  for (let free = 1; free < usual.length && !focus; free++) {
     await search.refine(
-      variantsOf(given, choices.slice(0, free), values),
+      variantsOf(given, usual.slice(0, free), values),
       Math.min(budget, search.encodes + PARTIAL_SHARE * budget),
       3,
     );
   }
   await search.refine(variants, budget, MAX_ROUNDS);
   // What closing gaps may still take is kept back.
-  await searchFurther(
-    search,
-    space,
-    Math.max(search.encodes, FURTHER_BUDGET * search.encodes - GAP_ENCODES * space.rig.views),
-  );
+  const [spent, filters] = [search.encodes, otherFilters(space)];
+  const left = Math.max(0, (FURTHER_BUDGET - 1) * spent - GAP_ENCODES * space.rig.views);
+  const kept = filters.length ? FILTER_SHARE * left : 0;
+  await searchFurther(search, space, spent + left - kept);
+  for (const [i, filter] of filters.entries())
+    await searchFilter(search, space, filter, spent + left - kept * (1 - (i + 1) / filters.length));
   if (!focus)
     await closeGaps(
       () => search.candidates,

@@ -109,7 +109,8 @@ function fitErrorLaw(observations: Observation[], y: number[], variants: Variant
 
 function settingKernel(a: Setting, b: Setting): number {
   const [sameTexture, sameDepth] = [a.dependentScale === b.dependentScale, a.depthScale === b.depthScale].map(Number);
-  const smooth = nearness(Math.hypot(a.qp - b.qp, a.qd - b.qd, a.viewOffset - b.viewOffset), 10);
+  const ofTexture = (a.dependentOffset ?? 0) - (b.dependentOffset ?? 0);
+  const smooth = nearness(Math.hypot(a.qp - b.qp, a.qd - b.qd, a.viewOffset - b.viewOffset, ofTexture), 10);
   return (
     (smooth * (1 + sameTexture) * (1 + sameDepth)) / 4 +
     0.03 * sameDepth * Number(a.qd === b.qd) * (1 + Number(a.viewOffset === b.viewOffset))

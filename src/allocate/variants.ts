@@ -4,12 +4,15 @@ import { type Pair, pairKey } from '../analysis/points.js';
 import type { Scale } from '../kernels/scale.js';
 import { offsetQuantizer } from '../measure/measurement.js';
 import type { Scheme } from '../multiview/scheme.js';
+import { definedOnly } from '../objects.js';
 import { steps } from './search.js';
 
 export const CHOICES = {
   'depth-scale': 'depthScale',
   'dependent-scale': 'dependentScale',
   'view-offset': 'viewOffset',
+  'dependent-offset': 'dependentOffset',
+  filter: 'filter',
 } as const;
 export type Choice = keyof typeof CHOICES;
 
@@ -17,35 +20,43 @@ export interface Variant {
   depthScale: Scale;
   dependentScale: Scale;
   viewOffset: number;
+  /** These two are there only if they are chosen. */
+  dependentOffset?: number;
+  filter?: string;
 }
 
 export type Setting = Pair & Variant;
 
 /** What each part of a variant may be. */
-export type VariantValues = { [Key in keyof Variant]: Variant[Key][] };
+export type VariantValues = { [Key in keyof Variant]?: Variant[Key][] };
 
 /** Half-size side views want finer quantizers than the base, and predicted ones coarser. One step matters little. */
-export const USUAL_VALUES: VariantValues = {
+export const USUAL_VALUES = {
   depthScale: [1, 2],
   dependentScale: [1, 2],
   viewOffset: [-6, -4, -2, 0, 2, 4, 6, 8],
 };
 
-/** The ratios that a search turns to once it knows the usual ones, the most promising first. */
-export const FURTHER_SCALES: Omit<VariantValues, 'viewOffset'> = {
+/** The values that a search turns to once it knows the usual ones, the most promising first. */
+export const FURTHER_VALUES: VariantValues = {
   depthScale: [3, 1.5, 4],
   dependentScale: [1.5, '2x1'],
+  dependentOffset: [-3, -6],
 };
 
-/** Each of those ratios that `choices` free and `given` does not have, as a change to a variant. */
-export function furtherScales(given: Variant, choices: Choice[]): Partial<Variant>[] {
-  const keys = choices.map((choice) => CHOICES[choice]).filter((key) => key !== 'viewOffset');
-  const ranked = keys.flatMap((key) => FURTHER_SCALES[key].map((scale, rank) => ({ key, scale, rank })));
+/** Each of those values that `choices` free and `given` does not have, as a change to a variant. */
+export function furtherChanges(given: Variant, choices: Choice[]): Partial<Variant>[] {
+  const keys = choices.map((choice) => CHOICES[choice]);
+  const ranked = keys.flatMap((key) => (FURTHER_VALUES[key] ?? []).map((value, rank) => ({ key, value, rank })));
   return ranked
-    .filter(({ key, scale }) => scale !== given[key])
+    .filter(({ key, value }) => value !== given[key])
     .sort((a, b) => a.rank - b.rank)
-    .map(({ key, scale }) => ({ [key]: scale }));
+    .map(({ key, value }) => ({ [key]: value }));
 }
+
+/** The offset that is searched from the start. With both free, the texture's own one only refines the other. */
+export const firstOffset = (choices: Choice[]) =>
+  (['view-offset', 'dependent-offset'] as const).find((choice) => choices.includes(choice));
 
 /** The points that differ from `given` in nothing but `choices`. */
 export function pointsWithin<P extends Variant>(points: P[], given: Variant, choices: Choice[]): P[] {
@@ -54,23 +65,30 @@ export function pointsWithin<P extends Variant>(points: P[], given: Variant, cho
 }
 
 /** Where views are watched and must stay close in quality, every step of the offset counts. */
-export const valuesFor = ({ withDepth }: Rig): VariantValues =>
-  withDepth ? USUAL_VALUES : { ...USUAL_VALUES, viewOffset: steps([-8, 8]).reverse() };
+export function valuesFor({ rig, choices }: { rig: Rig; choices: Choice[] }): VariantValues {
+  const { viewOffset, ...scales } = USUAL_VALUES;
+  const offsets = rig.withDepth ? viewOffset : steps([-8, 8]).reverse();
+  return { ...scales, [CHOICES[firstOffset(choices) ?? 'view-offset']]: offsets };
+}
 
-export const variantOf = ({ depthScale, dependentScale, viewOffset }: Variant): Variant => ({
+export const variantOf = ({ depthScale, dependentScale, viewOffset, dependentOffset, filter }: Variant): Variant => ({
+  ...{ depthScale, dependentScale, viewOffset },
+  ...definedOnly({ dependentOffset, filter }),
+});
+export const variantKey = ({
   depthScale,
   dependentScale,
   viewOffset,
-});
-export const variantKey = ({ depthScale, dependentScale, viewOffset }: Variant): string =>
-  `${depthScale}/${dependentScale}/${viewOffset}`;
+  dependentOffset = 0,
+  filter = '',
+}: Variant): string => `${depthScale}/${dependentScale}/${viewOffset}/${dependentOffset}/${filter}`;
 export const settingKey = (setting: Setting): string => `${pairKey(setting)}/${variantKey(setting)}`;
 
 /** `given`, and then all that `choices` can make of it. */
 export function variantsOf(given: Variant, choices: Choice[], allowed: VariantValues): Variant[] {
   let variants = [variantOf(given)];
   for (const key of choices.map((choice) => CHOICES[choice])) {
-    const values = [...new Set([given[key], ...allowed[key]])];
+    const values = [...new Set([given[key], ...(allowed[key] ?? [])])];
     variants = variants.flatMap((variant) => values.map((value) => ({ ...variant, [key]: value })));
   }
   return variants;
@@ -96,15 +114,15 @@ export interface Rig {
 
 /** Base texture and side texture, and then the same of any depth. */
 export function streamGroups(
-  { qp, qd, depthScale, dependentScale, viewOffset }: Setting,
+  { qp, qd, depthScale, dependentScale, viewOffset, dependentOffset = 0 }: Setting,
   { views, withDepth, interView, maxQp }: Rig,
 ): StreamGroup[] {
   const warpedBy = interView === 'warp' ? `${qd}/${depthScale}` : '';
   return [
-    { name: 'texture', base: qp, baseScale: 1, scale: dependentScale },
-    ...(withDepth ? [{ name: 'depth', base: qd, baseScale: depthScale, scale: depthScale }] : []),
-  ].flatMap(({ name, base, baseScale, scale }) => {
-    const quantizer = offsetQuantizer(base, viewOffset, maxQp);
+    { name: 'texture', base: qp, baseScale: 1, scale: dependentScale, added: viewOffset + dependentOffset },
+    ...(withDepth ? [{ name: 'depth', base: qd, baseScale: depthScale, scale: depthScale, added: viewOffset }] : []),
+  ].flatMap(({ name, base, baseScale, scale, added }) => {
+    const quantizer = offsetQuantizer(base, added, maxQp);
     const offset = interView === 'none' ? 0 : quantizer - base;
     return [
       { id: `${name}/${baseScale}/${base}`, streams: 1, scale: baseScale, quantizer: base, offset: 0 },

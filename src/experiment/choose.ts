@@ -1,14 +1,14 @@
-/** Searches that choose resolutions and the view offset too. */
+/** Searches that choose resolutions, offsets and the filter too. */
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Search, SearchSpace } from '../allocate/search.js';
 import type { VariantSpace } from '../allocate/variant-search.js';
-import { closeEnough, FURTHER_BUDGET } from '../allocate/variant-search.js';
+import { closeEnough, FURTHER_BUDGET, otherFilters } from '../allocate/variant-search.js';
 import type { Observation } from '../allocate/variant-surface.js';
 import {
   CHOICES,
   type Choice,
-  furtherScales,
+  furtherChanges,
   pointsWithin,
   type Setting,
   settingKey,
@@ -21,6 +21,7 @@ import {
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { envelope } from '../analysis/envelope.js';
 import type { Pair } from '../analysis/points.js';
+import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import { PointEvaluator } from '../measure/evaluator.js';
 import type { MeasuredPoint, Measurement } from '../measure/measurement.js';
@@ -31,6 +32,7 @@ import { codedIdsOf } from '../multiview/mvd-header.js';
 import { componentsOf, partOf } from '../multiview/scheme.js';
 import { count, mean, sum } from '../numbers.js';
 import { requireDepth } from '../sequence/sequence.js';
+import { KINDS, nameOf } from '../stages/kinds.js';
 import type { CodingSettings, Lab } from './lab.js';
 import type { choiceOptions, Settled } from './options.js';
 
@@ -51,9 +53,14 @@ export interface ChoiceSummary<P = MeasuredPoint> {
   fixed: P[];
 }
 
+/** `all` has these only for views with depth on our own codecs. Elsewhere they are searched if they are named. */
+const RARER: Choice[] = ['dependent-offset', 'filter'];
+
 /** In their own order, whatever order they were named in. */
-export const choicesOf = (names: readonly string[] = []): Choice[] =>
-  (Object.keys(CHOICES) as Choice[]).filter((choice) => names.includes(choice) || names.includes('all'));
+const choicesOf = (names: readonly string[] = [], withRarer = false): Choice[] =>
+  (Object.keys(CHOICES) as Choice[]).filter(
+    (choice) => names.includes(choice) || (names.includes('all') && (withRarer || !RARER.includes(choice))),
+  );
 
 /** In dB: how far a choice may put views without depth apart, unless the user names the choices. */
 export const USUAL_EYE_GAP = 0.7;
@@ -62,9 +69,12 @@ export type Freedom = Pick<VariantSpace, 'choices' | 'maxGap'>;
 
 /** What a search may choose. Without depth there is no QD to search, so by default all else is free. */
 export function freedomOf(lab: Lab, given: RigJudge, { choose, eyeGap }: Settled<typeof choiceOptions>): Freedom {
-  const { views, sequence, header } = given;
+  const { views, sequence, header, conditions } = given;
+  if (conditions.movie && choose?.includes('filter'))
+    throw new InputError('--choose filter: no player of spatial video runs a filter; write a .mvd file');
   // What --per-view fixes for every view that a choice would move is not free.
   const isFree = (choice: Choice) => {
+    if (choice === 'filter') return true;
     const [one, other] = [1, 2].map((value) => {
       const { viewOffset, ...scheme } = { ...given.conditions.scheme, viewOffset: 0, [CHOICES[choice]]: value };
       return graphOf(scheme, codedIdsOf(header), header.withDepth, viewOffset);
@@ -73,7 +83,12 @@ export function freedomOf(lab: Lab, given: RigJudge, { choose, eyeGap }: Settled
     if (!free && choose) lab.notice(`--per-view leaves no ${choice} to choose`);
     return free;
   };
-  if (header.withDepth) return { choices: choicesOf(choose).filter(isFree) };
+  if (header.withDepth)
+    return { choices: choicesOf(choose, Boolean(capabilitiesOf(conditions.codec.name).multiview)).filter(isFree) };
+  if (choose?.includes('dependent-offset'))
+    throw new InputError(
+      `--choose dependent-offset: ${sequence.name} has no depth, so choose view-offset, which is then the same`,
+    );
   if (choose?.includes('depth-scale')) requireDepth(sequence, '--choose depth-scale');
   if (choose && views.length < 2) lab.notice(`${sequence.name} has one view, so --choose does nothing`);
   const choices = choicesOf(choose ?? ['all']).filter((choice) => choice !== 'depth-scale' && views.length > 1);
@@ -127,14 +142,27 @@ export class VariantEvaluators {
   }
 }
 
-export function variantSpace(experiment: RigJudge, space: SearchSpace, freedom: Freedom): VariantSpace {
-  const { scheme, viewOffset, maxQp } = experiment.conditions;
-  const { withDepth } = experiment.header;
-  const rig = { views: experiment.views.length, withDepth, interView: scheme.interView, maxQp };
-  return Object.assign(space, { given: variantOf({ ...scheme, viewOffset }), ...freedom, rig });
+/** The variant that an experiment has, as a search with these choices knows it. */
+export function variantIn({ conditions: { scheme, viewOffset } }: RigJudge, choices: Choice[]): Variant {
+  return variantOf({
+    ...{ ...scheme, viewOffset },
+    dependentOffset: choices.includes('dependent-offset') ? (scheme.dependentOffset ?? 0) : undefined,
+    filter: choices.includes('filter') ? nameOf(scheme.filter ?? KINDS.filter.usual) : undefined,
+  });
 }
 
-/** One search for each usual variant, and then for further ratios within their budget. Gives every measured point. */
+export function variantSpace(experiment: RigJudge, space: SearchSpace, freedom: Freedom): VariantSpace {
+  const { scheme, maxQp } = experiment.conditions;
+  const { withDepth } = experiment.header;
+  const rig = { views: experiment.views.length, withDepth, interView: scheme.interView, maxQp };
+  const filters = freedom.choices.includes('filter') ? experiment.engine.stages.names('filter') : [];
+  return Object.assign(space, { given: variantIn(experiment, freedom.choices), ...freedom, filters, rig });
+}
+
+/**
+ * One search for each usual variant, then for further values within their budget, and then for the winners with each
+ * other filter. Gives every measured point.
+ */
 export async function searchEachVariant(
   search: Search,
   evaluators: VariantEvaluators,
@@ -153,15 +181,18 @@ export async function searchEachVariant(
     await search(evaluate, { ...space, onExpected: (expected) => space.onExpected?.(before + expected) });
     costs.push(evaluators.encodes - encodes);
   }
-  for (const variant of variantsOf(space.given, space.choices, valuesFor(space.rig))) await searchOne(variant);
+  for (const variant of variantsOf(space.given, space.choices, valuesFor(space))) await searchOne(variant);
   const budget = FURTHER_BUDGET * evaluators.encodes - Math.max(...costs.slice(1));
-  const curve = envelope([...points.values()].filter(closeEnough([...points.values()], space)));
+  const best = () => envelope([...points.values()].filter(closeEnough([...points.values()], space)));
+  const different = (variants: Variant[]) => new Map(variants.map((own) => [variantKey(own), variantOf(own)])).values();
+  const curve = best();
   const wins = (variant: Variant) => pointsWithin(curve, variant, []).length;
   const further = curve
     .toSorted((a, b) => wins(b) - wins(a))
-    .flatMap((point) => furtherScales(space.given, space.choices).map((change) => variantOf({ ...point, ...change })));
-  for (const variant of new Map(further.map((own) => [variantKey(own), own])).values())
-    if (evaluators.encodes <= budget) await searchOne(variant);
+    .flatMap((point) => furtherChanges(space.given, space.choices).map((change) => variantOf({ ...point, ...change })));
+  for (const variant of different(further)) if (evaluators.encodes <= budget) await searchOne(variant);
+  const filtered = best().flatMap((point) => otherFilters(space).map((filter) => ({ ...point, filter })));
+  for (const variant of different(filtered)) await searchOne(variant);
   return [...points.values()];
 }
 

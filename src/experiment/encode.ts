@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { qdFromModel, resolveQdModel, usualLine } from '../allocate/qd-models.js';
 import type { RateControlSettings } from '../allocate/rate-control/control.js';
 import { movesTogether } from '../allocate/rate-control/control.js';
-import { variantOf } from '../allocate/variants.js';
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import type { Scale } from '../kernels/scale.js';
@@ -15,7 +14,7 @@ import { hasDepth, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import { encodeAtRate, type RateControlReport } from './at-rate.js';
 import { bestAtRate } from './best-at-rate.js';
-import { freedomOf, USUAL_EYE_GAP } from './choose.js';
+import { freedomOf, USUAL_EYE_GAP, variantIn } from './choose.js';
 import { checkQuantizers, type Lab } from './lab.js';
 import {
   choiceOptions,
@@ -59,6 +58,8 @@ export interface Encoded extends Measurement {
   depthScale?: Scale;
   dependentScale?: Scale;
   viewOffset?: number;
+  dependentOffset?: number;
+  filter?: string;
   rateControl?: RateControlReport;
   warnings: string[];
   sequence: SequenceSummary;
@@ -162,7 +163,7 @@ export async function runEncoding(
   const result: Encoded = {
     qp: meanQp,
     qd: meanQd,
-    ...(freedom && variantOf({ ...experiment.conditions, ...experiment.conditions.scheme })),
+    ...(freedom && variantIn(experiment, freedom.choices)),
     ...measurement,
     ...(controlled && { rateControl: controlled.report }),
     warnings: settings.measure ? (await lab.checkCameras(sequence, settings.intraPeriod)).warnings : sequence.warnings,

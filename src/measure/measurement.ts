@@ -116,6 +116,8 @@ export interface AnyPoint extends RatePoint {
   depthScale?: Scale;
   dependentScale?: Scale;
   viewOffset?: number;
+  dependentOffset?: number;
+  filter?: string;
 }
 
 /** A point of views with depth. */

@@ -1,4 +1,4 @@
-/** What a report says of resolutions and view offsets that the search chose. */
+/** What a report says of the resolutions, offsets and filters that the search chose. */
 
 import type { Optimized } from '../experiment/optimize.js';
 import type { Scale } from '../kernels/scale.js';
@@ -34,6 +34,11 @@ function winnersTable(curve: AnyPoint[]): Table {
       ['depth', ([{ depthScale }]) => depthScale && sizeName(depthScale)],
       ['side views', (run) => sizeName(run[0].dependentScale)],
       ['view offsets', (run) => distinct(run.map(({ viewOffset = 0 }) => viewOffset)).join(', ')],
+      [
+        'dependent offsets',
+        (run) => distinct(run.flatMap(({ dependentOffset }) => dependentOffset ?? [])).join(', ') || undefined,
+      ],
+      ['filters', (run) => [...new Set(run.flatMap(({ filter }) => filter ?? []))].join(', ') || undefined],
     ],
   );
 }

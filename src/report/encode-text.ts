@@ -1,10 +1,11 @@
+import { CHOICES } from '../allocate/variants.js';
 import type { RateControlReport } from '../experiment/at-rate.js';
 import type { Encoded } from '../experiment/encode.js';
 import type { Scored, ScoredFigures } from '../experiment/score.js';
-import { counted } from '../files/text.js';
+import { counted, flagOf } from '../files/text.js';
 import type { Verdicts, Yardstick } from '../measure/judge.js';
 import { spatialText } from './info-text.js';
-import { METRIC_NAMES } from './metric.js';
+import { metricName } from './metric.js';
 import { tableOf, toText, withoutEmptyColumns } from './table.js';
 
 function rateControlText({
@@ -56,14 +57,14 @@ function qualityText(
   withDepth: boolean,
 ): string {
   const { psnr, psnrCoded, psnrSynth, psnrCaptured, views } = figures;
-  if (Number.isNaN(psnr)) return `${METRIC_NAMES[metric]} ${psnrCoded.toFixed(2)} dB (coded views alone)`;
+  if (Number.isNaN(psnr)) return `${metricName(metric)} ${psnrCoded.toFixed(2)} dB (coded views alone)`;
   const parts = Object.entries({ coded: psnrCoded, rendered: psnrSynth, captured: psnrCaptured }).flatMap(
     ([name, value]) => (typeof value === 'number' ? `${name} ${value.toFixed(2)}` : []),
   );
   const detail = withDepth
     ? `${quality}; ${parts.join(', ')}`
     : views.map(({ id, texture }) => `${id} ${texture.psnr.toFixed(2)}`).join(', ');
-  return `${METRIC_NAMES[metric]} ${psnr.toFixed(2)} dB (${detail})`;
+  return `${metricName(metric)} ${psnr.toFixed(2)} dB (${detail})`;
 }
 
 const depthErrorText = ({ depthMae, depthRmse }: Verdicts) =>
@@ -75,7 +76,7 @@ export function scoreText(result: Scored): string[] {
   const { bytes, kbps, views, settings, sequence, otherMetrics = [] } = result;
   const table = tableOf(undefined, views, [
     ['view', (view) => view.id],
-    [METRIC_NAMES[settings.metric], (view) => view.texture.psnr, 2],
+    [metricName(settings.metric), (view) => view.texture.psnr, 2],
     ['U PSNR', (view) => view.texture.psnrU, 2],
     ['V PSNR', (view) => view.texture.psnrV, 2],
     ['depth PSNR', (view) => view.depth?.psnr, 2],
@@ -92,15 +93,16 @@ export function encodeText(result: Encoded): string[] {
   const streams = tableOf(undefined, views, [
     ['view', (view) => view.id],
     ['texture kbit/s', (view) => view.texture.kbps, 1],
-    [METRIC_NAMES[settings.metric], (view) => view.texture.psnr, 2],
+    [metricName(settings.metric), (view) => view.texture.psnr, 2],
     ['depth kbit/s', (view) => view.depth?.kbps, 1],
     ['PSNR', (view) => view.depth?.psnr, 2],
   ]);
+  const chosen = Object.values(CHOICES).flatMap((key) =>
+    result[key] === undefined || (key === 'depthScale' && qd === null) ? [] : `${flagOf(key)} ${result[key]}`,
+  );
   return [
     ...(rateControl ? rateControlText(rateControl) : [toText(withoutEmptyColumns(streams))]),
-    result.viewOffset === undefined
-      ? ''
-      : `Chosen: ${qd === null ? '' : `--depth-scale ${result.depthScale} `}--dependent-scale ${result.dependentScale} --view-offset ${result.viewOffset}`,
+    chosen.length ? `Chosen: ${chosen.join(' ')}` : '',
     `QP ${+qp.toFixed(2)}${qd === null ? '' : `, QD ${+qd.toFixed(2)}`}: ${bytes} bytes, ${kbps.toFixed(1)} kbit/s, ${qualityText(result, settings, qd !== null)}`,
     depthErrorText(result),
     spatial

@@ -13,7 +13,7 @@ import { worstWindow } from '../measure/preview.js';
 import { sizeText } from '../media/picture.js';
 import type { Chart } from './chart.js';
 import { choiceSections, choiceSummary } from './choice-report.js';
-import { METRIC_NAMES } from './metric.js';
+import { metricName } from './metric.js';
 import type { Section } from './page.js';
 import { lineSeries, pairChart, pairSeries, quantizersText, rateChart, rateSeries } from './series.js';
 import type { ColumnOf, Table } from './table.js';
@@ -36,6 +36,8 @@ const CSV_KEYS = {
   without: ['qp', 'viewOffset', 'dependentScale', 'kbps', 'psnr', 'bytes'],
 } as const;
 
+const LATER_KEYS = ['dependentOffset', 'filter'] as const;
+
 const isDeep = (result: Result): result is Optimized => result.curve[0].qd !== null;
 
 const anchorOf = (result: Result) => (isDeep(result) ? 'QP = QD' : 'the given scheme');
@@ -51,6 +53,9 @@ export function pointsTable(result: Result): Table {
     ...keys.map((key): ColumnOf<AnyPoint> => [key, (point) => point[key]]),
     ...viewColumns(result, 'psnr_'),
     ['onCurve', (point) => Number(best.has(point))],
+    ...LATER_KEYS.filter((key) => key in result.points[0]).map(
+      (key): ColumnOf<AnyPoint> => [key, (point) => point[key]],
+    ),
   ]);
 }
 
@@ -63,7 +68,7 @@ export function curveTable(result: Result): Table {
       ['QD', (point) => point.qd],
       ...Object.entries(CHOICES).map(([name, key]): ColumnOf<AnyPoint> => [name, (point) => point[key]]),
       ['kbit/s', (point) => point.kbps, 1],
-      [METRIC_NAMES[result.settings.metric], (point) => point.psnr, 2],
+      [metricName(result.settings.metric), (point) => point.psnr, 2],
       ['coded', ifDeep((point) => point.psnrCoded), 2],
       ['rendered', (point) => point.psnrSynth, 2],
       ['depth %', ifDeep((point) => (100 * point.depthKbps) / point.kbps), 1],
@@ -95,7 +100,7 @@ export function optimizeSummary(result: Result): string[] {
     : 'the mean over the coded views, since there is no depth to render with';
   const line = model ? lineText(model) : 'none, because the curve has one QP';
   return [
-    `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. ${METRIC_NAMES[settings.metric]} is ${measure}.`,
+    `${sequence.name}: ${sizeText(sequence)}, ${counted(sequence.frames, 'frame')}, views ${sequence.views.join(', ')}; ${settings.codec}, ${settings.preset}. ${metricName(settings.metric)} is ${measure}.`,
     ...sequence.conversions.map((conversion) => `Input: ${conversion}.`),
     `BD-rate against ${anchorOf(result)}: ${bdRate === null ? `none, because ${reason}` : `${bdRate.toFixed(2)} %${gain}`}.`,
     ...choiceSummary(result),
