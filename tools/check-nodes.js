@@ -33,7 +33,11 @@ async function resultsOn(node) {
     // Releases round the last bit of a logarithm differently.
     results[codec] = [digest(file), curve.map(({ qp, qd, bytes, psnr }) => [qp, qd, bytes, psnr.toFixed(9)])];
   }
-  return results;
+  const plugin = join(out, 'plugin');
+  await promisify(execFile)(node, [MAIN, 'plugin', 'init', plugin]);
+  const staged = ['--plugin', plugin, '--dependent-scale', '2', '--upsampler', 'example', '--filter', 'guided'];
+  await mvd('encode', 'demo', '--frames', '3', '--qp', '30', ...staged, '-o', join(out, 'staged.mvd'));
+  return { ...results, staged: digest(join(out, 'staged.mvd')) };
 }
 
 try {

@@ -8,7 +8,7 @@ const GROUPS: [names: string[], load: () => Promise<{ COMMANDS: Registration[] }
   [['view'], () => import('./viewer-command.js')],
   [['psnr'], () => import('./psnr-command.js')],
   [['bdrate'], () => import('./bdrate-command.js')],
-  [['info', 'cache', 'worker'], () => import('./tool-commands.js')],
+  [['info', 'cache', 'plugin', 'worker'], () => import('./tool-commands.js')],
 ];
 
 /** Help, and the advice after a misspelt command, need them all. */

@@ -1,9 +1,11 @@
 import { type CacheOptions, cache } from '../api/cache.js';
 import { type InfoOptions, info } from '../api/info.js';
+import { pluginInit } from '../api/plugin.js';
 import { type WorkerOptions, worker } from '../api/worker.js';
 import { InputError } from '../errors.js';
 import { infoText } from '../report/info-text.js';
 import { tableOf, toText } from '../report/table.js';
+import { NO_COMPILER } from '../stages/loading/assembly.js';
 import { command } from './command.js';
 import { CACHE, HOST, RUN, SELECTION, SEQUENCE } from './flags.js';
 
@@ -36,6 +38,25 @@ export const COMMANDS = [
           ['MiB', (row) => row.bytes / 2 ** 20, 1],
         ]),
       ),
+    ],
+  }),
+  command({
+    name: 'plugin',
+    description: 'write a small working plug-in, to make your own from',
+    operands: [
+      ['<action>', 'init'],
+      ['<dir>', 'the folder for its files'],
+    ],
+    flags: {},
+    examples: ['init my-plugin'],
+    run([action, dir]) {
+      if (action !== 'init') throw new InputError(`plugin ${action}: the only action is init`);
+      return pluginInit(dir);
+    },
+    text: ({ folder, canCompile, next }) => [
+      `${folder} now has the upsampler "example": plugin.ts is its TypeScript, kernel.as.ts its SIMD kernel, and filter.ts the filter of both.`,
+      canCompile ? '' : `It runs as TypeScript for now, since ${NO_COMPILER}.`,
+      `Edit filter.ts, and then see its speed and its BD-rate against our 6-tap filter:\n${next.map((line) => `  ${line}`).join('\n')}`,
     ],
   }),
   command({

@@ -90,7 +90,7 @@ test('the API refuses an option that it does not know', async () => {
 
 test('every command has help with examples', async () => {
   const names = [...(await mvd('--help')).stdout.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map(([, name]) => name);
-  expect(names.length).toBe(17);
+  expect(names.length).toBe(18);
   for (const name of names)
     expect(await mvd(name, '--help')).toMatchObject({
       status: 0,
