@@ -1,12 +1,13 @@
 import { availableParallelism, cpus } from 'node:os';
 import { z } from 'zod';
+import { changesOf, readSavedRun } from '../bench/against.js';
 import { loadClip } from '../bench/clip.js';
 import { benchCommands } from '../bench/commands.js';
 import { benchDecode } from '../bench/decode.js';
 import { benchDepth } from '../bench/depth.js';
 import { benchEncoders } from '../bench/encoders.js';
 import { benchJob, benchScaling } from '../bench/job.js';
-import { benchKernels } from '../bench/kernels.js';
+import { benchKernels } from '../bench/kernels/kernels.js';
 import { benchMvHevc } from '../bench/mv-hevc.js';
 import { findHtmConfig, requireProgram } from '../bench/peers.js';
 import { benchQueue } from '../bench/queue.js';
@@ -33,6 +34,7 @@ import { stamp, summarize } from '../experiment/record.js';
 import { Outputs } from '../files/output.js';
 import { flagOf } from '../files/text.js';
 import { chartFile } from '../report/chart-file.js';
+import { kindOfSource } from '../sequence/locate.js';
 import { requireDepth } from '../sequence/sequence.js';
 
 const BENCH_PARTS = [
@@ -58,13 +60,22 @@ const shape = {
   ...selectionOptions,
   ...{
     threads: runOptions.threads,
+    plugins: runOptions.plugins,
+    stallTimeout: runOptions.stallTimeout,
     signal: runOptions.signal,
     onProgress: runOptions.onProgress,
     onNotice: runOptions.onNotice,
   },
   ...{ qpRange: searchOptions.qpRange, qdRange: searchOptions.qdRange },
   sequence: text.default('demo'),
-  parts: z.array(oneOf(BENCH_PARTS)).default(['kernels', 'encoders', 'renderer']),
+  /** Default: `kernels`, and unless kernels are chosen also `encoders` and `renderer`. */
+  parts: z.array(oneOf(BENCH_PARTS)).optional(),
+  /** The names of the kernels to time. */
+  only: z.preprocess((given: string | string[]) => [given].flat(), z.array(text).min(1, 'name a kernel')).optional(),
+  /** A JSON file for the result. */
+  save: text.optional(),
+  /** Such a file of an earlier run. */
+  against: text.optional(),
   repeats: integer(1, 1000).default(5),
   /** The paths of peers. ffmpeg is also looked for on PATH. */
   htm: text.optional(),
@@ -92,8 +103,14 @@ export type BenchOptions = Given<typeof shape>;
 
 /** Times our parts beside their alternatives, in one run. */
 export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
-  const settings = settle(shape, options);
-  const { parts, repeats, signal, qpRange, qdRange, threads = availableParallelism() } = settings;
+  const { size, ...rest } = settle(shape, options);
+  const ofKernels = (['only', 'plugins'] as const).find((option) => rest[option]?.length);
+  const { parts = ofKernels ? ['kernels'] : ['kernels', 'encoders', 'renderer'], save, against } = rest;
+  if (ofKernels && !parts.includes('kernels')) throw new InputError(`${flagOf(ofKernels)} needs the part kernels`);
+  // For a video file, the size says how it is read, and so is also the size of its planes.
+  const sizesKernels = parts.includes('kernels') && (await kindOfSource(rest.sequence)) !== 'video';
+  const settings = { ...rest, size: sizesKernels ? undefined : size };
+  const { repeats, signal, qpRange, qdRange, threads = availableParallelism() } = settings;
   const [htm, encoder, decoder, qmiv, vsrs, given, python, x265] = (
     ['htm', 'htmEncoder', 'htmDecoder', 'qmiv', 'vsrs', 'ffmpeg', 'python', 'x265'] as const
   ).map((peer) => settings[peer] && requireProgram(flagOf(peer), settings[peer]));
@@ -117,19 +134,28 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
     if (parts.includes('job') && !(ffmpeg && htm))
       lab.notice('the native procedure needs ffmpeg and --htm, so only ours is timed');
     if (parts.includes('mv-hevc') && !htm) lab.notice('without --htm, views are rendered by our own renderer');
-    const outputs = new Outputs(sequence.inputs);
-    if (chart) outputs.check(chart);
+    const outputs = new Outputs(lab.inputs);
+    for (const file of [chart, save]) if (file) outputs.check(file);
+    const kernelSize = (sizesKernels && size) || { width: clip.width, height: clip.height };
+    const conditions = {
+      machine: { cpu: cpus()[0]?.model ?? 'unknown', threads, node: process.version },
+      sequence: summarize(sequence, settings.sequence),
+      ...{ repeats, ...(parts.includes('kernels') && { kernelSize }) },
+    };
+    const notice = lab.notice.bind(lab);
+    const saved = against && readSavedRun(against, conditions, notice);
+    const chosen = { ...settings, plugins: lab.engine.plugins };
+    const kernels =
+      parts.includes('kernels') && (await benchKernels(clip, chosen, { ...context, size: kernelSize, notice }));
     const stereo = parts.includes('stereo') && (await benchStereo(clip, settings.presets, x265, context));
     if (chart && stereo) {
       const drawn = await chartFile(rateTimeChart(stereo, clip.name));
       await outputs.commit(async () => outputs.open(chart)(Buffer.from(drawn)));
     }
-    return {
+    const result: BenchResult = {
       ...stamp('bench'),
-      machine: { cpu: cpus()[0]?.model ?? 'unknown', threads, node: process.version },
-      sequence: summarize(sequence, settings.sequence),
-      repeats,
-      ...(parts.includes('kernels') && { kernels: await benchKernels(clip, context) }),
+      ...conditions,
+      ...kernels,
       ...(parts.includes('encoders') && { encoders: await benchEncoders(lab.engine, sequence, ffmpeg, context) }),
       ...(parts.includes('renderer') && { renderer: await benchRenderer(clip, { htm, vsrs }, context) }),
       ...(parts.includes('depth') && { depth: await benchDepth(clip, python, context) }),
@@ -141,5 +167,9 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...(parts.includes('scaling') && { scaling: await benchScaling(settings.sequence, job, context) }),
       ...(queue && { queue: await benchQueue(queue, clip.views[0].camera, context) }),
     };
+    if (saved) result.changes = changesOf(saved, result);
+    if (result.changes?.length === 0) lab.notice(`${against} has none of this run's times`);
+    if (save) await outputs.commit(() => outputs.write(save, `${JSON.stringify(result, null, 2)}\n`));
+    return result;
   });
 }

@@ -1,20 +1,46 @@
 import { lineText } from '../analysis/line-fit.js';
+import { flagOf } from '../files/text.js';
 import type { Backend } from '../kernels/workspace.js';
 import { sizeText } from '../media/picture.js';
 import { meanOfAll } from '../numbers.js';
-import { type Table, tableOf, toText } from '../report/table.js';
-import type { KernelResult } from './kernels.js';
+import { type Table, tableOf, toText, withoutEmptyColumns } from '../report/table.js';
+import type { KernelResult } from './kernels/result.js';
 import type { RendererName } from './renderer.js';
 import type { BenchResult } from './result.js';
 import { speedUp, type Timing, totalCpuSeconds } from './timing.js';
 
-const withSpread = (value: number, { spread }: Timing) => `${Number(value.toPrecision(3))} ±${spread.toFixed(0)}%`;
+const withSpread = (value: number, { spread, unsteady }: Timing) =>
+  `${Number(value.toPrecision(3))} ±${spread.toFixed(0)}%${unsteady ? ' unsteady' : ''}`;
 const seconds = (time?: Timing, unit = 1) => time && withSpread(time.seconds * unit, time);
-const throughput = (row: KernelResult, backend: Backend) =>
+const throughput = (row: KernelResult, backend: Backend | 'sharp') =>
   row[backend] && withSpread(row.samples / row[backend].seconds / 1e6, row[backend]);
+
+const rowName = ({ kernel, stage }: KernelResult) => (stage ? `${kernel} (${flagOf(stage).slice(2)})` : kernel);
+
+function kernelTable(title: string, rows: KernelResult[] = [], scalar = 'scalar wasm'): Table | undefined {
+  if (!rows.length) return undefined;
+  const shareOfCopy = (row: KernelResult) => 100 * (speedUp(row.simd ?? row.scalar ?? row.typescript, row.copy) ?? 0);
+  return withoutEmptyColumns(
+    tableOf(`${title}, in millions of samples a second`, rows, [
+      ['kernel', rowName],
+      ['SIMD', (row) => throughput(row, 'simd')],
+      [scalar, (row) => throughput(row, 'scalar')],
+      ['TypeScript', (row) => throughput(row, 'typescript')],
+      ['sharp', (row) => throughput(row, 'sharp')],
+      ['× scalar', (row) => speedUp(row.simd, row.scalar), 1],
+      ['× TypeScript', (row) => speedUp(row.simd, row.typescript), 1],
+      ['× sharp', (row) => speedUp(row.simd, row.sharp), 1],
+      ['% of copy', shareOfCopy, 1],
+      ['twin', ({ difference }) => (difference === undefined ? 'none' : difference ? 'DIFFERS' : 'same')],
+    ]),
+  );
+}
 
 function tables({
   kernels,
+  kernelSize,
+  blockKernels,
+  changes,
   encoders,
   renderer,
   depth,
@@ -28,15 +54,8 @@ function tables({
 }: BenchResult): (Table | undefined)[] {
   const rendererTime = (name: RendererName) => renderer?.find((row) => row.renderer === name)?.time;
   return [
-    kernels &&
-      tableOf('Kernels, in millions of samples a second', kernels, [
-        ['kernel', (row) => row.kernel],
-        ['SIMD', (row) => throughput(row, 'simd')],
-        ['scalar wasm', (row) => throughput(row, 'scalar')],
-        ['TypeScript', (row) => throughput(row, 'typescript')],
-        ['× scalar', (row) => speedUp(row.simd, row.scalar), 1],
-        ['× TypeScript', (row) => speedUp(row.simd, row.typescript), 1],
-      ]),
+    kernelSize && kernelTable(`Kernels on planes of ${sizeText(kernelSize)}`, kernels),
+    kernelTable("The codecs' block kernels", blockKernels, 'C of x264 or x265, as wasm'),
     encoders &&
       tableOf('Encoders, in seconds on one thread', encoders, [
         ['codec', (row) => `${row.codec} ${row.preset}, QP ${row.qp}`],
@@ -122,6 +141,13 @@ function tables({
         ['seconds', (row) => seconds(row.time)],
         ['peak MiB', (row) => row.peakMiB, 0],
       ]),
+    changes &&
+      tableOf('Against the saved run', changes, [
+        ['what', (change) => change.row],
+        ['time', (change) => change.time],
+        ['× saved', (change) => change.speedUp, 2],
+        ['verdict', (change) => change.verdict],
+      ]),
   ];
 }
 
@@ -130,5 +156,8 @@ export function benchText(result: BenchResult): string[] {
   return [
     `${machine.cpu}, ${machine.threads} threads, Node ${machine.node}; ${sequence.name}, ${sizeText(sequence)}, ${sequence.frames} frames.\nMedians of ${repeats} repeats, ± half their range.`,
     ...tables(result).flatMap((table) => (table ? toText(table) : [])),
+    [...(result.kernels ?? []), ...(result.blockKernels ?? [])]
+      .flatMap((row) => (row.difference ? `${rowName(row)} differs from its plain twin: ${row.difference}.` : []))
+      .join('\n'),
   ];
 }

@@ -1,12 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
-import { median, sum } from '../numbers.js';
+import { leastBy, median, sum } from '../numbers.js';
 
 export interface Timing {
   /** The median over the repeats. */
   seconds: number;
   /** Half the range of the repeats, in percent of the median. */
   spread: number;
+  /** Present if the spread is over 5 %. */
+  unsteady?: true;
+}
+
+/** The greatest spread, in percent, of a steady figure. */
+export const STEADY = 5;
+
+function timingOf(samples: number[]): Timing {
+  const spread = (50 * (Math.max(...samples) - Math.min(...samples))) / median(samples);
+  return { seconds: median(samples), spread, ...(spread > STEADY && { unsteady: true }) };
 }
 
 export interface BenchContext {
@@ -35,6 +45,11 @@ export class Reported {
   constructor(readonly seconds: number) {}
 }
 
+const entriesOf = <Name extends string>(contenders: Partial<Record<Name, Contender>>) =>
+  (Object.entries(contenders) as [Name, Contender | undefined][]).flatMap(([name, run]) =>
+    run ? [{ name, run, samples: [] as number[] }] : [],
+  );
+
 /**
  * Times contenders side by side. They take turns within each repeat, so a machine that speeds up or slows down
  * treats them alike. Unless `warmUp` is off, a first round is thrown away.
@@ -45,9 +60,7 @@ export async function race<Name extends string>(
   context: BenchContext,
   { warmUp = true, atLeastSeconds = 0.05 } = {},
 ): Promise<Partial<Record<Name, Timing>>> {
-  const entries = (Object.entries(contenders) as [Name, Contender | undefined][]).flatMap(([name, run]) =>
-    run ? [{ name, run, samples: [] as number[] }] : [],
-  );
+  const entries = entriesOf(contenders);
   for (let round = warmUp ? -1 : 0; round < context.repeats; round++) {
     context.progress(label, Math.max(0, round), context.repeats);
     for (const { run, samples } of entries) {
@@ -57,13 +70,46 @@ export async function race<Name extends string>(
       if (round >= 0) samples.push(seconds);
     }
   }
-  const timing = (samples: number[]): Timing => ({
-    seconds: median(samples),
-    spread: (50 * (Math.max(...samples) - Math.min(...samples))) / median(samples),
-  });
-  return Object.fromEntries(entries.map(({ name, samples }) => [name, timing(samples)])) as Partial<
+  return Object.fromEntries(entries.map(({ name, samples }) => [name, timingOf(samples)])) as Partial<
     Record<Name, Timing>
   >;
+}
+
+/** A repeat of short work is the quickest of several turns, since other programs only ever add time. */
+const TURNS = { count: 8, seconds: 0.002, warmUp: 0.1 };
+/** How many times the wanted repeats may be made in all. */
+const MOST_TRIES = 6;
+
+/**
+ * A race for short work, which goes on until the latest repeats are steady for all contenders but the `yardsticks`.
+ * If that never happens, the steadiest run of repeats counts. All figures are from the same repeats.
+ */
+export async function steadyRace<Name extends string>(
+  label: string,
+  contenders: Partial<Record<Name, Contender>>,
+  { repeats, signal, progress }: BenchContext,
+  yardsticks: Name[],
+): Promise<Record<string, Timing>> {
+  const entries = entriesOf(contenders);
+  for (const { run } of entries) await once(run, TURNS.warmUp);
+  const runs: { spread: number; timings: Record<string, Timing> }[] = [];
+  for (let round = 0; round < MOST_TRIES * repeats && !runs.some(({ spread }) => spread <= STEADY); round++) {
+    progress(label, Math.min(round, repeats - 1), repeats);
+    await breathe();
+    signal?.throwIfAborted();
+    const times = entries.map((): number[] => []);
+    for (let turn = 0; turn < TURNS.count; turn++) {
+      // Work that takes long evens out short disturbances by itself.
+      for (const [i, { run }] of entries.entries())
+        if (sum(times[i]) < 4 * TURNS.count * TURNS.seconds) times[i].push(await once(run, TURNS.seconds));
+    }
+    for (const [i, { samples }] of entries.entries()) samples.push(Math.min(...times[i]));
+    if (round + 1 < repeats) continue;
+    const timings = Object.fromEntries(entries.map(({ name, samples }) => [name, timingOf(samples.slice(-repeats))]));
+    const spreads = entries.map(({ name }) => (yardsticks.includes(name) ? 0 : timings[name].spread));
+    runs.push({ spread: Math.max(...spreads), timings });
+  }
+  return leastBy(runs, ({ spread }) => spread).timings;
 }
 
 /** How many times as fast `fast` is as `slow`. */

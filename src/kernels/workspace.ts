@@ -25,7 +25,11 @@ export class Workspace {
   /** Everything handed out since the last `reset`. */
   readonly blocks: { at: number; bytes: number }[] = [];
 
-  constructor(backend: Backend = 'simd') {
+  /** With `only`, all other kernels are the TypeScript twins. */
+  constructor(
+    backend: Backend = 'simd',
+    private readonly only?: (keyof Kernels)[],
+  ) {
     if (backend === 'typescript') return;
     const name = backend === 'simd' ? 'kernels' : 'kernels-scalar';
     const module = modules.get(name) ?? new WebAssembly.Module(readWasm(name));
@@ -35,9 +39,10 @@ export class Workspace {
   }
 
   get kernels(): Kernels {
-    if (this.compiled) return this.compiled;
+    const { compiled, only } = this;
+    if (compiled && !only) return compiled;
     attach(this.memory.buffer);
-    return plain;
+    return compiled && only ? { ...plain, ...Object.fromEntries(only.map((name) => [name, compiled[name]])) } : plain;
   }
 
   /** Valid until the next `allocate`. */

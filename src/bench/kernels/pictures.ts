@@ -1,0 +1,107 @@
+/** Our picture kernels, each alone, as SIMD wasm, scalar wasm and TypeScript. */
+
+import type { Backend, Kernels } from '../../kernels/workspace.js';
+import { BACKENDS, Workspace } from '../../kernels/workspace.js';
+import { sizeText } from '../../media/picture.js';
+import { count } from '../../numbers.js';
+import { differenceOf, trialSize } from '../../stages/trial-inputs.js';
+import type { Clip } from '../clip.js';
+import type { Contender } from '../timing.js';
+import { Reported } from '../timing.js';
+import { Frame } from './frame.js';
+import type { KernelContext, KernelResult } from './result.js';
+import { raceKernel, sharpResampler } from './result.js';
+import { WORKLOADS, type Workload } from './workloads.js';
+
+/** Keeps the arguments of each kernel's last call and the memory as it found it, so that it can be repeated alone. */
+class RecordingWorkspace extends Workspace {
+  readonly calls = new Map<keyof Kernels, { args: number[]; memory: Uint8Array }>();
+
+  constructor(
+    backend: Backend,
+    private readonly wanted: (keyof Kernels)[],
+  ) {
+    super(backend);
+  }
+
+  override get kernels(): Kernels {
+    const record =
+      (name: keyof Kernels) =>
+      (...args: number[]) => {
+        if (this.wanted.includes(name)) this.calls.set(name, { args, memory: this.bytes.slice() });
+        return this.call(name, args);
+      };
+    return new Proxy({} as Kernels, { get: (_, name: keyof Kernels) => record(name) });
+  }
+
+  call(name: keyof Kernels, args: number[]): unknown {
+    return (super.kernels[name] as (...values: number[]) => unknown)(...args);
+  }
+}
+
+const rowName = ({ label }: Workload, kernel: string) => label ?? kernel;
+
+export const PICTURE_KERNELS = WORKLOADS.flatMap((workload) => workload.kernels.map((own) => rowName(workload, own)));
+
+/** Fewer than for a plug-in, since whole operations run in each. */
+const CHECKED_SIZES = 8;
+
+/** Each build marks doubtful samples in its own way, so these can only be checked together. */
+const SHARING_MARKS: (keyof Kernels)[] = ['blend', 'fillHoles', 'spreadBackground', 'soften'];
+
+/** Where an operation first gives another result with one kernel compiled than with its twin. */
+function twinDifference({ run }: Workload, kernel: keyof Kernels, clip: Clip): string | null {
+  const twins = new Workspace('typescript');
+  const mixed = (['simd', 'scalar'] as const).map((backend) => ({
+    backend,
+    space: new Workspace(backend, SHARING_MARKS.includes(kernel) ? SHARING_MARKS : [kernel]),
+  }));
+  for (const seed of count(CHECKED_SIZES)) {
+    const frame = new Frame(clip, trialSize(seed));
+    const wanted = run(frame, twins);
+    for (const { backend, space } of mixed) {
+      const difference = differenceOf(run(frame, space), wanted);
+      if (difference) return `as ${backend} wasm with a size of ${sizeText(frame.size)}, ${difference}`;
+    }
+  }
+  return null;
+}
+
+function repeating(space: RecordingWorkspace, kernel: keyof Kernels): Contender {
+  const { args, memory } = space.calls.get(kernel) as { args: number[]; memory: Uint8Array };
+  space.bytes.set(memory);
+  if (kernel !== 'fillHoles' && kernel !== 'spreadBackground') return () => space.call(kernel, args);
+  // It works in place, so its holes are put back, off the clock, before each call.
+  return () => {
+    space.bytes.set(memory);
+    const start = performance.now();
+    space.call(kernel, args);
+    return new Reported((performance.now() - start) / 1000);
+  };
+}
+
+export async function benchPictureKernels(
+  clip: Clip,
+  names: string[],
+  context: KernelContext,
+): Promise<KernelResult[]> {
+  const frame = new Frame(clip, context.size);
+  const results: KernelResult[] = [];
+  for (const workload of WORKLOADS) {
+    const kernels = workload.kernels.filter((kernel) => names.includes(rowName(workload, kernel)));
+    if (!kernels.length) continue;
+    const differences = kernels.map((kernel) => twinDifference(workload, kernel, clip));
+    const spaces = BACKENDS.map((backend) => new RecordingWorkspace(backend, kernels));
+    for (const space of spaces) workload.run(frame, space);
+    const sharp = workload.resizes && (await sharpResampler(...workload.resizes(frame)));
+    for (const [i, kernel] of kernels.entries()) {
+      const name = rowName(workload, kernel);
+      const contenders = Object.fromEntries(spaces.map((space, k) => [BACKENDS[k], repeating(space, kernel)]));
+      results.push({
+        ...{ kernel: name, samples: frame.luma.data.length, difference: differences[i] },
+        ...(await raceKernel(name, { ...contenders, sharp }, context)),
+      });
+    }
+  }
+  return results;
+}
