@@ -46,15 +46,15 @@ export const PICTURE_KERNELS = WORKLOADS.flatMap((workload) => workload.kernels.
 /** Fewer than for a plug-in, since whole operations run in each. */
 const CHECKED_SIZES = 8;
 
-/** Each build marks doubtful samples in its own way, so these can only be checked together. */
-const SHARING_MARKS: (keyof Kernels)[] = ['blend', 'fillHoles', 'spreadBackground', 'soften'];
+/** As SIMD, these leave margins around their rows for each other, so they can only be checked together. */
+const SHARING_MARGINS: (keyof Kernels)[] = ['warpRectified', 'blend', 'fillHoles', 'spreadBackground', 'soften'];
 
 /** Where an operation first gives another result with one kernel compiled than with its twin. */
 function twinDifference({ run }: Workload, kernel: keyof Kernels, clip: Clip): string | null {
   const twins = new Workspace('typescript');
   const mixed = (['simd', 'scalar'] as const).map((backend) => ({
     backend,
-    space: new Workspace(backend, SHARING_MARKS.includes(kernel) ? SHARING_MARKS : [kernel]),
+    space: new Workspace(backend, SHARING_MARGINS.includes(kernel) ? SHARING_MARGINS : [kernel]),
   }));
   for (const seed of count(CHECKED_SIZES)) {
     const frame = new Frame(clip, trialSize(seed));
