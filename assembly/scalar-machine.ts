@@ -1,7 +1,11 @@
 // Stands in for src/kernels/plain/machine.ts when the plain twins are compiled to scalar wasm.
+import { DEEP } from "./sample";
+
+export { extraBits, sampleOf, setSample } from "./sample";
 export type int = i32;
 export type real = f64;
 
+@inline export function isDeep(): bool { return DEEP; }
 @inline export function byteAt(at: int): int { return load<u8>(at); }
 @inline export function shortAt(at: int): int { return load<i16>(at); }
 @inline export function intAt(at: int): int { return load<i32>(at); }

@@ -9,6 +9,7 @@ function readFile(name, folder) {
   try {
     return readFileSync(path, 'utf8')
       .replaceAll(".js';", "';")
+      .replaceAll(path.endsWith('scalar-machine.ts') ? /"\.\//g : /$^/g, '"../../../assembly/')
       .replace(/import \{[^}]*\}/g, (list) => list.replaceAll('type ', ''));
   } catch {
     return null;
@@ -19,9 +20,12 @@ function readFile(name, folder) {
 // Warning 201, which the options turn off, is about mixing addresses with 32-bit offsets: it matters only on wasm64.
 const { targetEntries } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 for (const target of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(targetEntries)) {
-  const { error } = await asc.main([targetEntries[target], '--config', 'asconfig.json', '--target', target], {
-    readFile,
-    stderr: process.stderr,
-  });
+  const { error } = await asc.main(
+    [...[targetEntries[target]].flat(), '--config', 'asconfig.json', '--target', target],
+    {
+      readFile,
+      stderr: process.stderr,
+    },
+  );
   if (error) process.exit(1);
 }

@@ -1,4 +1,5 @@
 // Copies, averages, sums and differences of blocks.
+import { loadEight, storeEight } from "../sample";
 import { clipToBytes, evenBytes, oddBytes, storeBytes, zipLow8 } from "../simd";
 import { RECON_STRIDE, residual8, stripWidth } from "./common";
 
@@ -92,8 +93,8 @@ export function average(
 ): void {
   for (let y = 0; y < height; y++, to += toStride, prediction += predictionStride, residual += 2 * residualStride) {
     for (let x = 0; x < width; x += 8) {
-      const sum = i16x8.add_sat_s(v128.load8x8_u(prediction + x), v128.load(residual + 2 * x));
-      storeBytes(to + x, clipToBytes(sum), stripWidth(width, x, 8));
+      const sum = i16x8.add_sat_s(loadEight(prediction + x), v128.load(residual + 2 * x));
+      storeEight(to + x, sum, stripWidth(width, x, 8));
     }
   }
 }

@@ -1,5 +1,6 @@
 // These kernels are spliced into the core, so each is a leaf: no calls, no data, and no global but the one below.
 // Parameters after the `/* fixed */` mark are not passed by the core; they become constants when a body is spliced.
+import { DEEP, extraBits, loadEight } from "../sample";
 
 /** Global 0 here, as in the core. */
 @external("env", "stackPointer")
@@ -17,7 +18,15 @@ declare let stackPointer: usize;
 
 /** Eight differences as 16-bit lanes. */
 @inline export function residual8(a: usize, b: usize): v128 {
-  return i16x8.sub(v128.load8x8_u(a), v128.load8x8_u(b));
+  return i16x8.sub(loadEight(a), loadEight(b));
+}
+
+/** Estimates of error keep 10 bits of a difference, so that their sums seldom reach the limit of 16. */
+@inline export function droppedBits(): i32 {
+  return max(0, extraBits() - 2);
+}
+@inline export function roughResidual8(a: usize, b: usize): v128 {
+  return DEEP ? i16x8.shr_s(residual8(a, b), droppedBits()) : residual8(a, b);
 }
 
 /** x264 keeps the macroblock being coded, and its reconstruction, at these strides. */

@@ -1,4 +1,5 @@
 // Squared errors and variances.
+import { loadEight } from "../sample";
 import { sum32, zipLow64 } from "../simd";
 import { RECON_STRIDE, residual8, SOURCE_STRIDE, stripWidth } from "./common";
 
@@ -26,7 +27,7 @@ export function moments(at: usize, stride: i32, /* fixed */ width: i32, height: 
   let sums = i32x4.splat(0), squares = sums;
   for (let y = 0; y < height; y++, at += stride) {
     for (let x = 0; x < width; x += 8) {
-      const samples = v128.load8x8_u(at + x);
+      const samples = loadEight(at + x);
       sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(samples));
       squares = addSquares(squares, samples);
     }

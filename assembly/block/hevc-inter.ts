@@ -1,6 +1,7 @@
 // HEVC fractional-sample interpolation (clause 8.5.3.3.3). Intermediate samples have 14 bits, centred on zero.
 // `filters` is the address of the standard's table of taps in the core's memory.
-import { clipToBytes, storeBytes, wrapTo16, zipHigh16, zipLow16 } from "../simd";
+import { DEEP, extraBits, loadEight, storeEight } from "../sample";
+import { addDot, clipToBytes, storeBytes, wrapTo16, zipHigh16, zipLow16 } from "../simd";
 import { scratch, stripWidth } from "./common";
 
 const CENTRE: i16 = 8192;
@@ -9,11 +10,39 @@ const CENTRE: i16 = 8192;
   return i16x8.add(i16x8.mul(v128.load8x8_u(at), first), i16x8.mul(v128.load8x8_u(at + step), second));
 }
 
+/** The same as `stripFromPixels` for deep samples, whose sums need 32 bits. Along a row, even and odd samples go apart. */
+@inline function stripFromDeep(
+  at: usize, stride: i32, step: i32, to: usize, toStride: i32, filter: usize, taps: i32, columns: i32, rows: i32, toPixels: bool,
+): void {
+  const t01 = v128.load32_splat(filter), t23 = v128.load32_splat(filter, 4);
+  const t45 = v128.load32_splat(filter, 8), t67 = v128.load32_splat(filter, 12);
+  const shift = toPixels ? 6 : extraBits(), start = i32x4.splat(toPixels ? 32 : -(<i32>CENTRE << shift));
+  if (step != 1) {
+    filterWords(at << 1, 2 * stride, to, toStride, filter, taps, columns, rows, toPixels, start, shift);
+    return;
+  }
+  for (let y = rows, from = at << 1; y > 0; y--, from += 2 * stride, to += toStride) {
+    let even = addDot(addDot(start, v128.load(from), t01), v128.load(from, 4), t23);
+    let odd = addDot(addDot(start, v128.load(from, 2), t01), v128.load(from, 6), t23);
+    if (taps == 8) {
+      even = addDot(addDot(even, v128.load(from, 8), t45), v128.load(from, 12), t67);
+      odd = addDot(addDot(odd, v128.load(from, 10), t45), v128.load(from, 14), t67);
+    }
+    const sum = v128.shuffle<u16>(i32x4.shr_s(even, shift), i32x4.shr_s(odd, shift), 0, 8, 2, 10, 4, 12, 6, 14);
+    if (toPixels) storeEight(to, sum, columns);
+    else storeBytes(to, sum, 2 * columns);
+  }
+}
+
 /** Filters a strip of up to eight columns of pixels along `step`, into pixels or intermediate samples. */
 @inline function stripFromPixels(
   from: usize, stride: i32, step: i32, to: usize, toBytes: i32, filter: usize, taps: i32, columns: i32, rows: i32,
   toPixels: bool,
 ): void {
+  if (DEEP) {
+    stripFromDeep(from - ((taps >> 1) - 1) * step, stride, step, to, toBytes, filter, taps, columns, rows, toPixels);
+    return;
+  }
   const t0 = v128.load16_splat(filter), t1 = v128.load16_splat(filter, 2);
   const t2 = v128.load16_splat(filter, 4), t3 = v128.load16_splat(filter, 6);
   const t4 = v128.load16_splat(filter, 8), t5 = v128.load16_splat(filter, 10);
@@ -37,13 +66,13 @@ const CENTRE: i16 = 8192;
   return i32x4.dot_i16x8_s(zipHigh16(a, b), taps);
 }
 
-/** Filters a strip of intermediate samples vertically; `at` is the row under the first tap. */
-@inline function stripFromIntermediate(
+/** Filters a strip of 16-bit values vertically; `at` is the row under the first tap. */
+@inline function filterWords(
   at: usize, step: i32, to: usize, toBytes: i32, filter: usize, taps: i32, columns: i32, rows: i32, toPixels: bool,
+  start: v128, shift: i32,
 ): void {
   const t01 = v128.load32_splat(filter), t23 = v128.load32_splat(filter, 4);
   const t45 = v128.load32_splat(filter, 8), t67 = v128.load32_splat(filter, 12);
-  const start = i32x4.splat(toPixels ? (<i32>CENTRE << 6) + 2048 : 0), shift = toPixels ? 12 : 6;
   for (let y = rows; y > 0; y--, at += step, to += toBytes) {
     const r0 = v128.load(at), r1 = v128.load(at + step), r2 = v128.load(at + 2 * step), r3 = v128.load(at + 3 * step);
     let low = i32x4.add(i32x4.add(start, dotLow(r0, r1, t01)), dotLow(r2, r3, t23));
@@ -56,9 +85,16 @@ const CENTRE: i16 = 8192;
     }
     low = i32x4.shr_s(low, shift);
     high = i32x4.shr_s(high, shift);
-    if (toPixels) storeBytes(to, clipToBytes(i16x8.narrow_i32x4_s(low, high)), columns);
+    if (toPixels) storeEight(to, i16x8.narrow_i32x4_s(low, high), columns);
     else storeBytes(to, wrapTo16(low, high), 2 * columns);
   }
+}
+
+@inline function stripFromIntermediate(
+  at: usize, step: i32, to: usize, toBytes: i32, filter: usize, taps: i32, columns: i32, rows: i32, toPixels: bool,
+): void {
+  const shift = toPixels ? 12 - extraBits() : 6, start = toPixels ? (<i32>CENTRE << 6) + (1 << (shift - 1)) : 0;
+  filterWords(at, step, to, toBytes, filter, taps, columns, rows, toPixels, i32x4.splat(start), shift);
 }
 
 @inline export function filterPixels(
@@ -115,7 +151,7 @@ export function filterBothWays(
   const centre = i16x8.splat(CENTRE);
   for (let y = 0; y < height; y++, from += stride, to += 2 * toStride) {
     for (let x = 0; x < width; x += 8) {
-      storeBytes(to + 2 * x, i16x8.sub(i16x8.shl(v128.load8x8_u(from + x), 6), centre), 2 * stripWidth(width, x, 8));
+      storeBytes(to + 2 * x, i16x8.sub(i16x8.shl(loadEight(from + x), 6 - extraBits()), centre), 2 * stripWidth(width, x, 8));
     }
   }
 }
@@ -124,11 +160,11 @@ export function filterBothWays(
 @inline export function averageIntermediate(
   a: usize, b: usize, to: usize, aStride: i32, bStride: i32, toStride: i32, /* fixed */ width: i32, height: i32,
 ): void {
-  const offset = i16x8.splat(2 * CENTRE + 64);
+  const offset = i16x8.splat(<i16>(2 * <i32>CENTRE + (64 >> extraBits())));
   for (let y = 0; y < height; y++, a += 2 * aStride, b += 2 * bStride, to += toStride) {
     for (let x = 0; x < width; x += 8) {
       const sum = i16x8.add_sat_s(i16x8.add_sat_s(v128.load(a + 2 * x), v128.load(b + 2 * x)), offset);
-      storeBytes(to + x, clipToBytes(i16x8.shr_s(sum, 7)), stripWidth(width, x, 8));
+      storeEight(to + x, i16x8.shr_s(sum, 7 - extraBits()), stripWidth(width, x, 8));
     }
   }
 }

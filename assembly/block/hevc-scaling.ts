@@ -1,5 +1,6 @@
 // The scaling of HEVC levels (clause 8.6.3), and of weighted references.
-import { addDot, clipToBytes, factorPair, storeBytes } from "../simd";
+import { extraBits, loadEight, storeEight } from "../sample";
+import { addDot, factorPair } from "../simd";
 
 export function dequantizeHevc(levels: usize, coefficients: usize, count: i32, scale: i32, shift: i32): void {
   const factor = i32x4.splat(scale), half = i32x4.splat(1 << (shift - 1));
@@ -17,9 +18,9 @@ export function weighPicture(
   const factor = factorPair(weight, 0), rounding = i32x4.splat(round), offsets = i32x4.splat(offset);
   for (let y = 0; y < height; y++, from += stride, to += stride) {
     for (let x = 0; x < width; x += 4) {
-      const samples = i32x4.shl(i32x4.extend_low_i16x8_u(v128.load8x8_u(from + x)), 6);
+      const samples = i32x4.shl(i32x4.extend_low_i16x8_u(loadEight(from + x)), 6 - extraBits());
       const weighed = i32x4.add(i32x4.shr_s(addDot(rounding, samples, factor), shift), offsets);
-      storeBytes(to + x, clipToBytes(i16x8.narrow_i32x4_s(weighed, weighed)), min(4, width - x));
+      storeEight(to + x, i16x8.narrow_i32x4_s(weighed, weighed), min(4, width - x));
     }
   }
 }

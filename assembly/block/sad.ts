@@ -1,4 +1,5 @@
 // Sums of absolute differences, against one, three or four candidate blocks.
+import { DEEP, gapOf, loadLanes } from "../sample";
 import { absDiff8, sum32, zipHigh32, zipHigh64, zipLow32, zipLow64 } from "../simd";
 import { stripWidth } from "./common";
 
@@ -19,6 +20,26 @@ import { stripWidth } from "./common";
   return i32x4.add(total, i32x4.extadd_pairwise_i16x8_s(sum));
 }
 
+@inline function twoDeepRows(a: usize, aStride: i32, b: usize, bStride: i32): v128 {
+  return i16x8.add(gapOf(loadLanes(a), loadLanes(b)), gapOf(loadLanes(a + aStride), loadLanes(b + bStride)));
+}
+
+/** For deep samples, and a multiple of 4 columns and rows. The total is spread over the lanes. */
+function deepSad(a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32): v128 {
+  let total = i32x4.splat(0), y = height;
+  do {
+    let x = 0;
+    do {
+      const lower = twoDeepRows(a + 2 * aStride + x, aStride, b + 2 * bStride + x, bStride);
+      const sum = i16x8.add(twoDeepRows(a + x, aStride, b + x, bStride), lower);
+      total = widen(total, width - x < 8 ? zipLow64(sum, i32x4.splat(0)) : sum);
+    } while ((x += 8) < width);
+    a += 4 * aStride;
+    b += 4 * bStride;
+  } while ((y -= 4));
+  return total;
+}
+
 /** The four totals, one per lane. */
 @inline export function sads(
   source: usize, sourceStride: i32, r0: usize, r1: usize, r2: usize, r3: usize, stride: i32,
@@ -27,7 +48,14 @@ import { stripWidth } from "./common";
   const zero = i32x4.splat(0);
   let t0 = zero, t1 = zero, t2 = zero, t3 = zero;
   let x = 0;
-  do {
+  if (DEEP) {
+    t0 = deepSad(source, sourceStride, r0, stride, width, height);
+    if (count > 1) {
+      t1 = deepSad(source, sourceStride, r1, stride, width, height);
+      t2 = deepSad(source, sourceStride, r2, stride, width, height);
+    }
+    if (count > 3) t3 = deepSad(source, sourceStride, r3, stride, width, height);
+  } else do {
     const columns = stripWidth(width, x, 16);
     const rows = columns > 8 ? 1 : 2;
     let s0 = zero, s1 = zero, s2 = zero, s3 = zero;
@@ -62,6 +90,7 @@ import { stripWidth } from "./common";
 
 /** For a multiple of 16 columns and of 4 rows, and up to 2,048 samples. */
 @inline export function wideSad(a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32): i32 {
+  if (DEEP) return sad(a, aStride, b, bStride, width, height);
   let sums = i32x4.splat(0), y = height;
   do {
     let x = 0;

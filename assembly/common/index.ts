@@ -3,7 +3,7 @@ export { binsEncoded } from "./cabac/arithmetic-encoder";
 export { chooseSliceQp, setObjective } from "./decisions/block-qp";
 export { analysePicture, FORECAST_BYTES, prepareGuide } from "./decisions/lookahead";
 export { propagate } from "./decisions/propagation";
-export { allocateRenderedError, weighByRendering } from "./decisions/rendered-error";
+export { allocateRenderedError, useSampleWeights, weighByLevel, weighByRendering } from "./decisions/rendered-error";
 export { setForecasts } from "./decisions/seeds";
 export * from "./decisions/settings";
 export { addToFilter, allocateFilter, beginFilter, endFilter } from "./decisions/temporal-filter";

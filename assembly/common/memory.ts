@@ -1,4 +1,5 @@
 // A codec's memory: handed out in order, and taken back all at once when the next stream begins.
+import { SAMPLE_SHIFT } from "../sample";
 
 const PAGE_BITS = 16;
 /** Vector loads may read this far past the end of a block. */
@@ -17,6 +18,11 @@ export function allocate(bytes: i32): usize {
   const missing = <i32>(next >> PAGE_BITS) + 1 - memory.size();
   if (missing > 0 && memory.grow(missing) < 0) unreachable();
   return <usize>at;
+}
+
+/** Gives the address of the first sample. */
+@inline export function allocateSamples(count: i32): usize {
+  return allocate(count << SAMPLE_SHIFT) >> SAMPLE_SHIFT;
 }
 
 /** Copies whole vectors. For short runs that is faster than `memory.copy`, which leaves wasm. */

@@ -1,5 +1,6 @@
 // A reference's luma at the four half-sample phases: whole, across, down, and both.
-import { allocate } from "./memory";
+import { copyRun, SAMPLE_SHIFT } from "../sample";
+import { allocateSamples } from "./memory";
 import { extendPlane, layout, MARGIN, Picture } from "./picture";
 
 export const PHASES = 4;
@@ -7,10 +8,10 @@ export const PHASES = 4;
 export const PHASE_REACH = 8;
 
 /** Ahead of the planes stands the picture's `quarterSamples`. */
-const LEAD_BYTES = 64;
+const LEAD = 64;
 
 @inline function leadOf(phases: usize): usize {
-  return phases - MARGIN * (layout.stride + 1) - LEAD_BYTES;
+  return (phases - MARGIN * (layout.stride + 1) - LEAD) << SAMPLE_SHIFT;
 }
 
 @inline export function quarterSamplesOf(phases: usize): usize {
@@ -22,7 +23,7 @@ const LEAD_BYTES = 64;
 }
 
 export function newPhases(): usize {
-  const phases = allocate(LEAD_BYTES + PHASES * layout.planeBytes) + LEAD_BYTES + MARGIN * (layout.stride + 1);
+  const phases = allocateSamples(LEAD + PHASES * layout.planeSamples) + LEAD + MARGIN * (layout.stride + 1);
   setQuarterSamples(phases, 0);
   return phases;
 }
@@ -30,7 +31,7 @@ export function newPhases(): usize {
 /** Only the first phase, which is all that whole vectors reach. */
 export function prepareWholeSamples(phases: usize, picture: Picture): void {
   const corner = -MARGIN * (layout.stride + 1);
-  memory.copy(phases + corner, picture.luma + corner, layout.planeBytes);
+  copyRun(phases + corner, picture.luma + corner, layout.planeSamples);
   setQuarterSamples(phases, picture.quarterSamples);
 }
 

@@ -1,6 +1,7 @@
 // Pictures. All planes of all pictures have one stride; Cb and Cr lie side by side below luma.
+import { copyRun, DEEP, LANES, repeatedAt, SAMPLE_SHIFT, storeLanes } from "../sample";
 import { storeBytes } from "../simd";
-import { allocate, copyVectors } from "./memory";
+import { allocate, allocateSamples, copyVectors } from "./memory";
 
 /** The largest block that any of the codecs predicts at once. */
 export const LOG2_MAX_BLOCK = 6;
@@ -16,13 +17,13 @@ const STORED_MOTION_BYTES = 16;
   /** Multiples of the smallest coding block. */
   width: i32;
   height: i32;
-  /** 1 for depth, whose chroma is flat and so is never computed. */
+  /** 1 for depth, whose chroma is absent, or is flat and so is never computed. */
   planes: i32;
   stride: i32;
   cellColumns: i32;
   cellRows: i32;
   /** Of luma with its margins. */
-  planeBytes: i32;
+  planeSamples: i32;
 }
 export const layout = changetype<Layout>(memory.data(offsetof<Layout>(), 16));
 
@@ -38,7 +39,7 @@ export function setLayout(width: i32, height: i32, planes: i32): void {
   layout.cellColumns = blocksIn(width, LOG2_CELL);
   layout.cellRows = blocksIn(height, LOG2_CELL);
   layout.stride = blocksIn(width, LOG2_MAX_BLOCK) * MAX_BLOCK + 2 * MARGIN;
-  layout.planeBytes = layout.stride * (blocksIn(height, LOG2_MAX_BLOCK) * MAX_BLOCK + 2 * MARGIN);
+  layout.planeSamples = layout.stride * (blocksIn(height, LOG2_MAX_BLOCK) * MAX_BLOCK + 2 * MARGIN);
 }
 
 @unmanaged export class Picture {
@@ -54,7 +55,7 @@ export function setLayout(width: i32, height: i32, planes: i32): void {
 
 /** A plane like a picture's luma. Gives the address of its top left sample. */
 export function newPlane(copies: i32 = 1): usize {
-  return allocate(copies * layout.planeBytes) + MARGIN * layout.stride + MARGIN;
+  return allocateSamples(copies * layout.planeSamples) + MARGIN * layout.stride + MARGIN;
 }
 
 export function newPicture(): Picture {
@@ -62,7 +63,7 @@ export function newPicture(): Picture {
   picture.luma = newPlane();
   picture.quarterSamples = 0;
   if (layout.planes > 1) {
-    picture.cb = allocate(layout.planeBytes >> 1) + (MARGIN >> 1) * (layout.stride + 1);
+    picture.cb = allocateSamples(layout.planeSamples >> 1) + (MARGIN >> 1) * (layout.stride + 1);
     picture.cr = picture.cb + (layout.stride >> 1);
   }
   picture.storedMotion = allocate(layout.cellColumns * layout.cellRows * STORED_MOTION_BYTES);
@@ -93,18 +94,19 @@ export function newPicture(): Picture {
 
 /** Repeats the edges of the `width`×`height` samples at `origin`, out to `margin` beyond `toWidth`×`toHeight`. */
 export function extendPlane(origin: usize, width: i32, height: i32, toWidth: i32, toHeight: i32, margin: i32): void {
-  const stride = layout.stride, rowBytes = toWidth + 2 * margin;
+  const stride = layout.stride, length = toWidth + 2 * margin;
   for (let y = 0, row = origin; y < height; y++, row += stride) {
-    const left = v128.load8_splat(row), right = v128.load8_splat(row + width - 1);
-    v128.store(row + width, right);
-    for (let x = 0; x < margin; x += 16) {
-      v128.store(row - margin + x, left);
-      v128.store(row + toWidth + x, right);
+    const left = repeatedAt(row), right = repeatedAt(row + width - 1);
+    storeLanes(row + width, right);
+    if (DEEP) storeLanes(row + width + LANES, right);
+    for (let x = 0; x < margin; x += LANES) {
+      storeLanes(row - margin + x, left);
+      storeLanes(row + toWidth + x, right);
     }
   }
   const top = origin - margin, bottom = top + (height - 1) * stride;
-  for (let y = 1; y <= margin; y++) memory.copy(top - y * stride, top, rowBytes);
-  for (let y = height; y < toHeight + margin; y++) memory.copy(top + y * stride, bottom, rowBytes);
+  for (let y = 1; y <= margin; y++) copyRun(top - y * stride, top, length);
+  for (let y = height; y < toHeight + margin; y++) copyRun(top + y * stride, bottom, length);
 }
 
 /** Fills all around the luma samples `width`×`height` that a picture holds. */
@@ -118,8 +120,7 @@ export function extendPicture(picture: Picture, width: i32, height: i32): void {
   }
 }
 
-/** Copies rows of any length. */
-export function copySamples(to: usize, toStride: i32, from: usize, stride: i32, width: i32, height: i32): void {
+function copyRows(to: usize, toStride: i32, from: usize, stride: i32, width: i32, height: i32): void {
   let y = height;
   if (width == 8) {
     for (; y > 0; y--, to += toStride, from += stride) store<u64>(to, load<u64>(from));
@@ -134,23 +135,28 @@ export function copySamples(to: usize, toStride: i32, from: usize, stride: i32, 
   }
 }
 
-/** Takes one plane, whose rows lie end to end at `from`, into a picture. */
+/** Copies rows of any length. */
+@inline export function copySamples(to: usize, toStride: i32, from: usize, stride: i32, width: i32, height: i32): void {
+  copyRows(to << SAMPLE_SHIFT, toStride << SAMPLE_SHIFT, from << SAMPLE_SHIFT, stride << SAMPLE_SHIFT, width << SAMPLE_SHIFT, height);
+}
+
+/** Takes one plane, whose rows lie end to end from the byte at `from` on, into a picture. */
 export function importPlane(picture: Picture, plane: i32, from: usize, width: i32, height: i32): void {
-  copySamples(sampleAt(picture, plane, 0, 0), layout.stride, from, width, width, height);
+  copySamples(sampleAt(picture, plane, 0, 0), layout.stride, from >> SAMPLE_SHIFT, width, width, height);
 }
 
 export function importQuarterSamples(picture: Picture, phase: i32, from: usize, width: i32, height: i32): void {
   if (!picture.quarterSamples) picture.quarterSamples = newPlane(16);
-  const plane = picture.quarterSamples + phase * layout.planeBytes;
-  copySamples(plane, layout.stride, from, width, width, height);
+  const plane = picture.quarterSamples + phase * layout.planeSamples;
+  copySamples(plane, layout.stride, from >> SAMPLE_SHIFT, width, width, height);
   extendPlane(plane, width, height, layout.width, layout.height, MARGIN);
 }
 
 /** The one of those planes that holds a place, which is given in quarter samples. */
 @inline export function quarterPlane(quarterSamples: usize, x: i32, y: i32): usize {
-  return quarterSamples + (4 * (y & 3) + (x & 3)) * layout.planeBytes;
+  return quarterSamples + (4 * (y & 3) + (x & 3)) * layout.planeSamples;
 }
 
 export function exportPlane(picture: Picture, plane: i32, to: usize, left: i32, top: i32, width: i32, height: i32): void {
-  copySamples(to, width, sampleAt(picture, plane, left, top), layout.stride, width, height);
+  copySamples(to >> SAMPLE_SHIFT, width, sampleAt(picture, plane, left, top), layout.stride, width, height);
 }

@@ -1,11 +1,12 @@
 // The guided filter. The twin in src/kernels/plain defines the results.
 import { FEATURE_LIMIT, MATCHED, MOST_FEATURES, NO_CLASS, OWN, WARPED } from "../../src/kernels/plain/detail";
-import { addDot, clipToBytes, sum32, zipHigh16, zipLow16 } from "../simd";
+import { extraBits, loadEight, storeEight } from "../sample";
+import { addDot, sum32, zipHigh16, zipLow16 } from "../simd";
 
 export function widenSamples(from: usize, minus: usize, to: usize, count: i32): void {
   for (let i = 0; i < count; i += 8) {
-    const own = v128.load8x8_u(from + i);
-    v128.store(to + 2 * i, i16x8.shl(minus ? i16x8.sub(own, v128.load8x8_u(minus + i)) : own, 3));
+    const own = loadEight(from + i);
+    v128.store(to + 2 * i, i16x8.shl(minus ? i16x8.sub(own, loadEight(minus + i)) : own, 3 - extraBits()));
   }
 }
 
@@ -94,7 +95,7 @@ export function gatherDetail(
     if (which == NO_CLASS) continue;
     describeBlock(values, planes + 2 * place, apart, 2 * stride, features);
     for (let y = 0; y < 4; y++) {
-      const truth = i16x8.shl(v128.load8x8_u(original + place + y * stride), 3);
+      const truth = i16x8.shl(loadEight(original + place + y * stride), 3 - extraBits());
       v128.store(values + 64 * features + 16 * y, i16x8.sub(truth, v128.load(planes + 2 * (place + y * stride))));
     }
     for (let k = 0; k <= features; k++) {
@@ -110,7 +111,7 @@ export function gatherDetail(
 export function addDetail(
   planes: usize, apart: i32, stride: i32, columns: i32, rows: i32, classes: usize, features: i32, weights: usize, to: usize, values: usize,
 ): void {
-  const half = i32x4.splat(1024);
+  const half = i32x4.splat((1024 >> extraBits()));
   for (let block = 0; block < columns * rows; block++) {
     const own = weights + 2 * MOST_FEATURES * <i32>load<u8>(classes + block), place = 4 * (block / columns) * stride + 8 * (block % columns);
     describeBlock(values, planes + 2 * place, apart, 2 * stride, features);
@@ -121,9 +122,9 @@ export function addDetail(
         low = addDot(low, zipLow16(first, second), pair);
         high = addDot(high, zipHigh16(first, second), pair);
       }
-      const change = i16x8.narrow_i32x4_s(i32x4.shr_s(low, 11), i32x4.shr_s(high, 11));
-      const samples = i16x8.add_sat_s(i16x8.shr_s(v128.load(planes + 2 * (place + y * stride)), 3), change);
-      v128.store64_lane(to + place + y * stride, clipToBytes(samples), 0);
+      const change = i16x8.narrow_i32x4_s(i32x4.shr_s(low, 11 - extraBits()), i32x4.shr_s(high, 11 - extraBits()));
+      const samples = i16x8.add_sat_s(i16x8.shr_s(v128.load(planes + 2 * (place + y * stride)), 3 - extraBits()), change);
+      storeEight(to + place + y * stride, samples, 8);
     }
   }
 }

@@ -1,9 +1,10 @@
-export { blend, fillHoles, soften } from "./blend";
+export { blend, fillHoles, preferKnown, soften } from "./blend";
 export { dilateDepth, enlargeDepth, halveDepth, reduceDepth } from "./depth";
 export { matchedError, packColours } from "./iv-psnr";
 export { fetchProjected, projectDepth } from "./project";
 export { squaredError } from "./psnr";
 export { resample } from "./resample";
+export { rescale } from "./rescale";
 export { mixEyes, toRgba } from "./rgba";
 export { linearPhases, quarterPhases } from "./phases";
 export { warpRectified } from "./warp";

@@ -1,4 +1,5 @@
 // Warping between any two perspective cameras. The twin in src/kernels/plain defines the results.
+import { DEEP, loadEight, storeEight } from "../sample";
 import { clipToBytes, opaqueZero, zipLow16, zipLow64 } from "../simd";
 import { clampIndex, extendRow } from "./rows";
 
@@ -23,6 +24,19 @@ import { clampIndex, extendRow } from "./rows";
   return i32x4.sub(f32x4.add(f32x4.pmin(high, f32x4.pmax(low, v)), magic), magic);
 }
 
+/** Of four depth values. */
+@inline function inversesOf(depth: usize, table: usize, nil: i32): v128 {
+  if (DEEP) {
+    const values = f32x4.convert_i32x4_s(v128.load16x4_u(depth << 1));
+    const linear = f32x4.add(f32x4.mul(v128.load32_splat(table, 4), values), v128.load32_splat(table));
+    return load<f32>(table, 8) ? f32x4.div(linear, f32x4.sub(floats(1, nil), f32x4.mul(linear, v128.load32_splat(table, 8)))) : linear;
+  }
+  let level = v128.load32_zero(table + (<usize>load<u8>(depth) << 2));
+  level = v128.load32_lane(table + (<usize>load<u8>(depth, 1) << 2), level, 1);
+  level = v128.load32_lane(table + (<usize>load<u8>(depth, 2) << 2), level, 2);
+  return v128.load32_lane(table + (<usize>load<u8>(depth, 3) << 2), level, 3);
+}
+
 export function projectDepth(
   depth: usize, width: i32, height: i32, table: usize, projection: usize, buffer: usize, row: usize,
 ): void {
@@ -37,10 +51,7 @@ export function projectDepth(
     let xs = f32x4(0, 1, 2, 3);
     let x = 0;
     do {
-      let level = v128.load32_zero(table + (<usize>load<u8>(depth + x) << 2));
-      level = v128.load32_lane(table + (<usize>load<u8>(depth + x, 1) << 2), level, 1);
-      level = v128.load32_lane(table + (<usize>load<u8>(depth + x, 2) << 2), level, 2);
-      level = v128.load32_lane(table + (<usize>load<u8>(depth + x, 3) << 2), level, 3);
+      const level = inversesOf(depth + x, table, nil);
       const inverse = f32x4.mul(level, f32x4.add(f32x4.mul(v128.load32_splat(projection, 48), xs), termScale));
       const z = project(projection + 32, termZ, xs, inverse), perspective = f32x4.div(floats(1, nil), z);
       const toX = roundWithin(f32x4.mul(project(projection, termX, xs, inverse), perspective), outside, right, nil);
@@ -79,11 +90,20 @@ export function projectDepth(
     (<i32>load<u8>(at + 8 * stride) << 16) | (<i32>load<u8>(at + 12 * stride) << 24);
 }
 
+/** Two columns of deep samples, one after the other. */
+@inline function deepColumns(first: usize, second: usize, step: i32): v128 {
+  let samples = v128.load16_lane(first + step, v128.load16_splat(first), 1);
+  samples = v128.load16_lane(first + 3 * step, v128.load16_lane(first + 2 * step, samples, 2), 3);
+  samples = v128.load16_lane(second + step, v128.load16_lane(second, samples, 4), 5);
+  return v128.load16_lane(second + 3 * step, v128.load16_lane(second + 2 * step, samples, 6), 7);
+}
+
 /** Two half sums for each of two samples. */
 @inline function verticalSums(phases: usize, offsets: usize, fractions: usize, taps: usize, stride: i32): v128 {
-  const first = column(phases + load<i32>(offsets), stride), second = column(phases + load<i32>(offsets, 4), stride);
+  const first = phases + load<i32>(offsets), second = phases + load<i32>(offsets, 4);
   const factors = zipLow64(v128.load8x8_s(taps + 4 * load<i32>(fractions)), v128.load8x8_s(taps + 4 * load<i32>(fractions, 4)));
-  return i32x4.dot_i16x8_s(i16x8.extend_low_i8x16_u(i32x4.replace_lane(i32x4.splat(first), 1, second)), factors);
+  if (DEEP) return i32x4.dot_i16x8_s(deepColumns(first << 1, second << 1, 8 * stride), factors);
+  return i32x4.dot_i16x8_s(i16x8.extend_low_i8x16_u(i32x4.replace_lane(i32x4.splat(column(first, stride)), 1, column(second, stride))), factors);
 }
 
 export function fetchProjected(
@@ -129,12 +149,12 @@ export function fetchProjected(
         // Four neighbours with one phase, as on any smooth surface, are filtered together.
         const at = phases + load<i32>(offsets), factors = v128.load8x8_s(taps + 4 * load<i32>(phase));
         sums = i32x4.add(
-          i32x4.dot_i16x8_s(zipLow16(v128.load8x8_u(at), v128.load8x8_u(at + 4 * stride)), v128.shuffle<u32>(factors, factors, 0, 0, 0, 0)),
-          i32x4.dot_i16x8_s(zipLow16(v128.load8x8_u(at + 8 * stride), v128.load8x8_u(at + 12 * stride)), v128.shuffle<u32>(factors, factors, 1, 1, 1, 1)),
+          i32x4.dot_i16x8_s(zipLow16(loadEight(at), loadEight(at + 4 * stride)), v128.shuffle<u32>(factors, factors, 0, 0, 0, 0)),
+          i32x4.dot_i16x8_s(zipLow16(loadEight(at + 8 * stride), loadEight(at + 12 * stride)), v128.shuffle<u32>(factors, factors, 1, 1, 1, 1)),
         );
       }
       const rounded = i32x4.shr_s(i32x4.add(sums, i32x4.splat(32 + nil)), 6);
-      v128.store32_lane(samples + x, clipToBytes(i16x8.narrow_i32x4_s(rounded, rounded)), 0);
+      storeEight(samples + x, i16x8.narrow_i32x4_s(rounded, rounded), 4);
     }
     extendRow(nearness, width);
   }

@@ -1,4 +1,5 @@
 // Separable polyphase filtering, rounded once. The twin in src/kernels/plain defines the results.
+import { DEEP, loadEight, storeEight } from "../sample";
 import { addDot, storeBytes, zipHigh32, zipHigh64, zipLow32, zipLow64 } from "../simd";
 
 /** The rows that one output row is made of, each as its address and its tap. */
@@ -10,7 +11,7 @@ const terms = memory.data(8 * 64, 16);
 }
 
 @inline function dot(samples: usize, taps: usize): v128 {
-  return i32x4.dot_i16x8_s(v128.load8x8_u(samples), v128.load(taps));
+  return i32x4.dot_i16x8_s(loadEight(samples), v128.load(taps));
 }
 
 /** Along a row, into 32-bit sums. `length` is a multiple of 8. */
@@ -21,10 +22,10 @@ function filterRow(sums: usize, row: usize, toWidth: i32, firsts: usize, taps: u
     let a = dot(p, taps), b = dot(q, taps + each), c = dot(r, taps + 2 * each), d = dot(s, taps + 3 * each);
     for (let k = 8; k < length; k += 8) {
       const at = taps + 2 * k;
-      a = addDot(a, v128.load8x8_u(p + k), v128.load(at));
-      b = addDot(b, v128.load8x8_u(q + k), v128.load(at + each));
-      c = addDot(c, v128.load8x8_u(r + k), v128.load(at + 2 * each));
-      d = addDot(d, v128.load8x8_u(s + k), v128.load(at + 3 * each));
+      a = addDot(a, loadEight(p + k), v128.load(at));
+      b = addDot(b, loadEight(q + k), v128.load(at + each));
+      c = addDot(c, loadEight(r + k), v128.load(at + 2 * each));
+      d = addDot(d, loadEight(s + k), v128.load(at + 3 * each));
     }
     const low = fold(a, b), high = fold(c, d);
     v128.store(sums, i32x4.add(zipLow64(low, high), zipHigh64(low, high)));
@@ -44,7 +45,9 @@ function sumRows(to: usize, toWidth: i32, termsEnd: usize, shift: i32): void {
     }
     const low = i16x8.narrow_i32x4_s(i32x4.shr_s(a, shift), i32x4.shr_s(b, shift));
     const high = i16x8.narrow_i32x4_s(i32x4.shr_s(c, shift), i32x4.shr_s(d, shift));
-    storeBytes(to + x, i8x16.narrow_i16x8_u(low, high), toWidth - x);
+    if (DEEP) storeEight(to + x, low, min(8, toWidth - x));
+    if (DEEP) storeEight(to + x + 8, high, max(0, toWidth - x - 8));
+    else storeBytes(to + x, i8x16.narrow_i16x8_u(low, high), toWidth - x);
   }
 }
 

@@ -1,11 +1,20 @@
 // Background from above and below, for holes that were filled along rows. The twin in src/kernels/plain defines the results.
 import { FULL_DOUBT, SAME_SURFACE } from "../../src/kernels/plain/tuning";
-import { bytes, opaqueZero, shorts } from "../simd";
-import { mix } from "./blend";
-import { clampIndex, extendRow } from "./rows";
+import { DEEP, loadLanes, meanOf, storeLanes } from "../sample";
+import { bytes, opaqueZero, shorts, zipHigh8, zipLow8 } from "../simd";
+import { mix, mixDeep } from "./blend";
+import { clampIndex, extendRow, extendSamples } from "./rows";
 
-@inline function backgroundAt(samples: usize, nearness: usize, limit: v128, own: v128): v128 {
-  return v128.bitselect(v128.load(samples), own, i8x16.le_u(v128.load(nearness), limit));
+/** `limit` has a byte for each of 16 samples. Deep samples come in a low and a `high` half. */
+@inline function backgroundAt(samples: usize, nearness: usize, limit: v128, own: v128, high: bool): v128 {
+  const behind = i8x16.le_u(v128.load(nearness), limit);
+  return v128.bitselect(loadLanes(samples + (high ? 8 : 0)), own, DEEP ? (high ? zipHigh8(behind, behind) : zipLow8(behind, behind)) : behind);
+}
+
+/** What the row at `samples` passes on. */
+@inline function carriedFrom(samples: usize, nearness: usize, limit: v128, own: v128, high: bool): v128 {
+  const beside = meanOf(backgroundAt(samples - 1, nearness - 1, limit, own, high), backgroundAt(samples + 1, nearness + 1, limit, own, high));
+  return meanOf(beside, backgroundAt(samples, nearness, limit, own, high));
 }
 
 export function spreadBackground(samples: usize, nearness: usize, doubt: usize, width: i32, height: i32, stride: i32, shares: usize): void {
@@ -20,13 +29,16 @@ export function spreadBackground(samples: usize, nearness: usize, doubt: usize, 
       changed = true;
       if (up) v128.store(doubt + at, i8x16.min_u(doubts, full));
       if (!step) continue;
-      const own = v128.load(samples + at), limit = i8x16.add_sat_u(v128.load(nearness + at), bytes(SAME_SURFACE, nil)), other = at + step;
-      const beside = i8x16.avgr_u(backgroundAt(samples + other - 1, nearness + other - 1, limit, own), backgroundAt(samples + other + 1, nearness + other + 1, limit, own));
-      const carried = i8x16.avgr_u(beside, backgroundAt(samples + other, nearness + other, limit, own));
-      v128.store(samples + at, mix(carried, own, i8x16.swizzle(table, marks), shorts(32, nil)));
+      const own = loadLanes(samples + at), limit = i8x16.add_sat_u(v128.load(nearness + at), bytes(SAME_SURFACE, nil)), other = at + step;
+      const carried = carriedFrom(samples + other, nearness + other, limit, own, false), share = i8x16.swizzle(table, marks);
+      storeLanes(samples + at, DEEP ? mixDeep(carried, own, share, false) : mix(carried, own, share, shorts(32, nil)));
+      if (DEEP) {
+        const rest = loadLanes(samples + at + 8);
+        storeLanes(samples + at + 8, mixDeep(carriedFrom(samples + other, nearness + other, limit, rest, true), rest, share, true));
+      }
     }
     if (!changed) continue;
-    extendRow(samples + row, width);
+    extendSamples(samples + row, width);
     extendRow(doubt + row, width);
   }
 }

@@ -1,7 +1,9 @@
 // Warping one reference along rows. The twin in src/kernels/plain defines the results.
 import { CRACK_DEPTH } from "../../src/kernels/plain/tuning";
+import { DEEP, SAMPLE_SHIFT, setSample } from "../sample";
 import { bytes, oddBytes, opaqueZero, shorts, zipHigh8, zipLow8 } from "../simd";
-import { extendRow } from "./rows";
+import { extendRow, leftBytes, rightBytes, soundOf } from "./rows";
+import { closeDeepCracks, warpDeepRow } from "./warp-deep";
 
 /** Writes sample `i` of a run to its own place. The run's shifts lie 32 bytes after its samples. */
 @inline function scatter(landing: usize, run: usize, i: i32): void {
@@ -79,10 +81,12 @@ import { extendRow } from "./rows";
 
 // Two functions, so that the optimizer does not fold them into one loop that tests its direction at every step.
 function warpRightwards(phases: usize, depth: usize, width: i32, stride: i32, table: usize, landing: usize, run: usize): void {
-  warpRow(phases, depth, width, stride, table, landing, run, true);
+  if (DEEP) warpDeepRow(phases, depth, width, stride, table, landing, run, true);
+  else warpRow(phases, depth, width, stride, table, landing, run, true);
 }
 function warpLeftwards(phases: usize, depth: usize, width: i32, stride: i32, table: usize, landing: usize, run: usize): void {
-  warpRow(phases, depth, width, stride, table, landing, run, false);
+  if (DEEP) warpDeepRow(phases, depth, width, stride, table, landing, run, false);
+  else warpRow(phases, depth, width, stride, table, landing, run, false);
 }
 
 /** Parts a row of pairs into samples and nearness, closing its cracks, and leaves it empty for the next row. */
@@ -94,7 +98,7 @@ function warpLeftwards(phases: usize, depth: usize, width: i32, stride: i32, tab
   let next = i8x16.narrow_i16x8_u(v128.and(low, lowByte), v128.and(high, lowByte));
   let x = 0;
   do {
-    const nearLeft = shiftIn(near, nextNear), ownLeft = shiftIn(own, next);
+    const nearLeft = leftBytes(near, nextNear), ownLeft = leftBytes(own, next);
     near = nextNear;
     own = next;
     v128.store(landing + 2 * x, zero);
@@ -103,36 +107,30 @@ function warpLeftwards(phases: usize, depth: usize, width: i32, stride: i32, tab
     high = v128.load(landing + 2 * x, 48);
     nextNear = i8x16.narrow_i16x8_u(oddBytes(low), oddBytes(high));
     next = i8x16.narrow_i16x8_u(v128.and(low, lowByte), v128.and(high, lowByte));
-    const nearRight = shiftOut(near, nextNear);
-    const limit = v128.andnot(i8x16.add_sat_u(near, crackDepth), i8x16.eq(near, zero));
-    const sound = i8x16.eq(i8x16.sub_sat_u(i8x16.min_u(nearLeft, nearRight), limit), zero);
-    v128.store(samples + x, v128.bitselect(own, i8x16.avgr_u(ownLeft, shiftOut(own, next)), sound));
+    const nearRight = rightBytes(near, nextNear);
+    const sound = soundOf(nearLeft, near, nearRight, crackDepth);
+    v128.store(samples + x, v128.bitselect(own, i8x16.avgr_u(ownLeft, rightBytes(own, next)), sound));
     v128.store(nearness + x, v128.bitselect(near, i8x16.avgr_u(nearLeft, nearRight), sound));
     x += 16;
   } while (x < width);
-}
-
-/** Each byte of `own` replaced by its left neighbour. */
-@inline function shiftIn(before: v128, own: v128): v128 {
-  return i8x16.shuffle(before, own, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
-}
-@inline function shiftOut(own: v128, after: v128): v128 {
-  return i8x16.shuffle(own, after, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
 }
 
 export function warpRectified(
   phases: usize, depth: usize, width: i32, height: i32, stride: i32, table: usize, step: i32,
   samples: usize, nearness: usize, landing: usize,
 ): void {
-  const run = table + 64;
-  memory.fill(landing, 0, 2 * width + 2);
+  const run = table + 64, pairs = landing >> SAMPLE_SHIFT;
+  memory.fill(landing, 0, (2 * width + 2) << SAMPLE_SHIFT);
   for (let y = 0; y < height; y++, depth += width, samples += stride, nearness += stride) {
     const row = phases + 4 * (y + 1) * stride;
-    store<u16>(landing - 2, 0);
+    setSample(pairs - 2, 0);
+    setSample(pairs - 1, 0);
     if (step > 0) warpRightwards(row, depth, width, stride, table, landing, run);
     else warpLeftwards(row, depth, width, stride, table, landing, run);
-    closeCracks(landing, width, samples, nearness);
-    store<u16>(landing + 2 * width, 0);
+    if (DEEP) closeDeepCracks(landing, width, samples, nearness);
+    else closeCracks(landing, width, samples, nearness);
+    setSample(pairs + 2 * width, 0);
+    setSample(pairs + 2 * width + 1, 0);
     extendRow(nearness, width);
   }
 }

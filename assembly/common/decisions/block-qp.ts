@@ -1,6 +1,6 @@
 // From weights to quantizers. A block that counts twice as much is coded three steps finer.
 import { ONE_BIT } from "../cabac/probabilities";
-import { MAX_QP } from "../limits";
+import { MAX_QP, qpOffset } from "../limits";
 import { allocate, clip3, floatAt } from "../memory";
 import { layout, Picture } from "../picture";
 import { objective } from "./distortion";
@@ -10,6 +10,9 @@ const QP_PER_DOUBLING: f32 = 3;
 const LAMBDA_PER_SQUARED_STEP: f32 = 0.095;
 /** Of chroma's error against luma's, at one quantizer. */
 const CHROMA_WEIGHT: f32 = 1.3;
+
+/** With the offset for the bit depth. FFmpeg's tables end here, so it decodes QPs 50 and 51 wrongly at 12 bits. */
+const COARSEST = 73;
 
 /** The QP of a block of weight 1. It need not be whole, nor in range. */
 let unitQp: f32 = 0;
@@ -24,7 +27,7 @@ export function allocateWeights(): void {
 }
 
 @inline export function wantedQp(weight: f32): f32 {
-  return clip3<f32>(0, <f32>MAX_QP, unitQp - QP_PER_DOUBLING * Mathf.log2(weight));
+  return clip3<f32>(<f32>-qpOffset(), <f32>min(MAX_QP, COARSEST - qpOffset()), unitQp - QP_PER_DOUBLING * Mathf.log2(weight));
 }
 
 /** Starts on a picture, with `importance` as its cells' weights. */

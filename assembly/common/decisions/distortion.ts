@@ -2,6 +2,7 @@
 // how far it is inherited. Depth may have one for each sample, from the error it causes in rendered views.
 import { residual8 } from "../../block/common";
 import { ssd } from "../../block/energy";
+import { DEEP, sampleUnit } from "../../sample";
 import { zipHigh64 } from "../../simd";
 import { ONE_BIT } from "../cabac/probabilities";
 import { floatAt } from "../memory";
@@ -18,6 +19,8 @@ import { CELL_SIZE, cellIndex, layout, LOG2_CELL, Picture, sampleAt, subsampling
   amplitudes: usize;
   /** What the square of an error times its amplitude, in 256ths, is to be multiplied by. */
   amplitudeScale: f32;
+  /** With amplitudes: samples whose amplitude is 0 are unknown, and may come out as anything. */
+  masked: bool;
   /** Trials have no levels yet, only an estimate of what those would cost. */
   estimated: bool;
   /** How many planes trials have. */
@@ -55,6 +58,18 @@ export function meanWeight(x: i32, y: i32, log2Size: i32): f32 {
   return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
 }
 
+/** Deep errors are small beside their range, and so need the whole product. */
+@inline function weightedSquares(gaps: v128, amplitudes: v128): v128 {
+  if (DEEP) {
+    const low = f32x4.convert_i32x4_s(i32x4.extmul_low_i16x8_s(gaps, amplitudes));
+    const high = f32x4.convert_i32x4_s(i32x4.extmul_high_i16x8_s(gaps, amplitudes));
+    const lowSquares = f32x4.mul(low, low), highSquares = f32x4.mul(high, high);
+    return f32x4.add(v128.shuffle<u32>(lowSquares, highSquares, 0, 1, 4, 5), v128.shuffle<u32>(lowSquares, highSquares, 2, 3, 6, 7));
+  }
+  const error = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.abs(gaps), 7), amplitudes);
+  return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(error, error));
+}
+
 /** The squared error between two luma blocks at (x, y), each sample by its own weight. */
 export function sampleWeightedError(a: usize, aStride: i32, b: usize, bStride: i32, x: i32, y: i32, width: i32, height: i32): f32 {
   let total = f32x4.splat(0);
@@ -62,12 +77,12 @@ export function sampleWeightedError(a: usize, aStride: i32, b: usize, bStride: i
     const used = i64x2.replace_lane(i64x2.splat(-1), 1, width - column < 8 ? 0 : -1);
     let first = a + column, second = b + column, amplitudes = amplitudesAt(x + column, y), sum = f32x4.splat(0);
     for (let row = 0; row < height; row++, first += aStride, second += bStride, amplitudes += 2 * layout.stride) {
-      const error = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.abs(residual8(first, second)), 7), v128.load(amplitudes));
-      sum = f32x4.add(sum, f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(error, error)));
+      sum = f32x4.add(sum, weightedSquares(residual8(first, second), v128.load(amplitudes)));
     }
     total = f32x4.add(total, v128.and(sum, used));
   }
-  return sumOfLanes(total) * objective.amplitudeScale;
+  const error = sumOfLanes(total) * objective.amplitudeScale;
+  return DEEP ? (error * sampleUnit() * sampleUnit()) / 65536 : error;
 }
 
 function squaredError(source: usize, samples: usize, stride: i32, size: i32): i32 {
@@ -85,8 +100,9 @@ export function distortion(plane: i32, x: i32, y: i32, log2Size: i32, samples: u
   for (let row = 0; row < size; row += step) {
     for (let column = 0; column < size; column += step) {
       const error = squaredError(source + row * layout.stride + column, samples + row * stride + column, stride, step);
-      sum += <f32>error * floatAt(objective.cellWeights, cellIndex((x + column) << shift, (y + row) << shift));
+      sum += (DEEP ? <f32><u32>error : <f32>error) * floatAt(objective.cellWeights, cellIndex((x + column) << shift, (y + row) << shift));
     }
   }
+  if (DEEP) sum *= sampleUnit() * sampleUnit();
   return plane ? sum * objective.chromaWeight : sum;
 }

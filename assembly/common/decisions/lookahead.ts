@@ -1,5 +1,6 @@
 // The analysis of the source: how each cell of a picture can be predicted. It does not depend on any quantizer.
 import { moments } from "../../block/energy";
+import { extraBits, repeated, SAMPLE_SHIFT, sampleOf, storeLanes } from "../../sample";
 import { clip3, intAt, setInt } from "../memory";
 import { prepareWholeSamples } from "../phase-planes";
 import { CELL_SIZE, layout, MAX_BLOCK, Picture, sampleAt } from "../picture";
@@ -45,22 +46,22 @@ const POOR_MATCH: f32 = 1024;
 const GOOD_MATCH: f32 = 48;
 
 const guidePhases = memory.data(16, 16);
-const flat = memory.data(16, 16);
+const flat = memory.data(16, 16) >> SAMPLE_SHIFT;
 
 function errorAgainstMeans(): f32 {
-  let sum = 0;
+  let sum: f32 = 0;
   for (let i = 0; i < 4; i++) {
     const at = rough.target + 8 * ((i >> 1) * layout.stride + (i & 1));
-    v128.store(flat, i8x16.splat(<i8>((<i32>moments(at, layout.stride, 8, 8) + 32) >> 6)));
+    storeLanes(flat, repeated((<i32>moments(at, layout.stride, 8, 8) + 32) >> 6));
     sum += transformedError(at, layout.stride, flat, 0, 8, 8);
   }
-  return <f32>sum;
+  return sum;
 }
 
 /** The disparity that the view's own depth gives the cell at one of its points. */
 function tryDisparity(depth: Picture, geometry: usize, dx: i32, dy: i32): void {
   const x = rough.x + dx, y = rough.y + dy, limit = <f32>i16.MAX_VALUE / 2;
-  if (!project(geometry, x, y, load<u8>(sampleAt(depth, 0, x, y)))) return;
+  if (!project(geometry, x, y, sampleOf(sampleAt(depth, 0, x, y)) >> extraBits())) return;
   tryWhole(mvOf(<i32>clip3(-limit, limit, 4 * (projectedX - <f32>x)), <i32>clip3(-limit, limit, 4 * (projectedY - <f32>y))));
 }
 

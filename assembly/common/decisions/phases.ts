@@ -1,6 +1,7 @@
 // Predictions for the motion search. Quarter samples are means of two half-sample phases, as they are in H.264. For
 // HEVC that is close enough to rank vectors.
 import { filterPixels } from "../../block/hevc-inter";
+import { clippedSum, excessOf, LANES, loadLanes, meanOf, SAMPLE_SHIFT, storeLanes } from "../../sample";
 import { LUMA_FILTERS, MAX_OVERHANG } from "../interpolation";
 import { clip3 } from "../memory";
 import { extendPhase, PHASE_REACH, prepareWholeSamples, quarterSamplesOf } from "../phase-planes";
@@ -25,7 +26,7 @@ const BAND_ROWS = 8;
 
 /** Once the first phase is there. */
 export function prepareHalfSamples(phases: usize): void {
-  const bytes = layout.planeBytes;
+  const bytes = layout.planeSamples;
   filterPlane(phases + bytes, phases, false);
   filterPlane(phases + 2 * bytes, phases, true);
   filterPlane(phases + 3 * bytes, phases + bytes, true);
@@ -38,7 +39,7 @@ export function preparePhases(phases: usize, picture: Picture): void {
 
 /** The place is in half samples. */
 @inline function halfSampleAt(phases: usize, x: i32, y: i32): usize {
-  return phases + ((x & 1) + 2 * (y & 1)) * layout.planeBytes + (y >> 1) * layout.stride + (x >> 1);
+  return phases + ((x & 1) + 2 * (y & 1)) * layout.planeSamples + (y >> 1) * layout.stride + (x >> 1);
 }
 
 /** Means of two blocks of the rough block's size. Rows are written in whole vectors. */
@@ -46,8 +47,8 @@ export function averageBlocks(to: usize, toStride: i32, a: usize, aStride: i32, 
   const width = rough.width;
   for (let y = rough.height; y > 0; y--, to += toStride, a += aStride, b += bStride) {
     let x = 0;
-    do v128.store(to + x, i8x16.avgr_u(v128.load(a + x), v128.load(b + x)));
-    while ((x += 16) < width);
+    do storeLanes(to + x, meanOf(loadLanes(a + x), loadLanes(b + x)));
+    while ((x += LANES) < width);
   }
 }
 
@@ -76,8 +77,8 @@ export function displacedBlock(phases: usize, mv: Mv, room: usize): usize {
   return room;
 }
 
-export const BLOCK_ROOM_BYTES = MAX_BLOCK * MAX_BLOCK + 16;
-const rooms = memory.data(2 * BLOCK_ROOM_BYTES, 16);
+export const BLOCK_ROOM = MAX_BLOCK * MAX_BLOCK + 16;
+const rooms = memory.data((2 * BLOCK_ROOM) << SAMPLE_SHIFT, 16) >> SAMPLE_SHIFT;
 
 @inline export function singleBlock(phases: usize, mv: Mv): usize {
   return displacedBlock(phases, mv, rooms);
@@ -91,7 +92,7 @@ const rooms = memory.data(2 * BLOCK_ROOM_BYTES, 16);
 /** The mean of two predictions, at a stride of MAX_BLOCK. */
 export function pairBlock(firstPhases: usize, firstMv: Mv, secondPhases: usize, secondMv: Mv): usize {
   const first = displacedBlock(firstPhases, firstMv, rooms), firstStride = displacedStride;
-  const second = displacedBlock(secondPhases, secondMv, rooms + BLOCK_ROOM_BYTES);
+  const second = displacedBlock(secondPhases, secondMv, rooms + BLOCK_ROOM);
   averageBlocks(rooms, MAX_BLOCK, first, firstStride, second, displacedStride);
   displacedStride = MAX_BLOCK;
   return rooms;
@@ -101,16 +102,16 @@ export function pairBlock(firstPhases: usize, firstMv: Mv, secondPhases: usize, 
   return roughError(pairBlock(firstPhases, firstMv, secondPhases, secondMv), MAX_BLOCK);
 }
 
-const biTarget = memory.data(BLOCK_ROOM_BYTES, 16);
+const biTarget = memory.data(BLOCK_ROOM << SAMPLE_SHIFT, 16) >> SAMPLE_SHIFT;
 
 /** Makes the rough block's target what the other half of a bi-prediction must supply, given this one. */
 export function aimAtRemainder(phases: usize, mv: Mv): void {
   let other = displacedBlock(phases, mv, biTarget);
   let source = sampleAt(objective.source, 0, rough.x, rough.y);
   for (let y = 0; y < rough.height; y++, other += displacedStride, source += layout.stride) {
-    for (let x = 0; x < rough.width; x += 16) {
-      const wanted = v128.load(source + x), given = v128.load(other + x);
-      v128.store(biTarget + y * MAX_BLOCK + x, i8x16.sub_sat_u(i8x16.add_sat_u(wanted, i8x16.sub_sat_u(wanted, given)), i8x16.sub_sat_u(given, wanted)));
+    for (let x = 0; x < rough.width; x += LANES) {
+      const wanted = loadLanes(source + x), given = loadLanes(other + x);
+      storeLanes(biTarget + y * MAX_BLOCK + x, excessOf(clippedSum(wanted, excessOf(wanted, given)), excessOf(given, wanted)));
     }
   }
   rough.target = biTarget;

@@ -1,7 +1,8 @@
-// Weights for depth, by the error that it causes in rendered views. A wrong depth value moves its texture sample along
+// Weights for each sample of depth, as by the error that it causes in rendered views. A wrong depth value moves its texture sample along
 // the epipolar line, so the error is the texture's gradient along that line times the distance moved.
+import { DEEP, extraBits, loadEight, sampleOf, sampleUnit } from "../../sample";
 import { zipHigh64 } from "../../simd";
-import { allocate, byteAt, clip3, floatAt, setFloat } from "../memory";
+import { allocate, clip3, floatAt, setFloat } from "../memory";
 import { CELL_SIZE, layout, MARGIN, Picture, sampleAt } from "../picture";
 import { objective, sumOfLanes } from "./distortion";
 import { GEOMETRY_BYTES, project, projectedX, projectedY } from "./view-geometry";
@@ -21,16 +22,17 @@ let amplitudes: usize = 0;
 
 export function allocateRenderedError(): void {
   const corner = MARGIN * (layout.stride + 1);
-  sharp = allocate(4 * layout.planeBytes) + 4 * corner;
-  blurred = allocate(4 * layout.planeBytes) + 4 * corner;
-  amplitudes = allocate(2 * layout.planeBytes) + 2 * corner;
-  memory.fill(sharp - 4 * corner, 0, 4 * layout.planeBytes);
-  memory.fill(blurred - 4 * corner, 0, 4 * layout.planeBytes);
-  memory.fill(amplitudes - 2 * corner, 0, 2 * layout.planeBytes);
+  sharp = allocate(4 * layout.planeSamples) + 4 * corner;
+  blurred = allocate(4 * layout.planeSamples) + 4 * corner;
+  amplitudes = allocate(2 * layout.planeSamples) + 2 * corner;
+  memory.fill(sharp - 4 * corner, 0, 4 * layout.planeSamples);
+  memory.fill(blurred - 4 * corner, 0, 4 * layout.planeSamples);
+  memory.fill(amplitudes - 2 * corner, 0, 2 * layout.planeSamples);
 }
 
 @inline function fourSamples(at: usize): v128 {
-  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(v128.load8x8_u(at)));
+  const samples = f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(loadEight(at)));
+  return DEEP ? f32x4.mul(samples, f32x4.splat(sampleUnit())) : samples;
 }
 
 @inline function meanSquare(a: v128, b: v128): v128 {
@@ -42,7 +44,7 @@ const MAX_SHIFT: f32 = 4;
 
 /** The squared error of one level of depth at each sample of a patch, over the `neighbours` at `geometries`. */
 function weighPatch(texture: Picture, x: i32, y: i32, geometries: usize, neighbours: i32): void {
-  const middle = PATCH >> 1, stride = layout.stride, depth = min(254, byteAt(sampleAt(objective.source, 0, x + middle, y + middle), 0));
+  const middle = PATCH >> 1, stride = layout.stride, depth = min(254, sampleOf(sampleAt(objective.source, 0, x + middle, y + middle)) >> extraBits());
   let xx: f32 = 0, xy: f32 = 0, yy: f32 = 0;
   for (let i = 0; i < neighbours; i++) {
     const geometry = geometries + i * GEOMETRY_BYTES;
@@ -99,18 +101,34 @@ function mergeWithCells(strength: f32): f32 {
   return max(f32x4.extract_lane(largest, 0), f32x4.extract_lane(largest, 1));
 }
 
-/** Turns the objective into rendered error. `texture` is the view's own, at the size of its depth. */
-export function weighByRendering(texture: Picture, geometries: usize, neighbours: i32, strength: f32): void {
+/** Weighs samples by their error in rendered views. `texture` is the view's own, at the size of its depth. */
+export function weighByRendering(texture: Picture, geometries: usize, neighbours: i32): void {
   for (let y = 0; y < layout.height; y += PATCH) {
     for (let x = 0; x < layout.width; x += PATCH) weighPatch(texture, x, y, geometries, neighbours);
   }
   blur(blurred, sharp, 4, BLUR_ACROSS, BLUR_ACROSS * 0.7);
   blur(sharp, blurred, 4 * layout.stride, BLUR_DOWN, BLUR_DOWN / 2);
+}
+
+/** Weighs each sample by its level. `table` has a weight for each of 256. */
+export function weighByLevel(table: usize): void {
+  for (let y = 0; y < layout.height; y++) {
+    for (let at = y * layout.stride, end = at + layout.width; at < end; at++) {
+      setFloat(sharp, at, floatAt(table, sampleOf(objective.source.luma + at) >> extraBits()));
+    }
+  }
+}
+
+/** Makes those weights the objective. Samples that are 0 in `known`, if there is one, count for nothing. */
+export function useSampleWeights(strength: f32, known: Picture | null): void {
+  objective.masked = known != null;
   const largest = mergeWithCells(strength), full = <f32>i16.MAX_VALUE, gain = f32x4.splat((full * full) / largest);
   for (let y = 0; y < layout.height; y++) {
     for (let at = y * layout.stride, end = at + layout.width; at < end; at += 4) {
       const amplitude = i32x4.trunc_sat_f32x4_s(f32x4.sqrt(f32x4.mul(v128.load(sharp + 4 * at), gain)));
-      v128.store64_lane(amplitudes + 2 * at, i16x8.narrow_i32x4_s(amplitude, amplitude), 0);
+      let words = i16x8.narrow_i32x4_s(amplitude, amplitude);
+      if (known) words = v128.andnot(words, i16x8.eq(loadEight(known.luma + at), i32x4.splat(0)));
+      v128.store64_lane(amplitudes + 2 * at, words, 0);
     }
   }
   objective.amplitudes = amplitudes;

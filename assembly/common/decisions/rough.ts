@@ -1,6 +1,8 @@
 // A cheap stand-in for the cost of a prediction, by which candidates are ranked before any is coded.
+import { droppedBits } from "../../block/common";
 import { halfHadamards, satd } from "../../block/hadamard";
 import { sad, sads, wideSad } from "../../block/sad";
+import { DEEP, sampleUnit } from "../../sample";
 import { sum32 } from "../../simd";
 import { ONE_BIT } from "../cabac/probabilities";
 import { floatAt, setFloat } from "../memory";
@@ -38,8 +40,7 @@ export function setRoughLambda(weight: f32): void {
   return rough.bitCost * (<f32>rate / <f32>ONE_BIT);
 }
 
-/** The sum of absolute Hadamard-transformed differences. */
-export function transformedError(a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32): i32 {
+function hadamardSum(a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32): i32 {
   if (width == 4 && height == 4) return satd(a, aStride, b, bStride, 4, 4);
   if ((width | height) & 4) return satd(a, aStride, b, bStride, width, height);
   let sums = i32x4.splat(0), y = height;
@@ -53,11 +54,17 @@ export function transformedError(a: usize, aStride: i32, b: usize, bStride: i32,
   return (sum32(sums) + 1) >> 1;
 }
 
+/** The sum of absolute Hadamard-transformed differences. */
+@inline export function transformedError(a: usize, aStride: i32, b: usize, bStride: i32, width: i32, height: i32): f32 {
+  const sum = <f32>hadamardSum(a, aStride, b, bStride, width, height);
+  return DEEP ? sum * sampleUnit() * <f32>(1 << droppedBits()) : sum;
+}
+
 /** Depth that is weighted by sample seldom has a residual, so there the error itself is the best guess. */
 export function roughError(samples: usize, stride: i32): f32 {
   const width = rough.width, height = rough.height;
   if (objective.amplitudes) return sampleWeightedError(rough.target, rough.targetStride, samples, stride, rough.x, rough.y, width, height);
-  return <f32>transformedError(rough.target, rough.targetStride, samples, stride, width, height);
+  return transformedError(rough.target, rough.targetStride, samples, stride, width, height);
 }
 
 /** Cheaper still, for the search over whole samples. Tall blocks are judged by every other row. */
@@ -69,7 +76,7 @@ export function coarseError(samples: usize, stride: i32): f32 {
   if (width == 8) sum = sad(target, targetStep, samples, step, 8, rows);
   else if (width & 15) sum = sad(target, targetStep, samples, step, width, rows);
   else sum = wideSad(target, targetStep, samples, step, width, rows);
-  return <f32>(sum << shift);
+  return DEEP ? <f32>(sum << shift) * sampleUnit() : <f32>(sum << shift);
 }
 
 /** The same for four blocks at once, one in each lane. */
@@ -82,7 +89,8 @@ export function coarseError(samples: usize, stride: i32): f32 {
   let sums = i32x4.splat(0);
   if (width == 8) sums = sads(target, targetStep, a, b, c, d, step, 8, rows, 4);
   else for (let x = 0; x < width; x += 16) sums = i32x4.add(sums, sads(target + x, targetStep, a + x, b + x, c + x, d + x, step, 16, rows, 4));
-  return f32x4.convert_i32x4_s(i32x4.shl(sums, shift));
+  const errors = f32x4.convert_i32x4_s(i32x4.shl(sums, shift));
+  return DEEP ? f32x4.mul(errors, f32x4.splat(sampleUnit())) : errors;
 }
 
 /** Of the first `count` costs, the index of the least. That one is then struck off. */

@@ -1,6 +1,7 @@
 // A picture that others inherit from should be coded as they all see the scene, without its own noise. So the encoder
 // aims at a mean of it and its neighbours in time and in other views, moved into place, where they differ by noise alone.
-import { addDot, clipToBytes, shorts, storeBytes, sum32 } from "../../simd";
+import { extraBits, loadEight, storeEight } from "../../sample";
+import { addDot, shorts, sum32 } from "../../simd";
 import { CENTRE, displaced, interpolate } from "../interpolation";
 import { allocate, floatAt, setFloat, setInt } from "../memory";
 import { newPhases } from "../phase-planes";
@@ -16,7 +17,7 @@ import { filterSearch, lookAheadSteps } from "./settings";
 
 const BLOCK = 8;
 const AREA = BLOCK * BLOCK;
-/** Fractional bits: of interpolated samples, of differences, and of their weighted sums. */
+/** Bits beyond 8: of interpolated samples, of differences, and of their weighted sums. Samples have no more than differences. */
 const MOVED_BITS = 6;
 const DIFFERENCE_BITS = 3;
 const SUM_BITS = 4;
@@ -69,7 +70,7 @@ function subtractSource(neighbour: Picture, plane: i32, x: i32, y: i32, mv: Mv):
   let total = i32x4.splat(0);
   for (let row = 0; row < size; row++) {
     const moved = i16x8.add(i16x8.shr_s(v128.load(differences + row * ROW_BYTES), MOVED_BITS - DIFFERENCE_BITS), centre);
-    const difference = i16x8.sub(moved, i16x8.shl(v128.load8x8_u(source + row * layout.stride), DIFFERENCE_BITS));
+    const difference = i16x8.sub(moved, i16x8.shl(loadEight(source + row * layout.stride), DIFFERENCE_BITS - extraBits()));
     v128.store(differences + row * ROW_BYTES, difference);
     total = i16x8.add(total, difference);
   }
@@ -143,13 +144,13 @@ export function addToFilter(neighbour: Picture, guide: i32, distance: i32, stren
 export function endFilter(): void {
   for (let y = 0; y < layout.height; y += BLOCK) {
     for (let x = 0; x < layout.width; x += BLOCK) {
-      const at = sumsAt(x, y), share = shorts(<i32>(<f32>(1 << (15 - SUM_BITS)) / (1 + floatAt(at + WEIGHT_AT, 0))), 0);
+      const at = sumsAt(x, y), share = shorts(<i32>(<f32>(1 << (15 - SUM_BITS + extraBits())) / (1 + floatAt(at + WEIGHT_AT, 0))), 0);
       for (let plane = 0; plane < layout.planes; plane++) {
         const shift = subsampling(plane), size = BLOCK >> shift;
         for (let row = 0; row < size; row++) {
           const samples = sampleAt(objective.source, plane, x >> shift, (y >> shift) + row);
           const change = i16x8.q15mulr_sat_s(v128.load(at + planeOffset(plane) + row * ROW_BYTES), share);
-          storeBytes(samples, clipToBytes(i16x8.add(v128.load8x8_u(samples), change)), size);
+          storeEight(samples, i16x8.add(loadEight(samples), change), size);
         }
       }
     }

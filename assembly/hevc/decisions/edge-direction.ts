@@ -1,5 +1,5 @@
 // The angular mode that runs along a block's edges, by the structure tensor of the source.
-import { residual8 } from "../../block/common";
+import { roughResidual8 } from "../../block/common";
 import { layout } from "../../common/picture";
 import { addDot, sum32 } from "../../simd";
 import { INTRA_HORIZONTAL, INTRA_VERTICAL } from "../reconstruction/coding-unit";
@@ -14,7 +14,7 @@ export function modeAlongEdges(samples: usize, size: i32): i32 {
   let xx = i32x4.splat(0), yy = xx, xy = xx;
   for (let y = 0; y < size; y += rowStep) {
     for (let at = samples + y * stride, end = at + size; at < end; at += 8) {
-      const falling = residual8(at, at - stride - 1), rising = residual8(at - stride, at - 1);
+      const falling = roughResidual8(at, at - stride - 1), rising = roughResidual8(at - stride, at - 1);
       const across = i16x8.add(falling, rising), down = i16x8.sub(falling, rising);
       xx = addDot(xx, across, across);
       yy = addDot(yy, down, down);

@@ -5,12 +5,14 @@ import { allocateWeights, balanceChroma } from "../../common/decisions/block-qp"
 import { objective } from "../../common/decisions/distortion";
 import { allocate } from "../../common/memory";
 import { layout, Picture } from "../../common/picture";
+import { extraBits } from "../../sample";
 import { CTB_SIZE, LOG2_CTB } from "../reconstruction/block-sizes";
 import { enterCtb, grid, nextCtb } from "../reconstruction/ctb-grid";
 import { deblockPicture } from "../reconstruction/deblock";
 import { planeQp } from "../reconstruction/residual";
 import { finishPicture } from "../reconstruction/sao";
 import { slice } from "../reconstruction/slice";
+import { tools } from "../reconstruction/tools";
 import { ENTROPY_STATE_BYTES, initializeContexts, restoreEntropyState, saveEntropyState } from "../syntax/contexts";
 import { writeSliceData } from "../syntax/slice-data";
 import { setLeastQp } from "./group-qp";
@@ -37,8 +39,10 @@ export function beginEncoding(): void {
   balanceChroma(slice.qp, planeQp(slice.qp, 1));
 }
 
-/** Clause A.3.2 allows a coding tree unit 5/3 of its raw 12 bits a sample. The rest is room for SAO and for miscounting. */
-const MAX_CTB_RATE = <i32>(0.97 * 20 * CTB_SIZE * CTB_SIZE * ONE_BIT);
+/** Clause A.3.2 allows a coding tree unit 5/3 of its raw bits. The rest is room for SAO and for miscounting. */
+function maxCtbRate(): i32 {
+  return <i32>(0.97 * 5 / 3 * <f64>(8 + extraBits()) * (tools.monochrome ? 1 : 1.5) * CTB_SIZE * CTB_SIZE * ONE_BIT);
+}
 const beforeCtb = memory.data(ENTROPY_STATE_BYTES, 16);
 
 /** Gives the rate. The estimate knows no weights for single samples. */
@@ -59,7 +63,7 @@ function searchCtb(): void {
   saveEntropyState(beforeCtb);
   for (let leastQp = 0; ; leastQp += 2) {
     setLeastQp(leastQp);
-    if (decideTree(grid.column * CTB_SIZE, grid.row * CTB_SIZE) <= MAX_CTB_RATE) return;
+    if (decideTree(grid.column * CTB_SIZE, grid.row * CTB_SIZE) <= maxCtbRate()) return;
     restoreEntropyState(beforeCtb);
   }
 }

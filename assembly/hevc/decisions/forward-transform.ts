@@ -1,4 +1,5 @@
-// The forward transforms, eight columns at a time. Results are 128/size times those of an orthonormal transform.
+// The forward transforms, eight columns at a time. Results are 128/size times those of an orthonormal transform of 8-bit samples.
+import { extraBits } from "../../sample";
 import { transpose8x8 } from "../../simd";
 import {
   addProduct, FORWARD_4, matrix4x4, MAX_BLOCK_BYTES, narrowed, oddMatrix, pass4x4, SKIP_SHIFT, storePair, TRANSFORM_SKIP,
@@ -47,15 +48,15 @@ const strip = memory.data(16 * 32, 16);
 
 /** The first pass scales down by a bit more for each fold of the second, so that the sums of those fit 16 bits. */
 @inline function bothPasses(coefficients: usize, residual: usize, log2Size: i32): void {
-  pass(between, residual, 1 << log2Size, 2 * log2Size - 3);
+  pass(between, residual, 1 << log2Size, 2 * log2Size - 3 + extraBits());
   pass(coefficients, between, 1 << log2Size, 8);
 }
 
 export function forwardTransform(residual: usize, coefficients: usize, log2Size: i32, kind: i32): void {
   if (kind == TRANSFORM_SKIP) {
-    for (let at = 0; at < 32; at += 16) v128.store(coefficients + at, i16x8.shl(v128.load(residual + at), SKIP_SHIFT));
+    for (let at = 0; at < 32; at += 16) v128.store(coefficients + at, i16x8.shl(v128.load(residual + at), SKIP_SHIFT - extraBits()));
   } else if (log2Size == 2) {
-    pass4x4(residual, between, 1, matrix4x4(kind));
+    pass4x4(residual, between, 1 + extraBits(), matrix4x4(kind));
     pass4x4(between, coefficients, 8, matrix4x4(kind));
   } else if (log2Size == 3) {
     bothPasses(coefficients, residual, 3);

@@ -2,7 +2,7 @@
 // times faster than choosing the levels, and good enough to compare predictions.
 import { INFINITE } from "../../common/decisions/distortion";
 import { sum32, zipHigh64, zipLow64 } from "../../simd";
-import { levelScale } from "../reconstruction/residual";
+import { stepOf } from "../reconstruction/residual";
 
 /** A coefficient below this share of a step gets no level. */
 const DEAD_ZONE: f32 = 0.62;
@@ -56,7 +56,7 @@ export let errorLeft: f32 = 0;
 
 /** Gives the bits, which are infinite if no level is worth it. `bitLambda` is the squared error that a bit is worth. */
 export function estimateLevels(coefficients: usize, log2Size: i32, qp: i32, bitLambda: f32): f32 {
-  const step = <f32>levelScale(qp) / 64, size = 1 << log2Size, rowBytes = 2 * size;
+  const step = stepOf(qp), size = 1 << log2Size, rowBytes = 2 * size;
   perStep = 1 / (step * <f32>(128 >> log2Size));
   lambda = bitLambda / (step * step);
   removed = levels = farthest = 0;

@@ -1,8 +1,9 @@
 // Rate-distortion optimized quantization. Errors are in squared steps, and every cost is against leaving a value zero.
 import { binRate, ONE_BIT } from "../../common/cabac/probabilities";
 import { byteAt, clearVectors, floatAt, intAt, setFloat, setInt } from "../../common/memory";
+import { DEEP } from "../../sample";
 import { unitsIn } from "../reconstruction/coding-unit";
-import { levelScale } from "../reconstruction/residual";
+import { stepOf } from "../reconstruction/residual";
 import {
   codedNeighbours, isSignHidden, levelContextSet, levelX, levelY, prepareSignificance, significanceContext, subBlockContext,
 } from "../syntax/residual-contexts";
@@ -50,7 +51,9 @@ function chooseLevels(subBlock: i32, place: i32, isLast: bool): f32 {
   let total: f32 = 0, significant = 0, now = state;
   for (let position = isLast ? 31 - clz(candidates) : SUB_BLOCK - 1; position >= 0; position--) {
     const choice = choiceAt(subBlock, position), context = significanceContext(position);
-    const exact = <f32>abs(<i32>load<i16>(valueAt(origin, byteAt(order, position), log2Size))) * perStep;
+    let exact = <f32>abs(<i32>load<i16>(valueAt(origin, byteAt(order, position), log2Size))) * perStep;
+    // At QPs below 0 a level could outgrow its 16 bits. Hiding a sign may add one more.
+    if (DEEP) exact = min<f32>(exact, <f32>(i16.MAX_VALUE - 2));
     let cost = lambda * <f32>binRate(context, 0), flagCost = cost, chosen = 0;
     choice.state = now;
     if ((candidates >> position) & 1) {
@@ -139,7 +142,7 @@ function chooseLast(last: i32, total: f32): i32 {
  * `rateLambda` is the squared error that one unit of rate is worth.
  */
 export function quantize(levels: usize, block: usize, blockPlane: i32, log2BlockSize: i32, blockScan: i32, qp: i32, rateLambda: f32): i32 {
-  const step = <f32>levelScale(qp) / 64;
+  const step = stepOf(qp);
   coefficients = block;
   plane = blockPlane;
   log2Size = log2BlockSize;

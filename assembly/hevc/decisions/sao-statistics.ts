@@ -1,8 +1,9 @@
 // For sample adaptive offset: the summed error and the summed weight of each edge category and band of a block.
 import { residual8 } from "../../block/common";
 import { amplitudesAt, meanWeight, objective } from "../../common/decisions/distortion";
-import { byteAt, clearVectors, floatAt, intAt, setFloat, setInt } from "../../common/memory";
+import { clearVectors, floatAt, intAt, setFloat, setInt } from "../../common/memory";
 import { layout, sampleAt, subsampling } from "../../common/picture";
+import { DEEP, extraBits, sampleOf, sampleUnit } from "../../sample";
 import { opaqueZero, sum32, zipHigh64 } from "../../simd";
 import { CTB_SIZE, LOG2_CTB } from "../reconstruction/block-sizes";
 import { edgeShapes, edgeStep, SAO_BANDS, SAO_EDGE_CLASSES } from "../reconstruction/sao";
@@ -47,9 +48,9 @@ function weighErrors(plane: i32, x: i32, y: i32, width: i32, height: i32): void 
   const shift = subsampling(plane), lastX = (layout.width >> shift) - 1, lastY = (layout.height >> shift) - 1;
   const largest = objective.amplitudes ? largestAmplitude(x, y, width, height) : 1, gain = i16x8.splat(<i16>(i16.MAX_VALUE / largest));
   const fullAmplitude = <f32>i16.MAX_VALUE / <f32>(i16.MAX_VALUE / largest) / 256;
-  setFloat(scales, plane, objective.amplitudes
+  setFloat(scales, plane, sampleUnit() * sampleUnit() * (objective.amplitudes
     ? (objective.amplitudeScale * fullAmplitude * fullAmplitude) / <f32>FULL_WEIGHT
-    : meanWeight(x << shift, y << shift, LOG2_CTB) * (plane ? objective.chromaWeight : 1));
+    : meanWeight(x << shift, y << shift, LOG2_CTB) * (plane ? objective.chromaWeight : 1)));
   for (let column = 0; column < ((width + 15) & ~15); column += 8) {
     const places = i16x8.add(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(<i16>(x + column)));
     const inside = v128.and(i16x8.gt_s(places, i16x8.splat(0)), i16x8.lt_s(places, i16x8.splat(<i16>lastX)));
@@ -60,7 +61,9 @@ function weighErrors(plane: i32, x: i32, y: i32, width: i32, height: i32): void 
         weight = i16x8.shr_s(i16x8.q15mulr_sat_s(amplitude, amplitude), 8);
       }
       weight = y + row > 0 && y + row < lastY ? v128.and(weight, inside) : i16x8.splat(0);
-      const error = residual8(sampleAt(objective.source, plane, x + column, y + row), sampleAt(slice.work, plane, x + column, y + row));
+      let error = residual8(sampleAt(objective.source, plane, x + column, y + row), sampleAt(slice.work, plane, x + column, y + row));
+      // Its product must fit 16 bits, and no offset reaches that far.
+      if (DEEP) error = i16x8.max_s(i16x8.splat(-255), i16x8.min_s(i16x8.splat(255), error));
       v128.store(weights + 2 * (row * CTB_SIZE + column), weight);
       v128.store(errors + 2 * (row * CTB_SIZE + column), i16x8.mul(error, weight));
     }
@@ -99,7 +102,7 @@ function gatherBands(first: i32, samples: usize, width: i32, height: i32): void 
   clearVectors(weightSums + 4 * first, 4 * SAO_BANDS);
   for (let y = 0; y < height; y++, samples += layout.stride) {
     for (let x = 0; x < width; x++) {
-      const index = first + (byteAt(samples, x) >> 3), at = 2 * (y * CTB_SIZE + x);
+      const index = first + (sampleOf(samples + x) >> (3 + extraBits())), at = 2 * (y * CTB_SIZE + x);
       setInt(errorSums, index, intAt(errorSums, index) + load<i16>(errors + at));
       setInt(weightSums, index, intAt(weightSums, index) + load<i16>(weights + at));
     }

@@ -120,7 +120,7 @@ function searchChroma(): f32 {
       trial.chromaChoice = <u8>choice;
       predictIntra(predicted, PREDICTION_STRIDE, plane, log2Size, chromaMode(trial));
       const error = transformedError(source, layout.stride, predicted, PREDICTION_STRIDE, size, size);
-      setFloat(roughCosts, choice, floatAt(roughCosts, choice) + <f32>error * sqrt<f32>(objective.chromaWeight));
+      setFloat(roughCosts, choice, floatAt(roughCosts, choice) + error * sqrt<f32>(objective.chromaWeight));
     }
   }
   let best = 0, least = INFINITE, choice = 0;

@@ -6,6 +6,7 @@ import { foreseenMv } from "../../common/decisions/seeds";
 import { prepareWholeSamples, setQuarterSamples } from "../../common/phase-planes";
 import { layout, MARGIN, Picture } from "../../common/picture";
 import { Mv, scaleMv } from "../../common/vector";
+import { extraBits } from "../../sample";
 import { Motion } from "../reconstruction/motion";
 import { LOG2_WEIGHT_UNIT, MAX_REFERENCES } from "../reconstruction/slice";
 
@@ -33,10 +34,10 @@ export function setSearchReference(list: i32, ref: i32, phases: usize, guide: i3
 
 /** With the reference's luma weight, if it has one. */
 export function prepareWeightedPhases(phases: usize, picture: Picture, weight: i32, offset: i32): void {
-  const stride = layout.stride, corner = -MARGIN * (stride + 1), shift = LOG2_WEIGHT_UNIT + 6;
+  const stride = layout.stride, corner = -MARGIN * (stride + 1), shift = LOG2_WEIGHT_UNIT + 6 - extraBits();
   setQuarterSamples(phases, 0);
   if (weight == 1 << LOG2_WEIGHT_UNIT && !offset) prepareWholeSamples(phases, picture);
-  else weighPicture(picture.luma + corner, phases + corner, stride, stride, layout.planeBytes / stride, weight, 1 << (shift - 1), shift, offset);
+  else weighPicture(picture.luma + corner, phases + corner, stride, stride, layout.planeSamples / stride, weight, 1 << (shift - 1), shift, offset << extraBits());
   prepareHalfSamples(phases);
 }
 

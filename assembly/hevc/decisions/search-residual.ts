@@ -1,9 +1,10 @@
 // Codes the residual of a trial, and chooses its transform tree. Samples go straight into the picture in hand.
 import { subtractBlocks } from "../../block/blocks";
 import { binRate } from "../../common/cabac/probabilities";
-import { bitsCost, distortion, INFINITE, meanWeight, objective, rateCost } from "../../common/decisions/distortion";
+import { amplitudesAt, bitsCost, distortion, INFINITE, meanWeight, objective, rateCost } from "../../common/decisions/distortion";
 import { copyVectors } from "../../common/memory";
 import { copySamples, layout, quadrantX, quadrantY, sampleAt, subsampling } from "../../common/picture";
+import { SAMPLE_SHIFT } from "../../sample";
 import { CTB_SIZE, LOG2_MAX_TB, LOG2_MIN_TB } from "../reconstruction/block-sizes";
 import { codedFlag, CodingUnit, skipFlag, unitsIn } from "../reconstruction/coding-unit";
 import { gatherNeighbours, predictIntra } from "../reconstruction/intra";
@@ -23,7 +24,7 @@ import { quantize } from "./quantize";
 import { residualThreshold, transformSplitThreshold } from "./settings";
 
 /** The prediction of the trial, at its place in the coding tree block: luma, then Cb beside Cr. */
-const prediction = memory.data(CTB_SIZE * (CTB_SIZE + CTB_SIZE / 2) + 16, 16);
+const prediction = memory.data((CTB_SIZE * (CTB_SIZE + CTB_SIZE / 2) + 16) << SAMPLE_SHIFT, 16) >> SAMPLE_SHIFT;
 export const PREDICTION_STRIDE = CTB_SIZE;
 
 /** Within any buffer that is laid out like the prediction. The place is the plane's own. */
@@ -39,25 +40,34 @@ export const PREDICTION_STRIDE = CTB_SIZE;
 const residual = memory.data(MAX_BLOCK_BYTES, 16);
 const coefficients = memory.data(MAX_BLOCK_BYTES, 16);
 /** For each size: the levels and the samples of a block, while its rival is tried. */
-const SHELF_BYTES = MAX_BLOCK_BYTES + MAX_BLOCK_BYTES / 2;
+const SHELF_BYTES = MAX_BLOCK_BYTES + ((MAX_BLOCK_BYTES / 2) << SAMPLE_SHIFT);
 const shelves = memory.data(4 * SHELF_BYTES, 16);
 
 function shelve(samples: usize, levels: usize, log2Size: i32): void {
   const shelf = shelves + (log2Size - LOG2_MIN_TB) * SHELF_BYTES, size = 1 << log2Size;
   if (!objective.estimated) copyVectors(shelf, levels, 2 * size * size);
-  copySamples(shelf + MAX_BLOCK_BYTES, size, samples, layout.stride, size, size);
+  copySamples((shelf + MAX_BLOCK_BYTES) >> SAMPLE_SHIFT, size, samples, layout.stride, size, size);
 }
 
 function unshelve(samples: usize, levels: usize, log2Size: i32): void {
   const shelf = shelves + (log2Size - LOG2_MIN_TB) * SHELF_BYTES, size = 1 << log2Size;
   if (!objective.estimated) copyVectors(levels, shelf, 2 * size * size);
-  copySamples(samples, layout.stride, shelf + MAX_BLOCK_BYTES, size, size, size);
+  copySamples(samples, layout.stride, (shelf + MAX_BLOCK_BYTES) >> SAMPLE_SHIFT, size, size, size);
+}
+
+/** An unknown sample is as good as it is predicted. */
+function dropUnknown(x: i32, y: i32, size: i32): void {
+  for (let i = 0; i < size * size; i += 4) {
+    const unknown = i16x8.eq(v128.load64_zero(amplitudesAt(x + (i & (size - 1)), y + i / size)), i32x4.splat(0));
+    v128.store64_lane(residual + 2 * i, v128.andnot(v128.load64_zero(residual + 2 * i), unknown), 0);
+  }
 }
 
 function subtractPrediction(plane: i32, x: i32, y: i32, size: i32): void {
   const source = sampleAt(objective.source, plane, x, y), predicted = predictionAt(plane, x, y), stride = layout.stride;
   if (size == 4) subtractBlocks(residual, 4, source, predicted, stride, PREDICTION_STRIDE, 4, 4);
   else for (let i = 0; i < size; i += 8) subtractBlocks(residual + 2 * i, size, source + i, predicted + i, stride, PREDICTION_STRIDE, 8, size);
+  if (objective.amplitudes && objective.masked) dropUnknown(x, y, size);
 }
 
 /** Codes `residual` by one kind of transform. Gives the cost, which is infinite if no level is left. */

@@ -6,7 +6,7 @@ import { clearVectors, clip3, intAt, setFloat, setInt } from "../../common/memor
 import { layout } from "../../common/picture";
 import { enterCtb, grid, nextCtb, rewindGrid } from "../reconstruction/ctb-grid";
 import {
-  clearSao, SAO_BAND, SAO_BANDS, SAO_CTB_BYTES, SAO_EDGE, SAO_EDGE_CLASSES, SAO_MAX_OFFSET, SAO_MERGE_LEFT, SAO_MERGE_UP,
+  clearSao, SAO_BAND, SAO_BANDS, SAO_CTB_BYTES, SAO_EDGE, SAO_EDGE_CLASSES, maxSaoOffset, SAO_MERGE_LEFT, SAO_MERGE_UP,
   SAO_NONE, SAO_OWN, saoAt, SaoCtb,
 } from "../reconstruction/sao";
 import { slice } from "../reconstruction/slice";
@@ -27,7 +27,7 @@ function chooseOffset(plane: i32, kind: i32, low: i32, high: i32): f32 {
   let least = bitsCost(1);
   chosenOffset = 0;
   for (let offset = clip3(low, high, meanError(plane, kind)); offset; offset += offset < 0 ? 1 : -1) {
-    const bits = min(abs(offset) + 1, SAO_MAX_OFFSET) + i32(kind >= FIRST_BAND);
+    const bits = min(abs(offset) + 1, maxSaoOffset()) + i32(kind >= FIRST_BAND);
     const cost = offsetChange(plane, kind, offset) + bitsCost(<f32>bits);
     if (cost >= least) continue;
     least = cost;
@@ -42,7 +42,7 @@ function chooseEdgeOffsets(plane: i32, edgeClass: i32): f32 {
   sao.type = <u8>SAO_EDGE;
   sao.position = <u8>edgeClass;
   for (let i = 0; i < 4; i++) {
-    cost += chooseOffset(plane, 4 * edgeClass + i, i < 2 ? 0 : -SAO_MAX_OFFSET, i < 2 ? SAO_MAX_OFFSET : 0);
+    cost += chooseOffset(plane, 4 * edgeClass + i, i < 2 ? 0 : -maxSaoOffset(), i < 2 ? maxSaoOffset() : 0);
     sao.setOffset(i, chosenOffset);
   }
   return cost;
@@ -50,7 +50,7 @@ function chooseEdgeOffsets(plane: i32, edgeClass: i32): f32 {
 
 function chooseBandOffsets(plane: i32): f32 {
   for (let band = 0; band < SAO_BANDS; band++) {
-    setFloat(bandCosts, band, chooseOffset(plane, FIRST_BAND + band, -SAO_MAX_OFFSET, SAO_MAX_OFFSET));
+    setFloat(bandCosts, band, chooseOffset(plane, FIRST_BAND + band, -maxSaoOffset(), maxSaoOffset()));
     setInt(bandOffsets, band, chosenOffset);
   }
   const sao = rival.plane(plane);

@@ -1,7 +1,7 @@
 // The coding unit being tried, and the best so far at each size of the coding tree.
 import { coder } from "../../common/cabac/bins";
 import { distortion, INFINITE, objective, rateCost } from "../../common/decisions/distortion";
-import { allocate } from "../../common/memory";
+import { allocate, allocateSamples } from "../../common/memory";
 import { copySamples, layout, sampleAt, subsampling } from "../../common/picture";
 import { CTB_SIZE, LOG2_CTB, LOG2_MIN_CB } from "../reconstruction/block-sizes";
 import { CodingUnit, copyCodingUnit, newCodingUnit } from "../reconstruction/coding-unit";
@@ -43,7 +43,7 @@ export function allocateTrials(): void {
   for (let log2Size = LOG2_MIN_CB; log2Size <= LOG2_CTB; log2Size++) {
     const contest = contestAt(log2Size);
     contest.best = newCodingUnit();
-    contest.samples = allocate(offsetInCtb(2, CTB_SIZE - 1, CTB_SIZE - 1) + 1);
+    contest.samples = allocateSamples(offsetInCtb(2, CTB_SIZE - 1, CTB_SIZE - 1) + 1);
     contest.before = allocate(ENTROPY_STATE_BYTES);
     contest.after = allocate(ENTROPY_STATE_BYTES);
   }

@@ -6,6 +6,7 @@ import { BASE_GUIDE, forecastAt } from "../../common/decisions/lookahead";
 import { clip3, floatAt } from "../../common/memory";
 import { CELL_SIZE, layout, Picture, sampleAt, subsampling } from "../../common/picture";
 import { mvX, mvY } from "../../common/vector";
+import { extraBits } from "../../sample";
 import { LOG2_WEIGHT_UNIT } from "../reconstruction/slice";
 
 /** What `estimateWeight` found. */
@@ -30,8 +31,8 @@ function takeMeans(forecasts: usize, cell: i32, base: Picture, plane: i32): bool
   if (!((forecast.used >> BASE_GUIDE) & 1)) return false;
   const x = (cell % layout.cellColumns) * CELL_SIZE, y = (cell / layout.cellColumns) * CELL_SIZE;
   const otherX = x + ((mvX(forecast.base) + 2) >> 2), otherY = y + ((mvY(forecast.base) + 2) >> 2);
-  ownMean = <f64><u32>moments(sampleAt(objective.source, plane, x >> shift, y >> shift), layout.stride, size, size) / <f64>(size * size);
-  otherMean = <f64><u32>moments(sampleAt(base, plane, otherX >> shift, otherY >> shift), layout.stride, size, size) / <f64>(size * size);
+  ownMean = <f64><u32>moments(sampleAt(objective.source, plane, x >> shift, y >> shift), layout.stride, size, size) / <f64>((size * size) << extraBits());
+  otherMean = <f64><u32>moments(sampleAt(base, plane, otherX >> shift, otherY >> shift), layout.stride, size, size) / <f64>((size * size) << extraBits());
   return true;
 }
 

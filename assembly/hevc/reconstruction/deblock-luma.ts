@@ -1,5 +1,6 @@
 // The luma deblocking filter (clauses 8.7.2.5.3 and 8.7.2.5.7) on eight lines: two segments, each with its own tc.
-import { clipToBytes, shorts, zipHigh16, zipHigh32, zipLow16, zipLow32, zipLow64, zipLow8 } from "../../simd";
+import { DEEP, loadEight, SAMPLE_SHIFT, storeEight } from "../../sample";
+import { shorts, transpose8x8, zipHigh16, zipHigh32, zipLow16, zipLow32, zipLow64, zipLow8 } from "../../simd";
 
 /** A segment is decided by its first and last lines. */
 @inline function firstLine(v: v128): v128 {
@@ -28,7 +29,7 @@ import { clipToBytes, shorts, zipHigh16, zipHigh32, zipLow16, zipLow32, zipLow64
   return i16x8.shr_s(i16x8.add(value, shorts(1 << (shift - 1), 0)), shift);
 }
 @inline function storeRow(at: usize, row: v128): void {
-  v128.store64_lane(at, clipToBytes(row), 0);
+  storeEight(at, row, 8);
 }
 @inline function towards(old: v128, filtered: v128, limit: v128): v128 {
   return i16x8.add(old, within(i16x8.sub(filtered, old), limit));
@@ -39,12 +40,12 @@ import { clipToBytes, shorts, zipHigh16, zipHigh32, zipLow16, zipLow32, zipLow64
  * `strongLimit` and `secondLimit` are zero in lanes that the strong filter, or the second row's, must leave alone.
  */
 @inline function filterSide(at: usize, step: i32, other0: v128, other1: v128, delta: v128, secondLimit: v128, strongLimit: v128): void {
-  const r0 = v128.load8x8_u(at), r1 = v128.load8x8_u(at + step), r2 = v128.load8x8_u(at + 2 * step);
+  const r0 = loadEight(at), r1 = loadEight(at + step), r2 = loadEight(at + 2 * step);
   const second = within(i16x8.shr_s(i16x8.add(i16x8.sub(i16x8.avgr_u(r2, r0), r1), delta), 1), secondLimit);
   let out0 = i16x8.add(r0, delta), out1 = i16x8.add(r1, second);
   if (v128.any_true(strongLimit)) {
     const inner = i16x8.add(i16x8.add(r1, r0), other0), wide = i16x8.add(inner, r2);
-    const outer = i16x8.shl(i16x8.add(v128.load8x8_u(at + 3 * step), r2), 1);
+    const outer = i16x8.shl(i16x8.add(loadEight(at + 3 * step), r2), 1);
     out0 = towards(out0, roundedShift(i16x8.add(i16x8.add(wide, inner), other1), 3), strongLimit);
     out1 = towards(out1, roundedShift(wide, 2), strongLimit);
     storeRow(at + 2 * step, towards(r2, roundedShift(i16x8.add(outer, wide), 3), strongLimit));
@@ -55,18 +56,19 @@ import { clipToBytes, shorts, zipHigh16, zipHigh32, zipLow16, zipLow32, zipLow64
 
 /** `at` is the first row below the edge. Gives whether anything was filtered. */
 export function filterHorizontalEdge(at: usize, stride: i32, beta: i32, firstTc: i32, secondTc: i32): bool {
-  const p2 = v128.load8x8_u(at - 3 * stride), p1 = v128.load8x8_u(at - 2 * stride), p0 = v128.load8x8_u(at - stride);
-  const q0 = v128.load8x8_u(at), q1 = v128.load8x8_u(at + stride), q2 = v128.load8x8_u(at + 2 * stride);
+  const p2 = loadEight(at - 3 * stride), p1 = loadEight(at - 2 * stride), p0 = loadEight(at - stride);
+  const q0 = loadEight(at), q1 = loadEight(at + stride), q2 = loadEight(at + 2 * stride);
   const dp = bend(p2, p1, p0), dq = bend(q2, q1, q0), dpq = i16x8.add(dp, dq);
   const tc = v128.and(zipLow64(i16x8.splat(<i16>firstTc), i16x8.splat(<i16>secondTc)), below(overSegment(dpq), beta));
   if (!v128.any_true(tc)) return false;
 
-  const slope = i16x8.add(gap(v128.load8x8_u(at - 4 * stride), p0), gap(v128.load8x8_u(at + 3 * stride), q0));
+  const slope = i16x8.add(gap(loadEight(at - 4 * stride), p0), gap(loadEight(at + 3 * stride), q0));
   const smallStep = i16x8.lt_s(gap(p0, q0), roundedShift(i16x8.mul(tc, i16x8.splat(5)), 1));
   const flat = v128.and(v128.and(below(i16x8.shl(dpq, 1), beta >> 2), below(slope, beta >> 3)), smallStep);
   const strong = v128.and(firstLine(flat), lastLine(flat)), strongLimit = v128.and(i16x8.shl(tc, 1), strong);
 
-  const raw = roundedShift(i16x8.sub(i16x8.mul(i16x8.sub(q0, p0), i16x8.splat(9)), i16x8.mul(i16x8.sub(q1, p1), i16x8.splat(3))), 4);
+  // (9 (q0 − p0) − 3 (q1 − p1) + 8) >> 4, by a rounding multiply, which does not overflow at 12 bits.
+  const raw = i16x8.q15mulr_sat_s(i16x8.sub(i16x8.mul(i16x8.sub(q0, p0), i16x8.splat(3)), i16x8.sub(q1, p1)), i16x8.splat(3 << 11));
   const limit = v128.andnot(v128.and(tc, i16x8.lt_s(i16x8.abs(raw), i16x8.mul(tc, i16x8.splat(10)))), strong);
   const delta = within(raw, limit), half = i16x8.shr_s(limit, 1), sideBeta = (beta + (beta >> 1)) >> 3;
   filterSide(at - stride, -stride, q0, q1, delta, v128.and(half, below(overSegment(dp), sideBeta)), strongLimit);
@@ -82,7 +84,11 @@ export function filterHorizontalEdge(at: usize, stride: i32, beta: i32, firstTc:
   v128.store64_lane(to + stride, rows, 1);
 }
 
-function transpose8x8(to: usize, toStride: i32, from: usize, stride: i32): void {
+function turnBlock(to: usize, toStride: i32, from: usize, stride: i32): void {
+  if (DEEP) {
+    transpose8x8(to << 1, 2 * toStride, from << 1, 2 * stride);
+    return;
+  }
   const r01 = zipRows(from, stride), r23 = zipRows(from + 2 * stride, stride);
   const r45 = zipRows(from + 4 * stride, stride), r67 = zipRows(from + 6 * stride, stride);
   const topLeft = zipLow16(r01, r23), topRight = zipHigh16(r01, r23);
@@ -93,10 +99,10 @@ function transpose8x8(to: usize, toStride: i32, from: usize, stride: i32): void 
   storeTwoRows(to + 6 * toStride, toStride, zipHigh32(topRight, bottomRight));
 }
 
-const turned = memory.data(64, 16);
+const turned = memory.data(64 << SAMPLE_SHIFT, 16) >> SAMPLE_SHIFT;
 
 /** `at` is the first column right of the edge. */
 export function filterVerticalEdge(at: usize, stride: i32, beta: i32, firstTc: i32, secondTc: i32): void {
-  transpose8x8(turned, 8, at - 4, stride);
-  if (filterHorizontalEdge(turned + 32, 8, beta, firstTc, secondTc)) transpose8x8(at - 4, stride, turned, 8);
+  turnBlock(turned, 8, at - 4, stride);
+  if (filterHorizontalEdge(turned + 32, 8, beta, firstTc, secondTc)) turnBlock(at - 4, stride, turned, 8);
 }

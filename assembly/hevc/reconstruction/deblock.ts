@@ -1,8 +1,9 @@
 // The deblocking filter (clause 8.7.2): which edges are filtered, and how strongly.
-import { MAX_QP } from "../../common/limits";
+import { MAX_QP, qpOffset } from "../../common/limits";
 import { byteAt, clip3 } from "../../common/memory";
 import { layout, Picture, sampleAt } from "../../common/picture";
 import { mvX, mvY } from "../../common/vector";
+import { clipSample, extraBits, sampleOf, setSample } from "../../sample";
 import { ctbAt, grid, mayFilterAcross } from "./ctb-grid";
 import { filterHorizontalEdge, filterVerticalEdge } from "./deblock-luma";
 import { Motion } from "./motion";
@@ -25,11 +26,11 @@ let other = changetype<SliceRecord>(0);
 /** β′ of table 8-12, which is two straight lines. */
 @inline function betaOf(qp: i32): i32 {
   const q = clip3(0, MAX_QP, qp + own.betaOffset);
-  return q < 16 ? 0 : q < 29 ? q - 10 : 2 * q - 38;
+  return (q < 16 ? 0 : q < 29 ? q - 10 : 2 * q - 38) << extraBits();
 }
 
 @inline function tcOf(qp: i32, strength: i32): i32 {
-  return strength ? byteAt(TC_TABLE, clip3(0, MAX_QP + 2, qp + 2 * (strength - 1) + own.tcOffset)) : 0;
+  return strength ? byteAt(TC_TABLE, clip3(0, MAX_QP + 2, qp + 2 * (strength - 1) + own.tcOffset)) << extraBits() : 0;
 }
 
 @inline function pictureOf(record: SliceRecord, motion: Motion, list: i32): usize {
@@ -54,10 +55,10 @@ function isAlike(p: Motion, pList: i32, q: Motion, qList: i32): bool {
 
 function filterChromaEdge(at: usize, across: i32, along: i32, tc: i32): void {
   for (let i = 0; i < 4; i++, at += along) {
-    const p0 = byteAt(at, -across), q0 = byteAt(at, 0);
-    const delta = clip3(-tc, tc, (4 * (q0 - p0) + byteAt(at, -2 * across) - byteAt(at, across) + 4) >> 3);
-    store<u8>(at - across, clip3(0, 255, p0 + delta));
-    store<u8>(at, clip3(0, 255, q0 - delta));
+    const p0 = sampleOf(at - across), q0 = sampleOf(at);
+    const delta = clip3(-tc, tc, (4 * (q0 - p0) + sampleOf(at - 2 * across) - sampleOf(at + across) + 4) >> 3);
+    setSample(at - across, clipSample(p0 + delta));
+    setSample(at, clipSample(q0 - delta));
   }
 }
 
@@ -69,7 +70,7 @@ function filterChromaEdge(at: usize, across: i32, along: i32, tc: i32): void {
   const p = unitAt(x - dx, y - dy), first = boundaryStrength(p, q, position);
   const second = boundaryStrength(unitAt(x - dx + 4 * dy, y - dy + 4 * dx), unitAt(x + 4 * dy, y + 4 * dx), position);
   if (!(first | second)) return;
-  const qp = (<i32>p.qp + <i32>q.qp + 1) >> 1, at = sampleAt(slice.work, 0, x, y);
+  const qp = ((<i32>p.qp + <i32>q.qp + 1) >> 1) - qpOffset(), at = sampleAt(slice.work, 0, x, y);
   if (vertical) filterVerticalEdge(at, stride, betaOf(qp), tcOf(qp, first), tcOf(qp, second));
   else filterHorizontalEdge(at, stride, betaOf(qp), tcOf(qp, first), tcOf(qp, second));
   if (first != INTRA_STRENGTH || position & 15) return;

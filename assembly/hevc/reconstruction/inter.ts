@@ -3,7 +3,8 @@ import { averageIntermediate } from "../../block/hevc-inter";
 import { CENTRE, displaced, interpolate, STRIP } from "../../common/interpolation";
 import { copySamples, layout, Picture, quarterPlane, subsampling } from "../../common/picture";
 import { Mv, mvOf, mvX, mvY } from "../../common/vector";
-import { clipToBytes, factorPair, storeBytes, zipHigh16, zipLow16 } from "../../simd";
+import { extraBits, storeEight } from "../../sample";
+import { factorPair, zipHigh16, zipLow16 } from "../../simd";
 import { CTB_SIZE } from "./block-sizes";
 import { PredictionUnit } from "./coding-unit";
 import { LOG2_WEIGHT_UNIT, Reference, referenceAt } from "./slice";
@@ -13,14 +14,14 @@ const strips = memory.data(2 * STRIP_BYTES, 16);
 
 /** Explicit weighting of two strips. One strip alone is weighted as a pair of itself, which gives the same. */
 function weighStrips(to: usize, stride: i32, a: usize, b: usize, first: Reference, second: Reference, plane: i32, columns: i32, height: i32): void {
-  const shift = LOG2_WEIGHT_UNIT + 7, weights = factorPair(first.weight(plane), second.weight(plane));
-  const offsets = (first.offset(plane) + second.offset(plane) + 1) << (shift - 1);
+  const shift = LOG2_WEIGHT_UNIT + 7 - extraBits(), weights = factorPair(first.weight(plane), second.weight(plane));
+  const offsets = (((first.offset(plane) + second.offset(plane)) << extraBits()) + 1) << (shift - 1);
   const start = i32x4.splat(offsets + CENTRE * (first.weight(plane) + second.weight(plane)));
   for (let y = 0; y < height; y++, to += stride) {
     const p = v128.load(a + 2 * STRIP * y), q = v128.load(b + 2 * STRIP * y);
     const low = i32x4.shr_s(i32x4.add(start, i32x4.dot_i16x8_s(zipLow16(p, q), weights)), shift);
     const high = i32x4.shr_s(i32x4.add(start, i32x4.dot_i16x8_s(zipHigh16(p, q), weights)), shift);
-    storeBytes(to, clipToBytes(i16x8.narrow_i32x4_s(low, high)), columns);
+    storeEight(to, i16x8.narrow_i32x4_s(low, high), columns);
   }
 }
 

@@ -1,19 +1,23 @@
 // The samples around an intra block, with substitutes for those that are missing (clause 8.4.4.2.2).
 import { copyVectors } from "../../common/memory";
 import { layout, sampleAt, subsampling } from "../../common/picture";
+import { extraBits, LANES, repeatedAt, SAMPLE_SHIFT, sampleOf, setSample, storeLanes } from "../../sample";
 import { hasAbove, hasLeft, isAvailable, isCtbUsable } from "./ctb-grid";
 import { slice } from "./slice";
 import { ctbMask, tools } from "./tools";
 import { unitAt } from "./units";
 
-export const NEIGHBOUR_BYTES = 4 * 32 + 32;
+export const NEIGHBOURS = 4 * 32 + 32;
 /** The corner, then twice the block's size above, then as many to the left. */
-export const neighbours = memory.data(NEIGHBOUR_BYTES, 16);
-const MID_GREY = 128;
+export const neighbours = memory.data(NEIGHBOURS << SAMPLE_SHIFT, 16) >> SAMPLE_SHIFT;
+
+@inline function midGrey(): i32 {
+  return 128 << extraBits();
+}
 
 @inline function repeat(to: usize, from: usize, count: i32): void {
-  const value = v128.load8_splat(from);
-  for (let at = 0; at < count; at += 16) v128.store(to + at, value);
+  const value = repeatedAt(from);
+  for (let at = 0; at < count; at += LANES) storeLanes(to + at, value);
 }
 
 /** Goes from the bottom left up and on to the right. A missing sample takes the one before, or else the first there is. */
@@ -23,11 +27,11 @@ function fetchOneByOne(plane: i32, x: i32, y: i32, size: i32): void {
   for (let i = -2 * size; i <= 2 * size; i++) {
     const column = x - 1 + max(0, i), row = y - 1 + max(0, -i), lumaX = column << shift, lumaY = row << shift;
     if (isAvailable(x << shift, y << shift, lumaX, lumaY) && (!tools.constrainedIntra || unitAt(lumaX, lumaY).isIntra())) {
-      const sample = load<u8>(sampleAt(slice.work, plane, column, row));
+      const sample = sampleOf(sampleAt(slice.work, plane, column, row));
       if (last < 0) repeat(neighbours, sampleAt(slice.work, plane, column, row), 4 * size + 1);
       last = sample;
     }
-    store<u8>(neighbours + (i < 0 ? 2 * size - i : i), last < 0 ? MID_GREY : last);
+    setSample(neighbours + (i < 0 ? 2 * size - i : i), last < 0 ? midGrey() : last);
   }
 }
 
@@ -40,19 +44,19 @@ export function fetchNeighbours(plane: i32, x: i32, y: i32, size: i32): void {
     return;
   }
   const at = sampleAt(slice.work, plane, x, y), above = neighbours + 1, left = above + 2 * size;
-  store<u8>(neighbours, y > 0 ? load<u8>(at - stride - i32(x > 0)) : x > 0 ? load<u8>(at - 1) : <u8>MID_GREY);
+  setSample(neighbours, y > 0 ? sampleOf(at - stride - i32(x > 0)) : x > 0 ? sampleOf(at - 1) : midGrey());
 
   // Each side is written in whole vectors, so the left one comes last.
   let count = 0;
   if (y > 0) {
     count = isAvailable(lumaX, lumaY, lumaX + lumaSize, lumaY - 1) ? min(2 * size, (layout.width >> shift) - x) : size;
-    copyVectors(above, at - stride, count);
+    copyVectors(above << SAMPLE_SHIFT, (at - stride) << SAMPLE_SHIFT, count << SAMPLE_SHIFT);
   }
   repeat(above + count, above + count - 1, 2 * size - count);
   count = 0;
   if (x > 0) {
     count = isAvailable(lumaX, lumaY, lumaX - 1, lumaY + lumaSize) ? min(2 * size, (layout.height >> shift) - y) : size;
-    for (let i = 0, from = at - 1; i < count; i++, from += stride) store<u8>(left + i, load<u8>(from));
+    for (let i = 0, from = at - 1; i < count; i++, from += stride) setSample(left + i, sampleOf(from));
   }
   repeat(left + count, count ? left + count - 1 : neighbours, 2 * size - count);
 }

@@ -1,8 +1,10 @@
 // From levels to samples: scaling (clause 8.6.3), the inverse transform, and the sum with the prediction.
 import { addResidual } from "../../block/blocks";
 import { dequantizeHevc } from "../../block/hevc-scaling";
+import { qpOffset } from "../../common/limits";
 import { byteAt, clip3 } from "../../common/memory";
 import { layout } from "../../common/picture";
+import { extraBits, sampleUnit } from "../../sample";
 import { LOG2_MIN_TB } from "./block-sizes";
 import { CodingUnit } from "./coding-unit";
 import { slice } from "./slice";
@@ -24,12 +26,17 @@ const block = memory.data(MAX_BLOCK_BYTES, 16);
 }
 
 @inline export function planeQp(qp: i32, plane: i32): i32 {
-  return plane ? mapChromaQp(clip3(0, 57, qp + chromaQpOffset(plane))) : qp;
+  return plane ? mapChromaQp(clip3(-qpOffset(), 57, qp - qpOffset() + chromaQpOffset(plane))) + qpOffset() : qp;
 }
 
 /** The quantizer's step, in 64ths. */
 @inline export function levelScale(qp: i32): i32 {
   return byteAt(LEVEL_SCALES, qp % 6) << (qp / 6);
+}
+
+/** The same in steps of 8-bit samples. */
+@inline export function stepOf(qp: i32): f32 {
+  return (<f32>levelScale(qp) / 64) * sampleUnit();
 }
 
 @inline export function transformKind(cu: CodingUnit, plane: i32, log2Size: i32, skip: bool): i32 {
@@ -48,7 +55,7 @@ const SMALLEST_AREA = 1 << (2 * LOG2_MIN_TB);
 
 /** The step's power of two comes last, since the whole product would not fit 32 bits. */
 function scaleByFactors(levels: usize, factors: usize, log2Size: i32, qp: i32): void {
-  const scale = i16x8.splat(<i16>byteAt(LEVEL_SCALES, qp % 6)), shift = log2Size + 3 - qp / 6;
+  const scale = i16x8.splat(<i16>byteAt(LEVEL_SCALES, qp % 6)), shift = log2Size + 3 + extraBits() - qp / 6;
   const down = max(0, shift), up = max(0, -shift), half = i32x4.splat((1 << down) >> 1);
   for (let i = 0; i < 1 << (2 * log2Size); i += 8) {
     const values = v128.load(levels + 2 * i), steps = i16x8.mul(v128.load8x8_u(factors + i), scale);
@@ -67,8 +74,10 @@ export function addLevels(
   const size = 1 << log2Size, stride = layout.stride, levels = cu.levelsAt(plane, z), residual = cu.bypass ? levels : block;
   if (!cu.bypass) {
     const qp = planeQp(cu.qp, plane), factors = factorsOf(cu, plane, log2Size);
+    // Doublings of the step that the shift would only undo are left out, so that products fit 32 bits.
+    const spared = min(extraBits(), qp / 6);
     if (factors) scaleByFactors(levels, factors, log2Size, qp);
-    else dequantizeHevc(levels, block, size * size, levelScale(qp), log2Size - 1);
+    else dequantizeHevc(levels, block, size * size, levelScale(qp) >> spared, log2Size - 1 + extraBits() - spared);
     inverseTransform(block, log2Size, kind);
   }
   if (size == 4) addResidual(to, stride, prediction, residual, predictionStride, 4, 4, 4);

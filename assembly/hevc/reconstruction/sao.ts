@@ -1,6 +1,7 @@
 // Sample adaptive offset (clause 8.7.3). It takes the deblocked picture to the finished one.
 import { allocate, copyVectors } from "../../common/memory";
 import { copySamples, extendPicture, layout, Picture, sampleAt, subsampling } from "../../common/picture";
+import { DEEP, extraBits, loadLanes, sampleOf, setSample, storeEight } from "../../sample";
 import { grid, mayFilterAcross, mostCtbs, neighbourBit } from "./ctb-grid";
 import { slice } from "./slice";
 import { storeMotion } from "./temporal-motion";
@@ -10,9 +11,12 @@ import { copyUnfiltered } from "./unfiltered";
 export const SAO_NONE = 0;
 export const SAO_BAND = 1;
 export const SAO_EDGE = 2;
-export const SAO_MAX_OFFSET = 7;
 export const SAO_BANDS = 32;
 export const SAO_EDGE_CLASSES = 4;
+
+@inline export function maxSaoOffset(): i32 {
+  return (8 << min(extraBits(), 2)) - 1;
+}
 
 @unmanaged export class SaoParameters {
   /** Four signed bytes. */
@@ -77,14 +81,25 @@ export function clearSao(): void {
 }
 
 @inline function signOf(a: v128, b: v128): v128 {
+  if (DEEP) return i16x8.sub(i16x8.gt_s(b, a), i16x8.gt_s(a, b));
   const larger = i8x16.max_u(a, b);
   return i8x16.sub(i8x16.eq(larger, b), i8x16.eq(larger, a));
 }
 
-/** From -2 in a valley to 2 on a peak, for 16 samples. */
+@inline function shapesOfLanes(at: usize, step: i32): v128 {
+  const here = loadLanes(at), before = signOf(here, loadLanes(at - step)), after = signOf(here, loadLanes(at + step));
+  return DEEP ? i16x8.add(before, after) : i8x16.add(before, after);
+}
+
+/** From -2 in a valley to 2 on a peak, a byte for each of 16 samples. */
 @inline export function edgeShapes(at: usize, step: i32): v128 {
-  const here = v128.load(at);
-  return i8x16.add(signOf(here, v128.load(at - step)), signOf(here, v128.load(at + step)));
+  return DEEP ? i8x16.narrow_i16x8_s(shapesOfLanes(at, step), shapesOfLanes(at + 8, step)) : shapesOfLanes(at, step);
+}
+
+/** A byte for each of 16 samples. */
+@inline function bandsOf(at: usize): v128 {
+  const shift = 3 + extraBits();
+  return DEEP ? i8x16.narrow_i16x8_u(i16x8.shr_u(loadLanes(at), shift), i16x8.shr_u(loadLanes(at + 8), shift)) : i8x16.shr_u(loadLanes(at), shift);
 }
 
 @inline function offsetRows(to: usize, from: usize, width: i32, height: i32, sao: SaoParameters, edge: bool): void {
@@ -94,9 +109,14 @@ export function clearSao(): void {
   const start = i8x16.splat(<i8>(edge ? -2 : <i32>sao.position)), lastBand = i8x16.splat(<i8>(SAO_BANDS - 1));
   for (let y = 0; y < height; y++, to += layout.stride, from += layout.stride) {
     for (let x = 0; x < width; x += 16) {
-      const samples = v128.load(from + x), kinds = edge ? edgeShapes(from + x, step) : i8x16.shr_u(samples, 3);
+      const samples = loadLanes(from + x), kinds = edge ? edgeShapes(from + x, step) : bandsOf(from + x);
       const offset = i8x16.swizzle(table, v128.and(i8x16.sub(kinds, start), lastBand));
-      v128.store(to + x, v128.xor(i8x16.add_sat_s(v128.xor(samples, top), offset), top));
+      if (DEEP) {
+        storeEight(to + x, i16x8.add(samples, i16x8.extend_low_i8x16_s(offset)), 8);
+        storeEight(to + x + 8, i16x8.add(loadLanes(from + x + 8), i16x8.extend_high_i8x16_s(offset)), 8);
+      } else {
+        v128.store(to + x, v128.xor(i8x16.add_sat_s(v128.xor(samples, top), offset), top));
+      }
     }
   }
 }
@@ -112,7 +132,7 @@ function restoreBorder(to: usize, from: usize, width: i32, height: i32, edgeClas
   for (let y = 0; y < height; y++, to += layout.stride, from += layout.stride) {
     for (let x = 0; x < width; x += y == 0 || y == height - 1 ? 1 : width - 1) {
       const ahead = neighbourBit(sideOf(x + dx, width), sideOf(y + dy, height));
-      if (closed & (ahead | neighbourBit(sideOf(x - dx, width), sideOf(y - dy, height)))) store<u8>(to + x, load<u8>(from + x));
+      if (closed & (ahead | neighbourBit(sideOf(x - dx, width), sideOf(y - dy, height)))) setSample(to + x, sampleOf(from + x));
     }
   }
 }

@@ -1,4 +1,5 @@
 // What the slice header says about the slice in hand, and what is kept of it for the loop filters.
+import { qpOffset } from "../../common/limits";
 import { allocate, intAt, setInt } from "../../common/memory";
 import { Picture } from "../../common/picture";
 
@@ -8,6 +9,7 @@ export const MAX_REFERENCES = 16;
 
 @unmanaged class Slice {
   type: i32;
+  /** This and all QPs of blocks are Qp′, which has QpBdOffset added, and so is never negative. */
   qp: i32;
   /** On top of the picture parameter set's. */
   cbQpOffset: i32;
@@ -96,7 +98,7 @@ export function beginSlice(type: i32, qp: i32, cbQpOffset: i32, crQpOffset: i32,
   if (!slice.record.next) slice.record.next = newRecord(slice.record.number + 1);
   slice.record = changetype<SliceRecord>(slice.record.next);
   slice.type = type;
-  slice.qp = qp;
+  slice.qp = qp + qpOffset();
   slice.cbQpOffset = cbQpOffset;
   slice.crQpOffset = crQpOffset;
   slice.cabacInit = cabacInit;

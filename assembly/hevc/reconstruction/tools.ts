@@ -10,6 +10,8 @@
   intraTransformDepth: i32;
   asymmetricParts: bool;
   strongSmoothing: bool;
+  /** 4:0:0, whose syntax has no chroma. */
+  monochrome: bool;
 
   /** The largest is 0 without PCM. */
   log2MinPcm: i32;
@@ -36,7 +38,7 @@ export const tools = changetype<Tools>(memory.data(offsetof<Tools>(), 16));
 
 export function setSequenceTools(
   log2Ctb: i32, log2MinCb: i32, log2MaxTb: i32, log2MinTb: i32, interTransformDepth: i32, intraTransformDepth: i32,
-  asymmetricParts: bool, strongSmoothing: bool,
+  asymmetricParts: bool, strongSmoothing: bool, monochrome: bool,
 ): void {
   tools.log2Ctb = log2Ctb;
   tools.log2MinCb = log2MinCb;
@@ -46,6 +48,7 @@ export function setSequenceTools(
   tools.intraTransformDepth = intraTransformDepth;
   tools.asymmetricParts = asymmetricParts;
   tools.strongSmoothing = strongSmoothing;
+  tools.monochrome = monochrome;
 }
 
 export function setPcm(log2Min: i32, log2Max: i32, lumaBits: i32, chromaBits: i32, unfiltered: bool): void {

@@ -1,4 +1,5 @@
 // The inverse transforms (clause 8.6.4.2), eight columns at a time. Rows and columns of zeros cost nothing.
+import { extraBits } from "../../sample";
 import { shorts, transpose8x8 } from "../../simd";
 import {
   addProduct, INVERSE_4, matrix4x4, MAX_BLOCK_BYTES, narrowed, oddMatrix, pass4x4, SKIP_SHIFT, storePair, TRANSFORM_SKIP,
@@ -6,7 +7,9 @@ import {
 } from "./transform-matrices";
 
 const FIRST_SHIFT = 7;
-const SECOND_SHIFT = 12;
+@inline function secondShift(): i32 {
+  return 12 - extraBits();
+}
 const between = memory.data(MAX_BLOCK_BYTES, 16);
 const transposedMatrix = memory.data(32, 16);
 const pairs = memory.data(16 * 16, 16);
@@ -76,23 +79,23 @@ function inverseLarge(block: usize, size: i32): void {
   }
   for (let at = 2 * size * columns; at < 2 * size * size; at += 16) v128.store(between + at, i32x4.splat(0));
   largePass(between, block, size, rows, columns, FIRST_SHIFT);
-  largePass(block, between, size, columns, size, SECOND_SHIFT);
+  largePass(block, between, size, columns, size, secondShift());
 }
 
 /** In place. */
 export function inverseTransform(block: usize, log2Size: i32, kind: i32): void {
   if (kind == TRANSFORM_SKIP) {
-    const rounding = shorts(1 << (15 - SKIP_SHIFT), 0);
+    const rounding = shorts(1 << (15 - SKIP_SHIFT + extraBits()), 0);
     for (let at = 0; at < 32; at += 16) v128.store(block + at, i16x8.q15mulr_sat_s(v128.load(block + at), rounding));
   } else if (log2Size == 2) {
     transpose4x4(matrix4x4(kind), transposedMatrix);
     transpose4x4(block, block);
     pass4x4(block, block, FIRST_SHIFT, transposedMatrix);
-    pass4x4(block, block, SECOND_SHIFT, transposedMatrix);
+    pass4x4(block, block, secondShift(), transposedMatrix);
     transpose4x4(block, block);
   } else if (log2Size == 3) {
     pass8(between, block, FIRST_SHIFT);
-    pass8(block, between, SECOND_SHIFT);
+    pass8(block, between, secondShift());
   } else {
     inverseLarge(block, 1 << log2Size);
   }

@@ -65,7 +65,7 @@ function codeIntraModes(cu: CodingUnit): void {
     if ((probable >> part) & 1) cu.setLumaMode(part, candidateMode(candidates, codeUnary(candidateIndex(candidates, mode), 2, 0, 0)));
     else cu.setLumaMode(part, codeRemainingMode(candidates, mode));
   }
-  const own = codeFlag(INTRA_CHROMA_PRED_MODE, cu.chromaChoice != CHROMA_FROM_LUMA);
+  const own = !tools.monochrome && codeFlag(INTRA_CHROMA_PRED_MODE, cu.chromaChoice != CHROMA_FROM_LUMA);
   cu.chromaChoice = <u8>(own ? codeBypass(cu.chromaChoice, 2) : CHROMA_FROM_LUMA);
 }
 
@@ -94,6 +94,6 @@ export function codePrediction(cu: CodingUnit): void {
 /** The unit's QP becomes the one that a decoder derives. */
 export function codeCodingUnit(cu: CodingUnit): void {
   codePrediction(cu);
-  if (cu.hasResidual) codeTransformTree(cu, 0, cu.log2Size, CHROMA_CODED);
+  if (cu.hasResidual) codeTransformTree(cu, 0, cu.log2Size, tools.monochrome ? 0 : CHROMA_CODED);
   cu.qp = quantizer.previousQp = quantizer.qp;
 }

@@ -1,5 +1,6 @@
 // The context variables (clause 9.3.2.2), and with them all else that one coding unit's syntax leaves for the next.
 import { contexts, initializeContext } from "../../common/cabac/probabilities";
+import { qpOffset } from "../../common/limits";
 import { byteAt, copyVectors } from "../../common/memory";
 import { slice, SLICE_B, SLICE_I } from "../reconstruction/slice";
 
@@ -89,7 +90,7 @@ export function initializeContexts(): void {
   for (let i = 0; i < CONTEXT_COUNT; i++) {
     const value = byteAt(INIT_VALUES, initType * CONTEXT_COUNT + i);
     const slope = (value >> 4) * 5 - 45, offset = ((value & 15) << 3) - 16;
-    initializeContext(i, slope, offset, slice.qp);
+    initializeContext(i, slope, offset, max(0, slice.qp - qpOffset()));
   }
   quantizer.previousQp = <u8>slice.qp;
 }

@@ -1,7 +1,7 @@
 // pcm_flag and pcm_sample (clause 7.3.8.7), which are only ever read.
 import { decodeTerminate, restartDecoder, takeBytes } from "../../common/cabac/arithmetic-decoder";
-import { byteAt } from "../../common/memory";
 import { layout, sampleAt, subsampling } from "../../common/picture";
+import { extraBits, setSample } from "../../sample";
 import { CodingUnit, INTRA_DC } from "../reconstruction/coding-unit";
 import { slice } from "../reconstruction/slice";
 import { tools } from "../reconstruction/tools";
@@ -10,8 +10,8 @@ import { tools } from "../reconstruction/tools";
 function readSamples(from: usize, to: usize, size: i32, bits: i32): usize {
   for (let y = 0, used = 0; y < size; y++, to += layout.stride) {
     for (let x = 0; x < size; x++, used += bits) {
-      const window = (byteAt(from, used >> 3) << 8) | byteAt(from, (used >> 3) + 1);
-      store<u8>(to + x, ((window >> (16 - bits - (used & 7))) & ((1 << bits) - 1)) << (8 - bits));
+      const window = bswap(load<u32>(from + (used >> 3))) << (used & 7);
+      setSample(to + x, (window >>> (32 - bits)) << (8 + extraBits() - bits));
     }
   }
   return from + ((size * size * bits) >> 3);
@@ -21,7 +21,7 @@ function readSamples(from: usize, to: usize, size: i32, bits: i32): usize {
 export function readPcm(cu: CodingUnit): bool {
   if (cu.log2Size > tools.log2MaxPcm || cu.log2Size < tools.log2MinPcm || !decodeTerminate()) return false;
   const size = 1 << cu.log2Size;
-  let from = takeBytes((size * size * (2 * tools.pcmLumaBits + tools.pcmChromaBits)) >> 4);
+  let from = takeBytes((size * size * (2 * tools.pcmLumaBits + (tools.monochrome ? 0 : tools.pcmChromaBits))) >> 4);
   for (let plane = 0; from && plane < layout.planes; plane++) {
     const shift = subsampling(plane), to = sampleAt(slice.work, plane, cu.x >> shift, cu.y >> shift);
     from = readSamples(from, to, size >> shift, plane ? tools.pcmChromaBits : tools.pcmLumaBits);

@@ -1,7 +1,7 @@
 // The sample adaptive offset of a coding tree block (clause 7.3.8.3).
 import { codeBypass, codeBypassFlag, codeFlag, codeUnary } from "../../common/cabac/bins";
 import { grid, isCtbUsable } from "../reconstruction/ctb-grid";
-import { SAO_BAND, SAO_EDGE, SAO_MAX_OFFSET, SAO_MERGE_LEFT, SAO_MERGE_UP, SAO_NONE, saoAt, SaoCtb } from "../reconstruction/sao";
+import { SAO_BAND, SAO_EDGE, maxSaoOffset, SAO_MERGE_LEFT, SAO_MERGE_UP, SAO_NONE, saoAt, SaoCtb } from "../reconstruction/sao";
 import { slice } from "../reconstruction/slice";
 import { SAO_MERGE_FLAG, SAO_TYPE_IDX } from "./contexts";
 
@@ -14,7 +14,7 @@ function codeSaoPlane(ctb: SaoCtb, plane: i32): void {
   sao.type = plane == 2 ? cb.type : <u8>codeUnary(sao.type, SAO_EDGE, SAO_TYPE_IDX, 1);
   if (sao.type == SAO_NONE) return;
   let magnitudes = 0;
-  for (let i = 0; i < 4; i++) magnitudes |= codeUnary(abs(sao.offset(i)), SAO_MAX_OFFSET, 0, 0) << (8 * i);
+  for (let i = 0; i < 4; i++) magnitudes |= codeUnary(abs(sao.offset(i)), maxSaoOffset(), 0, 0) << (8 * i);
   for (let i = 0; i < 4; i++) {
     const magnitude = (magnitudes >> (8 * i)) & 255;
     const negative = sao.type == SAO_EDGE ? i >= 2 : magnitude > 0 && codeBypassFlag(sao.offset(i) < 0);

@@ -1,7 +1,7 @@
 // transform_tree and transform_unit (clauses 7.3.8.8 and 7.3.8.10), with the QP of quantization groups (clause 8.6.1).
 import { markDamaged } from "../../common/cabac/arithmetic-decoder";
 import { codeBypassFlag, codeExpGolomb, codeFlag, isReading } from "../../common/cabac/bins";
-import { MAX_QP } from "../../common/limits";
+import { MAX_QP, qpOffset } from "../../common/limits";
 import { LOG2_MAX_TB, LOG2_MIN_TB } from "../reconstruction/block-sizes";
 import {
   codedFlag, CodingUnit, flagsWithin, log2OfBlock, PART_2Nx2N, PART_NxN, skipFlag, unitsIn,
@@ -13,7 +13,6 @@ import { readResidual } from "./residual-reader";
 import { writeResidual } from "./residual-writer";
 import { scanOf } from "./scans";
 
-const QP_COUNT = MAX_QP + 1;
 const QP_DELTA_PREFIX_LIMIT = 5;
 
 /** Predicts the QP of the group that begins at (x, y), from its neighbours in the same coding tree block. */
@@ -26,14 +25,15 @@ export function beginQuantizationGroup(x: i32, y: i32): void {
 }
 
 function codeQpDelta(qp: i32): void {
+  const range = MAX_QP + 1 + qpOffset();
   // QP wraps around, so any difference can be brought into the range of the delta.
-  const wanted = ((qp - quantizer.qp + QP_COUNT + QP_COUNT / 2) % QP_COUNT) - QP_COUNT / 2;
+  const wanted = ((qp - quantizer.qp + range + range / 2) % range) - range / 2;
   let magnitude = 0;
   while (magnitude < QP_DELTA_PREFIX_LIMIT && codeFlag(CU_QP_DELTA_ABS + i32(magnitude > 0), magnitude < abs(wanted))) magnitude++;
   if (magnitude == QP_DELTA_PREFIX_LIMIT) magnitude += codeExpGolomb(abs(wanted) - magnitude, 0);
   const delta = magnitude && codeBypassFlag(wanted < 0) ? -magnitude : magnitude;
-  if (delta < -QP_COUNT / 2 || delta >= QP_COUNT / 2) markDamaged();
-  else quantizer.qp = <u8>((delta + quantizer.qp + QP_COUNT) % QP_COUNT);
+  if (delta < -range / 2 || delta >= range / 2) markDamaged();
+  else quantizer.qp = <u8>((delta + quantizer.qp + range) % range);
   quantizer.deltaCoded = true;
 }
 

@@ -50,11 +50,11 @@ function searchChroma(): f32 {
   for (let mode = 0; mode < WHOLE_MODES; mode++) {
     if (!isWholeModeAllowed(asLumaMode(mode))) continue;
     predictChromaPlanes(mode);
-    let error = 0;
+    let error: f32 = 0;
     for (let plane = 1; plane < layout.planes; plane++) {
       error += transformedError(sourceOf(plane), SOURCE_STRIDE, planeIn(trialCanvas, plane), RECON_STRIDE, QUADRANT, QUADRANT);
     }
-    const cost = <f32>error * sqrt<f32>(objective.chromaWeight) + rough.bitCost * <f32>min(mode, 2);
+    const cost = error * sqrt<f32>(objective.chromaWeight) + rough.bitCost * <f32>min(mode, 2);
     if (cost >= least) continue;
     least = cost;
     trial.chromaMode = <u8>mode;

@@ -24,10 +24,10 @@ export function allocateInterpolation(): void {
 export function newReference(): Reference {
   const reference = changetype<Reference>(allocate(offsetof<Reference>()));
   reference.phases = newPhases();
-  reference.across = reference.phases + layout.planeBytes;
-  reference.down = reference.across + layout.planeBytes;
-  reference.centre = reference.down + layout.planeBytes;
-  if (layout.planes > 1) reference.chroma = allocate(layout.planeBytes >> 1) + (MARGIN >> 1) * layout.stride + MARGIN;
+  reference.across = reference.phases + layout.planeSamples;
+  reference.down = reference.across + layout.planeSamples;
+  reference.centre = reference.down + layout.planeSamples;
+  if (layout.planes > 1) reference.chroma = allocate(layout.planeSamples >> 1) + (MARGIN >> 1) * layout.stride + MARGIN;
   return reference;
 }
 
@@ -39,7 +39,7 @@ export function prepareReference(reference: Reference, picture: Picture): void {
     reference.across + corner, reference.down + corner, reference.centre + corner, picture.luma + corner, stride,
     layout.width + 2 * PHASE_REACH, layout.height + 2 * PHASE_REACH, rowSums,
   );
-  for (let phase = 1; phase < PHASES; phase++) extendPhase(reference.phases + phase * layout.planeBytes);
+  for (let phase = 1; phase < PHASES; phase++) extendPhase(reference.phases + phase * layout.planeSamples);
   if (layout.planes == 1) return;
   const margin = MARGIN >> 1, top = -margin * stride;
   interleavePlanes(

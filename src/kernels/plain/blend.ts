@@ -1,6 +1,6 @@
 // From warped references to the finished view. Weights and "doubt" run from 0 to 64.
-import { clamp, distance, least, most, sampleAt, scaleQ15 } from './arithmetic.js';
-import { byteAt, type int, quotient, type real, setByte } from './machine.js';
+import { byteNear, clamp, clipSample, distance, least, most, sampleNear, scaleQ15 } from './arithmetic.js';
+import { byteAt, extraBits, type int, quotient, type real, sampleOf, setByte, setSample } from './machine.js';
 import { AGREEMENT, DOUBT_FROM, EDGE_SOFTNESS, FULL_DOUBT, OBJECT_EDGE, SAME_SURFACE } from './tuning.js';
 
 /** Samples (up to 3) before the next hole on `side`. Background just beside a hole may carry foreground colour. */
@@ -31,20 +31,21 @@ export function blend(
 ): void {
   for (let row = 0; row < height * stride; row += stride) {
     for (let x = 0; x < width; x++) {
-      const a = byteAt(samplesA + row + x);
-      const b = byteAt(samplesB + row + x);
+      const a = sampleOf(samplesA + row + x);
+      const b = sampleOf(samplesB + row + x);
       const nearA = byteAt(nearnessA + row + x);
       const nearB = byteAt(nearnessB + row + x);
       let weight = byteAt(
         weights + 4 * trust(nearnessA + row, x, sideA, width) + trust(nearnessB + row, x, sideB, width),
       );
-      const pull = 16 * clamp(distance(nearA, nearB) - AGREEMENT, 0, 32) * least(distance(a, b), 63);
+      const gap = distance(a, b) >> extraBits();
+      const pull = 16 * clamp(distance(nearA, nearB) - AGREEMENT, 0, 32) * least(gap, 63);
       weight += scaleQ15((nearA > nearB ? 64 : 0) - weight, pull);
       if (nearA === 0) weight = 0;
       if (nearB === 0) weight = 64;
-      setByte(samples + row + x, b + scaleQ15(a - b, weight << 9));
+      setSample(samples + row + x, b + scaleQ15(a - b, weight << 9));
       setByte(nearness + row + x, nearB + scaleQ15(nearA - nearB, weight << 9));
-      setByte(doubt + row + x, nearA > 0 && nearB > 0 ? 2 * clamp(distance(a, b) - DOUBT_FROM, 0, 32) : 0);
+      setByte(doubt + row + x, nearA > 0 && nearB > 0 ? 2 * clamp(gap - DOUBT_FROM, 0, 32) : 0);
     }
   }
 }
@@ -71,12 +72,15 @@ export function fillHoles(
       const right = row + (end < width ? end : start - 1);
       const nearLeft = length < width ? byteAt(nearness + left) : 1;
       const nearRight = length < width ? byteAt(nearness + right) : 1;
-      const first = byteAt(samples + (nearLeft > nearRight + SAME_SURFACE ? right : left));
-      const last = byteAt(samples + (nearRight > nearLeft + SAME_SURFACE ? left : right));
+      const first = sampleOf(samples + (nearLeft > nearRight + SAME_SURFACE ? right : left));
+      const last = sampleOf(samples + (nearRight > nearLeft + SAME_SURFACE ? left : right));
       for (let i = 1; i <= length; i++) {
         const at = row + start + i - 1;
         const between = quotient(first * (length + 1 - i) + last * i + ((length + 1) >> 1), length + 1);
-        setByte(samples + at, length < width ? between : row > 0 ? byteAt(samples + at - stride) : 128);
+        setSample(
+          samples + at,
+          length < width ? between : row > 0 ? sampleOf(samples + at - stride) : 128 << extraBits(),
+        );
         setByte(nearness + at, least(nearLeft, nearRight));
         const fromLeft = start > 0 && nearLeft <= nearRight + SAME_SURFACE ? i : marks;
         const fromRight = end < width && nearRight <= nearLeft + SAME_SURFACE ? length + 1 - i : marks;
@@ -104,30 +108,49 @@ export function soften(
   let error: real = 0;
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
-      const own = byteAt(samples + y * stride + x);
+      const own = sampleOf(samples + y * stride + x);
       const near = byteAt(nearness + y * stride + x);
       const beside =
-        sampleAt(doubt, x - 1, y, width, height, stride) + sampleAt(doubt, x + 1, y, width, height, stride);
+        byteNear(doubt, x - 1, y, width, height, stride) + byteNear(doubt, x + 1, y, width, height, stride);
       const unsure = most(byteAt(doubt + y * stride + x), (beside + 1) >> 1);
       let change = 0;
       for (let dy = 0; dy <= 1; dy++) {
         const dx = 1 - dy;
         const step = most(
-          distance(near, sampleAt(nearness, x - dx, y - dy, width, height, stride)),
-          distance(near, sampleAt(nearness, x + dx, y + dy, width, height, stride)),
+          distance(near, byteNear(nearness, x - dx, y - dy, width, height, stride)),
+          distance(near, byteNear(nearness, x + dx, y + dy, width, height, stride)),
         );
-        const before = sampleAt(samples, x - dx, y - dy, width, height, stride);
-        const after = sampleAt(samples, x + dx, y + dy, width, height, stride);
+        const before = sampleNear(samples, x - dx, y - dy, width, height, stride);
+        const after = sampleNear(samples, x + dx, y + dy, width, height, stride);
         change += scaleQ15(4 * (before + after - 2 * own), most(unsure, step > OBJECT_EDGE ? EDGE_SOFTNESS : 0) << 8);
       }
-      const value = clamp(own + ((change + 4) >> 3), 0, 255);
+      const value = clipSample(own + ((change + 4) >> 3));
       if (truth) {
-        const gap = value - byteAt(truth + y * width + x);
+        const gap = value - sampleOf(truth + y * width + x);
         error += gap * gap;
       } else {
-        setByte(to + y * width + x, value);
+        setSample(to + y * width + x, value);
       }
     }
   }
   return error;
+}
+
+/** `knownA` and `knownB` are warped masks. A sample that is dark there becomes a hole if the other reference has a sound one. */
+export function preferKnown(
+  knownA: int,
+  nearnessA: int,
+  knownB: int,
+  nearnessB: int,
+  width: int,
+  height: int,
+  stride: int,
+): void {
+  for (let y = 0; y < height; y++) {
+    for (let at = y * stride; at < y * stride + width; at++) {
+      const soundA = sampleOf(knownA + at) >> extraBits() >= 128 && byteAt(nearnessA + at) > 0;
+      const soundB = sampleOf(knownB + at) >> extraBits() >= 128 && byteAt(nearnessB + at) > 0;
+      if (soundA !== soundB) setByte((soundA ? nearnessB : nearnessA) + at, 0);
+    }
+  }
 }

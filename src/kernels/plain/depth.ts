@@ -1,6 +1,6 @@
 // Averaging across an edge of depth would invent a surface between two objects, so these filters never do.
-import { distance, least, most, sampleAt } from './arithmetic.js';
-import { byteAt, type int, setByte, shortAt } from './machine.js';
+import { distance, least, most, sampleNear } from './arithmetic.js';
+import { extraBits, type int, sampleOf, setSample, shortAt } from './machine.js';
 import { DEPTH_EDGE } from './tuning.js';
 
 // `columns` and `rows` have three lists of 16 bits, each with an entry for every output sample along that side:
@@ -22,17 +22,17 @@ export function reduceDepth(
     for (let x = 0; x < toWidth; x++) {
       const left = shortAt(columns + 2 * x);
       const right = shortAt(columns + 2 * (toWidth + x));
-      const a = byteAt(upper + left);
-      const b = byteAt(lower + left);
-      const c = byteAt(upper + right);
-      const d = byteAt(lower + right);
-      setByte(to + y * toWidth + x, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
+      const a = sampleOf(upper + left);
+      const b = sampleOf(lower + left);
+      const c = sampleOf(upper + right);
+      const d = sampleOf(lower + right);
+      setSample(to + y * toWidth + x, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
     }
   }
 }
 
 function apart(a: int, b: int): boolean {
-  return distance(a, b) > DEPTH_EDGE;
+  return distance(a, b) > DEPTH_EDGE << extraBits();
 }
 
 /** Bilinear within a surface. A corner that another surface surrounds goes to it, which smooths slanted edges. */
@@ -53,16 +53,16 @@ export function enlargeDepth(
       const ownColumn = shortAt(columns + 2 * x);
       const otherColumn = shortAt(columns + 2 * (toWidth + x));
       const across = shortAt(columns + 2 * (2 * toWidth + x));
-      const own = byteAt(ownRow + ownColumn);
-      const beside = byteAt(ownRow + otherColumn);
-      const over = byteAt(otherRow + ownColumn);
-      const diagonal = byteAt(otherRow + otherColumn);
+      const own = sampleOf(ownRow + ownColumn);
+      const beside = sampleOf(ownRow + otherColumn);
+      const over = sampleOf(otherRow + ownColumn);
+      const diagonal = sampleOf(otherRow + otherColumn);
       const upper = (16 - across) * own + across * (apart(own, beside) ? own : beside);
       const lower = (16 - across) * (apart(own, over) ? own : over) + across * (apart(own, diagonal) ? own : diagonal);
       const smooth = ((16 - down) * upper + down * lower + 128) >> 8;
       const surrounded = apart(own, beside) && apart(own, over) && apart(own, diagonal) && !apart(beside, over);
       const corner = surrounded && across + down >= 8;
-      setByte(to + y * toWidth + x, corner ? (beside + over + 1) >> 1 : smooth);
+      setSample(to + y * toWidth + x, corner ? (beside + over + 1) >> 1 : smooth);
     }
   }
 }
@@ -73,10 +73,10 @@ export function dilateDepth(from: int, width: int, height: int, to: int, across:
     for (let x = 0; x < width; x++) {
       let nearest = 0;
       for (let k = -1; k <= 1; k++) {
-        nearest = most(nearest, sampleAt(from, x + k * across, y, width, height, width));
-        nearest = most(nearest, sampleAt(from, x, y + k * down, width, height, width));
+        nearest = most(nearest, sampleNear(from, x + k * across, y, width, height, width));
+        nearest = most(nearest, sampleNear(from, x, y + k * down, width, height, width));
       }
-      setByte(to + y * width + x, nearest);
+      setSample(to + y * width + x, nearest);
     }
   }
 }
@@ -86,11 +86,11 @@ export function halveDepth(from: int, width: int, height: int, to: int, _rows: i
   let out = to;
   for (let y = 0; y < height; y += 2) {
     for (let x = 0; x < width; x += 2) {
-      const a = sampleAt(from, x, y, width, height, width);
-      const b = sampleAt(from, x, y + 1, width, height, width);
-      const c = sampleAt(from, x + 1, y, width, height, width);
-      const d = sampleAt(from, x + 1, y + 1, width, height, width);
-      setByte(out++, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
+      const a = sampleNear(from, x, y, width, height, width);
+      const b = sampleNear(from, x, y + 1, width, height, width);
+      const c = sampleNear(from, x + 1, y, width, height, width);
+      const d = sampleNear(from, x + 1, y + 1, width, height, width);
+      setSample(out++, most(least(most(a, b), most(c, d)), most(least(a, b), least(c, d))));
     }
   }
 }

@@ -1,11 +1,23 @@
 // The guided filter: a weighted sum of features of a picture, and of its differences from another view. Planes have
-// 16-bit samples in eighths of a level. Stored files depend on every bit of the features and of `addDetail`.
-import { clamp, distance } from './arithmetic.js';
-import { addToDouble, byteAt, type int, intAt, setByte, setInt, setShort, shortAt } from './machine.js';
+// 16-bit samples in eighths of an 8-bit level. Stored files depend on every bit of the features and of `addDetail`.
+import { clamp, clipSample, distance } from './arithmetic.js';
+import {
+  addToDouble,
+  byteAt,
+  extraBits,
+  type int,
+  intAt,
+  sampleOf,
+  setInt,
+  setSample,
+  setShort,
+  shortAt,
+} from './machine.js';
 
 /** `count` is a multiple of 8. If `minus` is not 0, it is a plane that is subtracted. */
 export function widenSamples(from: int, minus: int, to: int, count: int): void {
-  for (let i = 0; i < count; i++) setShort(to + 2 * i, 8 * (byteAt(from + i) - (minus ? byteAt(minus + i) : 0)));
+  for (let i = 0; i < count; i++)
+    setShort(to + 2 * i, (8 >> extraBits()) * (sampleOf(from + i) - (minus ? sampleOf(minus + i) : 0)));
 }
 
 function smoothAt(at: int, step: int): int {
@@ -110,7 +122,7 @@ export function gatherDetail(
     for (let i = 0; i < 32; i++) {
       const place = (4 * ((block - column) / columns) + (i >> 3)) * stride + 8 * column + (i & 7);
       for (let k = 0; k < features; k++) setInt(values + 4 * k, feature(k, planes + 2 * place, apart, stride));
-      setInt(values + 4 * features, 8 * byteAt(original + place) - shortAt(planes + 2 * place));
+      setInt(values + 4 * features, (8 >> extraBits()) * sampleOf(original + place) - shortAt(planes + 2 * place));
       for (let k = 0; k <= features; k++) {
         for (let j = 0; j <= k; j++)
           addToDouble(square + 8 * (k * side + j), intAt(values + 4 * k) * intAt(values + 4 * j));
@@ -136,9 +148,9 @@ export function addDetail(
     for (let x = 0; x < 8 * columns; x++) {
       const own = weights + 2 * MOST_FEATURES * byteAt(classes + (y >> 2) * columns + (x >> 3));
       const at = planes + 2 * (y * stride + x);
-      let sum = 256 * shortAt(at) + 1024;
+      let sum = 256 * shortAt(at) + (1024 >> extraBits());
       for (let k = 0; k < features; k++) sum += shortAt(own + 2 * k) * feature(k, at, apart, stride);
-      setByte(to + y * stride + x, clamp(sum >> 11, 0, 255));
+      setSample(to + y * stride + x, clipSample(sum >> (11 - extraBits())));
     }
   }
 }

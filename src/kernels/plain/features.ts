@@ -1,4 +1,4 @@
-import { clamp, distance, least, sampleAt } from './arithmetic.js';
+import { byteNear, clamp, distance, least } from './arithmetic.js';
 import { byteAt, type int, quotient, setByte } from './machine.js';
 import { RECORD_BYTES, RECORD_LUMA, RECORD_MARK, RECORD_SLOPES } from './matching.js';
 
@@ -25,7 +25,7 @@ export function describePixels(
       for (let reach = 1; reach <= 2; reach++) {
         let bits = 0;
         for (let k = 0; k < 9; k++) {
-          const other = sampleAt(
+          const other = byteNear(
             luma,
             x + reach * ((k % 3) - 1),
             y + reach * (quotient(k, 3) - 1),
@@ -42,8 +42,8 @@ export function describePixels(
       setByte(record + RECORD_LUMA + 2, byteAt(red + at));
       for (let dy = 0; dy <= 1; dy++) {
         const slope =
-          sampleAt(luma, x + 1 - dy, y + dy, width, height, width) -
-          sampleAt(luma, x - 1 + dy, y - dy, width, height, width);
+          byteNear(luma, x + 1 - dy, y + dy, width, height, width) -
+          byteNear(luma, x - 1 + dy, y - dy, width, height, width);
         setByte(record + RECORD_SLOPES + dy, clamp(128 + slope, 0, 255));
       }
       setByte(record + RECORD_MARK, byteAt(marks + at));

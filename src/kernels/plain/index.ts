@@ -1,6 +1,6 @@
 export { chooseLevels } from './aggregate.js';
 export { blockCosts, overlapBlocks } from './alignment.js';
-export { blend, fillHoles, soften } from './blend.js';
+export { blend, fillHoles, preferKnown, soften } from './blend.js';
 export { dilateDepth, enlargeDepth, halveDepth, reduceDepth } from './depth.js';
 export { addDetail, gatherDetail, measureBlocks, smoothSamples, widenSamples } from './detail.js';
 export { describePixels, edgeCosts } from './features.js';
@@ -11,6 +11,7 @@ export { linearPhases, quarterPhases } from './phases.js';
 export { fetchProjected, projectDepth } from './project.js';
 export { squaredError } from './psnr.js';
 export { resample } from './resample.js';
+export { rescale } from './rescale.js';
 export { mixEyes, toRgba } from './rgba.js';
 export { spreadBackground } from './spread.js';
 export { warpRectified } from './warp.js';

@@ -1,5 +1,5 @@
-import { clamp, distance, sampleAt } from './arithmetic.js';
-import { type int, setByte } from './machine.js';
+import { clipSample, distance, sampleNear } from './arithmetic.js';
+import { type int, setSample } from './machine.js';
 
 /** HEVC's luma filters at -1/4, 0, +1/4 and +1/2 of a sample, over the samples -3 to +4. */
 // biome-ignore format: a table
@@ -16,8 +16,8 @@ export function quarterPhases(from: int, width: int, height: int, phases: int, s
     for (let phase = 0; phase < 4; phase++) {
       for (let x = 0; x < width; x++) {
         let sum = 32;
-        for (let k = 0; k < 8; k++) sum += TAPS[8 * phase + k] * sampleAt(from, x + k - 3, y, width, height, width);
-        setByte(phases + (4 * (y + 1) + phase) * stride + x, clamp(sum >> 6, 0, 255));
+        for (let k = 0; k < 8; k++) sum += TAPS[8 * phase + k] * sampleNear(from, x + k - 3, y, width, height, width);
+        setSample(phases + (4 * (y + 1) + phase) * stride + x, clipSample(sum >> 6));
       }
     }
   }
@@ -29,9 +29,9 @@ export function linearPhases(from: int, width: int, height: int, phases: int, st
     for (let phase = 0; phase < 4; phase++) {
       const share = distance(phase, 1);
       for (let x = 0; x < width; x++) {
-        const own = sampleAt(from, x, y, width, height, width);
-        const other = sampleAt(from, phase > 0 ? x + 1 : x - 1, y, width, height, width);
-        setByte(phases + (4 * (y + 1) + phase) * stride + x, ((4 - share) * own + share * other + 2) >> 2);
+        const own = sampleNear(from, x, y, width, height, width);
+        const other = sampleNear(from, phase > 0 ? x + 1 : x - 1, y, width, height, width);
+        setSample(phases + (4 * (y + 1) + phase) * stride + x, ((4 - share) * own + share * other + 2) >> 2);
       }
     }
   }

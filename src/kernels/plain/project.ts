@@ -1,8 +1,19 @@
 // Depth is carried forward into the target view, and samples are then fetched backward along it.
 // `projection` is a 3×4 float matrix on (x, y, 1, inverse depth), and a fourth row that each function explains.
 // `buffer` holds the target's inverse depth, 0 for a hole, inside a border one sample wide.
-import { clamp } from './arithmetic.js';
-import { byteAt, floatAt, type int, type real, setByte, setFloat, single, truncate } from './machine.js';
+import { clamp, clipSample } from './arithmetic.js';
+import {
+  floatAt,
+  type int,
+  isDeep,
+  type real,
+  sampleOf,
+  setByte,
+  setFloat,
+  setSample,
+  single,
+  truncate,
+} from './machine.js';
 
 /** Cubic taps for the four vertical phases. */
 const TAPS: int[] = [0, 64, 0, 0, -4, 54, 16, -2, -4, 36, 36, -4, -2, 16, 54, -4];
@@ -21,6 +32,13 @@ function roundWithin(value: real, low: int, high: int): int {
   return value < high ? truncate(single(value + 12582912)) - 12582912 : high;
 }
 
+/** For deep depth the table has only a line, and for world depth the camera's place along the axis. */
+function inverseOf(table: int, value: int): real {
+  if (!isDeep()) return floatAt(table + 4 * value);
+  const linear = single(single(floatAt(table + 4) * value) + floatAt(table));
+  return single(linear / single(1.0 - single(linear * floatAt(table + 8))));
+}
+
 /** `table` gives each depth value's inverse depth, which the fourth row scales by position (for world depth). */
 export function projectDepth(
   depth: int,
@@ -34,7 +52,7 @@ export function projectDepth(
   for (let i = 0; i < (width + 2) * (height + 2); i++) setFloat(buffer + 4 * i, 0);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
-      const inverse = single(floatAt(table + 4 * byteAt(depth + y * width + x)) * affine(projection + 48, x, y));
+      const inverse = single(inverseOf(table, sampleOf(depth + y * width + x)) * affine(projection + 48, x, y));
       const z = project(projection + 32, x, y, inverse);
       if (!(z > 0)) continue;
       const perspective = single(1.0 / z);
@@ -82,9 +100,9 @@ export function fetchProjected(
       let sum = 32;
       for (let k = 0; k < 4; k++) {
         const row = 4 * ((fromY >> 2) + k) + (fromX & 3);
-        sum += TAPS[4 * (fromY & 3) + k] * byteAt(phases + row * stride + (fromX >> 2));
+        sum += TAPS[4 * (fromY & 3) + k] * sampleOf(phases + row * stride + (fromX >> 2));
       }
-      setByte(samples + y * stride + x, clamp(sum >> 6, 0, 255));
+      setSample(samples + y * stride + x, clipSample(sum >> 6));
       const near = single(single(inverse * floatAt(projection + 48)) + floatAt(projection + 52));
       setByte(nearness + y * stride + x, inverse > 0 ? roundWithin(near, 1, 255) : 0);
     }

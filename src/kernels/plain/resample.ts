@@ -1,5 +1,5 @@
-import { clamp } from './arithmetic.js';
-import { byteAt, type int, intAt, setByte, setInt, shortAt } from './machine.js';
+import { clipSample } from './arithmetic.js';
+import { type int, intAt, sampleOf, setInt, setSample, shortAt } from './machine.js';
 
 /**
  * Separable polyphase filtering, rounded once. For each direction, output sample i has the place of its first input
@@ -25,7 +25,7 @@ export function resample(
     for (let x = 0; x < width; x++) {
       let sum = 0;
       for (let k = 0; k < rowLength; k++)
-        sum += shortAt(rowTaps + 2 * (y * rowLength + k)) * byteAt(top + k * width + x);
+        sum += shortAt(rowTaps + 2 * (y * rowLength + k)) * sampleOf(top + k * width + x);
       setInt(sums + 4 * x, sum);
     }
     for (let x = 0; x < toWidth; x++) {
@@ -33,7 +33,7 @@ export function resample(
       let sum = 1 << (shift - 1);
       for (let k = 0; k < columnLength; k++)
         sum += shortAt(columnTaps + 2 * (x * columnLength + k)) * intAt(left + 4 * k);
-      setByte(to + y * toWidth + x, clamp(sum >> shift, 0, 255));
+      setSample(to + y * toWidth + x, clipSample(sum >> shift));
     }
   }
 }

@@ -1,10 +1,10 @@
 import { clamp, least, scaleQ15 } from './arithmetic.js';
-import { byteAt, type int, setByte } from './machine.js';
+import { byteAt, type int, sampleOf, setByte, setSample } from './machine.js';
 import { FULL_DOUBT, SAME_SURFACE } from './tuning.js';
 
 /** A neighbour's sample if it is no nearer than the hole's background, and else the hole's own. */
 function backgroundAt(samples: int, nearness: int, other: int, own: int): int {
-  return byteAt(samples + (byteAt(nearness + other) <= byteAt(nearness + own) + SAME_SURFACE ? other : own));
+  return sampleOf(samples + (byteAt(nearness + other) <= byteAt(nearness + own) + SAME_SURFACE ? other : own));
 }
 
 /**
@@ -32,8 +32,8 @@ export function spreadBackground(
       const left = backgroundAt(samples, nearness, before + clamp(x - 1, 0, width - 1), at);
       const right = backgroundAt(samples, nearness, before + clamp(x + 1, 0, width - 1), at);
       const carried = (((left + right + 1) >> 1) + backgroundAt(samples, nearness, before + x, at) + 1) >> 1;
-      const own = byteAt(samples + at);
-      setByte(samples + at, own + scaleQ15(carried - own, byteAt(shares + least(mark, 15)) << 9));
+      const own = sampleOf(samples + at);
+      setSample(samples + at, own + scaleQ15(carried - own, byteAt(shares + least(mark, 15)) << 9));
     }
   }
 }
