@@ -1,5 +1,8 @@
 /** The public API of mvdlab. docs/api.md is its guide. */
 
+import type { Plane as AnyPlane, WholeSamples } from './media/picture.js';
+import type { Reference as AnyReference } from './synthesis/renderer.js';
+
 // Searches over any evaluator, and the analysis of curves.
 export { descentSearch } from './allocate/descent.js';
 export { fastSearch } from './allocate/fast.js';
@@ -63,7 +66,7 @@ export { planePsnr } from './kernels/psnr.js';
 export { downsample, downsampleDepth, upsample, upsampleDepth } from './kernels/resample.js';
 export type { Scale } from './kernels/scale.js';
 export { LIMITS } from './limits.js';
-export type { Picture, Plane, Size } from './media/picture.js';
+export type { Picture as AnyPicture, Plane as AnyPlane, Size } from './media/picture.js';
 export type { ExtractOptions, ExtractResult } from './output/extract.js';
 export type { DecodeResult } from './output/folder.js';
 // What a plug-in is made of.
@@ -83,5 +86,10 @@ export type {
   ViewRenderer,
 } from './stages/plugin.js';
 export type { StudyOptions } from './study/study.js';
-export { type Reference, Renderer } from './synthesis/renderer.js';
+export { type Reference as AnyReference, Renderer } from './synthesis/renderer.js';
 export { VERSION } from './version.js';
+
+// These have 8 bits unless they are told otherwise. Those named `Any…` may have any bit depth.
+export type Plane<Data extends WholeSamples = Uint8Array> = AnyPlane<Data>;
+export type Picture<Data extends WholeSamples = Uint8Array> = AnyPlane<Data>[];
+export type Reference<Data extends WholeSamples = Uint8Array> = AnyReference<Data>;

@@ -10,16 +10,32 @@ const CONTENT = {
   waves: (random) => (x, y) => 128 + 60 * Math.sin(x / 3) + 50 * Math.cos((x + y * y) / 40) + 6 * random(),
 };
 
-/** Views in a row. The pattern moves in time, is shifted between views, and each view is `dimming` darker. */
-export function randomClip({ width, height, frames, views = 3, content = 'waves', seed = 1, dimming = 0 }) {
+/**
+ * Views in a row. The pattern moves in time, is shifted between views, and each view is `dimming` darker. A `deep` clip
+ * has 10-bit texture and 16-bit depth.
+ */
+export function randomClip({
+  width,
+  height,
+  frames,
+  views = 3,
+  content = 'waves',
+  seed = 1,
+  dimming = 0,
+  deep = false,
+}) {
   const place = folder();
   const pattern = CONTENT[content](seededRandom(seed));
   const sizes = [[width, height], ...Array(2).fill([(width + 1) >> 1, (height + 1) >> 1])];
+  const samples = (length, top, level) =>
+    deep
+      ? Buffer.from(Uint16Array.from({ length }, (_, i) => Math.min(top, (level(i) * top) / 255)).buffer)
+      : Uint8Array.from({ length }, (_, i) => level(i));
   const video = (planes, sample) =>
     Buffer.concat(
       Array.from({ length: frames }).flatMap((_, frame) =>
         planes.map(([w, h], plane) =>
-          Uint8Array.from({ length: w * h }, (__, i) => sample(i % w, Math.floor(i / w), frame, plane)),
+          samples(w * h, planes.length > 1 ? 1023 : 65_535, (i) => sample(i % w, Math.floor(i / w), frame, plane)),
         ),
       ),
     );
@@ -42,6 +58,7 @@ export function randomClip({ width, height, frames, views = 3, content = 'waves'
   }
   return write(place, 'sequence.json', {
     ...{ width, height, fps: 25, depthFormat: 'gray' },
+    ...(deep && { textureFormat: 'yuv420p10le', depthFormat: 'gray16le' }),
     cameras: ids.map((id) => ({ id, focal: 100, position: id, zNear: 25, zFar: 100 })),
     views: ids.map((id) => ({ id, texture: `t${id}.yuv`, depth: `d${id}.yuv` })),
   });

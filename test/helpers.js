@@ -139,10 +139,13 @@ export const camera = (x, changes = {}) => ({
 });
 
 /** PSNR from its definition, with none of our code. */
-export function plainPsnr(a, b) {
+export function plainPsnr(a, b, peak = 255) {
   const error = a.reduce((total, value, i) => total + (value - b[i]) ** 2, 0);
-  return Math.min(100, 10 * Math.log10((255 ** 2 * a.length) / error));
+  return Math.min(100, 10 * Math.log10((peak ** 2 * a.length) / error));
 }
+
+export const wordsOf = (bytes) => new Uint16Array(new Uint8Array(bytes).buffer);
+export const readWords = (path) => wordsOf(readFileSync(path));
 
 /** Shrinking a failure would take many times as long as the test. */
 export const SEEDED = { seed: 20260101, endOnFailure: true };

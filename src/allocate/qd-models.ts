@@ -74,5 +74,5 @@ export function usualLine({
   if (!qdModels) return QD_MODELS.equal;
   return qdModels === 'x264' || qdModels === 'x265'
     ? QD_MODELS[`${qdModels}-${size}`]
-    : QD_MODELS[`${qdModels}-${scheme.depthDistortion ?? 'rendered'}-${size}`];
+    : QD_MODELS[`${qdModels}-${(scheme.depthDistortion ?? 'rendered') === 'rendered' ? 'rendered' : 'plain'}-${size}`];
 }

@@ -9,19 +9,23 @@ import {
   pick,
   restoringOptions,
   runOptions,
+  sampleOptions,
   selectionOptions,
   settle,
   text,
 } from '../experiment/options.js';
+import { flagOf } from '../files/text.js';
 import { INPUT_PACKINGS, type InputPacking, PACKINGS } from '../media/packing.js';
 import { isMovieName } from '../media/video.js';
 import { flatOptions, writePacked } from '../output/flat-video.js';
 import { type DecodeResult, writeFolder } from '../output/folder.js';
 import { packingsOf } from '../output/packings.js';
+import { bitsInName } from '../output/raw-output-name.js';
 
 const decodeShape = {
   ...runOptions,
   ...footageOptions,
+  ...sampleOptions,
   ...flatOptions,
   ...restoringOptions,
   /** Of the input, if that is one video file that needs it; or else of the output. */
@@ -33,6 +37,8 @@ const decodeShape = {
   out: text.optional(),
   /** Each reduced stream is also written there at its coded size. */
   codedSize: z.boolean().optional(),
+  /** Depth is written there as 16-bit PNG files of distances in the input's unit, with 0 for unknown. */
+  metricDepth: z.boolean().optional(),
   /** Or else one video with both eyes in each picture: .mp4, .mov, .y4m, .yuv or .png. */
   output: text.optional(),
   /** The views to write. For a packed video, two of them. */
@@ -49,7 +55,10 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
   if ((out === undefined) === (output === undefined))
     throw new InputError('--out: name a folder to write into, or else a packed video with -o');
   if (out && settings.outputPacking) throw new InputError('--output-packing is for a packed video; give -o');
-  if (output && settings.codedSize) throw new InputError('--coded-size is for a folder; give --out');
+  const forFolder = (['codedSize', 'metricDepth', 'depthBits', 'keepUnknown'] as const).find(
+    (option) => settings[option],
+  );
+  if (output && forFolder) throw new InputError(`${flagOf(forFolder)} is for a folder; give --out`);
   if (packing === (out ? 'anaglyph' : 'rgbd'))
     throw new InputError(`--packing ${packing} is for ${out ? 'an output; give -o' : 'an input; give --out'}`);
   // Pictures are decoded once, and so kept only if the user names a cache. What is coded again is worth resuming.
@@ -61,10 +70,11 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
       const decoded = await lab.sequence(path, {
         ...{ ...rest, inputCodec: settings.codec, packing: packings.input },
         ...(out && { views }),
+        ...(output && { bitDepth: settings.bitDepth ?? bitsInName(output) }),
       });
       return output
         ? writePacked(lab, decoded, output, { ...settings, packing: packings.output as Layout })
-        : writeFolder(lab, decoded, out as string, { codedSize: settings.codedSize });
+        : writeFolder(lab, decoded, out as string, settings);
     },
   );
 }

@@ -33,6 +33,7 @@ import { definedOnly } from '../objects.js';
 import { encodeToFile } from '../output/encode-to-file.js';
 import { flatOptions, writePacked } from '../output/flat-video.js';
 import { packingsOf } from '../output/packings.js';
+import { bitsInName } from '../output/raw-output-name.js';
 import type { Target } from '../sequence/rig.js';
 import { needsDecoding, requireDepth, type Sequence } from '../sequence/sequence.js';
 
@@ -137,7 +138,7 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
   return Lab.run({ ...settings, restoring: pick(restoringOptions, settings) }, async (lab) => {
     const { input, output: packing } = await packingsOf(lab, source, settings);
     const sequence = await lab.sequence(source, {
-      ...{ ...settings, packing: input },
+      ...{ ...settings, packing: input, bitDepth: settings.bitDepth ?? bitsInName(output) },
       ...(holdsOneFrame(output) && { frames: 1 }),
     });
     requireDepth(sequence, 'synth');

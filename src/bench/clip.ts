@@ -3,10 +3,12 @@ import { join } from 'node:path';
 import type { Engine } from '../engine/engine.js';
 import { onFile } from '../errors.js';
 import type { Camera } from '../geometry/camera.js';
+import { inBytes } from '../kernels/bit-depth.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { fetchPicture } from '../measure/pictures.js';
 import { sourcesOf } from '../measure/sources.js';
 import {
+  asBytes,
   type Component,
   type Picture,
   type Plane,
@@ -18,14 +20,15 @@ import {
   withChroma,
 } from '../media/picture.js';
 import { count, mean } from '../numbers.js';
+import { inEightBits } from '../sequence/sample-format.js';
 import type { Sequence, Video } from '../sequence/sequence.js';
 
 export interface ClipView {
   id: string;
   /** Of the first frame. */
   camera: Camera;
-  texture: Picture[];
-  depth?: Picture[];
+  texture: Picture<Uint8Array>[];
+  depth?: Picture<Uint8Array>[];
 }
 
 /** A few frames of a sequence in memory. */
@@ -39,14 +42,15 @@ export interface Clip extends Size {
 export const depthViewsOf = ({ views }: Clip): Required<ClipView>[] =>
   views.filter((view): view is Required<ClipView> => view.depth !== undefined);
 
-/** Cropped from the top left to a multiple of 8, which the peers need. */
-export async function loadClip(engine: Engine, sequence: Sequence): Promise<Clip> {
+/** With 8 bits, and cropped from the top left to a multiple of 8, which the peers need. */
+export async function loadClip(engine: Engine, given: Sequence): Promise<Clip> {
+  const sequence = inEightBits(given);
   const { name, fps, frames } = sequence;
   const size = { width: sequence.width & ~7 || sequence.width, height: sequence.height & ~7 || sequence.height };
   const load = async (video: Video) => {
     const [source] = await sourcesOf(engine, video, sequence, frames);
     return Promise.all(
-      count(frames).map(async (frame) => reframePicture(await fetchPicture(engine, source, frame), size)),
+      count(frames).map(async (frame) => reframePicture(inBytes(await fetchPicture(engine, source, frame)), size)),
     );
   };
   const views = sequence.views.flatMap(({ id, cameras, texture, depth }) =>
@@ -67,7 +71,7 @@ export async function loadClip(engine: Engine, sequence: Sequence): Promise<Clip
 /** Writes pictures as 4:2:0, and gives the file's name within `folder`. */
 export function writeYuv(folder: string, name: string, pictures: Picture[]): string {
   onFile(folder, () =>
-    writeFileSync(join(folder, name), Buffer.concat(pictures.flatMap(withChroma).map(({ data }) => data))),
+    writeFileSync(join(folder, name), Buffer.concat(pictures.flatMap(withChroma).map(({ data }) => asBytes(data)))),
   );
   return name;
 }
@@ -85,7 +89,7 @@ export const lumaPsnr = psnrOf(([luma]) => luma);
 export const chromaPsnr = psnrOf(([, cb, cr]) => ({
   ...cb,
   height: 2 * cb.height,
-  data: Buffer.concat([cb.data, cr.data]),
+  data: Buffer.concat([asBytes(cb.data), asBytes(cr.data)]),
 }));
 
 /** Writes views as the peers read them. */

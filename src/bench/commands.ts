@@ -99,7 +99,8 @@ export async function benchCommands(
   const { scratch } = context;
   const coded = depthViewsOf(clip);
   if (coded.length < 2) throw new InputError(`${clip.name}: the commands' benchmark needs two views with depth`);
-  const repeated = (pictures: Picture[]) => count(LONG_FRAMES).map((frame) => pictures[frame % pictures.length]);
+  const repeated = (pictures: Picture<Uint8Array>[]) =>
+    count(LONG_FRAMES).map((frame) => pictures[frame % pictures.length]);
   const outer = [coded[0], coded[coded.length - 1]].map(({ camera, texture, depth }, i) => ({
     ...{ id: String(i), camera },
     ...{ texture: repeated(texture), depth: repeated(depth) },

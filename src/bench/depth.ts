@@ -1,4 +1,5 @@
 /** Depth from the two outer views, with no cameras, beside OpenCV's; judged by the view rendered between them. */
+
 import { InputError } from '../errors.js';
 import { Estimator } from '../estimation/estimator.js';
 import { Matcher } from '../estimation/matcher.js';
@@ -7,7 +8,7 @@ import { surveyRig } from '../estimation/rig-survey.js';
 import type { DepthPreset } from '../estimation/tuning.js';
 import type { Camera } from '../geometry/camera.js';
 import { interpolateCamera } from '../geometry/camera.js';
-import type { Picture, Plane } from '../media/picture.js';
+import type { Picture, Plane, WholeSamples } from '../media/picture.js';
 import { count, distinct, mean } from '../numbers.js';
 import { leftAndRight } from '../sequence/rig.js';
 import { Renderer } from '../synthesis/renderer.js';
@@ -44,7 +45,7 @@ export async function benchDepth(
   );
   const [cameras, { colours, disparity = [] }] = [survey.cameras as Camera[], survey.pairs[0]];
 
-  const [renderer, matcher] = [new Renderer(clip), new Matcher()];
+  const [renderer, matcher] = [new Renderer<WholeSamples>(clip), new Matcher()];
   const truth = views.length % 2 ? views[views.length >> 1] : undefined;
   function quality(depths: Plane[][], [first, second] = cameras): number | null {
     const ofFrame = (frame: number, seen: Plane) =>

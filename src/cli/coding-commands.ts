@@ -17,6 +17,7 @@ import {
   NO_SOUND,
   RESTORING,
   RUN,
+  SAMPLES,
   SEQUENCE,
   SPATIAL,
 } from './flags.js';
@@ -76,8 +77,12 @@ export const COMMANDS = [
         ['--out <dir>', 'the folder to write into'],
         ['--coded-size', 'also write each reduced stream there at its coded size, as texture_ID_WxH.yuv'],
         [
+          '--metric-depth',
+          "also write depth there as depth_ID_%03d.png: 16 bits in the input's unit, and 0 for unknown",
+        ],
+        [
           '-o, --output <file>',
-          'or else one video with both eyes: .mp4 or .mov (H.264, with the sound), .y4m, .yuv or .png',
+          'or else one video with both eyes: .mp4 or .mov (H.264, at 10 bits HEVC, with the sound), .y4m, .yuv or .png',
         ],
         [
           '--packing <name>',
@@ -88,7 +93,7 @@ export const COMMANDS = [
         ...FLAT,
         EXTERNAL_CODEC,
       ],
-      Sequence: [...FRAMES, ...FOOTAGE],
+      Sequence: [...FRAMES, ...FOOTAGE, ...SAMPLES],
       ...RESTORING,
       Running: RUN,
     },

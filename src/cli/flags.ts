@@ -102,8 +102,15 @@ export const VIEWS: Flag[] = [
   ['--input-codec <file>', 'for a .mvd file that your own external codec made: its description'],
 ];
 
+export const SAMPLES: Flag[] = [
+  ['--bit-depth <8|10>', "the bit depth of texture (default: a manifest's or a .mvd file's, or 8)", 'number'],
+  ['--depth-bits <8|10|12>', 'the same for depth', 'number'],
+  ['--keep-unknown', 'keep which samples of depth are unknown, and do not fill them'],
+];
+
 export const SELECTION: Flag[] = [
   ...VIEWS,
+  ...SAMPLES,
   ['--depth <source>', 'estimate: find depth from the views, in the place of any that comes with them'],
   ['--depth-preset <name>', 'for that: fast or medium (default)'],
   [

@@ -2,7 +2,7 @@ import { type DepthOptions, depth } from '../api/depth.js';
 import { type SynthOptions, synth } from '../api/synth.js';
 import { counted } from '../files/text.js';
 import { command } from './command.js';
-import { NO_SOUND, RESTORING, RUN, SELECTION, SEQUENCE, SPATIAL, stageFlag, VIEWS } from './flags.js';
+import { NO_SOUND, RESTORING, RUN, SAMPLES, SELECTION, SEQUENCE, SPATIAL, stageFlag, VIEWS } from './flags.js';
 
 export const COMMANDS = [
   command({
@@ -17,7 +17,7 @@ export const COMMANDS = [
         ['--out <dir>', 'the folder to write into'],
         ['--preset <name>', 'fast or medium (default)'],
       ],
-      Sequence: VIEWS,
+      Sequence: [...VIEWS, ...SAMPLES.filter(([flag]) => flag !== '--keep-unknown')],
       Running: RUN,
     },
     examples: ['phone.mov --out phone', 'left.mp4 right.mp4 --preset fast --out pair'],

@@ -30,6 +30,8 @@ export interface Capabilities {
   pacing: boolean;
   /** It runs in the thread that calls it, so that thread's CPU time is the codec's. */
   inThread: boolean;
+  /** The greatest bit depth that it codes. An external codec's description says whether it takes more than 8. */
+  mostBits: number;
   /** Quantizers at which it does worse than at their neighbours. */
   weakQuantizers: readonly number[];
   /** What the names of its shipped QD models begin with. */
@@ -41,7 +43,7 @@ export interface Capabilities {
 
 const EXTERNAL: Capabilities = {
   ...{ references: 0, multiview: false, uncroppedReferences: false, openGroups: false, lookAhead: false },
-  ...{ frameQps: false, pacing: false, inThread: false, weakQuantizers: [], firstVersion: 1 },
+  ...{ frameQps: false, pacing: false, inThread: false, weakQuantizers: [], firstVersion: 1, mostBits: 12 },
 };
 const X26X: Capabilities = { ...EXTERNAL, presets: X26X_PRESETS, references: 1, frameQps: true };
 const OWN: Capabilities = {
@@ -51,7 +53,7 @@ const OWN: Capabilities = {
 
 export const CAPABILITIES: Record<BuiltInCodec, Capabilities> = {
   avc: {
-    ...{ ...X26X, usualPreset: 'medium', inThread: true, qdModels: 'x264' },
+    ...{ ...X26X, usualPreset: 'medium', inThread: true, qdModels: 'x264', mostBits: 8 },
     // x264's step sizes, Lagrange multipliers and chroma QPs are rounded apart from each other. At these QPs they suit
     // luma worst: on every sequence tried, it needs about 1 % more rate there than the curve through their neighbours.
     weakQuantizers: [16, 19, 22, 25, 33, 35, 37, 40, 42, 44, 46, 47],
@@ -62,7 +64,7 @@ export const CAPABILITIES: Record<BuiltInCodec, Capabilities> = {
     layering: { standard: 'MV-HEVC', profile: 'Multiview Main', mostViews: 63, mostAncestors: 4 },
   },
   [MVC]: {
-    ...{ ...OWN, presets: ['fast', 'medium', 'slow'], qdModels: MVC, firstVersion: 4 },
+    ...{ ...OWN, presets: ['fast', 'medium', 'slow'], qdModels: MVC, firstVersion: 4, mostBits: 8 },
     layering: { standard: 'MVC', profile: 'Multiview High', mostViews: 1024, mostAncestors: 1023 },
   },
 };

@@ -1,7 +1,8 @@
 import type { CameraTrack } from '../geometry/camera.js';
 import type { Ratios } from '../kernels/scale.js';
 import type { Colour } from '../media/colour.js';
-import type { Component, Picture, Plane, Size } from '../media/picture.js';
+import type { Component, Picture, Plane, PlaneFormat, Size } from '../media/picture.js';
+import { formatOf } from '../media/picture.js';
 import type { Vui } from './common/vui.js';
 import type { EncoderOptions } from './encoder-options.js';
 
@@ -38,7 +39,7 @@ export interface CodecId {
 }
 
 /** What an encoder and its decoder must agree on for one run of pictures that starts with an IDR. */
-export interface StreamFormat extends Size {
+export interface StreamFormat extends PlaneFormat {
   component: Component;
   frames: number;
   fps: number;
@@ -142,6 +143,10 @@ export interface Guidance {
   even?: boolean;
   options: EncoderOptions;
   rendering?: Rendering;
+  /** For depth that is decided by its error in distance. */
+  distances?: CameraTrack;
+  /** Of depth, at its coded size and bit depth: 0 where a sample may come out as anything. */
+  known?: PictureReader;
 }
 
 export interface DecodeJob extends Omit<EncodeJob, 'raised' | 'key' | 'keyQp' | 'pacing' | 'guidance'> {
@@ -155,7 +160,7 @@ export interface Codec {
 }
 
 /** Encoders take only certain sizes, so pictures are extended at the right and bottom, and cut back after decoding. */
-export function paddedSize({ width, height }: Size, multiple: number, minimum: number): Size {
+export function paddedSize({ width, height, bits }: PlaneFormat, multiple: number, minimum: number): PlaneFormat {
   const pad = (side: number) => Math.max(minimum, Math.ceil(side / multiple) * multiple);
-  return { width: pad(width), height: pad(height) };
+  return formatOf({ width: pad(width), height: pad(height) }, { bits });
 }

@@ -1,8 +1,12 @@
 /** NAL units as MP4 and QuickTime hold them (ISO/IEC 14496-15): parameter sets in the sample entry, and lengths for start codes. */
+
 import { packBox, packNumbers } from '../media/mp4/boxes.js';
 import { distinct } from '../numbers.js';
+import { BitReader } from './bits.js';
 import { NAL, unpackUnit } from './mv-hevc/headers/nal-unit.js';
+import type { PictureFormat } from './mv-hevc/headers/picture-format.js';
 import { CHROMA_420 } from './mv-hevc/headers/picture-format.js';
+import { codeSps, OWN_SPS } from './mv-hevc/headers/sps.js';
 
 const LENGTH_BYTES = 4;
 /** One sub-layer, which is nested, and the size of the lengths. */
@@ -28,12 +32,13 @@ function packArrays(units: Uint8Array[], complete = true): Buffer {
   return Buffer.concat([Buffer.of(types.length), ...arrays]);
 }
 
-/** hvcC for the base layer's units of 8-bit 4:2:0, and right after it lhvC for those of the other layers. */
+/** hvcC for the base layer's units, and right after it lhvC for those of the other layers. */
 export function hevcConfiguration(base: Uint8Array[], others: Uint8Array[], complete = true): Buffer[] {
   const sps = unpackUnit(base.find((unit) => unit[0] >> 1 === NAL.sps) as Uint8Array);
   // Reserved bits are ones. Nothing is said of segmentation, parallelism or the frame rate.
   const [version, noSegments] = [Buffer.of(1), Buffer.of(0xf0, 0, 0xfc)];
-  const format = Buffer.of(0xfc | CHROMA_420, 0xf8, 0xf8, 0, 0, LAYERING);
+  const { chromaFormat, bitDepths } = codeSps(new BitReader(sps.payload), OWN_SPS).format as PictureFormat;
+  const format = Buffer.of(0xfc | chromaFormat, ...bitDepths.map((depth) => 0xf8 | (depth - 8)), 0, 0, LAYERING);
   return [
     packBox('hvcC', version, sps.payload.subarray(...PROFILE_BYTES), noSegments, format, packArrays(base, complete)),
     ...(others.length ? [packBox('lhvC', version, noSegments, Buffer.of(0xc0 | LAYERING), packArrays(others))] : []),

@@ -15,7 +15,7 @@ export interface EncoderSetup {
 
 interface EncoderOption {
   /** The first is the default. */
-  values: readonly [string, string];
+  values: readonly [string, ...string[]];
   help: string;
   /** What an encoder does that lacks the option. Asking for that is never refused. */
   otherwise: string;
@@ -29,11 +29,11 @@ interface EncoderOption {
 
 export const ENCODER_OPTIONS = {
   depthDistortion: {
-    values: ['rendered', 'plain'],
+    values: ['rendered', 'plain', 'distance'],
     otherwise: 'plain',
     component: 'depth',
     stated: true,
-    help: 'the error by which depth is decided: in rendered views (default), or its own',
+    help: 'the error by which depth is decided: in rendered views (default), in its own levels, or in distance',
     obstacle: ({ withDepth }) => !withDepth && 'needs a sequence with depth',
   },
   temporalFilter: {

@@ -26,7 +26,11 @@ export function ownCodecHash(name: string): string | undefined {
   if (!standard) return undefined;
   const hash =
     hashes.get(name) ??
-    createHash('sha256').update(readWasm(standard.module)).update(JSON.stringify(standard)).digest('hex');
+    createHash('sha256')
+      .update(readWasm(standard.module))
+      .update(standard.deepModule ? readWasm(standard.deepModule) : '')
+      .update(JSON.stringify(standard))
+      .digest('hex');
   hashes.set(name, hash);
   return hash;
 }

@@ -6,6 +6,8 @@ import { type Colour, rgbMap, rgbToYuv } from '../media/colour.js';
 import { averageDown } from '../media/convert.js';
 import { PACKINGS, packEyes, packedSize, paste } from '../media/packing.js';
 import {
+  bitsOf,
+  formatOf,
   halfSize,
   newPlane,
   type Picture,
@@ -58,7 +60,8 @@ function halved(picture: Picture): Picture {
 
 function quiltOf(views: Picture[], grid: Quilt): Picture {
   const { halvings, ...tile } = tileOf(views[0][0], grid);
-  const quilt = planeSizes(displaySize(views[0][0], grid), 'texture').map((size, i) => newPlane(size, i ? 128 : 16));
+  const format = formatOf(displaySize(views[0][0], grid), views[0][0]);
+  const quilt = planeSizes(format, 'texture').map((size, i) => newPlane(size, (i ? 128 : 16) << (bitsOf(format) - 8)));
   for (const [i, view] of views.entries()) {
     const small = count(halvings).reduce(halved, view);
     paste(

@@ -2,7 +2,8 @@ import { InputError } from '../errors.js';
 import type { Outputs } from '../files/output.js';
 import { type Colour, shownColour } from '../media/colour.js';
 import { isNumbered, numberedName } from '../media/images.js';
-import { type Picture, type Size, withChroma } from '../media/picture.js';
+import type { PlaneFormat } from '../media/picture.js';
+import { asBytes, type Picture, withChroma } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
 import { withCentredChroma } from '../media/reshape.js';
 import { y4mHeader } from '../media/y4m.js';
@@ -15,7 +16,7 @@ export const holdsOneFrame = (path: string): boolean => /\.png$/i.test(path) && 
 
 export const isRawOutput = (path: string): boolean => /\.(yuv|y4m)$/i.test(path);
 
-type WrittenVideo = Size & { fps: number; colour?: Colour; presentation: Presentation };
+type WrittenVideo = PlaneFormat & { fps: number; colour?: Colour; presentation: Presentation };
 
 /** What a `.yuv` or `.y4m` file has at its start, and ahead of each frame. */
 export function rawFraming(path: string, video: WrittenVideo): { header: string; framePrefix: string } {
@@ -23,7 +24,7 @@ export function rawFraming(path: string, video: WrittenVideo): { header: string;
   return { header: y4mHeader(video, video.fps, video.colour ?? {}, video.presentation), framePrefix: 'FRAME\n' };
 }
 
-/** Writes 8-bit 4:2:0 as the name's ending says: `.yuv`, `.y4m`, or `.png` (numbered by a `%03d` in the name). */
+/** Writes 4:2:0 as the name's ending says: `.yuv`, `.y4m`, or `.png` (numbered by a `%03d` in the name). */
 export function videoWriter(outputs: Outputs, path: string, video: WrittenVideo): VideoWriter {
   if (/\.png$/i.test(path)) {
     let frame = 0;
@@ -39,6 +40,6 @@ export function videoWriter(outputs: Outputs, path: string, video: WrittenVideo)
   append(header);
   return async (picture) => {
     append(framePrefix);
-    for (const plane of withChroma(picture)) append(plane.data);
+    for (const plane of withChroma(picture)) append(asBytes(plane.data));
   };
 }

@@ -180,17 +180,25 @@ export async function runComparison(lab: Lab, sources: string[], sequences: Sequ
   const curvesOf = (points: SchemePoints[], metric: number) =>
     points.map(({ curves }, k) => ({ scheme: schemes[k].name, points: curves[metric] }));
   for (const [i, sequence] of sequences.entries()) {
+    // The peak of PSNR and the renderer's rounding depend a little on the bit depth, so all schemes are judged at one.
+    const measuredBits = {
+      texture: Math.max(...schemes.map((own) => own.settings.bitDepth ?? sequence.bits.texture)),
+      depth: Math.max(...schemes.map((own) => own.settings.depthBits ?? sequence.bits.depth)),
+    };
     const experiments = await Promise.all(
       schemes.map((own) =>
         own.points
           ? undefined
-          : lab.experiment(sequence, {
-              ...own.settings,
-              virtual,
-              quality,
-              metric: metrics[0],
-              renderer: own.renderer ?? settings.renderer,
-            }),
+          : lab.experiment(
+              { ...sequence, measuredBits },
+              {
+                ...own.settings,
+                virtual,
+                quality,
+                metric: metrics[0],
+                renderer: own.renderer ?? settings.renderer,
+              },
+            ),
       ),
     );
     const graphs = experiments.flatMap((experiment) => experiment?.graph ?? []);

@@ -2,7 +2,9 @@
 
 import { notableTags } from '../media/colour.js';
 import type { Component, Size } from '../media/picture.js';
+import { formatName, YUV420 } from '../media/pixel-format.js';
 import { byComponent } from '../multiview/scheme.js';
+import { sampleFormatOf } from '../sequence/sample-format.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { codedViews, hasDepth, originFor } from '../sequence/sequence.js';
 
@@ -17,6 +19,16 @@ export function safeName(id: string): string {
 export const fileName = (component: Component, id: string, size?: Size): string =>
   `${component}_${safeName(id)}${size ? `_${size.width}x${size.height}` : ''}.yuv`;
 
+/** What a manifest says of 4:2:0 files with a sequence's bit depths. Any unknown depth is 0. */
+function formatKeys(sequence: Sequence): object {
+  const { bitDepth, depthBits, keepUnknown } = sampleFormatOf(sequence);
+  const named = (bits = 8) => formatName({ ...YUV420, bits });
+  return {
+    ...{ textureFormat: named(bitDepth), depthFormat: sequence.views.some(hasDepth) ? named(depthBits) : undefined },
+    ...{ bitDepth, depthBits, ...(keepUnknown && { zeroIsUnknown: true, keepUnknown: true }) },
+  };
+}
+
 export function manifestOf(sequence: Sequence): object {
   const { name, width, height, fps, frames, presentation } = sequence;
   const [colour, withDepth] = [notableTags(sequence.colour), sequence.views.some(hasDepth)];
@@ -26,7 +38,14 @@ export function manifestOf(sequence: Sequence): object {
   );
   return {
     decodedBy: 'mvdlab',
-    ...{ name, width, height, fps, frames, textureFormat: 'yuv420p', depthFormat: withDepth ? 'yuv420p' : undefined },
+    ...{
+      name,
+      width,
+      height,
+      fps,
+      frames,
+      ...formatKeys(sequence),
+    },
     ...{ textureRange: colour?.range, textureMatrix: colour?.matrix, ...presentation },
     origin: originFor(sequence, codedViews(sequence)),
     cameras: cameras.length ? cameras : undefined,

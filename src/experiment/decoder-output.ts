@@ -4,11 +4,14 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { mapLimited } from '../concurrency.js';
 import { InputError, onFile } from '../errors.js';
+import { fileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
-import { COMPONENTS, sizeText } from '../media/picture.js';
+import { COMPONENTS, planeBytes, sizeText, splitPlanes } from '../media/picture.js';
+import { formatName, frameBytes } from '../media/pixel-format.js';
+import { sampleFormatOf } from '../sequence/sample-format.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { codedViews } from '../sequence/sequence.js';
 import { fileName } from './decoded-folder.js';
@@ -61,10 +64,13 @@ async function byContent(lab: Lab, folder: string, names: string[], source: Sequ
   );
   const truths = await mapLimited(streams, 1, async ({ video }) => (await lab.picture(video, start))[0]);
   const pairs = await mapLimited(names, 1, async (name) => {
-    const data = await withReader(join(folder, name), (file) => file.peek(0, width * height));
-    if (data.length < width * height)
+    const bytes = await withReader(join(folder, name), (file) => file.peek(0, 2 * width * height));
+    if (bytes.length < Math.min(...truths.map(planeBytes)))
       throw new InputError(`${join(folder, name)}: it is smaller than one picture of ${sizeText(source)}`);
-    return streams.map((stream, i) => ({ name, stream, likeness: planePsnr({ width, height, data }, truths[i]) }));
+    return streams.map((stream, i) => {
+      const [own] = splitPlanes(bytes, [truths[i]]);
+      return { name, stream, likeness: own.data.length < width * height ? 0 : planePsnr(own, truths[i]) };
+    });
   });
   const found = new Map<string, (typeof streams)[number]>();
   for (const { name, stream, likeness } of pairs.flat().sort((a, b) => b.likeness - a.likeness))
@@ -74,12 +80,24 @@ async function byContent(lab: Lab, folder: string, names: string[], source: Sequ
     const stream = found.get(name);
     if (stream) return { name, ...stream };
     throw new InputError(
-      `${join(folder, name)}: its first picture is none of the coded views of ${source.name} at frame ${start}; check --start and --views, and that it has 8 bits and ${sizeText(source)}`,
+      `${join(folder, name)}: its first picture is none of the coded views of ${source.name} at frame ${start}; check --start, --views, --bit-depth and --depth-bits, and that it has ${sizeText(source)}`,
     );
   });
 }
 
-/** A manifest for the folder. Its pictures are taken to begin where those of `source` do, and to have the same cameras. */
+/** Deep files have the bit depths of `source`. Their depth has no chroma if it is as long as the texture that way. */
+function deepFormats(folder: string, files: Record<string, string>, source: Sequence): object {
+  const { bitDepth, depthBits } = sampleFormatOf(source);
+  const framesOf = (component: Component, chroma: 400 | 420) =>
+    fileRef(join(folder, files[component])).bytes / frameBytes(source, { chroma, bits: source.bits[component] });
+  const chroma = files.depth && framesOf('depth', 400) === framesOf('texture', 420) ? 400 : 420;
+  return {
+    ...(bitDepth && { bitDepth, textureFormat: formatName({ chroma: 420, bits: bitDepth }) }),
+    ...(depthBits && { depthBits, depthFormat: formatName({ chroma, bits: depthBits }) }),
+  };
+}
+
+/** A manifest for the folder. Its pictures are taken to begin where those of `source` do, and to have the same cameras and bit depths. */
 export async function describeOutput(lab: Lab, folder: string, source: Sequence): Promise<object> {
   const names = onFile(folder, () => readdirSync(folder)).filter((name) => !name.startsWith('.'));
   const named = byName(names, source);
@@ -111,6 +129,7 @@ export async function describeOutput(lab: Lab, folder: string, source: Sequence)
   const colour = notableTags(source.colour);
   return {
     ...{ name, width, height, fps, textureRange: colour?.range, textureMatrix: colour?.matrix },
+    ...deepFormats(folder, views[0].files, source),
     origin: { ...source.origin, views: undefined },
     cameras: views[0].camera && views.map(({ id, camera }) => ({ id, ...camera })),
     views: views.map(({ id, files }) => ({ id, ...files })),

@@ -43,6 +43,8 @@ export interface SequenceFacts extends Basics {
 /** The size is the coded one. */
 interface StreamFacts extends Size {
   bytes: number;
+  /** With `keepUnknown`: what it takes besides to say which samples are known. */
+  maskBytes?: number;
   /** The base QP of each intra period. */
   qps: number[];
   /** The ids of the views that it is predicted from. */
@@ -57,6 +59,8 @@ export interface FileFacts extends Basics {
   scheme: Scheme;
   colour?: Colour;
   views: ({ id: string } & ViewSegments<StreamFacts>)[];
+  /** For depth that came as distance: units of position for one of its own. */
+  depthUnit?: number;
   presentation?: Presentation;
   /** The frame and the views of its source that it was made from. */
   origin?: Origin;
@@ -73,6 +77,7 @@ export async function fileInfo(path: string): Promise<FileFacts> {
       const { scale, references } = streamOf(graph, view, component);
       return {
         ...{ bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) },
+        ...(own[0].mask && { maskBytes: sum(own.map(({ mask }) => mask?.length ?? 0)) }),
         ...{ ...reducedSize(header, scale), references: references.map((other) => ids[other]) },
       };
     }),
@@ -88,6 +93,7 @@ export async function fileInfo(path: string): Promise<FileFacts> {
 }
 
 function describe(video?: Video): string | undefined {
+  if (video?.kind === 'converted') return describe(video.video);
   const stored = storedOf(video);
   if (!stored) return video?.kind.replace('scene', 'rendered scene');
   return `${stored.kind}, ${stored.rgb && stored.format.chroma !== 400 ? 'rgb' : formatName(stored.format)}`;

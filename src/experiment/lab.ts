@@ -1,6 +1,7 @@
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { type CodecId, isBuiltIn, MAX_QP } from '../codec/codec.js';
 import { loadExternalCodec, shippedCodecs } from '../codec/external/description.js';
+import { takesDeepSamples } from '../codec/external/placeholders.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
 import { ownCodecHash } from '../codec/standards.js';
 import { mapLimited } from '../concurrency.js';
@@ -25,11 +26,12 @@ import { readMvdFile } from '../multiview/mvd-file.js';
 import type { StreamStages } from '../multiview/scheme.js';
 import { type Footage, openFootage } from '../sequence/footage.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
+import { inEightBits, inSampleFormat } from '../sequence/sample-format.js';
 import type { Selection } from '../sequence/selection.js';
 import type { Sequence, Video } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import type { measureOptions, runOptions, Settled, schemeOptions } from './options.js';
-import { schemeFor } from './scheme-settings.js';
+import { deepOption, schemeFor } from './scheme-settings.js';
 
 /** `restoring` takes the place of the stages that .mvd inputs name. */
 export type RunSettings = Settled<typeof runOptions> & { restoring?: StreamStages };
@@ -131,7 +133,7 @@ export class Lab {
 
   /** Tries the cameras on the pictures, and tells of what does not fit. */
   async checkCameras(sequence: Sequence, period?: number): Promise<{ checks: GeometryCheck[]; warnings: string[] }> {
-    const checks = await checkGeometry(this.engine, sequence, period);
+    const checks = await checkGeometry(this.engine, inEightBits(sequence), period);
     const warnings = checks.flatMap(({ warning }) => warning ?? []);
     for (const warning of warnings) this.notice(warning);
     return { checks, warnings: [...new Set([...sequence.warnings, ...warnings])] };
@@ -156,7 +158,13 @@ export class Lab {
     const { depth, depthPreset, forPlayers } = selection;
     const sequence =
       depth && !forPlayers
-        ? await this.reading(loaded.name, withEstimatedDepth(this.engine, loaded, depthPreset ?? 'medium'))
+        ? inSampleFormat(
+            await this.reading(
+              loaded.name,
+              withEstimatedDepth(this.engine, inEightBits(loaded), depthPreset ?? 'medium'),
+            ),
+            { bitDepth: loaded.bits.texture, depthBits: loaded.bits.depth },
+          )
         : loaded;
     if (sequence.frames < (selection.frames ?? 0))
       this.notice(`${sequence.name} has only ${sequence.frames} frames to use`);
@@ -198,11 +206,20 @@ export class Lab {
   }
 
   async experiment(
-    sequence: Sequence,
+    given: Sequence,
     settings: CodingSettings & { movie?: boolean; measure?: boolean },
   ): Promise<RigJudge> {
     const { intraPeriod, viewOffset } = settings;
+    const sequence = inSampleFormat(given, settings);
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
+    const [deep, external] = [
+      deepOption(sequence),
+      this.engine.codecs.find(({ identity }) => identity === id.identity),
+    ];
+    if (deep && external && !takesDeepSamples(external))
+      throw new InputError(
+        `${deep.flag}: the description of ${id.name} has neither {bitDepth} nor {pixelFormat}, so it codes only 8 bits`,
+      );
     const scheme = schemeFor(
       settings,
       sequence,

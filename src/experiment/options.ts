@@ -17,6 +17,7 @@ import { INPUT_PACKINGS } from '../media/packing.js';
 import { INTER_VIEW_MODES, INTER_VIEW_TIMES, REFERENCE_FILTERS, type Scheme, STRUCTURES } from '../multiview/scheme.js';
 import { PAIR_BY } from '../sequence/frame-pairing.js';
 import { SPATIAL_RULES } from '../sequence/manifest.js';
+import { DEPTH_BITS, TEXTURE_BITS } from '../sequence/sample-format.js';
 import { perViewOption, scaleOption, viewId } from './view-settings.js';
 
 export interface Progress {
@@ -106,8 +107,16 @@ export const soundOption = { sound: z.boolean().default(true) };
 
 export const depthPreset = oneOf(Object.keys(DEPTH_PRESETS) as [DepthPreset]);
 
+/** Default: as a manifest or a .mvd file says, and else 8 bits with unknown depth filled. */
+export const sampleOptions = {
+  bitDepth: z.literal(TEXTURE_BITS, `choose ${TEXTURE_BITS.join(' or ')}`).optional(),
+  depthBits: z.literal(DEPTH_BITS, `choose ${DEPTH_BITS.join(', ')}`).optional(),
+  keepUnknown: z.boolean().optional(),
+};
+
 export const selectionOptions = {
   ...footageOptions,
+  ...sampleOptions,
   /** Estimates depth from the views, in the place of any that comes with them. */
   depth: oneOf(['estimate']).optional(),
   depthPreset: depthPreset.optional(),
@@ -139,6 +148,7 @@ const stage = z.string('give the name of a stage').min(1, 'give the name of a st
 export const restoringOptions = { upsampler: stage, filter: stage, depthUpsampler: stage, depthFilter: stage };
 
 export const schemeOptions = {
+  ...sampleOptions,
   ...{ downsampler: stage, depthDownsampler: stage, ...restoringOptions },
   /** `avc`, `hevc`, `mvc`, `mv-hevc`, a shipped description of an external codec, or the path of one. */
   codec: text.default('avc'),

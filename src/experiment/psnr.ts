@@ -20,7 +20,7 @@ export interface PsnrResult {
   /** With `metric: 'iv-psnr'`: the mean over frames, and each frame's. */
   ivPsnr?: number;
   ivPerFrame?: number[];
-  /** With a plug-in's metric: its mean over frames, and each frame's value. Pictures are given to it with 8 bits. */
+  /** With a plug-in's metric: its mean over frames, and each frame's value. Pictures are given to it with up to 12 bits. */
   score?: number;
   scorePerFrame?: number[];
   /** If both inputs have depth: the mean over frames, and each frame's. */

@@ -15,6 +15,7 @@ import type { Size } from '../media/picture.js';
 import type { Scheme, StreamStages } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { isBuiltInScene } from '../sequence/locate.js';
+import { sampleFormatOf } from '../sequence/sample-format.js';
 import type { Selection } from '../sequence/selection.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
@@ -79,6 +80,7 @@ export function selectionOf(
   return {
     ...{ start, frames, views: codedViews(sequence).map(({ id }) => id) },
     ...definedOnly({ disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset, reach }),
+    ...sampleFormatOf(sequence),
   };
 }
 

@@ -1,6 +1,7 @@
 /** Checks the user's coding options against the codec and the sequence, and gives the scheme that a result records. */
 
 import { capabilitiesOf, codecsThat } from '../codec/capabilities.js';
+import { MV_HEVC } from '../codec/codec.js';
 import { WORD } from '../codec/external/placeholders.js';
 import { InputError } from '../errors.js';
 import { flagOf, quote } from '../files/text.js';
@@ -9,6 +10,7 @@ import type { StreamGraph } from '../multiview/graph.js';
 import { isReduced, streamsIn } from '../multiview/graph.js';
 import type { Scheme, ViewSettings } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
+import { sampleFormatOf } from '../sequence/sample-format.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { hasDepth, requireDepth } from '../sequence/sequence.js';
 import { KINDS, STREAM_KINDS } from '../stages/kinds.js';
@@ -43,6 +45,26 @@ function checkPrediction(given: Given, codec: string): void {
     throw new InputError(`${flag} has no effect, since no view is predicted from another; give --inter-view picture`);
 }
 
+/** The option that asks for the greatest bit depth, if that is more than 8. */
+export function deepOption(sequence: Sequence): { flag: string; bits: number } | undefined {
+  const { bitDepth = 8, depthBits = 8 } = sampleFormatOf(sequence);
+  const bits = Math.max(bitDepth, depthBits);
+  return bits > 8 ? { flag: `${bitDepth === bits ? '--bit-depth' : '--depth-bits'} ${bits}`, bits } : undefined;
+}
+
+function checkBits(given: Given, sequence: Sequence, codec: string): void {
+  const [deep, can] = [deepOption(sequence), capabilitiesOf(codec)];
+  if (!deep) return;
+  if (deep.bits > can.mostBits)
+    throw new InputError(
+      `${deep.flag}: ${codec} codes only ${can.mostBits} bits; give ${codecsThat(({ mostBits }) => mostBits >= deep.bits)}, or --bit-depth 8 --depth-bits 8`,
+    );
+  if (!can.multiview && interViewOf(given) !== 'none')
+    throw new InputError(
+      `${deep.flag}: with ${codec}, views are predicted from each other only at 8 bits; give --codec ${MV_HEVC}`,
+    );
+}
+
 /** Without what applies to depth, if there is none. */
 function perViewFor({ perView = {} }: Given, { name, views }: Sequence, notice: Notice): Scheme['perView'] {
   const deep = views.some(hasDepth);
@@ -68,6 +90,7 @@ export function schemeFor(
   if (presets ? !presets.includes(preset) : !WORD.test(preset))
     throw new InputError(`--preset ${quote(preset)}: ${presets ? `choose ${presets.join(', ')}` : 'give one word'}`);
   checkPrediction(given, codec);
+  checkBits(given, sequence, codec);
   const interView = interViewOf(given);
   if (interView === 'warp') requireDepth(sequence, '--inter-view warp');
   const deep = sequence.views.some(hasDepth);
@@ -97,6 +120,7 @@ export function schemeFor(
       dependentOffset: given.dependentOffset || undefined,
       ...stages,
     }),
+    ...sampleFormatOf(sequence),
     ...settleEncoderOptions(given, codec, preset, deep),
   };
 }

@@ -10,7 +10,7 @@ import type { DecodedViews, Verdicts, Yardstick } from '../measure/judge.js';
 import { Judge } from '../measure/judge.js';
 import type { StreamResult } from '../measure/measurement.js';
 import { chromaOf } from '../measure/measurement.js';
-import { RigReader } from '../measure/rig-reader.js';
+import { measuredBitsOf, RigReader } from '../measure/rig-reader.js';
 import type { Component } from '../media/picture.js';
 import { COMPONENTS } from '../media/picture.js';
 import type { ViewSegments } from '../multiview/scheme.js';
@@ -114,8 +114,13 @@ export async function runScoring(lab: Lab, sources: string[], settings: Settings
   const inputs = await openToScore(lab, sources, settings);
   const rate = rateOfStreams(inputs, settings);
   lab.inputs.push(...(settings.streams ?? []));
+  const depths = [inputs.source, inputs.decoded].map(measuredBitsOf);
+  const measuredBits = {
+    texture: Math.max(...depths.map(({ texture }) => texture)),
+    depth: Math.max(...depths.map(({ depth }) => depth)),
+  };
   const [truth, theirs] = [inputs.source, inputs.decoded].map(
-    (sequence) => new RigReader(lab.engine, sequence, PERIOD),
+    (sequence) => new RigReader(lab.engine, { ...sequence, measuredBits }, PERIOD),
   );
   const [yardstick] = metrics.map((metric) => lab.yardstick({ ...settings, metric }));
   const judge = new Judge(truth, yardstick);
@@ -129,14 +134,13 @@ export async function runScoring(lab: Lab, sources: string[], settings: Settings
 
   const decodedAt = (period: number): DecodedViews =>
     theirs.views.map((view) => ({
-      ...byComponent(withDepth, (component) => theirs.source(view[component], period)),
+      ...byComponent(withDepth, (component) => theirs.original(view, component, period)),
       cameras: isAlike ? undefined : view.cameras,
     }));
   async function qualityOf(view: number, component: Component): Promise<Quality> {
-    const periods = await truth.overPeriods((period) => {
-      const [decoded, source] = [theirs, truth].map((rig) => rig.source(rig.views[view][component], period));
-      return lab.engine.run({ kind: 'judge', metric: 'psnr', decoded, source });
-    });
+    const periods = await truth.overPeriods((period) =>
+      lab.engine.run(truth.judging(theirs.original(theirs.views[view], component, period), truth.views[view], period)),
+    );
     return { psnr: mean(periods.flatMap(([luma]) => luma)), ...chromaOf(periods.map((planes) => planes.slice(1))) };
   }
   const viewsOf = async () => ({

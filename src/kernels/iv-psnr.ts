@@ -1,6 +1,7 @@
 /** IV-PSNR, with the defaults of MPEG's QMIV. */
+
 import { InputError } from '../errors.js';
-import { type Picture, sizeText } from '../media/picture.js';
+import { bitsOf, type Picture, sizeText } from '../media/picture.js';
 import { clamp, sum } from '../numbers.js';
 import { sharedWorkspace } from './workspace.js';
 
@@ -14,11 +15,13 @@ const MARGIN = 4;
 
 const roundAway = (value: number) => Math.sign(value) * Math.round(Math.abs(value));
 
-/** In dB, between two pictures of one size and chroma format. Samples of more than 8 bits come as their bytes. */
-export function ivPsnr(a: Picture, b: Picture, bits = 8, space = sharedWorkspace()): number {
+/** In dB, between two pictures of one size and chroma format. `bits` is for deep samples that come as their bytes. */
+export function ivPsnr(a: Picture, b: Picture, bits = bitsOf(a[0] ?? {}), space = sharedWorkspace()): number {
   const shapes = [a, b].map((picture) => picture.map(sizeText).join(', '));
   if (a.length !== WEIGHTS.length || shapes[0] !== shapes[1])
     throw new InputError(`IV-PSNR needs Y, U and V planes of the same sizes, not ${shapes.join(' against ')}`);
+  if (bitsOf(a[0]) !== bitsOf(b[0]))
+    throw new InputError(`IV-PSNR needs pictures of one bit depth, not ${bitsOf(a[0])} and ${bitsOf(b[0])}`);
   if (bits > MAX_IV_PSNR_BITS) throw new InputError(`IV-PSNR takes up to ${MAX_IV_PSNR_BITS} bits, not ${bits}`);
   const [{ width, height }, chroma] = a;
   const [peak, pixels] = [2 ** bits - 1, width * height];

@@ -2,6 +2,7 @@
  * The taps that the resampling kernel applies at each output sample. Stored files depend on every bit of them, so they
  * are made with the four basic operations alone, which all machines round alike.
  */
+import { bitsOf } from '../media/picture.js';
 import { clamp, count, leastBy, sum } from '../numbers.js';
 import { MAX_GAIN } from './filters.js';
 
@@ -19,6 +20,8 @@ export interface Axis {
   origin: number;
   step: number;
   prototype: Prototype;
+  /** Of deep samples. */
+  bits?: number;
 }
 
 /** Output sample i is the sum of `length` input samples from `firsts[i]` on, by its own taps, over 2^`shift`. */
@@ -35,6 +38,9 @@ const LOBES = 4;
 const PHASES = 960;
 /** The second serves filters whose gain would overflow the kernel's 32 bits at the first. */
 const SHIFTS = [10, 8];
+
+/** The two directions' taps give up as many bits as deep samples add. */
+const shiftsFor = (axis: Axis) => SHIFTS.map((shift) => shift - Math.ceil((bitsOf(axis) - 8) / 2));
 
 /** sin(πx) by its series, since `Math.sin` differs between engines. */
 function sinPi(x: number): number {
@@ -66,7 +72,7 @@ function phaseOf({ taps, centre, spacing }: Prototype, fraction: number, shift: 
  * Taps beyond an edge are added to the edge's sample, so the kernel needs no margins. `multiple` is what the length is
  * rounded up to; the taps that this adds are 0, and may lie past the end.
  */
-export function tapTable(axis: Axis, multiple: number, [shift, ...coarser] = SHIFTS): TapTable {
+export function tapTable(axis: Axis, multiple: number, [shift, ...coarser] = shiftsFor(axis)): TapTable {
   const { from, to, origin, step, prototype } = axis;
   const phases = new Map<number, ReturnType<typeof phaseOf>>();
   const outputs = count(to).map((i) => {

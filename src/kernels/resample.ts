@@ -2,13 +2,15 @@
  * Planes to a smaller size and back, by any ratio. Sample i of reduced texture lies on sample i · ratio of the full
  * plane, or, with a filter of even length, in the middle of the cell that it stands for. Depth always has the latter.
  */
+
 import { InputError } from '../errors.js';
-import { halfSize, type Plane, type Size, sizeText } from '../media/picture.js';
+import type { PlaneFormat } from '../media/picture.js';
+import { bitsOf, formatOf, halfSize, type Plane, type Size, sizeText } from '../media/picture.js';
 import { clamp, count, sum } from '../numbers.js';
 import { DOWN_TAPS, liesBetween, normalizeTaps, UP_TAPS } from './filters.js';
 import { type Axis, type Prototype, type TapTable, tapTable } from './polyphase.js';
 import { HALF, type Ratios, reducedSize } from './scale.js';
-import { sharedWorkspace, type Workspace } from './workspace.js';
+import { MAX_KERNEL_BITS, sharedWorkspace, type Workspace } from './workspace.js';
 
 /** The taps are as `normalizeTaps` gives them, and absent for the default filters. */
 export interface Resampling {
@@ -45,29 +47,28 @@ function interpolator(taps = UP_TAPS): Prototype {
 /** Where the first reduced sample lies in the full plane. */
 const originOf = (ratio: number, { downTaps }: Resampling) => (downTaps && liesBetween(downTaps) ? (ratio - 1) / 2 : 0);
 
+/** What a plane is resampled to. */
+function outputOf(plane: Plane, size: Size): PlaneFormat {
+  if (bitsOf(plane) <= MAX_KERNEL_BITS) return formatOf(size, plane);
+  throw new InputError(`resampling takes up to ${MAX_KERNEL_BITS} bits, not ${plane.bits}`);
+}
+
 function filter(plane: Plane, size: Size, axes: Omit<Axis, 'from' | 'to'>[], space: Workspace): Plane {
+  const output = outputOf(plane, size);
   const [columns, rows] = SIDES.map((side, i) => {
-    const [axis, multiple] = [{ ...axes[i], from: plane[side], to: size[side] }, i ? 1 : 8];
+    const [axis, multiple] = [{ ...axes[i], from: plane[side], to: size[side], bits: output.bits }, i ? 1 : 8];
     return remembered([axis, multiple], () => tapTable(axis, multiple));
   });
   space.reset();
-  const [from, to] = [space.put(plane.data), space.allocate(size.width * size.height)];
-  space.kernels.resample(
-    from,
-    plane.width,
-    to,
-    size.width,
-    size.height,
-    space.put(columns.firsts),
-    space.put(columns.taps),
-    columns.length,
-    space.put(rows.firsts),
-    space.put(rows.taps),
-    rows.length,
-    columns.shift + rows.shift,
-    space.allocate(4 * Math.max(plane.width + columns.length, rows.length * (size.width + 8))),
+  const [from, to] = [space.putPlane(plane), space.allocatePlane(output)];
+  const [across, down] = [columns, rows].map(
+    ({ firsts, taps, length }) => [space.put(firsts), space.put(taps), length] as const,
   );
-  return space.take(to, size);
+  const sums = space.allocate(4 * Math.max(plane.width + columns.length, rows.length * (size.width + 8)));
+  space
+    .kernelsFor(output.bits)
+    .resample(from, plane.width, to, size.width, size.height, ...across, ...down, columns.shift + rows.shift, sums);
+  return space.take(to, output);
 }
 
 const untouched = (ratio: number) => ratio === 1 && { origin: 0, step: 1, prototype: IDENTITY };
@@ -138,13 +139,15 @@ const filterDepth =
       const table = remembered([kernel, plane[side], size[side], scale[axis]], () => {
         const all = count(size[side]).map((i) => DEPTH_TAPS[kernel](i, scale[axis]));
         const places = [0, 1].flatMap((k) => all.map((taps) => clamp(taps[k], 0, plane[side] - 1)));
-        return Int16Array.from([...places, ...all.map(([, , weight]) => weight)]);
+        // Deep kernels look up a whole vector of places, so what follows the last must be a place too.
+        return Int16Array.from([...places, ...all.map(([, , weight]) => weight), ...Array(8).fill(0)]);
       });
       return space.put(table);
     });
-    const to = space.allocate(size.width * size.height);
-    space.kernels[kernel](space.put(plane.data), plane.width, to, size.width, size.height, columns, rows);
-    return space.take(to, size);
+    const output = outputOf(plane, size);
+    const [to, from] = [space.allocatePlane(output), space.putPlane(plane)];
+    space.kernelsFor(output.bits)[kernel](from, plane.width, to, size.width, size.height, columns, rows);
+    return space.take(to, output);
   };
 
 export const reduceDepth = filterDepth('reduceDepth');
@@ -156,20 +159,25 @@ function checkHalf(plane: Plane, size: Size): Size {
   throw new InputError(`a ${sizeText(plane)} plane is not half of ${sizeText(size)}`);
 }
 
+/** A new plane with the same type of samples. */
+type Like<P extends Plane> = Plane<P['data'] extends Uint8Array ? Uint8Array : P['data']>;
+
 /** Halves a plane of texture, rounding odd sizes up. The taps `[1]` decimate. */
-export function downsample(plane: Plane, taps = DOWN_TAPS, space = sharedWorkspace()): Plane {
-  return reduceTexture(plane, reducedSize(plane, HALF), { scale: HALF, downTaps: normalizeTaps(taps, 'down') }, space);
+export function downsample<P extends Plane>(plane: P, taps = DOWN_TAPS, space = sharedWorkspace()): Like<P> {
+  const how = { scale: HALF, downTaps: normalizeTaps(taps, 'down') };
+  return reduceTexture(plane, reducedSize(plane, HALF), how, space) as Like<P>;
 }
 
 /** Brings a halved plane of texture back to `size`. */
-export function upsample(plane: Plane, size: Size, taps = UP_TAPS, space = sharedWorkspace()): Plane {
-  return enlargeTexture(plane, checkHalf(plane, size), { scale: HALF, upTaps: normalizeTaps(taps, 'up') }, space);
+export function upsample<P extends Plane>(plane: P, size: Size, taps = UP_TAPS, space = sharedWorkspace()): Like<P> {
+  const how = { scale: HALF, upTaps: normalizeTaps(taps, 'up') };
+  return enlargeTexture(plane, checkHalf(plane, size), how, space) as Like<P>;
 }
 
-export function downsampleDepth(plane: Plane, space = sharedWorkspace()): Plane {
-  return reduceDepth(plane, reducedSize(plane, HALF), { scale: HALF }, space);
+export function downsampleDepth<P extends Plane>(plane: P, space = sharedWorkspace()): Like<P> {
+  return reduceDepth(plane, reducedSize(plane, HALF), { scale: HALF }, space) as Like<P>;
 }
 
-export function upsampleDepth(plane: Plane, size: Size, space = sharedWorkspace()): Plane {
-  return enlargeDepth(plane, checkHalf(plane, size), { scale: HALF }, space);
+export function upsampleDepth<P extends Plane>(plane: P, size: Size, space = sharedWorkspace()): Like<P> {
+  return enlargeDepth(plane, checkHalf(plane, size), { scale: HALF }, space) as Like<P>;
 }

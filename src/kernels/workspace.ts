@@ -1,5 +1,6 @@
-import { RunError } from '../errors.js';
-import type { Plane, Size } from '../media/picture.js';
+import { InputError, RunError } from '../errors.js';
+import type { Plane, PlaneFormat } from '../media/picture.js';
+import { bytesEach, copyOfPlane, planeBytes, planeIn } from '../media/picture.js';
 import * as plain from './plain/index.js';
 import { attach } from './plain/machine.js';
 import { readWasm } from './wasm-files.js';
@@ -11,7 +12,7 @@ export type Kernels = typeof plain;
 
 /** Kernels read, but never write, up to this far past what they are given. */
 const GAP = 256;
-/** Below this lie the scalar build's own tables. */
+/** Below this lie the kernels' own tables. */
 const FIRST_ADDRESS = 1 << 16;
 const PAGE = 1 << 16;
 
@@ -20,29 +21,45 @@ const modules = new Map<string, WebAssembly.Module>();
 /** A memory, and one backend's kernels over it. */
 export class Workspace {
   private readonly memory = new WebAssembly.Memory({ initial: 2 });
-  private readonly compiled?: Kernels;
+  private readonly instances = new Map<string, WebAssembly.Exports>();
   private next = FIRST_ADDRESS;
   /** Everything handed out since the last `reset`. */
   readonly blocks: { at: number; bytes: number }[] = [];
 
   /** With `only`, all other kernels are the TypeScript twins. */
   constructor(
-    backend: Backend = 'simd',
+    private readonly backend: Backend = 'simd',
     private readonly only?: (keyof Kernels)[],
-  ) {
-    if (backend === 'typescript') return;
-    const name = backend === 'simd' ? 'kernels' : 'kernels-scalar';
+  ) {}
+
+  private instance(deep: boolean): WebAssembly.Exports {
+    const name = `${this.backend === 'simd' ? 'kernels' : 'kernels-scalar'}${deep ? '-deep' : ''}` as const;
+    const known = this.instances.get(name);
+    if (known) return known;
     const module = modules.get(name) ?? new WebAssembly.Module(readWasm(name));
     modules.set(name, module);
     const { exports } = new WebAssembly.Instance(module, { env: { memory: this.memory } });
-    this.compiled = exports as unknown as Kernels;
+    this.instances.set(name, exports);
+    return exports;
+  }
+
+  /**
+   * With `bits`, the kernels for samples of that depth in two bytes each. Those take the addresses of planes in samples,
+   * as `putPlane` gives them. Valid until the next call.
+   */
+  kernelsFor(bits?: number): Kernels {
+    const { backend, only } = this;
+    if (backend === 'typescript' || only) attach(this.memory.buffer, bits);
+    if (backend === 'typescript') return plain;
+    const compiled = this.instance(bits !== undefined);
+    if (bits) (compiled.setBitDepth as (bits: number) => void)(bits);
+    return (
+      only ? { ...plain, ...Object.fromEntries(only.map((name) => [name, compiled[name]])) } : compiled
+    ) as Kernels;
   }
 
   get kernels(): Kernels {
-    const { compiled, only } = this;
-    if (compiled && !only) return compiled;
-    attach(this.memory.buffer);
-    return compiled && only ? { ...plain, ...Object.fromEntries(only.map((name) => [name, compiled[name]])) } : plain;
+    return this.kernelsFor();
   }
 
   /** Valid until the next `allocate`. */
@@ -82,10 +99,34 @@ export class Workspace {
     return this.write(this.allocate(values.byteLength), values);
   }
 
-  take(at: number, { width, height }: Size): Plane {
-    return { width, height, data: this.bytes.slice(at, at + width * height) };
+  /** Gives the address of its first sample, counted in samples. */
+  allocatePlane(format: PlaneFormat): number {
+    return this.allocate(planeBytes(format)) / bytesEach(format);
+  }
+
+  putPlane(plane: Plane): number {
+    if (plane.data.BYTES_PER_ELEMENT !== bytesEach(plane))
+      throw new InputError(
+        'a plane of more than 8 bits needs a Uint16Array and its "bits", and any other a Uint8Array',
+      );
+    return this.put(plane.data) / bytesEach(plane);
+  }
+
+  /** Valid until the next `allocate`. */
+  lend(at: number, format: PlaneFormat): Plane {
+    return planeIn(this.bytes.subarray(at * bytesEach(format), at * bytesEach(format) + planeBytes(format)), format);
+  }
+
+  take(at: number, format: PlaneFormat): Plane {
+    return copyOfPlane(this.lend(at, format));
   }
 }
+
+/** The most bits that kernels compute with. Only PSNR and `rescale` take more. */
+export const MAX_KERNEL_BITS = 12;
+
+/** What `kernelsFor` takes for a plane. */
+export const deepBits = ({ bits = 8 }: { bits?: number }): number | undefined => (bits > 8 ? bits : undefined);
 
 /** The stride of working planes: whole vectors, and 16 spare bytes either side of each row. */
 export const strideFor = (width: number): number => ((width + 15) & ~15) + 32;

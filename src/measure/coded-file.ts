@@ -9,6 +9,7 @@ import type { FileRef } from '../files/file-ref.js';
 import { flagOf } from '../files/text.js';
 import { reducedSize } from '../kernels/scale.js';
 import type { Component } from '../media/picture.js';
+import { formatOf } from '../media/picture.js';
 import type { Stream } from '../multiview/graph.js';
 import { isReduced, plainStream, restoringStages, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
@@ -17,6 +18,7 @@ import type { StreamStages } from '../multiview/scheme.js';
 import { byComponent, partOf, periodsOf } from '../multiview/scheme.js';
 import { storedStages } from '../multiview/stored-graph.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
+import type { Manifest } from '../sequence/manifest.js';
 import type { Selection } from '../sequence/selection.js';
 import type { CodedVideo, FrameRange, Video } from '../sequence/sequence.js';
 import type { StreamKind } from '../stages/kinds.js';
@@ -73,6 +75,7 @@ export function withStages(
 export function codedManifest(mvd: MvdFile, codec: CodecId, stages: Registry, { fps }: Selection): LocatedManifest {
   const { file, header } = mvd;
   const { name, width, height, frames, withDepth, views, presentation, origin, timeline, colour = {} } = header;
+  const { bitDepth, depthBits, keepUnknown } = header.scheme;
   opened.set(file, { mvd, codec, stages });
   const cameras = views.map(({ id, cameras: track }) => ({
     name: id,
@@ -86,6 +89,7 @@ export function codedManifest(mvd: MvdFile, codec: CodecId, stages: Registry, { 
   return {
     manifest: {
       ...{ name, width, height, frames, fps: fps ?? header.fps, ...presentation, origin, ignored: [] },
+      ...({ bitDepth, depthBits, keepUnknown, depthUnit: header.depthUnit } as Partial<Manifest>),
       cameras: placed ? [] : undefined,
       views: views.map(({ id, coded }) => ({ id, eye: id, ...(coded && byComponent(withDepth, () => file.path)) })),
     },
@@ -101,7 +105,7 @@ export function codedManifest(mvd: MvdFile, codec: CodecId, stages: Registry, { 
 }
 
 /** The periods that hold a range of frames, and the frame that the first of them begins with. */
-export function codedPeriods({ file, view, component, atCodedSize }: CodedVideo, { start, frames }: FrameRange) {
+export function codedPeriods({ file, view, component, atCodedSize, known }: CodedVideo, { start, frames }: FrameRange) {
   const { mvd, codec, stages } = opened.get(file) as Opened;
   const { header, records } = mvd;
   const { scheme } = header;
@@ -115,6 +119,16 @@ export function codedPeriods({ file, view, component, atCodedSize }: CodedVideo,
   const first = Math.floor(start / scheme.intraPeriod);
   function* tasks(): Generator<InputTask> {
     for (let i = first; i * scheme.intraPeriod < start + frames; i++) {
+      const { mask } = partOf(records[i][view], component);
+      if (known && mask) {
+        yield {
+          kind: 'known',
+          file,
+          ...mask,
+          shape: { ...formatOf(header, {}), component, frames: periods[i].frames },
+        };
+        continue;
+      }
       const segments = periodSegments<StoredTask>(rig, periods, i, (place, links) => {
         const { offset, length, qp } = partOf(records[place.period][place.view], place.component);
         return { kind: 'stored', codec, ...links, file, offset, length, qp };
@@ -130,6 +144,7 @@ export function codedPeriods({ file, view, component, atCodedSize }: CodedVideo,
 
 /** A video as its stream has it, if that is smaller. */
 export function atCodedSize(video: Video): CodedVideo | undefined {
+  if (video.kind === 'converted') return atCodedSize(video.video);
   if (video.kind !== 'coded') return undefined;
   const { header } = (opened.get(video.file) as Opened).mvd;
   const stream = streamOf(header.graph, video.view, video.component);

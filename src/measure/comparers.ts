@@ -4,14 +4,18 @@ import { zipped } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { cameraAtFrame, inverseDepth } from '../geometry/camera.js';
+import { scalingOf } from '../kernels/bit-depth.js';
 import { ivPsnr, MAX_IV_PSNR_BITS } from '../kernels/iv-psnr.js';
-import { deepPlanePsnr, planePsnr, psnrOfError } from '../kernels/psnr.js';
-import { type Conversion, convertTexture, isLinearLight, planesAsBytes } from '../media/convert.js';
+import { planePsnr, psnrOfError } from '../kernels/psnr.js';
+import { MAX_KERNEL_BITS } from '../kernels/workspace.js';
+import { asPicture, type Conversion, convertTexture, isLinearLight } from '../media/convert.js';
 import { TOP_LEVEL, topValue } from '../media/depth-levels.js';
 import type { Picture } from '../media/picture.js';
+import { asBytes, peakOf } from '../media/picture.js';
 import { FLOAT_BITS, type PixelFormat, YUV420 } from '../media/pixel-format.js';
 import { asSamples } from '../media/samples.js';
 import type { StoredVideo } from '../media/video.js';
+import { ownBits, videoAtBits } from '../sequence/sample-format.js';
 import { inColourOf, type Sequence, storedOf, type Video, type View } from '../sequence/sequence.js';
 import type { Metric, StageRef } from '../stages/kinds.js';
 import { onCommonGround } from './common-ground.js';
@@ -54,7 +58,11 @@ function comparer(
 const storedFrames = (engine: Engine, { view, sequence }: Side) =>
   framesOf(engine, view.texture as Video, sequence, { samplesAs: 'stored', toFormat: { chroma: 400, bits: 8 } });
 
-const samplesOf = ([{ data }]: Picture, format: PixelFormat) => asSamples(data, format);
+const samplesOf = ([{ data }]: Picture, format: PixelFormat) => asSamples(asBytes(data), format);
+
+/** Whatever its sequence would reduce or widen it to. */
+const atOwnBits = ({ view, sequence }: Side): Video =>
+  videoAtBits(view.texture as Video, ownBits(view.texture as Video), scalingOf('texture', sequence.colour));
 
 /** Refuses a map that would be clipped to a picture, and tells of colour that is. */
 export async function checkLight(engine: Engine, side: Side): Promise<string | undefined> {
@@ -78,24 +86,23 @@ export async function checkLight(engine: Engine, side: Side): Promise<string | u
 /** Its values are those of the planes, and then with that metric IV-PSNR's. */
 export function textureComparer(engine: Engine, sides: Side[], metric: Metric) {
   const videos = sides.map(({ view: { texture }, sequence: { width, height, colour } }): Conversion => {
-    return storedOf(texture) ?? { width, height, component: 'texture', format: YUV420, colour };
+    const format = { ...YUV420, bits: ownBits(texture as Video) };
+    return storedOf(texture) ?? { width, height, component: 'texture', format, colour };
   });
   const { toFormat, toColour, conversions, doubtful } = onCommonGround(videos, metric);
   const { bits } = toFormat;
   if (metric === 'iv-psnr' && bits > MAX_IV_PSNR_BITS)
     throw new InputError(`--metric iv-psnr takes up to ${MAX_IV_PSNR_BITS} bits, and these files have ${bits}`);
-  const streams = sides.map(({ view, sequence }) =>
-    framesOf(engine, view.texture as Video, sequence, { toFormat, toColour }),
-  );
+  const streams = sides.map((side) => framesOf(engine, atOwnBits(side), side.sequence, { toFormat, toColour }));
   // Files are converted as they are read, and pictures that are decoded or made by us here.
   const converted = (picture: Picture, i: number) =>
     storedOf(sides[i].view.texture)
       ? picture
-      : planesAsBytes(convertTexture(picture, { ...videos[i], toFormat, toColour }));
+      : asPicture(convertTexture(picture, { ...videos[i], toFormat, toColour }), toFormat);
   return {
     ...comparer(streams, (pictures) => {
       const [a, b] = pictures.map(converted);
-      const planes = a.map((plane, i) => (bits > 8 ? deepPlanePsnr(plane, b[i], bits) : planePsnr(plane, b[i])));
+      const planes = a.map((plane, i) => planePsnr(plane, b[i]));
       return metric === 'iv-psnr' ? [...planes, ivPsnr(a, b, bits)] : planes;
     }),
     ...{ bits, conversions, hasChroma: videos.every(({ format }) => format.chroma !== 400) },
@@ -150,27 +157,37 @@ function statedLevels(video: StoredVideo | undefined): number[] | undefined {
   return [0, topValue(video.format)].map((value) => ((value - far) * TOP_LEVEL) / (near - far));
 }
 
-/** Compares inverse depth, so that maps with different ranges compare too. The peak is the range that holds both. */
+/** Compares inverse depth, so that maps with different ranges compare too. The peak is the range that holds both. Samples that either keeps as unknown do not count. */
 export function depthComparer(engine: Engine, sides: Side[]): Comparer {
   const finer = sides.map(finerDepth);
   const stated = finer.map(statedLevels);
   const streams = sides.map(({ view, sequence }, i) =>
     framesOf(engine, view.depth as Video, sequence, finer[i] && { samplesAs: 'levels' }),
   );
-  return comparer(streams, (pictures, frame) => {
+  const masks = sides.flatMap(({ view, sequence }) => (view.known ? framesOf(engine, view.known, sequence) : []));
+  return comparer([...streams, ...masks], (pictures, frame) => {
+    const [planes, known] = [pictures.slice(0, 2), pictures.slice(2)].map((some) => some.map(([plane]) => plane));
     const cameras = sides.map(({ view }) => cameraAtFrame(view.cameras, frame));
-    const [[farA, stepA], [farB, stepB]] = cameras.map(({ zNear, zFar }) => [
+    const [[farA, stepA], [farB, stepB]] = cameras.map(({ zNear, zFar }, i) => [
       1 / zFar,
-      (1 / zNear - 1 / zFar) / TOP_LEVEL,
+      (1 / zNear - 1 / zFar) / peakOf(planes[i]),
     ]);
-    if (!finer.some(Boolean) && farA === farB && stepA === stepB) return [planePsnr(pictures[0][0], pictures[1][0])];
+    if (!finer.some(Boolean) && !known.length && farA === farB && stepA === stepB)
+      return [planePsnr(planes[0], planes[1])];
     const ends = cameras.flatMap((camera, i) =>
       ((stated.every(Boolean) && stated[i]) || [0, TOP_LEVEL]).map((level) => inverseDepth(camera, level)),
     );
-    const [a, b] = pictures.map((picture, i) => samplesOf(picture, { chroma: 400, bits: finer[i] ? FLOAT_BITS : 8 }));
-    let error = 0;
-    for (let i = 0; i < a.length; i++) error += (farA + stepA * a[i] - (farB + stepB * b[i])) ** 2;
-    return [psnrOfError(error, pictures[0][0], Math.max(...ends) - Math.min(...ends))];
+    const [a, b] = planes.map((plane, i) =>
+      finer[i] ? samplesOf([plane], { chroma: 400, bits: FLOAT_BITS }) : plane.data,
+    );
+    const [first, second = first] = known.map(({ data }) => data);
+    let [error, samples] = [0, 0];
+    for (let i = 0; i < a.length; i++) {
+      if (first && !(first[i] && second[i])) continue;
+      error += (farA + stepA * a[i] - (farB + stepB * b[i])) ** 2;
+      samples++;
+    }
+    return [psnrOfError(error, { width: samples || 1, height: 1 }, Math.max(...ends) - Math.min(...ends))];
   });
 }
 
@@ -179,9 +196,11 @@ const SCORED_FRAMES = 24;
 /** A plug-in's metric of the first side against the second, for each frame. It runs on the pool, as all their code does. */
 export async function scoresOf(engine: Engine, sides: Side[], metric: StageRef): Promise<number[]> {
   const toColour = sides[1].sequence.colour;
-  const streams = sides.map(({ view, sequence }) =>
-    streamSources(engine, inColourOf(view.texture as Video, toColour), sequence, SCORED_FRAMES),
-  );
+  const bits = Math.min(MAX_KERNEL_BITS, Math.max(...sides.map(({ view }) => ownBits(view.texture as Video))));
+  const streams = sides.map(({ view, sequence }) => {
+    const video = videoAtBits(inColourOf(view.texture as Video, toColour), bits, scalingOf('texture', sequence.colour));
+    return streamSources(engine, video, sequence, SCORED_FRAMES);
+  });
   const scores: number[] = [];
   for await (const [decoded, source] of zipped(streams))
     scores.push(...(await engine.run({ kind: 'judge', metric, decoded, source }))[0]);

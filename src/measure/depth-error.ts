@@ -10,7 +10,7 @@ import { isStored, type Video } from '../sequence/sequence.js';
 /** The file's own distances, if `depth` came as such. */
 export function distancesOf(depth: Video | undefined): StoredVideo | undefined {
   return isStored(depth) && depth.depthKind === 'distance' && depth.levels
-    ? { ...depth, samplesAs: 'distances' }
+    ? { ...depth, toFormat: undefined, samplesAs: 'distances' }
     : undefined;
 }
 

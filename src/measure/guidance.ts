@@ -39,7 +39,8 @@ export function periodGuidance(codec: CodecId, rig: GuidedRig, period: number): 
       (stream, view): AnalyseTask => ({
         kind: 'analyse',
         codec,
-        format: segmentFormat(rig, stream, frames),
+        // Eight bits are enough to look ahead by.
+        format: { ...segmentFormat(rig, stream, frames), bits: undefined },
         source: rig.source(view, analysed, period),
         next: isOpen(rig, rig.periods, period) ? rig.source(view, analysed, period + 1) : undefined,
         ...(stream.references.length > 0 && {
@@ -61,11 +62,13 @@ export function periodGuidance(codec: CodecId, rig: GuidedRig, period: number): 
       const neighbours = rig.reach
         ? [-1, 1].map((side) => movedAside(cameras[view], side * GAP_OF_A_REACH * (rig.reach as number)))
         : cameras.filter((_, other) => Math.abs(other - view) === 1);
-      const rendered = component === 'depth' && scheme.depthDistortion !== 'plain' && neighbours.length > 0;
+      const rendered =
+        component === 'depth' && (scheme.depthDistortion ?? 'rendered') === 'rendered' && neighbours.length > 0;
       return {
         ...lineageOf(view, cascaded ? 0 : GENERATIONS),
         ...(!rig.withDepth && { even: true }),
         options: optionsFor(scheme, component),
+        distances: component === 'depth' && scheme.depthDistortion === 'distance' ? cameras[view] : undefined,
         rendering: rendered
           ? { texture: rig.source(view, 'texture', period), cameras: cameras[view], neighbours }
           : undefined,

@@ -4,6 +4,7 @@ import type { MeasureTask, PicturesTask, ReferenceInput } from '../engine/tasks/
 import { InputError } from '../errors.js';
 import type { CameraTrack } from '../geometry/camera.js';
 import { sliceTrack } from '../geometry/camera.js';
+import { MAX_KERNEL_BITS } from '../kernels/workspace.js';
 import type { Component } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import type { ViewSegments } from '../multiview/scheme.js';
@@ -11,7 +12,7 @@ import { partOf } from '../multiview/scheme.js';
 import { mean, sum } from '../numbers.js';
 import type { Target } from '../sequence/rig.js';
 import { capturedTargets, groupByReferences, virtualTargets } from '../sequence/rig.js';
-import type { Sequence, Video } from '../sequence/sequence.js';
+import type { Sequence, Video, View } from '../sequence/sequence.js';
 import { codedViews, requireDepth } from '../sequence/sequence.js';
 import type { Metric, StageRef } from '../stages/kinds.js';
 import { depthErrors, depthErrorTask, distancesOf } from './depth-error.js';
@@ -76,7 +77,10 @@ export class Judge {
 
   /** What must be read besides the coded views. */
   get inputs(): Video[] {
-    return [...this.captured.flatMap(({ view }) => view?.texture ?? []), ...this.distances];
+    return [
+      ...this.captured.flatMap(({ view }) => (view?.texture ? this.rig.originalOf(view.texture, 'texture') : [])),
+      ...this.distances,
+    ];
   }
 
   /** A target's references in one period: those of `decodedViews`, or else uncoded. */
@@ -85,9 +89,15 @@ export class Judge {
     const { start, frames } = rig.periods[period];
     return references.map((view) => {
       const own = decodedViews?.[rig.views.indexOf(view)];
-      const pictures = (component: Component) => (own ? partOf(own, component) : rig.source(view[component], period));
+      const pictures = (component: Component, most?: number) =>
+        own ? rig.toMeasure(partOf(own, component), most) : rig.original(view, component, period, most);
       const cameras = sliceTrack(own?.cameras ?? view.cameras, start, frames);
-      return { texture: pictures('texture'), depth: pictures('depth'), cameras };
+      return {
+        texture: pictures('texture', MAX_KERNEL_BITS),
+        depth: pictures('depth'),
+        known: rig.known(view, period),
+        cameras,
+      };
     });
   }
 
@@ -116,7 +126,7 @@ export class Judge {
           : undefined,
         captured: captured.map((target) => ({
           cameras: camerasOf(target),
-          texture: rig.source(target.view?.texture, period),
+          texture: rig.original(target.view as View, 'texture', period, MAX_KERNEL_BITS),
         })),
       };
       const sums = await rig.engine.run(task);
@@ -129,7 +139,7 @@ export class Judge {
     const { rig } = this;
     const { metric } = this.yardstick;
     const ownMetric = (metric === 'psnr' ? [] : decodedViews).map(({ texture }, view) =>
-      rig.engine.run({ kind: 'judge', metric, decoded: texture, source: rig.source(rig.views[view].texture, period) }),
+      rig.engine.run(rig.judging(texture, rig.views[view], period, metric)),
     );
     const errors = (decodedViews.some(({ cameras }) => cameras) ? [] : this.distances).map((video, view) =>
       rig.engine.run(depthErrorTask(video, rig.source(video, period), partOf(decodedViews[view], 'depth'))),

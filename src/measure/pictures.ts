@@ -4,11 +4,11 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { collected, readAhead } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { readPicture } from '../engine/tasks/context.js';
-import { type PicturesTask, placeInPick, planesOf, shapeOf } from '../engine/tasks/task.js';
+import { convertedPicture, type PicturesTask, placeInPick, planesOf, shapeOf } from '../engine/tasks/task.js';
 import { withReader } from '../files/reader.js';
 import { filePictures } from '../media/file-pictures.js';
 import { FilePlane } from '../media/file-plane.js';
-import { type Picture, type Plane, pictureBytes } from '../media/picture.js';
+import { asBytes, type Picture, type Plane, pictureBytes, planeBytes, planeIn } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import { type FrameRange, isStored, type Video } from '../sequence/sequence.js';
 import { streamSources } from './sources.js';
@@ -16,10 +16,9 @@ import { streamSources } from './sources.js';
 /** Takes a plane out of its file before that is closed. */
 function loaded(plane: Plane, reuse?: Plane): Plane {
   if (!(plane instanceof FilePlane)) return plane;
-  const { width, height } = plane;
-  const data = reuse?.data ?? Buffer.allocUnsafeSlow(width * height);
-  plane.copyTo(data, 0);
-  return { width, height, data };
+  const bytes = reuse ? asBytes(reuse.data) : Buffer.allocUnsafeSlow(planeBytes(plane));
+  plane.copyTo(bytes, 0);
+  return planeIn(bytes, plane);
 }
 
 /** The memory of `reuse`, an earlier picture of the same video, may be used again. */
@@ -28,6 +27,7 @@ export async function fetchPicture(engine: Engine, task: PicturesTask, frame = 0
     const [source, own] = placeInPick(task, frame);
     return fetchPicture(engine, task.sources[source], own, reuse);
   }
+  if (task.kind === 'convert') return convertedPicture(await fetchPicture(engine, task.source, frame), task);
   if (task.kind !== 'read') {
     const sizes = planesOf(shapeOf(task));
     return engine.read(task, (entry) => readPicture(entry, frame, sizes, sizes.length, reuse));

@@ -2,10 +2,13 @@
 
 import type { InputTask, PickTask, PicturesTask, ReferenceInput } from '../engine/tasks/task.js';
 import { shapeOf } from '../engine/tasks/task.js';
+import { inBytes, scalingOf } from '../kernels/bit-depth.js';
 import { planePsnr } from '../kernels/psnr.js';
 import { mapYuv, shownColour, yuvMap } from '../media/colour.js';
 import { type Picture, reframe, reframePicture } from '../media/picture.js';
+import { TONE_MAPPED, toneMapOf, toneMapped } from '../media/tone-map.js';
 import { count, leastBy } from '../numbers.js';
+import type { View } from '../sequence/sequence.js';
 import type { Plan } from './measurement.js';
 import { fetchPicture } from './pictures.js';
 import type { RigJudge } from './rig-judge.js';
@@ -18,11 +21,15 @@ export interface Preview {
   referenceLabel: string;
 }
 
-/** Reports take pictures as limited-range BT.601. */
+/** Reports take pictures as 8-bit limited-range BT.601. */
 function forReport(preview: Preview, { sequence }: RigJudge): Preview {
-  const colour = shownColour(sequence);
-  if (colour.range !== 'full' && colour.matrix === 'bt601') return preview;
-  const shown = (picture: Picture) => mapYuv(picture, yuvMap(colour, 8, {}, 8), 8) as Picture;
+  const toneMap = toneMapOf(sequence.presentation, shownColour(sequence));
+  const colour = toneMap ? TONE_MAPPED : shownColour(sequence);
+  function shown(given: Picture): Picture {
+    const picture = toneMap ? toneMapped(given, toneMap) : inBytes(given, scalingOf('texture', colour));
+    const isReady = colour.range !== 'full' && colour.matrix === 'bt601';
+    return isReady ? picture : (mapYuv(picture, yuvMap(colour, 8, {}, 8), 8) as Picture);
+  }
   return { ...preview, picture: shown(preview.picture), reference: shown(preview.reference) };
 }
 
@@ -38,7 +45,8 @@ export async function renderedPreview(experiment: RigJudge, plan: Plan): Promise
     });
     return fetchPicture(engine, {
       ...{ kind: 'render', targets: [target.cameras.slice(0, 1)], planes: 3, renderer: conditions.renderer },
-      references: references.map(({ texture, depth, cameras }) => ({
+      references: references.map(({ texture, depth, known, cameras }) => ({
+        known: known && first(known),
         texture: first(texture),
         depth: first(depth),
         cameras,
@@ -49,7 +57,7 @@ export async function renderedPreview(experiment: RigJudge, plan: Plan): Promise
     label: `view ${target.label}`,
     picture: await render(judge.references(target, 0, experiment.shown(plan, 0))),
     reference: captured.length
-      ? await fetchPicture(engine, experiment.source(target.view?.texture, 0))
+      ? await fetchPicture(engine, experiment.original(target.view as View, 'texture', 0))
       : await render(judge.references(target, 0)),
     referenceLabel: captured.length ? 'as captured' : 'rendered from the uncoded input',
   };

@@ -10,15 +10,24 @@ import type {
   DecodeTask,
   EncodeTask,
   GuidanceInput,
+  MaskTask,
   RestoredTask,
   RestoreTask,
   SegmentResult,
 } from '../engine/tasks/task.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
+import { bitsOf } from '../media/picture.js';
 import type { StreamGraph } from '../multiview/graph.js';
 import { graphOf, streamOf } from '../multiview/graph.js';
-import { headerBytes, MvdWriter, packParameters, recordBytes } from '../multiview/mvd-file.js';
+import {
+  headerBytes,
+  MASK_HEAD_BYTES,
+  MvdWriter,
+  packMask,
+  packParameters,
+  recordBytes,
+} from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
 import { byComponent, partOf, partsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
@@ -97,6 +106,7 @@ export class RigCoder extends RigReader {
     this.header = {
       ...{ name, width, height, fps, frames, scheme, graph, colour, withDepth },
       ...{ timeline: sequence.timeline, origin: originFor(sequence, this.views) },
+      depthUnit: withDepth ? sequence.depthUnit : undefined,
       presentation: Object.keys(presentation).length ? presentation : undefined,
       views: spanned.map(({ id, coded, cameras }) => ({ id, coded, cameras })),
     };
@@ -141,6 +151,7 @@ export class RigCoder extends RigReader {
         codec,
         ...links,
         source,
+        known: component === 'depth' ? this.known(this.views[view], period) : undefined,
         ...quantizer,
         key,
         guidance: this.guidanceOf(period)?.[view][component],
@@ -166,7 +177,8 @@ export class RigCoder extends RigReader {
       pictures.kind === 'restore' ? this.engine.run({ kind: 'restored', pictures }) : undefined,
     ]);
     const parameters = packParameters((restored?.parameters ?? []).map((text) => Buffer.from(text, 'base64')));
-    return { task, result, restored, parameters };
+    const mask: MaskTask | undefined = task.known && { kind: 'mask', known: task.known };
+    return { task, result, restored, parameters, mask };
   }
 
   private segment(plan: Plan, period: number, view: number, component: Component): EncodeTask {
@@ -180,7 +192,8 @@ export class RigCoder extends RigReader {
 
   /** The bytes that one segment takes in the file. */
   async codeSegment(plan: Plan, period: number, view: number, component: Component): Promise<number> {
-    return recordBytes((await this.engine.run(this.segment(plan, period, view, component))).bytes);
+    const task = this.segment(plan, period, view, component);
+    return recordBytes((await this.engine.run(task)).bytes + (await this.maskBytes(task)));
   }
 
   /** Each frame of a stream. An encoder that does not tell what a picture took gets an even share of its period's. */
@@ -192,11 +205,19 @@ export class RigCoder extends RigReader {
     return periods.flat();
   }
 
-  private async codeOne(pictures: DecodeTask | RestoreTask): Promise<SegmentFigures> {
+  private async maskBytes({ known }: EncodeTask): Promise<number> {
+    return known ? MASK_HEAD_BYTES + (await this.engine.run({ kind: 'mask', known })).bytes : 0;
+  }
+
+  private async codeOne(pictures: DecodeTask | RestoreTask, view: number, period: number): Promise<SegmentFigures> {
     const { task, result, restored, parameters } = await this.outcomeOf(pictures);
-    const { psnr, chroma } = restored ?? result;
+    // An encode measures against what it was given, which may be a reduced or filled copy of the input.
+    const isMeasured = !task.known && bitsOf(task.format) === this.measuredBits[task.format.component];
+    const [psnr, ...chroma] = isMeasured
+      ? [(restored ?? result).psnr, ...(restored ?? result).chroma]
+      : await this.engine.run(this.judging(pictures, this.views[view], period));
     return {
-      bytes: recordBytes(result.bytes + parameters.length),
+      bytes: recordBytes(result.bytes + parameters.length + (await this.maskBytes(task))),
       psnr,
       chroma,
       qps: framesOf(task, result).map(({ qp }) => qp),
@@ -213,7 +234,9 @@ export class RigCoder extends RigReader {
   /** Before any stage that runs after decoding, since that may need other streams. */
   async codeStream(plan: Plan, view: number, component: Component): Promise<StreamResult> {
     return this.summarize(
-      await this.overPeriods((period) => this.codeOne(decoded(this.segment(plan, period, view, component)))),
+      await this.overPeriods((period) =>
+        this.codeOne(decoded(this.segment(plan, period, view, component)), view, period),
+      ),
     );
   }
 
@@ -222,7 +245,9 @@ export class RigCoder extends RigReader {
     const figures = await this.overPeriods(
       (period) =>
         Promise.all(
-          this.shown(plan, period).map((view) => Promise.all(partsOf(view).map((task) => this.codeOne(task)))),
+          this.shown(plan, period).map((own, view) =>
+            Promise.all(partsOf(own).map((task) => this.codeOne(task, view, period))),
+          ),
         ),
       periods,
     );
@@ -250,7 +275,7 @@ export class RigCoder extends RigReader {
     return sum(await mapLimited(different, this.engine.slots, async (task) => (await this.engine.run(task)).seconds));
   }
 
-  readStream(task: EncodeTask): Promise<Uint8Array> {
+  readStream(task: EncodeTask | MaskTask): Promise<Uint8Array> {
     return this.engine.read(task, (entry) => entry.part(0));
   }
 
@@ -259,8 +284,9 @@ export class RigCoder extends RigReader {
     const writer = new MvdWriter(append, this.header);
     for (const period of this.periods.keys()) {
       for (const pictures of this.shown(plan, period).flatMap(partsOf)) {
-        const { task, parameters } = await this.outcomeOf(pictures);
-        writer.add(Buffer.concat([parameters, await this.readStream(task)]), task.qp);
+        const { task, parameters, mask } = await this.outcomeOf(pictures);
+        const masks = mask ? [packMask(await this.readStream(mask))] : [];
+        writer.add(Buffer.concat([parameters, ...masks, await this.readStream(task)]), task.qp);
       }
     }
   }

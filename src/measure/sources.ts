@@ -49,7 +49,7 @@ async function runsOfVideo(engine: Engine, own: InputVideo, range: FrameRange, p
   const [video, eye] = stored ? [{ ...stored, eye: undefined }, stored.eye ?? 0] : [own, 0];
   const keyInterval = stored && isCompressed(stored) ? (stored.keyInterval ?? range.frames) : 0;
   const length = period * Math.max(keyInterval ? 2 : 1, Math.ceil((KEYS_A_RUN * keyInterval) / period));
-  const periodBytes = period * pictureBytes(video, video.component) * (stored?.eyes?.length ?? 1);
+  const periodBytes = period * pictureBytes(shapeOfVideo(video, period), video.component) * (stored?.eyes?.length ?? 1);
   const framesIn = (share: number) => period * Math.max(1, Math.floor((share * engine.cacheLimit) / periodBytes));
   const seeks = stored?.kind === 'container' && stored.keyInterval && stored.files.length === 1;
   const probed = seeks && (range.start > 0 || range.frames > period) ? await probedOf(engine, stored) : undefined;
@@ -133,13 +133,18 @@ async function* renderedSources(
   period: number,
   atOnce: boolean,
 ): AsyncGenerator<RenderTask> {
-  const videos = video.references.flatMap(({ texture, depth }) => [texture, depth]);
+  const knowns = video.references.map(({ known }) => known);
+  const videos = [
+    ...video.references.flatMap(({ texture, depth }) => [texture, depth]),
+    ...knowns.flatMap((own) => own ?? []),
+  ];
   let start = range.start - video.start;
   for await (const inputs of zipped(videos.map((own) => tasksOf(engine, own, range, period, atOnce)))) {
     const { frames } = shapeOf(inputs[0]);
     const references = video.references.map(({ cameras }, k) => ({
       texture: inputs[2 * k],
       depth: inputs[2 * k + 1],
+      known: knowns[k] && inputs[videos.indexOf(knowns[k])],
       cameras: sliceTrack(cameras, start, frames),
     }));
     yield {
@@ -166,8 +171,8 @@ async function* regrouped(
     for (; next < wanted.length && wanted[Math.min(next + period, wanted.length) - 1] < end; next += period) {
       held = held.filter((own) => own.first + shapeOf(own.task).frames > wanted[next]);
       const frames = wanted.slice(next, next + period).map((frame) => frame - held[0].first);
-      const { width, height, component, format } = shapeOf(task);
-      const shape = { width, height, component, format, frames: frames.length };
+      const { width, height, bits, component, format } = shapeOf(task);
+      const shape = { width, height, bits, component, format, frames: frames.length };
       const isWhole = held.length === 1 && shapeOf(task).frames === frames.length;
       yield isWhole ? task : { kind: 'pick', shape, sources: held.map((own) => own.task), frames };
     }
@@ -183,6 +188,12 @@ async function* tasksOf(
 ): AsyncGenerator<InputTask> {
   if (video.kind === 'estimated') return yield* await estimatedSources(engine, video, range, period);
   if (video.kind === 'rendered') return yield* renderedSources(engine, video, range, period, atOnce);
+  if (video.kind === 'converted') {
+    const { bits, scaling, toneMap } = video;
+    for await (const source of tasksOf(engine, video.video, range, period, atOnce))
+      yield { kind: 'convert', source, bits, scaling, toneMap };
+    return;
+  }
   if (video.kind === 'coded') {
     const { firstFrame, tasks } = codedPeriods(video, range);
     return yield* regrouped(

@@ -94,8 +94,8 @@ function chain(first: ColourMap, second: ColourMap): ColourMap {
 export const rgbMap = (rgbBits: number, to: Colour, toBits = 8): ColourMap =>
   chain(scaling(1 / (2 ** rgbBits - 1)), encoding(to, toBits));
 
-/** From 8-bit YUV to 8-bit RGB. */
-export const toRgbMap = (from: Colour): ColourMap => chain(decoding(from, 8), scaling(255));
+/** From YUV to RGB whose white is `top`. */
+export const toRgbMap = (from: Colour, bits = 8, top = 255): ColourMap => chain(decoding(from, bits), scaling(top));
 
 export const yuvMap = (from: Colour, fromBits: number, to: Colour, toBits: number): ColourMap =>
   chain(decoding(from, fromBits), encoding(to, toBits));

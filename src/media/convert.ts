@@ -12,11 +12,11 @@ import {
   toSrgb,
   yuvMap,
 } from './colour.js';
-import { enlargeDepth, exactDepthLevels, nearnessOf, toDepthLevels } from './depth-levels.js';
+import { enlargeDepth, exactDepthLevels, knownSamples, nearnessOf, toDepthLevels } from './depth-levels.js';
 import { asStored, isStretched, pictureOfEye } from './eyes.js';
-import { type Picture, type SamplePlane, type Size, sizeText } from './picture.js';
+import { asBytes, formatOf, type Picture, planeIn, type SamplePlane, type Size, sizeText } from './picture.js';
 import { chromaText, FLOAT_BITS, type PixelFormat, storedSizes, YUV420 } from './pixel-format.js';
-import { asBytes, type StoredFrameHandler } from './samples.js';
+import type { StoredFrameHandler } from './samples.js';
 import type { EyeFrameHandler, StoredVideo } from './video.js';
 
 /** What a video's samples are, and what they are to become. */
@@ -46,11 +46,15 @@ export function checkSamples({ data }: SamplePlane, { bits }: PixelFormat, where
 const isFullRange = ({ colour, toColour }: Conversion) => (colour?.range ?? toColour?.range) === 'full';
 
 /** Limited range scales by a power of two, as video levels do (10-bit 940 is 235); full range keeps white white. */
-function atBitDepth({ data, ...size }: SamplePlane, video: Conversion, isChroma: boolean): SamplePlane {
-  const [from, to] = [video.format.bits, formatWanted(video).bits];
+export function rescaling(from: number, to: number, isFull: boolean, isChroma: boolean) {
   const top = 2 ** to - 1;
-  const factor = isFullRange(video) ? top / (2 ** from - 1) : 2 ** (to - from);
-  const offset = isChroma ? 2 ** (to - 1) + 0.5 - factor * 2 ** (from - 1) : 0.5;
+  const gain = isFull ? top / (2 ** from - 1) : 2 ** (to - from);
+  return { gain, offset: 0.5 + (isChroma ? 2 ** (to - 1) - gain * 2 ** (from - 1) : 0), top };
+}
+
+function atBitDepth({ data, ...size }: SamplePlane, video: Conversion, isChroma: boolean): SamplePlane {
+  const to = formatWanted(video).bits;
+  const { gain: factor, offset, top } = rescaling(video.format.bits, to, isFullRange(video), isChroma);
   const samples = new (to > 8 ? Uint16Array : Uint8Array)(data.length);
   for (let i = 0; i < data.length; i++) samples[i] = Math.max(0, Math.min(top, data[i] * factor + offset));
   return { ...size, data: samples };
@@ -70,7 +74,7 @@ export function averageDown(plane: SamplePlane, size: Size): SamplePlane {
         (data[top + left] + data[top + right] + data[bottom + left] + data[bottom + right] + 2) >> 2;
     }
   }
-  return { ...size, data: result };
+  return { ...formatOf(size, plane), data: result };
 }
 
 export function convertTexture(stored: SamplePlane[], video: Conversion): SamplePlane[] {
@@ -89,15 +93,19 @@ export function convertTexture(stored: SamplePlane[], video: Conversion): Sample
 }
 
 function convertDepth(plane: SamplePlane, video: StoredVideo): SamplePlane {
-  if (!video.samplesAs) return enlargeDepth(toDepthLevels(plane, video), video);
+  if (!video.samplesAs) return enlargeDepth(toDepthLevels(plane, video, video.toFormat?.bits), video);
+  if (video.samplesAs === 'known') return knownSamples(plane, video, video);
   if (video.samplesAs === 'levels') return { ...plane, data: exactDepthLevels(plane, video) };
   return { ...plane, data: nearnessOf(plane, video).map((nearness, i) => (nearness > 0 ? plane.data[i] : Number.NaN)) };
 }
 
-export const planesAsBytes = (planes: SamplePlane[]): Picture =>
-  planes.map(({ width, height, data }) => ({ width, height, data: asBytes(data) }));
+export const asPicture = (planes: SamplePlane[], format: { bits?: number }): Picture =>
+  planes.map((plane) => planeIn(asBytes(plane.data), formatOf(plane, format)));
 
-/** Hands stored frames on as 8-bit 4:2:0 or one plane of depth. Under `toFormat`, deeper samples come as their bytes. */
+/** The bit depth of a video's pictures. What `samplesAs` asks for comes as bytes. */
+export const bitsRead = ({ toFormat, samplesAs }: StoredVideo): number => (toFormat && !samplesAs ? toFormat.bits : 8);
+
+/** Hands stored frames on as 4:2:0 or one plane of depth, at 8 bits or as `toFormat` says. */
 export function converting(video: StoredVideo, onFrame: EyeFrameHandler): StoredFrameHandler {
   const { eyes = [{ layer: 0 }] } = video;
   return (index, stored, layer = 0) => {
@@ -112,7 +120,8 @@ export function converting(video: StoredVideo, onFrame: EyeFrameHandler): Stored
           ? [convertDepth(used[0], video)]
           : convertTexture(used, asStored(video)).slice(0, video.asPicture ? 1 : 3);
     for (const [i, eye] of eyes.entries())
-      if (eye.layer === layer) onFrame(index, planesAsBytes(pictureOfEye(planes, video, eye)), i);
+      if (eye.layer === layer)
+        onFrame(index, asPicture(pictureOfEye(planes, video, eye), { bits: bitsRead(video) }), i);
   };
 }
 
@@ -142,7 +151,7 @@ export function textureConversions(video: Conversion): string[] {
   return [
     isRecoloured(video) && `texture converted from ${tags(colour)} to ${tags(commonColour(colour, toColour))}`,
     format.bits !== wanted.bits &&
-      `texture ${reduced ? 'reduced' : 'widened'} from ${format.bits} to ${wanted.bits} bits (${rule})`,
+      `texture ${reduced ? 'reduced' : 'widened'} from ${format.bits} to ${wanted.bits} bits (${rule})${reduced && wanted.bits === 8 ? '; --bit-depth 10 keeps more' : ''}`,
     format.chroma > wanted.chroma &&
       wanted.chroma > 400 &&
       `chroma averaged from ${chromaText(format.chroma)} to 4:2:0`,

@@ -1,10 +1,12 @@
-/** From stored depth of any kind to 8-bit levels that are linear in inverse distance. */
+/** From stored depth of any kind to levels that are linear in inverse distance. */
 
 import { clamp, count } from '../numbers.js';
-import type { Plane, SamplePlane, Size } from './picture.js';
+import type { Plane, SamplePlane, Size, WholeSamples } from './picture.js';
+import { bitsOf, formatOf, newPlane, peakOf } from './picture.js';
 import { FLOAT_BITS, type PixelFormat } from './pixel-format.js';
 
 export const DEPTH_KINDS = ['inverse', 'distance', 'disparity'] as const;
+/** Of 8-bit depth. */
 export const TOP_LEVEL = 255;
 
 /** Added to disparity in floats, which may be negative. */
@@ -23,7 +25,7 @@ export interface DepthLayout {
   depthUnit?: number;
   /** Disparity is stored with the opposite sign. */
   negated?: boolean;
-  /** What becomes levels 0 and 255. Default: all that the format can hold. */
+  /** What becomes the least and the greatest level. Default: all that the format can hold. */
   levels?: NearnessRange;
 }
 
@@ -68,17 +70,48 @@ export function exactDepthLevels(plane: SamplePlane, layout: DepthLayout & { for
   return nearness.map((value) => ((value - far) * TOP_LEVEL) / (near - far));
 }
 
-export function toDepthLevels(plane: SamplePlane, layout: DepthLayout & { format: PixelFormat }): Plane {
-  const { width, height, data } = plane;
-  if (data instanceof Uint8Array && !layout.levels && !layout.zeroIsUnknown) return { width, height, data };
+export function toDepthLevels(plane: SamplePlane, layout: DepthLayout & { format: PixelFormat }, bits = 8): Plane {
+  const format = formatOf(plane, { bits });
+  if (layout.format.bits === bits && !layout.levels && !layout.zeroIsUnknown)
+    return { ...format, data: plane.data as WholeSamples };
   const nearness = nearnessOf(plane, layout);
-  fillUnknown(nearness, width);
+  fillUnknown(nearness, plane.width);
   const [far, near] = layout.levels ?? [0, topValue(layout.format)];
-  const factor = TOP_LEVEL / (near - far);
-  const levels = new Uint8Array(nearness.length);
-  for (let i = 0; i < levels.length; i++)
-    levels[i] = Math.max(0, Math.min(TOP_LEVEL, (nearness[i] - far) * factor + 0.5));
-  return { width, height, data: levels };
+  const [result, top] = [newPlane(format), peakOf(format)];
+  const [factor, levels] = [top / (near - far), result.data];
+  for (let i = 0; i < levels.length; i++) levels[i] = Math.max(0, Math.min(top, (nearness[i] - far) * factor + 0.5));
+  return result;
+}
+
+/** Whether a kind of depth has a value for "not known". */
+export const mayBeUnknown = ({ depthKind, zeroIsUnknown, format }: DepthLayout & { format: PixelFormat }): boolean =>
+  depthKind === 'distance' || Boolean(zeroIsUnknown) || format.bits === FLOAT_BITS;
+
+/** 255 where the nearest stored sample is known, and else 0. */
+export function knownSamples(plane: SamplePlane, layout: DepthLayout, { width, height }: Size): Plane {
+  const [nearness, known] = [nearnessOf(plane, layout), newPlane({ width, height })];
+  const columns = count(width).map((x) => Math.floor(((x + 0.5) * plane.width) / width));
+  for (let y = 0, i = 0; y < height; y++) {
+    const row = Math.floor(((y + 0.5) * plane.height) / height) * plane.width;
+    for (let x = 0; x < width; x++) known.data[i++] = Number.isNaN(nearness[row + columns[x]]) ? 0 : 255;
+  }
+  return known;
+}
+
+/** Depth whose unknown samples are filled from the known ones, whatever they held. */
+export function refilled(depth: Plane, known: Plane): Plane {
+  const [values, result] = [new Float32Array(depth.data), newPlane(depth)];
+  for (let i = 0; i < values.length; i++) if (!known.data[i]) values[i] = Number.NaN;
+  fillUnknown(values, depth.width);
+  result.data.set(values);
+  return result;
+}
+
+/** Depth for a file in which 0 is unknown. A known sample of that level moves one nearer. */
+export function withZeroForUnknown(depth: Plane, known: Plane): Plane {
+  const result = newPlane(depth);
+  for (let i = 0; i < known.data.length; i++) if (known.data[i]) result.data[i] = depth.data[i] || 1;
+  return result;
 }
 
 /** Levels further apart than this belong to different surfaces. */
@@ -94,16 +127,17 @@ export function enlargeDepth(plane: Plane, { width, height }: Size): Plane {
       return { nearest, other: nearest + Math.sign(place - nearest), share: Math.abs(place - nearest) };
     });
   const [columns, rows] = [placesOf(plane.width, width), placesOf(plane.height, height)];
-  const data = new Uint8Array(width * height);
+  const result = newPlane(formatOf({ width, height }, plane));
+  const [{ data }, surface] = [result, SURFACE_LEVELS << (bitsOf(plane) - 8)];
   let i = 0;
   for (const y of rows) {
     const [near, far] = [y.nearest, y.other].map((row) => plane.data.subarray(row * plane.width));
     for (const x of columns) {
       const own = near[x.nearest];
-      const pull = (level: number) => (Math.abs(level - own) <= SURFACE_LEVELS ? level - own : 0);
+      const pull = (level: number) => (Math.abs(level - own) <= surface ? level - own : 0);
       const beyond = (1 - x.share) * pull(far[x.nearest]) + x.share * pull(far[x.other]);
       data[i++] = own + (1 - y.share) * x.share * pull(near[x.other]) + y.share * beyond + 0.5;
     }
   }
-  return { width, height, data };
+  return result;
 }

@@ -21,7 +21,7 @@ export const DEPTH_COLOURS = count(256).map((level) => {
   return from.map((value, i) => value + (place % 1) * (to[i] - value));
 });
 
-export function colouredDepth({ width, height, data }: Plane, colour: Colour): Picture {
+export function colouredDepth({ width, height, data }: Plane<Uint8Array>, colour: Colour): Picture {
   const rgb = new Uint8Array(3 * data.length).map((_, i) => DEPTH_COLOURS[data[Math.floor(i / 3)]][i % 3]);
   const planes = rgbToYuv({ width, height, data: rgb }, rgbMap(8, colour));
   return planeSizes({ width, height }, 'texture').map((size, i) => averageDown(planes[i], size) as Plane);

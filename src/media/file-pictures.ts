@@ -10,7 +10,9 @@ import { frameOffset, type StoredVideo } from './video.js';
 
 function needsNoConversion(video: StoredVideo): boolean {
   const { format, toFormat = YUV420, stored, component } = video;
-  if (format.bits !== 8 || format.packing || stored || video.samplesAs) return false;
+  if (format.bits !== toFormat.bits || format.packing || stored || video.samplesAs) return false;
+  // Deep samples may be out of their range, and so are looked at.
+  if (format.bits > 8) return false;
   return component === 'depth'
     ? !video.levels && !video.zeroIsUnknown
     : format.chroma === 420 && formatName(toFormat) === formatName(format) && !textureConversions(video).length;
@@ -23,7 +25,7 @@ export function filePictures(video: StoredVideo, file: FileReader): (frame: numb
       let end = frameOffset(video, frame);
       return planeSizes(video, video.component).map(({ width, height }) => {
         end += width * height;
-        return new FilePlane(width, height, file, end - width * height);
+        return new FilePlane({ width, height }, file, end - width * height);
       });
     };
   const read = rawFrames(asStored(video), file);

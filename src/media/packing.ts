@@ -1,6 +1,6 @@
 /** Two eyes in one picture: side by side or top and bottom, left first, and whole or squeezed to half. */
 
-import { newPlane, type Picture, planeSizes, type Size } from './picture.js';
+import { formatOf, newPlane, type Picture, planeSizes, type Size } from './picture.js';
 import type { PackingTag, Siting } from './presentation.js';
 import { resizePicture } from './reshape.js';
 
@@ -37,7 +37,9 @@ export function paste(into: Picture, picture: Picture, left: number, top: number
 
 export function packEyes(eyes: Picture[], packing: Packing, siting?: Siting): Picture {
   const cell = cellOf(eyes[0][0], packing);
-  const packed = planeSizes(packedSize(eyes[0][0], packing), 'texture').map((size) => newPlane(size));
+  const packed = planeSizes(formatOf(packedSize(eyes[0][0], packing), eyes[0][0]), 'texture').map((size) =>
+    newPlane(size),
+  );
   const across = Number(layoutOf(packing) === 'sbs');
   for (const [i, eye] of eyes.entries())
     paste(packed, resizePicture(eye, cell, siting), i * across * cell.width, i * (1 - across) * cell.height);

@@ -1,7 +1,16 @@
 /** Pictures turned by right angles, stretched or squeezed by two along one side, and with their chroma moved. */
 
 import { clamp, count, sum } from '../numbers.js';
-import { halfSize, type Picture, type Plane, planeLike, type SamplePlane, type Size } from './picture.js';
+import {
+  bitsOf,
+  copyOfPlane,
+  halfSize,
+  type Picture,
+  type Plane,
+  planeLike,
+  type SamplePlane,
+  type Size,
+} from './picture.js';
 import { type Siting, sitingOffsets } from './presentation.js';
 
 export const turnedSize = ({ width, height }: Size, turns: number): Size =>
@@ -26,9 +35,9 @@ export function turnPlane<P extends SamplePlane>(plane: P, turns: number): P {
 export function mirrorPlane(plane: Plane, direction: 'across' | 'down'): Plane {
   const { width, height } = plane;
   // Half a turn mirrors both ways, and reversing each row takes back one of them.
-  const data = new Uint8Array((direction === 'down' ? turnPlane(plane, 2) : plane).data);
-  for (let y = 0; y < height; y++) data.subarray(y * width, (y + 1) * width).reverse();
-  return { width, height, data };
+  const result = copyOfPlane(direction === 'down' ? turnPlane(plane, 2) : plane);
+  for (let y = 0; y < height; y++) result.data.subarray(y * width, (y + 1) * width).reverse();
+  return result;
 }
 
 /** The weights add up to this. */
@@ -115,10 +124,10 @@ export const resizePicture = <P extends SamplePlane>(
   picture: P[],
   size: Size,
   siting: Siting = 'center',
-  bits = 8,
+  bits = bitsOf(picture[0]),
 ): P[] => resited(picture, size, [siting, siting], bits);
 
 /** For RGB, in which each chroma sample colours its four luma samples alike. */
 export function withCentredChroma(picture: Picture, siting: Siting = 'center'): Picture {
-  return resited(picture, picture[0], [siting, 'center'], 8);
+  return resited(picture, picture[0], [siting, 'center'], bitsOf(picture[0]));
 }

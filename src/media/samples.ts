@@ -11,9 +11,6 @@ export function asSamples(bytes: Uint8Array, format: PixelFormat): Samples {
   return new Type(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / sampleBytes(format));
 }
 
-export const asBytes = (samples: Samples): Uint8Array =>
-  new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
-
 /** Every `step`th sample from `first` on, in rows of `stride`. */
 function gather(samples: Samples, size: Size, first: number, step: number, stride: number): SamplePlane {
   const data = samples.slice(0, size.width * size.height);

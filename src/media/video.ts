@@ -107,11 +107,13 @@ export interface StoredVideo extends VideoFacts, DepthLayout {
   /** Depth that is the luma of a picture, and is converted as texture is. */
   asPicture?: boolean;
   /**
-   * In the place of 8-bit samples: depth's known `distances` as floats, with NaN for the rest; its `levels` as floats,
-   * not rounded; or the first plane as it is `stored`.
+   * In the place of samples: depth's known `distances` as floats, with NaN for the rest; its 8-bit `levels` as floats,
+   * not rounded; 255 where it is `known` and else 0; or the first plane as it is `stored`.
    */
-  samplesAs?: 'distances' | 'levels' | 'stored';
-  /** What texture is converted to. Default: 8-bit 4:2:0, with its own tags. */
+  samplesAs?: 'distances' | 'levels' | 'known' | 'stored';
+  /** Deep depth that was only widened from 8 bits. */
+  widened?: boolean;
+  /** What it is converted to. Default: 8 bits, and for texture 4:2:0 with its own tags. */
   toFormat?: PixelFormat;
   toColour?: Colour;
   /** The size of its frames as they are read, if its pictures are cut, stretched or turned from those. */

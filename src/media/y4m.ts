@@ -4,7 +4,8 @@ import { type FileReader, withReader } from '../files/reader.js';
 import { quote } from '../files/text.js';
 import { LIMITS } from '../limits.js';
 import { type Colour, MATRICES, RANGES } from './colour.js';
-import { type Size, sizeText } from './picture.js';
+import type { PlaneFormat } from './picture.js';
+import { sizeText } from './picture.js';
 import { findPixelFormat, frameBytes } from './pixel-format.js';
 import { type Presentation, SITINGS, type Siting, tidyPresentation } from './presentation.js';
 import { type StoredFrameHandler, splitFrame } from './samples.js';
@@ -99,12 +100,13 @@ export function readY4m(video: StoredVideo, start: number, count: number, onFram
 }
 
 export function y4mHeader(
-  { width, height }: Size,
+  { width, height, bits = 8 }: PlaneFormat,
   fps: number,
   { range, matrix }: Colour,
   shown: Presentation,
 ): string {
   const { pixelAspect = [1, 1], chromaSiting = 'center' } = shown;
   const tags = `${range ? ` XCOLORRANGE=${range}` : ''}${matrix ? ` XCOLORMATRIX=${matrix}` : ''}`.toUpperCase();
-  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A${pixelAspect.join(':')} C420${Y4M_SITINGS[chromaSiting] ?? Y4M_SITINGS.center}${tags}\n`;
+  const kind = bits > 8 ? `p${bits}` : (Y4M_SITINGS[chromaSiting] ?? Y4M_SITINGS.center);
+  return `YUV4MPEG2 W${width} H${height} F${frameRateFraction(fps).join(':')} Ip A${pixelAspect.join(':')} C420${kind}${tags}\n`;
 }

@@ -10,6 +10,7 @@ import type { Resampling } from '../kernels/resample.js';
 import { FULL, isSameScale, ratiosOf } from '../kernels/scale.js';
 import type { Component } from '../media/picture.js';
 import { definedOnly } from '../objects.js';
+import type { SampleFormat } from '../sequence/sample-format.js';
 import type { StageRef, StreamKind, StreamRole } from '../stages/kinds.js';
 import { kindOf } from '../stages/kinds.js';
 import type { Scheme, StreamStages, ViewSegments, ViewSettings } from './scheme.js';
@@ -20,6 +21,8 @@ export interface Stream extends Resampling {
   view: number;
   component: Component;
   bitDepth: number;
+  /** For depth: its records also say which samples are known. */
+  masked?: boolean;
   /** The views whose streams of the same component it is predicted from. The look-ahead follows the first. */
   references: number[];
   /** The first reference is also offered as this view's camera would see it. */
@@ -42,7 +45,13 @@ export interface StreamGraph {
   views: ViewSegments<Stream>[];
 }
 
-export const BIT_DEPTH = 8;
+/** What all streams of a component have in common. */
+export function streamSamples(
+  { bitDepth = 8, depthBits = 8, keepUnknown }: SampleFormat,
+  component: Component,
+): Pick<Stream, 'bitDepth' | 'masked'> {
+  return component === 'texture' ? { bitDepth } : { bitDepth: depthBits, ...(keepUnknown && { masked: true }) };
+}
 
 /** Without the settings that cannot apply to it, so that equal streams are equal as data. */
 export function plainStream({
@@ -151,7 +160,14 @@ export function graphOf(scheme: Scheme, ids: string[], withDepth: boolean, viewO
     const offsets = { texture: own.qpOffset, depth: own.qdOffset };
     return byComponent(withDepth, (component) =>
       plainStream({
-        ...{ view, component, bitDepth: BIT_DEPTH, scale: ratiosOf(scales[component]), downTaps, upTaps },
+        ...{
+          view,
+          component,
+          ...streamSamples(scheme, component),
+          scale: ratiosOf(scales[component]),
+          downTaps,
+          upTaps,
+        },
         ...{ references: references[view], warped: interView === 'warp', keysOnly: scheme.interViewAt === 'keys' },
         referenceFilter: referenceFilter === 'lowpass' ? undefined : referenceFilter,
         stages: stagesFor(scheme, component),

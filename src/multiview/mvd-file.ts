@@ -5,6 +5,7 @@ import { InputError } from '../errors.js';
 import { type FileRef, fileRef } from '../files/file-ref.js';
 import { withReader } from '../files/reader.js';
 import { LIMITS } from '../limits.js';
+import { packNumbers } from '../media/mp4/boxes.js';
 import { MVD_MAGIC } from '../media/mvd-magic.js';
 import type { Stream } from './graph.js';
 import { restoringStages, streamOf } from './graph.js';
@@ -25,6 +26,11 @@ export const recordBytes = (streamBytes: number): number => PREFIX_BYTES + strea
 
 /** A length below 255 takes one byte. Any other follows that value, in two. */
 const LONG = 255;
+
+export const MASK_HEAD_BYTES = 4;
+
+/** Which samples are known stands between the parameters and the stream, with its length. */
+export const packMask = (mask: Uint8Array): Buffer => Buffer.concat([packNumbers(MASK_HEAD_BYTES, mask.length), mask]);
 
 /** What stages have fitted stands ahead of a record's stream, each with its length. */
 export const packParameters = (all: Uint8Array[]): Buffer =>
@@ -71,6 +77,7 @@ export interface MvdRecord {
   qp: number;
   /** For each stage that runs after decoding: what it has fitted, in base64. */
   parameters?: string[];
+  mask?: { offset: number; length: number };
 }
 
 export interface MvdFile {
@@ -123,17 +130,19 @@ export function readMvdFile(path: string): Promise<MvdFile> {
       const prefix = Buffer.concat([reader.peek(at, PREFIX_BYTES)], PREFIX_BYTES);
       const record = { offset: at + prefix.length, length: prefix.readUInt32BE(), qp: prefix[4] };
       skipChecked(prefix.length + record.length, what);
-      const take = (bytes: number) => {
-        if (bytes > record.length) throw new InputError(`${path}: the file is damaged (${what} lacks its parameters)`);
-        record.offset += bytes;
-        record.length -= bytes;
-        return reader.read(record.offset - bytes, bytes);
+      const skip = (length: number) => {
+        if (length > record.length) throw new InputError(`${path}: the file is damaged (${what} is too short)`);
+        record.offset += length;
+        record.length -= length;
+        return { offset: record.offset - length, length };
       };
+      const take = (bytes: number) => reader.read(skip(bytes).offset, bytes);
       const parameters = restoringStages(stream).map(() => {
         const [length] = take(1);
         return take(length < LONG ? length : take(2).readUInt16BE()).toString('base64');
       });
-      return parameters.length ? { ...record, parameters } : record;
+      const mask = stream.masked && skip(take(MASK_HEAD_BYTES).readUInt32BE());
+      return { ...record, ...(parameters.length > 0 && { parameters }), ...(mask && { mask }) };
     }
 
     const records: MvdFile['records'] = [];

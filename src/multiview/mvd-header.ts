@@ -19,6 +19,8 @@ import { definedOnly } from '../objects.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
 import { presentationKeys } from '../sequence/manifest.js';
+import type { SampleFormat } from '../sequence/sample-format.js';
+import { DEPTH_BITS, statedFormat, TEXTURE_BITS } from '../sequence/sample-format.js';
 import { STAGE_REF } from '../stages/kinds.js';
 import type { Stream, StreamGraph } from './graph.js';
 import { graphOf, streamsIn } from './graph.js';
@@ -53,6 +55,8 @@ export interface MvdHeader extends Size {
   /** Only if the frames do not follow each other steadily. */
   timeline?: Timeline;
   origin?: Origin;
+  /** For depth that came as distance: units of position for one of its own. */
+  depthUnit?: number;
   /** Whether the coded views have depth. Only if not may they lack cameras. */
   withDepth: boolean;
   presentation?: Presentation;
@@ -85,11 +89,25 @@ function unpackCamera(values: number[]): CameraTrack[number] {
 export const codedIdsOf = ({ views }: Pick<MvdHeader, 'views'>): string[] =>
   views.flatMap(({ id, coded }) => (coded ? id : []));
 
+/** The bits of texture and of depth, and 1 if unknown depth is recorded. Nothing for what every version has. */
+function packSamples({ bitDepth = 8, depthBits = 8, keepUnknown }: SampleFormat): number[] | undefined {
+  if (keepUnknown) return [bitDepth, depthBits, 1];
+  return Math.max(bitDepth, depthBits) > 8 ? [bitDepth, depthBits] : undefined;
+}
+
+function unpackSamples([bitDepth, depthBits, masked]: [number, number, 1?], where: string): SampleFormat {
+  const known = [TEXTURE_BITS, DEPTH_BITS] as readonly (readonly number[])[];
+  const other = [bitDepth, depthBits].find((bits, i) => !known[i].includes(bits));
+  if (other !== undefined) throw needsUpgrade(where, `samples of ${other} bits`);
+  return statedFormat({ bitDepth, depthBits, keepUnknown: Boolean(masked) });
+}
+
 /** The lowest that holds a file, so that it opens in the oldest release that could. */
 export function formatVersionOf(header: MvdHeader): number {
   const { scheme, graph, withDepth } = header;
   const brief = briefScheme(scheme, graph, codedIdsOf(header));
-  if (!brief || !isEarly(brief) || packStages(storedStages(graph, scheme.codec))) return GRAPH_VERSION;
+  if (!brief || !isEarly(brief) || packSamples(scheme) || packStages(storedStages(graph, scheme.codec)))
+    return GRAPH_VERSION;
   return Math.max(withDepth ? 1 : 3, capabilitiesOf(scheme.codec).firstVersion);
 }
 
@@ -147,6 +165,8 @@ export function packHeader(header: MvdHeader): Uint8Array {
       name,
       video: [width, height, fps, frames],
       ...packCoding(header),
+      samples: packSamples(header.scheme),
+      unit: header.depthUnit,
       colour,
       shown: presentation,
       times: header.timeline && packTimes(header.timeline),
@@ -169,6 +189,7 @@ const packedCamera = z
 const fixedCoding = [word, word, upTo(16), upTo(LIMITS.intraPeriod)] as const;
 const withStages = z.object({
   stages: z.record(z.string(), z.string().regex(STAGE_REF)).default({}),
+  samples: z.tuple([z.int(), z.int(), z.literal(1).optional()]).optional(),
   streams: z.unknown().optional(),
 });
 const briefCoding = z.object({
@@ -186,6 +207,7 @@ const schema = z.object({
   shown: z.object(presentationKeys).optional(),
   times: z.array(z.int().min(1)).optional(),
   from: originSchema.optional(),
+  unit: z.number().positive().optional(),
   views: z
     .array(
       z.tuple([
@@ -199,13 +221,14 @@ const schema = z.object({
 });
 
 function unpackCoding(json: unknown, where: string, version: number, ids: string[], withDepth: boolean) {
-  const { stages: named = {}, streams } = version >= GRAPH_VERSION ? validateIn(withStages, json, where) : {};
-  const stages = unpackStages(named, where);
+  const { stages: named = {}, samples, streams } = version >= GRAPH_VERSION ? validateIn(withStages, json, where) : {};
+  const format = samples ? unpackSamples(samples, where) : {};
+  const common = { ...unpackStages(named, where), ...format };
   if (streams !== undefined) {
     const { coding, ...packed } = validateIn(listedCoding, json, where);
     const [codec, preset, gop, intraPeriod] = coding;
-    const graph = unpackGraph(packed, stages, ids.length, withDepth, where);
-    return { graph, scheme: schemeOfGraph({ codec, preset, gop, intraPeriod }, graph, ids) };
+    const graph = unpackGraph(packed, common, ids.length, withDepth, where);
+    return { graph, scheme: { ...schemeOfGraph({ codec, preset, gop, intraPeriod }, graph, ids), ...format } };
   }
   const { coding, downTaps, upTaps, each = {} } = validateIn(briefCoding, json, where);
   checkTraits(each, where);
@@ -223,7 +246,7 @@ function unpackCoding(json: unknown, where: string, version: number, ids: string
     interView,
     dependentScale,
     referenceFilter,
-    ...stages,
+    ...common,
   };
   if (downTaps) scheme.downTaps = normalizeTaps(downTaps, 'down', `${where}: downTaps`);
   if (upTaps) scheme.upTaps = normalizeTaps(upTaps, 'up', `${where}: upTaps`);
@@ -232,14 +255,15 @@ function unpackCoding(json: unknown, where: string, version: number, ids: string
 
 const BEYOND_CODEC = 'the codec does not have its settings';
 
-function isCodable({ references, keysOnly, referenceFilter }: Stream, codec: string): boolean {
+function isCodable({ references, keysOnly, referenceFilter, bitDepth }: Stream, codec: string): boolean {
   const can = capabilitiesOf(codec);
+  if (bitDepth > can.mostBits || (bitDepth > 8 && references.length > 0 && !can.multiview)) return false;
   return references.length <= can.references && (can.multiview || !(keysOnly || referenceFilter === 'quarter-sample'));
 }
 
 export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
   const json = parseJson(text, where);
-  const { name, video, colour, shown, times, from, views } = validateIn(schema, json, where);
+  const { name, video, colour, shown, times, from, unit, views } = validateIn(schema, json, where);
   const [width, height, fps, frames] = video;
   const fail = (cause: string) => invalidHeader(where, cause);
   const model = views.map((view) => view[3]?.model ?? 'perspective').find((own) => own !== 'perspective');
@@ -258,7 +282,12 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
     frames,
     ...(colour && { colour }),
     withDepth: views.some(([, holds]) => holds === HOLDS.textureAndDepth),
-    ...definedOnly({ presentation: shown, origin: from, timeline: times && unpackTimes(times, frames) }),
+    ...definedOnly({
+      presentation: shown,
+      origin: from,
+      depthUnit: unit,
+      timeline: times && unpackTimes(times, frames),
+    }),
     views: views.map(([id, coded, cameras]) => ({
       id,
       coded: coded !== HOLDS.camera,

@@ -4,6 +4,7 @@ import type { EncoderOptions } from '../codec/encoder-options.js';
 import type { Scale } from '../kernels/scale.js';
 import { COMPONENTS, type Component } from '../media/picture.js';
 import { count } from '../numbers.js';
+import type { SampleFormat } from '../sequence/sample-format.js';
 import type { StageRef, StreamKind } from '../stages/kinds.js';
 
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
@@ -26,7 +27,7 @@ export interface ViewSettings {
 }
 
 /** A file does not record the encoder's options. */
-export interface Scheme extends EncoderOptions, StreamStages {
+export interface Scheme extends EncoderOptions, StreamStages, SampleFormat {
   codec: string;
   preset: string;
   gop: number;

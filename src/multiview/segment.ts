@@ -8,8 +8,8 @@ import { decimateTexture, enlargeDepth, enlargeTexture } from '../kernels/resamp
 import { reducedSize } from '../kernels/scale.js';
 import type { Colour } from '../media/colour.js';
 import type { Size } from '../media/picture.js';
-import { type Picture, type Plane, planeSizes } from '../media/picture.js';
-import { count } from '../numbers.js';
+import { formatOf, newPlane, type Picture, type Plane, peakOf, planeSizes } from '../media/picture.js';
+import { clamp, count } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import type { StageRef } from '../stages/kinds.js';
 import { kindOf } from '../stages/kinds.js';
@@ -41,6 +41,7 @@ export function segmentFormat(video: CodedVideoFormat, stream: Stream, frames: n
   const { component, scale, downTaps, upTaps, referenceFilter } = stream;
   return {
     ...{ width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale },
+    ...(stream.bitDepth > 8 && { bits: stream.bitDepth }),
     ...(component === 'texture' && colour && { colour }),
     ...(capabilitiesOf(scheme.codec).openGroups && { intraPeriod: scheme.intraPeriod }),
     ...definedOnly({ downTaps, upTaps, referenceFilter, downsampler: stream.stages?.down }),
@@ -56,7 +57,7 @@ export const resamplingOf = ({ scale, downTaps, upTaps }: SegmentFormat): Resamp
 
 function resampled(picture: Picture, size: Size, format: SegmentFormat, resample: Downsampler): Picture {
   if (!isReduced(format)) return picture;
-  const sizes = planeSizes(size, format.component);
+  const sizes = planeSizes(formatOf(size, {}), format.component);
   return picture.map((plane, i) => resample(plane, sizes[i], { ...resamplingOf(format), plane: i }));
 }
 
@@ -94,18 +95,23 @@ export function warpReference(picture: Picture, depth: Plane, from: Camera, to: 
 function inDepthRangeOf(plane: Plane, from: Camera, to: Camera): Plane {
   const [px, py, p1, pw] = projection(from, to)[2];
   const [sx, sy, s1] = depthScale(from);
-  const levels = Float64Array.from({ length: 256 }, (_, value) => inverseDepth(from, value));
+  const top = peakOf(plane);
+  const levels = Float64Array.from({ length: top + 1 }, (_, value) => inverseDepth(from, (255 * value) / top));
   // World depth is the same number from every viewpoint.
   const world = to.depthAxis === 'world' ? rayMatrix(from)[2] : undefined;
-  const values = new Uint8ClampedArray(plane.data.length);
+  const result = newPlane(plane);
+  const bytes = new Uint8ClampedArray(result.data.buffer);
   for (let y = 0, i = 0; y < plane.height; y++) {
     for (let x = 0; x < plane.width; x++, i++) {
       const own = levels[plane.data[i]] * (sx * x + sy * y + s1);
       const other =
         own /
         (world ? world[0] * x + world[1] * y + world[2] + from.position[2] * own : px * x + py * y + p1 + pw * own);
-      values[i] = (255 * (other - 1 / to.zFar)) / (1 / to.zNear - 1 / to.zFar);
+      const level = (top * (other - 1 / to.zFar)) / (1 / to.zNear - 1 / to.zFar);
+      // Stored 8-bit files depend on how a clamped array rounds.
+      if (top > 255) result.data[i] = clamp(Math.round(level), 0, top);
+      else bytes[i] = level;
     }
   }
-  return { ...plane, data: new Uint8Array(values.buffer) };
+  return result;
 }

@@ -12,10 +12,11 @@ import { LIMITS } from '../limits.js';
 import { COMPONENTS } from '../media/picture.js';
 import { count } from '../numbers.js';
 import { definedOnly } from '../objects.js';
+import type { SampleFormat } from '../sequence/sample-format.js';
 import type { StageRef } from '../stages/kinds.js';
 import { KINDS, kindOf, STREAM_KINDS } from '../stages/kinds.js';
 import type { Stream, StreamGraph } from './graph.js';
-import { BIT_DEPTH, graphOf, plainStream, restoringStages, stagesFor, streamOf, streamsIn } from './graph.js';
+import { graphOf, plainStream, restoringStages, stagesFor, streamOf, streamSamples, streamsIn } from './graph.js';
 import type { Scheme, StreamStages, ViewSettings } from './scheme.js';
 import { byComponent, partsOf, REFERENCE_FILTERS } from './scheme.js';
 
@@ -25,8 +26,9 @@ type Fixed = Pick<Scheme, 'codec' | 'preset' | 'gop' | 'intraPeriod'>;
 export const GRAPH_VERSION = 5;
 export const EARLY_FILTERS = ['decimate', 'lowpass'] as const;
 
-/** A decoder takes each quantizer from its record, and stages are stored by themselves, so neither sets two graphs apart. */
-const decodingOf = (graph: StreamGraph) => streamsIn(graph).map(({ stages, ...stream }) => ({ ...stream, offset: 0 }));
+/** A decoder takes each quantizer from its record, and stages and samples are stored apart, so none sets two graphs apart. */
+const decodingOf = (graph: StreamGraph) =>
+  streamsIn(graph).map(({ stages, bitDepth, masked, ...stream }) => ({ ...stream, offset: 0 }));
 
 /** A decoder needs a downsampler only to reduce references. */
 function reducesReferences(graph: StreamGraph, stream: Stream, codec: string): boolean {
@@ -116,9 +118,8 @@ export function schemeOfGraph(fixed: Fixed, graph: StreamGraph, ids: string[]): 
 }
 
 const taps = z.array(z.number()).max(64).optional();
-/** Any other key belongs to a later release, such as `unknown`. */
+/** Any other key belongs to a later release. */
 const traits = z.looseObject({
-  bits: z.int().optional(),
   offset: z.int().min(-63).max(63).optional(),
   warp: z.literal([0, 1]).optional(),
   keys: z.literal([0, 1]).optional(),
@@ -171,13 +172,9 @@ export function unpackFilter(name: string, where: string): Scheme['referenceFilt
   return filter;
 }
 
-export function checkTraits(
-  { bits = BIT_DEPTH, offset, warp, keys, filter, down, up, ...later }: Traits,
-  where: string,
-): void {
+export function checkTraits({ offset, warp, keys, filter, down, up, ...later }: Traits, where: string): void {
   const [trait] = Object.keys(later);
   if (trait !== undefined) throw needsUpgrade(where, `streams with ${quote(trait)}`);
-  if (bits !== BIT_DEPTH) throw needsUpgrade(where, `samples of ${bits} bits`);
 }
 
 /** Streams are listed in coding order. Options set their traits alike, so those are stated once, in `each`. */
@@ -209,15 +206,15 @@ export const invalidHeader = (where: string, cause: string): InputError =>
 function unpackStream(
   [view, depth, ratios, references, own]: PackedGraph['streams'][number],
   each: Traits,
-  stages: StreamStages,
+  common: StreamStages & SampleFormat,
   where: string,
 ) {
   checkTraits({ ...each, ...own }, where);
-  const { bits = BIT_DEPTH, offset = 0, warp, keys, filter = 'lowpass', down, up } = { ...each, ...own };
+  const { offset = 0, warp, keys, filter = 'lowpass', down, up } = { ...each, ...own };
   const [referenceFilter, scale] = [unpackFilter(filter, where), unpackScale(ratios, where)];
   return plainStream({
-    stages: stagesFor(stages, COMPONENTS[depth]),
-    ...{ view, component: COMPONENTS[depth], bitDepth: bits, scale, references, offset },
+    stages: stagesFor(common, COMPONENTS[depth]),
+    ...{ view, component: COMPONENTS[depth], ...streamSamples(common, COMPONENTS[depth]), scale, references, offset },
     ...{
       warped: warp === 1,
       keysOnly: keys === 1,
@@ -230,12 +227,12 @@ function unpackStream(
 
 export function unpackGraph(
   { streams, each = {} }: PackedGraph,
-  stages: StreamStages,
+  common: StreamStages & SampleFormat,
   coded: number,
   withDepth: boolean,
   where: string,
 ): StreamGraph {
-  const all = streams.map((stream) => unpackStream(stream, each, stages, where));
+  const all = streams.map((stream) => unpackStream(stream, each, common, where));
   const order = [...new Set(all.map(({ view }) => view))];
   const views = count(coded).map((view) =>
     byComponent(withDepth, (component) => {

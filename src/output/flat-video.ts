@@ -1,4 +1,4 @@
-/** One picture a frame, as an ordinary video file: raw, or coded by x264 for any player, with its sound. */
+/** One picture a frame, as an ordinary video file: raw, or coded by x264 (at 10 bits by x265) for any player, with its sound. */
 
 import { MAX_QP } from '../codec/codec.js';
 import { vuiOf } from '../codec/common/layer-source.js';
@@ -6,32 +6,37 @@ import { type PlainSource, plainTrack } from '../codec/ffmpeg/plain-track.js';
 import { deferFailure, readAhead } from '../concurrency.js';
 import { displaySize, type Layout } from '../display/layout.js';
 import { holdsOneFrame, isRawOutput, rawFraming, videoWriter } from '../display/video-writer.js';
-import { type EncodeTask, type PicturesTask, shapeOf } from '../engine/tasks/task.js';
+import { converted, type EncodeTask, type PicturesTask, shapeOf } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import type { Lab } from '../experiment/lab.js';
 import { integer, type Settled, soundOption } from '../experiment/options.js';
 import { Outputs } from '../files/output.js';
 import { quote } from '../files/text.js';
+import { scalingOf } from '../kernels/bit-depth.js';
 import { FULL } from '../kernels/scale.js';
+import { deepBits } from '../kernels/workspace.js';
 import { picturesOf } from '../measure/pictures.js';
 import { type Colour, notableTags, shownColour, usualMatrix } from '../media/colour.js';
 import { EYES } from '../media/eyes.js';
 import { layoutOf } from '../media/packing.js';
-import { pictureBytes } from '../media/picture.js';
+import type { PlaneFormat } from '../media/picture.js';
+import { formatOf, pictureBytes } from '../media/picture.js';
 import { codesOf, type PackingTag } from '../media/presentation.js';
 import { isMovieName } from '../media/video.js';
 import type { Period } from '../multiview/scheme.js';
 import { sum } from '../numbers.js';
 import { leftAndRight } from '../sequence/rig.js';
+import { forScreens } from '../sequence/sample-format.js';
 import { codedViews, originFor, type Sequence, timelineOf } from '../sequence/sequence.js';
 import type { DecodeResult } from './folder.js';
 import { noticeLosses } from './losses.js';
+import { checkRawName } from './raw-output-name.js';
 import { noticeLostSound, writeWithSound } from './soundtrack.js';
 import { evenSizeWarnings } from './spatial.js';
 import { periodsOfVideos } from './view-periods.js';
 
 /** A sequence, with the size and the pictures of what is made of its views. */
-interface FlatVideo extends Omit<Sequence, 'colour'> {
+interface FlatVideo extends Omit<Sequence, 'colour' | 'bits'>, PlaneFormat {
   colour?: Colour;
   packing?: PackingTag;
   periods: AsyncIterable<PicturesTask>;
@@ -54,7 +59,8 @@ async function writeCoded(
 ) {
   const { engine } = lab;
   const { name, width, height, fps, frames, colour, packing } = video;
-  const { id: codec } = await lab.codec('avc');
+  const standard = deepBits(video) ? 'hevc' : 'avc';
+  const { id: codec } = await lab.codec(standard);
   const tasks: EncodeTask[] = [];
   const running: Promise<unknown>[] = [];
   const periods: Period[] = [];
@@ -77,7 +83,7 @@ async function writeCoded(
   await Promise.all(running);
   lab.progress(name, frames, frames);
   const source: PlainSource = {
-    ...{ codec: 'avc', width, height, periods, packing, fullRange: colour?.range === 'full' },
+    ...{ codec: standard, width, height, periods, packing, fullRange: colour?.range === 'full' },
     presentation: { ...video.presentation, colourCodes: codesOf(colour, video.presentation?.colourCodes) },
     read: (period) => engine.read(tasks[period], (entry) => entry.part(0)),
   };
@@ -111,7 +117,7 @@ async function writeFlatVideo(
 ): Promise<void> {
   await new Outputs(lab.inputs).commit(async (outputs) => {
     outputs.check(output);
-    noticeLosses(lab, video, output);
+    noticeLosses(lab, { ...video, isDeep: deepBits(video) !== undefined }, output);
     if (isMovieName(output)) return writeCoded(lab, video, outputs, output, settings);
     if (settings.sound) noticeLostSound(lab, video, output);
     if (isRawOutput(output) && !lab.settings.queue) return writeInPlace(lab, video, outputs, output);
@@ -128,10 +134,17 @@ async function writeFlatVideo(
 /** Two views in each picture, or all of them as a quilt. One view is written as it is. */
 export async function writePacked(
   lab: Lab,
-  sequence: Sequence,
+  given: Sequence,
   output: string,
   settings: Settled<typeof flatOptions> & { packing?: Layout; views?: string[]; period?: number },
 ): Promise<DecodeResult> {
+  // PNG and anaglyphs are sRGB, of 8 bits.
+  const isPng = /\.png$/i.test(output);
+  const sequence = isPng || settings.packing === 'anaglyph' ? forScreens(given) : given;
+  const bits = isPng ? 8 : given.bits.texture;
+  for (const conversion of sequence.conversions.slice(given.conversions.length)) lab.notice(`${output}: ${conversion}`);
+  if (sequence.bits.texture < given.bits.texture)
+    lab.notice(`${output}: ${isPng ? 'a PNG file gets' : 'an anaglyph is mixed in'} 8 bits`);
   const coded = codedViews(sequence);
   const ids = coded.map(({ id }) => id);
   const chosen = (settings.views ?? ids).map((id) => coded[ids.indexOf(id)]);
@@ -146,6 +159,7 @@ export async function writePacked(
   const views = layout && !isQuilt ? leftAndRight(chosen) : chosen.map(({ id }) => id);
   const { width, height, frames } = sequence;
   const size = layout ? displaySize(sequence, layout) : { width, height };
+  checkRawName(output, formatOf(size, { bits }));
   // Players go by the size of an untagged picture, and packing changes that.
   const colour = notableTags(usualMatrix(size) === usualMatrix(sequence) ? sequence.colour : shownColour(sequence));
   const packed = { colour: shownColour(sequence), siting: sequence.presentation.chromaSiting };
@@ -153,8 +167,13 @@ export async function writePacked(
   const textures = shown.map(({ texture }) => texture);
   async function* periods(): AsyncGenerator<PicturesTask> {
     for await (const eyes of periodsOfVideos(lab, textures, sequence, settings.period)) {
-      const shape = { ...size, component: 'texture' as const, frames: shapeOf(eyes[0]).frames };
-      yield layout ? { kind: 'pack', shape, views: eyes, layout, ...packed } : eyes[0];
+      const shape = {
+        ...formatOf(size, shapeOf(eyes[0])),
+        component: 'texture' as const,
+        frames: shapeOf(eyes[0]).frames,
+      };
+      const pictures: PicturesTask = layout ? { kind: 'pack', shape, views: eyes, layout, ...packed } : eyes[0];
+      yield converted(pictures, bits, scalingOf('texture', colour));
     }
   }
   const packing = typeof layout === 'object' ? 'quilt' : layout;
@@ -165,7 +184,7 @@ export async function writePacked(
   const origin = originFor(sequence, tag || !layout ? shown : [], EYES);
   await writeFlatVideo(
     lab,
-    { ...sequence, ...size, colour, origin, packing: tag, periods: periods() },
+    { ...sequence, ...size, bits: deepBits({ bits }), colour, origin, packing: tag, periods: periods() },
     output,
     settings,
   );

@@ -12,7 +12,7 @@ const USUAL_CODES = [
   [1, 2, 6, 13],
 ];
 
-type Shown = Partial<Pick<Sequence, 'presentation' | 'colour' | 'timeline'>>;
+type Shown = Partial<Pick<Sequence, 'presentation' | 'colour' | 'timeline'>> & { isDeep?: boolean };
 
 function traitsOf({ presentation = {}, colour, timeline }: Shown) {
   const { pixelAspect, projection, chromaSiting, colourCodes, masteringDisplay, lightLevels, baseline, fov } =
@@ -33,13 +33,15 @@ function traitsOf({ presentation = {}, colour, timeline }: Shown) {
 export type Trait = keyof ReturnType<typeof traitsOf>;
 
 /** What each kind of file lacks. */
-function lackingIn(output: string, { presentation }: Shown): Trait[] {
+function lackingIn(output: string, { presentation, isDeep }: Shown): Trait[] {
   const neverRaw: Trait[] = ['projection', 'codes', 'hdr', 'cameras', 'times'];
   // Readers of raw video take chroma as sited left, as MPEG's standards do by default.
   const siting: Trait[] = presentation?.chromaSiting === 'left' ? [] : ['siting'];
   if (/\.yuv$/i.test(output)) return ['shape', 'matrix', ...siting, ...neverRaw];
   if (/\.png$/i.test(output)) return ['shape', ...neverRaw.filter((trait) => trait !== 'times' || isNumbered(output))];
   if (!/\.y4m$/i.test(output)) return ['cameras'];
+  // Y4M names a siting only at 8 bits.
+  if (isDeep) return [...siting, ...neverRaw];
   return Y4M_SITINGS[presentation?.chromaSiting ?? 'center'] ? neverRaw : ['siting', ...neverRaw];
 }
 

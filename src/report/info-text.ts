@@ -16,6 +16,7 @@ function fileText({ scheme, views, bytes, kbps, formatVersion }: FileFacts): str
     ['QP', (view) => distinct(view.texture.qps).join(', ')],
     ['depth size', (view) => view.depth && sizeText(view.depth)],
     ['depth bytes', (view) => view.depth?.bytes],
+    ['mask bytes', (view) => view.depth?.maskBytes],
     ['QD', (view) => view.depth && distinct(view.depth.qps).join(', ')],
   ]);
   const settings = Object.entries(scheme)

@@ -1,14 +1,16 @@
-/** Brings deep depth of any kind to 8 bits over the range that it really uses, and the cameras' ranges with it. */
+/** Spreads the levels of deep depth of any kind over the range that it really uses, and the cameras' ranges with them. */
+
 import { InputError } from '../errors.js';
 import { baseline, type Camera, cameraDistance, inverseDepthRange, isRectified } from '../geometry/camera.js';
-import { DISPARITY_BIAS, type NearnessRange, TOP_LEVEL, topValue } from '../media/depth-levels.js';
+import { DISPARITY_BIAS, mayBeUnknown, type NearnessRange, TOP_LEVEL, topValue } from '../media/depth-levels.js';
 import { type DepthSurvey, joinSurveys } from '../media/depth-survey.js';
 import { asStored } from '../media/eyes.js';
-import { sizeText } from '../media/picture.js';
+import { peakOf, sizeText } from '../media/picture.js';
 import { FLOAT_BITS } from '../media/pixel-format.js';
 import type { StoredVideo } from '../media/video.js';
 import { ascending, leastBy } from '../numbers.js';
 import { INFINITELY_FAR } from './cameras/types.js';
+import type { SampleFormat } from './sample-format.js';
 import type { View } from './sequence.js';
 
 /** A coded view's depth as its file and the manifest have it. */
@@ -87,42 +89,58 @@ function withRange(depth: StatedDepth, camera: Camera, range: NearnessRange): Ca
 }
 
 /** How far one level moves a sample in the nearest other view with a picture, in pixels. */
-function levelDisparity(view: View, camera: Camera, views: View[]): number {
+function levelDisparity(view: View, camera: Camera, views: View[], bits: number): number {
   const others = views.filter((other) => other !== view && other.texture).map(({ cameras }) => cameras[0].camera);
   const coded = views.filter((other) => other !== view && other.depth).map(({ cameras }) => cameras[0].camera);
   const gap = Math.min(...(coded.length ? coded : others).map((other) => cameraDistance(camera, other)));
   const [far, near] = inverseDepthRange(camera);
-  return others.length ? (Math.abs(camera.focal[0]) * gap * (near - far)) / TOP_LEVEL : 0;
+  return others.length ? (Math.abs(camera.focal[0]) * gap * (near - far)) / peakOf({ bits }) : 0;
+}
+
+/** Eight bits that were merely widened lose nothing by going back. */
+function isWidened({ video, nominal, partner }: StatedDepth, { step, usual }: DepthSurvey): boolean {
+  if (video.depthKind === 'distance' || video.format.bits === FLOAT_BITS || partner) return false;
+  const level = (nominal[1] - nominal[0]) / TOP_LEVEL;
+  return step % level === 0 && (usual[0] - nominal[0]) % level === 0;
 }
 
 /** The range to use, or undefined for the format's own. */
-function chooseRange(depth: StatedDepth, survey: DepthSurvey, views: View[]): NearnessRange | undefined {
+function chooseRange(depth: StatedDepth, survey: DepthSurvey, views: View[], bits: number): NearnessRange | undefined {
   const { video, view, nominal, unit } = depth;
   const [{ camera }] = view.cameras;
-  const keepsObjects = levelDisparity(view, withRange(depth, camera, survey.solid), views) <= COARSEST_LEVEL;
+  const top = peakOf({ bits });
+  const keepsObjects = levelDisparity(view, withRange(depth, camera, survey.solid), views, bits) <= COARSEST_LEVEL;
   let [far, near] = keepsObjects ? survey.solid : survey.usual;
+  // More bits than 8 also make room for stray samples, if those leave the others half of the levels.
+  if (bits > 8 && near - far >= WELL_USED * (survey.whole[1] - survey.whole[0])) [far, near] = survey.whole;
   if (video.depthKind === 'distance') {
     // A range that was stated is a limit.
     const limits = [camera.zFar, camera.zNear].map((distance) => unit / distance).sort(ascending);
     if (far <= limits[1] && near >= limits[0]) [far, near] = [Math.max(far, limits[0]), Math.min(near, limits[1])];
   } else if (video.format.bits !== FLOAT_BITS && !depth.partner) {
-    const level = (nominal[1] - nominal[0]) / TOP_LEVEL;
-    // Eight bits that were merely widened lose nothing by going back.
-    const widened = survey.step % level === 0 && (far - nominal[0]) % level === 0;
-    if (widened || near - far >= WELL_USED * (nominal[1] - nominal[0])) return undefined;
+    if (isWidened(depth, survey) || video.format.bits <= bits || near - far >= WELL_USED * (nominal[1] - nominal[0]))
+      return undefined;
     // Few enough steps each get a whole number of levels, so none is rounded.
-    const levelsAStep = Math.floor((TOP_LEVEL * survey.step) / (near - far));
-    if (levelsAStep >= 1) near = far + (TOP_LEVEL * survey.step) / levelsAStep;
+    const levelsAStep = Math.floor((top * survey.step) / (near - far));
+    if (levelsAStep >= 1) near = far + (top * survey.step) / levelsAStep;
   }
   return [far, near > far ? near : far * (1 + 1 / TOP_LEVEL) || 1];
 }
 
 const short = (value: number) => (Math.abs(value) >= INFINITELY_FAR ? '∞' : String(Number(value.toPrecision(5))));
 
-function describe({ video, view, partner }: StatedDepth, survey: DepthSurvey, range?: NearnessRange): string[] {
+function describe(
+  { video, view, partner }: StatedDepth,
+  survey: DepthSurvey,
+  to: number,
+  range?: NearnessRange,
+): string[] {
   const { bits } = video.format;
   const from = bits === FLOAT_BITS ? 'floats' : bits;
-  if (!range) return [`depth reduced from ${from} to 8 bits (× 255/${topValue(video.format)}, rounded)`];
+  const change = `${bits < to ? 'widened' : 'reduced'} from ${from} to ${to} bits`;
+  const advice = to === 8 && bits > 8 ? '; --depth-bits 10 or 12 keeps more' : '';
+  if (!range)
+    return bits === to ? [] : [`depth ${change} (× ${2 ** to - 1}/${topValue(video.format)}, rounded)${advice}`];
   const { zNear, zFar } = view.cameras[0].camera;
   const what =
     video.depthKind === 'distance'
@@ -132,9 +150,7 @@ function describe({ video, view, partner }: StatedDepth, survey: DepthSurvey, ra
         : 'depth';
   const clipped =
     survey.whole[0] < range[0] || survey.whole[1] > range[1] ? ', with the samples beyond it clipped' : '';
-  return [
-    `${what} reduced from ${from} to 8 bits over the range it uses (zNear ${short(zNear)}, zFar ${short(zFar)})${clipped}`,
-  ];
+  return [`${what} ${change} over the range it uses (zNear ${short(zNear)}, zFar ${short(zFar)})${clipped}${advice}`];
 }
 
 /** Views whose stored values mean the same get one range, so that one view's depth still predicts another's. */
@@ -154,6 +170,7 @@ export async function fitDepthRanges(
   depths: StatedDepth[],
   views: View[],
   survey: Surveyor,
+  { depthBits: bits = 8, keepUnknown }: SampleFormat,
 ): Promise<{ conversions: string[]; warnings: string[] }> {
   const deep = depths.filter(
     ({ video }) => !video.asPicture && (video.format.bits > 8 || (video.depthKind ?? 'inverse') !== 'inverse'),
@@ -168,7 +185,7 @@ export async function fitDepthRanges(
   const meanings = deep.map(meaningOf);
   const chosen = deep.map((_, i) => {
     const joined = joinSurveys(surveys.filter((__, k) => meanings[k] === meanings[i]) as DepthSurvey[]);
-    return { joined, range: chooseRange(deep[meanings.indexOf(meanings[i])], joined, views) };
+    return { joined, range: chooseRange(deep[meanings.indexOf(meanings[i])], joined, views, bits) };
   });
 
   const [conversions, warnings]: string[][] = [[], []];
@@ -177,18 +194,23 @@ export async function fitDepthRanges(
     const { joined, range } = chosen[deep.indexOf(depth)] ?? {};
     const levels = range ?? (nominal[0] ? nominal : undefined);
     if (range) view.cameras = view.cameras.map((span) => ({ ...span, camera: withRange(depth, span.camera, range) }));
-    view.depth = { ...video, levels, ...(video.depthKind === 'distance' && { depthUnit: depth.unit }) };
+    view.depth = {
+      ...{ ...video, levels, ...(video.depthKind === 'distance' && { depthUnit: depth.unit }) },
+      ...(joined && isWidened(depth, joined) && { widened: true }),
+    };
     if (video.stored && !video.asPicture)
       conversions.push(`depth enlarged from ${sizeText(video.stored)} to ${sizeText(video)}, never across an edge`);
     if (nominal[0]) conversions.push('depth expanded from limited range');
-    if (joined) conversions.push(...describe(depth, joined, range));
-    if (video.depthKind === 'distance' || video.format.bits === FLOAT_BITS)
-      conversions.push('any unknown depth filled from the farther neighbour in its row');
-    else if (video.zeroIsUnknown) conversions.push('unknown depth (0) filled from the farther neighbour in its row');
-    const pixels = levelDisparity(view, view.cameras[0].camera, views);
+    if (joined) conversions.push(...describe(depth, joined, bits, range));
+    if (mayBeUnknown(video) && !keepUnknown) {
+      const what =
+        video.depthKind === 'distance' || video.format.bits === FLOAT_BITS ? 'any unknown depth' : 'unknown depth (0)';
+      conversions.push(`${what} filled from the farther neighbour in its row`);
+    }
+    const pixels = levelDisparity(view, view.cameras[0].camera, views, bits);
     if (joined && pixels > COARSEST_LEVEL)
       warnings.push(
-        `one level of the 8-bit depth of view ${view.id} is ${pixels.toFixed(1)} pixels of disparity, so rendered views will be coarse`,
+        `one level of the ${bits}-bit depth of view ${view.id} is ${pixels.toFixed(1)} pixels of disparity, so rendered views will be coarse`,
       );
   }
   return { conversions, warnings };

@@ -5,9 +5,10 @@ import { quote } from '../files/text.js';
 import { type Colour, usualMatrix } from '../media/colour.js';
 import { textureConversions } from '../media/convert.js';
 import { sitingOf } from '../media/eyes.js';
-import { COMPONENTS, type Size, sizeText } from '../media/picture.js';
+import { COMPONENTS, formatOf, type Size, sizeText } from '../media/picture.js';
 import { type Presentation, tidyPresentation, turnedPresentation } from '../media/presentation.js';
 import type { StoredVideo } from '../media/video.js';
+import { distinct } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import { findCamera, requireCamera } from './cameras/camera-file.js';
 import { assumedRange } from './cameras/rectified.js';
@@ -21,8 +22,9 @@ import { type Manifest, type ManifestView, presentationKeys } from './manifest.j
 import type { OpenedFiles } from './opened-files.js';
 import { reachOf } from './reach.js';
 import { orderAlongRig } from './rig.js';
+import { inSampleFormat, knownOf, storedAtBits } from './sample-format.js';
 import { framesInUse, type Selection } from './selection.js';
-import { type FrameRange, pickedVideo, type Sequence, type Video, type View } from './sequence.js';
+import { type FrameRange, pickedView, type Sequence, type Video, type View } from './sequence.js';
 import { inFolder, nominalRange, settingOf } from './view-files.js';
 
 /** What the manifest and the files say of how the pictures are shown. */
@@ -94,8 +96,18 @@ export function viewsIn(
     const { scene } = manifest;
     const [texture, depth] = COMPONENTS.map((component, k): Video | undefined => {
       if (!view[component]) return undefined;
-      if (coded)
-        return { kind: 'coded', file: coded.file, view: coded.ids.indexOf(view.eye ?? view.id), component, ...size };
+      if (coded) {
+        const own = formatOf(size, { bits: k ? manifest.depthBits : manifest.bitDepth });
+        const masked = k && manifest.keepUnknown ? { masked: true } : {};
+        return {
+          kind: 'coded',
+          file: coded.file,
+          view: coded.ids.indexOf(view.eye ?? view.id),
+          component,
+          ...own,
+          ...masked,
+        };
+      }
       return scene ? { kind: 'scene', scene, camera: own[0].camera, component, ...size } : opened[i][k];
     });
     return { id: view.id, source: view.source, cameras: own, texture, depth, coded: view.coded };
@@ -105,9 +117,7 @@ export function viewsIn(
 
 /** Leaves out of each view the frames that the others lack. */
 export const inStep = (views: View[], { picks }: OpenedFiles): View[] =>
-  views.map(({ texture, depth, ...view }, i) => ({
-    ...{ ...view, texture: texture && pickedVideo(texture, picks[i]), depth: depth && pickedVideo(depth, picks[i]) },
-  }));
+  views.map((view, i) => pickedView(view, picks[i]));
 
 /** Of the pictures, only deep depth and linear light are read yet. */
 export async function sequenceOf(
@@ -149,7 +159,26 @@ export async function sequenceOf(
   });
   const survey = (video: StoredVideo) =>
     files.picks.some(Boolean) ? inspector.survey(video, 0, video.frames) : inspector.survey(video, start, frames);
-  const fitted = await fitDepthRanges(depths, views, survey);
+  const {
+    bitDepth = manifest.bitDepth ?? 8,
+    depthBits = manifest.depthBits ?? 8,
+    keepUnknown = manifest.keepUnknown,
+  } = selection;
+  const fitted = await fitDepthRanges(depths, views, survey, { depthBits, keepUnknown });
+  const units = distinct(depths.map(({ video, unit }) => (video.depthKind === 'distance' ? unit : 0)));
+  const isMasked = views.some(({ depth }) => depth && knownOf(depth));
+  if (selection.keepUnknown && !isMasked)
+    located.notices.push(
+      `${where} has no depth with a value for unknown, so --keep-unknown does nothing; a manifest may set "zeroIsUnknown"`,
+    );
+  if (selection.depthBits && !selection.depth && !views.some(({ depth }) => depth))
+    located.notices.push(`no depth of ${where} is used, so --depth-bits does nothing`);
+  const reductions = located.coded
+    ? [
+        bitDepth < (manifest.bitDepth ?? 8) ? `texture reduced from ${manifest.bitDepth} to ${bitDepth} bits` : [],
+        depthBits < (manifest.depthBits ?? 8) ? `depth reduced from ${manifest.depthBits} to ${depthBits} bits` : [],
+      ].flat()
+    : textures.flatMap((video) => textureConversions(storedAtBits(video, bitDepth)));
   const clipped = forComparing ? [] : await clippedLight(textures, survey);
   const times = timesIn(clock, clock.fps ?? 1, { start, frames });
   if (located.unnamed && !forComparing && !textures[0].hiddenLayers)
@@ -164,8 +193,10 @@ export async function sequenceOf(
   const named = manifest.views.flatMap(({ texture, depth }) =>
     [texture ?? [], depth ?? []].flat().map((path) => inFolder(folder, path)),
   );
-  return {
+  const sequence: Sequence = {
     name,
+    bits: { texture: bitDepth, depth: depthBits },
+    depthUnit: located.coded ? manifest.depthUnit : (units.length === 1 && units[0]) || undefined,
     ...size,
     ...times,
     origin: originAt(clock, start, times.fps),
@@ -187,11 +218,12 @@ export async function sequenceOf(
       selection.views || selection.depth || selection.forPlayers || manifest.scene
         ? []
         : views.filter((view) => view.texture && !view.coded).map(({ id }) => id),
-    conversions: [...new Set([...textures.flatMap(textureConversions), ...fitted.conversions])],
+    conversions: [...new Set([...reductions, ...fitted.conversions])],
     inputs: [where, source.files, named, located.coded?.file ?? [], videos.flatMap((video) => video.files)].flat(),
     spareCamera(id) {
       const entry = findCamera(source.entries, id);
       return entry && track(requireCamera([entry], entry.name, source.where));
     },
   };
+  return inSampleFormat(sequence, { keepUnknown });
 }

@@ -10,6 +10,7 @@ import { INPUT_PACKINGS } from '../media/packing.js';
 import { PROJECTIONS, SITINGS } from '../media/presentation.js';
 import { CAMERA_FORMATS } from './cameras/camera-file.js';
 import { distance, identifier } from './cameras/inline.js';
+import { DEPTH_BITS, TEXTURE_BITS } from './sample-format.js';
 import { sceneSchema } from './scene/description.js';
 
 const side = numeric(z.int().min(1).max(LIMITS.side, `must be at most the limit of ${LIMITS.side}`));
@@ -110,6 +111,9 @@ const schema = anyCase({
     )
     .optional(),
   positionUnit: choice(['m', 'cm', 'mm']).optional(),
+  bitDepth: newer(numeric(z.literal(TEXTURE_BITS)).optional()),
+  depthBits: newer(numeric(z.literal(DEPTH_BITS)).optional()),
+  keepUnknown: newer(z.boolean().optional()),
   ...presentationKeys,
   chromaSiting: newer(presentationKeys.chromaSiting),
   masteringDisplay: newer(presentationKeys.masteringDisplay),

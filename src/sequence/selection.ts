@@ -8,6 +8,7 @@ import type { StoredVideo } from '../media/video.js';
 import type { PairBy } from './frame-pairing.js';
 import type { LocatedManifest } from './located-manifest.js';
 import type { ManifestView } from './manifest.js';
+import type { SampleFormat } from './sample-format.js';
 import { sourceIdOf, sourceIdsIn, type View } from './sequence.js';
 import type { VideoFileOptions } from './video-files.js';
 import { settingOf } from './view-files.js';
@@ -19,7 +20,7 @@ export interface FrameSelection {
   mayBeShorter?: boolean;
 }
 
-export interface Selection extends FrameSelection, VideoFileOptions {
+export interface Selection extends FrameSelection, VideoFileOptions, SampleFormat {
   /** The views to code. Others with texture become captured references. */
   views?: string[];
   disparityScale?: number;

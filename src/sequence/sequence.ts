@@ -3,11 +3,13 @@ import type { ColourMatch } from '../estimation/matcher.js';
 import type { DepthPreset } from '../estimation/tuning.js';
 import type { FileRef } from '../files/file-ref.js';
 import { type CameraTrack, cameraAtFrame, sliceTrack } from '../geometry/camera.js';
+import type { SampleRange } from '../kernels/bit-depth.js';
 import type { Colour } from '../media/colour.js';
 import type { Origin } from '../media/origin.js';
-import type { Component, Size } from '../media/picture.js';
+import type { Component, PlaneFormat, Size } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
 import { pickTimeline, rateOf, sliceTimeline, steadyTimeline, type Timeline } from '../media/timeline.js';
+import type { ToneMap } from '../media/tone-map.js';
 import { isCompressed, type StoredVideo } from '../media/video.js';
 import type { SceneVideo } from './scene/description.js';
 
@@ -46,13 +48,25 @@ export interface RenderedVideo extends Size {
 }
 
 /** One component of a view of a .mvd file. `view` counts the coded views. */
-export interface CodedVideo extends Size {
+export interface CodedVideo extends PlaneFormat {
   kind: 'coded';
   file: FileRef;
   view: number;
   component: Component;
   /** The size is that of its stream. */
   atCodedSize?: boolean;
+  /** For depth: the file records which samples are known; and those records are wanted in the place of the samples. */
+  masked?: boolean;
+  known?: boolean;
+}
+
+/** A video that is not read from a file of pictures, at another bit depth. */
+export interface ConvertedVideo extends Size {
+  kind: 'converted';
+  video: Video;
+  bits: number;
+  scaling: SampleRange;
+  toneMap?: ToneMap;
 }
 
 /** Some frames of another video, in rising order. */
@@ -62,7 +76,7 @@ export interface PickedVideo extends Size {
   frames: number[];
 }
 
-export type Video = InputVideo | CodedVideo | PickedVideo | EstimatedVideo | RenderedVideo;
+export type Video = InputVideo | CodedVideo | PickedVideo | ConvertedVideo | EstimatedVideo | RenderedVideo;
 
 export const isStored = (video: Video | undefined): video is StoredVideo => video !== undefined && 'files' in video;
 
@@ -72,10 +86,15 @@ export const storedOf = (video: Video | undefined): StoredVideo | undefined =>
 
 /** Whether a frame costs the decoding of others. */
 export const needsDecoding = (video: Video): boolean =>
-  video.kind === 'picked' ? needsDecoding(video.video) : video.kind === 'coded' || isCompressed(video);
+  'video' in video ? needsDecoding(video.video) : video.kind === 'coded' || isCompressed(video);
 
 export function pickedVideo(video: Video, frames: number[] | undefined): Video {
   return frames ? { kind: 'picked', width: video.width, height: video.height, video, frames } : video;
+}
+
+export function pickedView({ texture, depth, known, ...view }: View, frames: number[] | undefined): View {
+  const picked = (video?: Video) => video && pickedVideo(video, frames);
+  return { ...view, texture: picked(texture), depth: picked(depth), ...(known && { known: picked(known) }) };
 }
 
 /** The sound that goes with the frames in use. */
@@ -101,6 +120,8 @@ export interface View {
   texture?: Video;
   /** The coded views all have depth, or else none does. */
   depth?: Video;
+  /** If unknown depth is kept as such: 255 where a sample is known, and else 0. */
+  known?: Video;
   /** A view with texture that is not coded is a captured reference. */
   coded: boolean;
 }
@@ -124,6 +145,12 @@ export interface Sequence extends Size {
   warnings: string[];
   /** The views that are not coded only because they lack depth. */
   withoutDepth: string[];
+  /** The bit depths at which its videos give their pictures. */
+  bits: Record<Component, number>;
+  /** Quality is measured at no fewer bits than these, so that it compares with that of deeper schemes. */
+  measuredBits?: Record<Component, number>;
+  /** For depth that came as distance: units of position for one of its own. */
+  depthUnit?: number;
   /** The tags of all its texture. */
   colour: Colour;
   /** With the turns that its pictures still need. */
@@ -198,10 +225,7 @@ export function pickFrames(sequence: Sequence, frames: number[]): Sequence {
       fps: rateOf(timeline),
       timeline: sliceTimeline(timeline, 0, frames.length),
     },
-    views: sequence.views.map(({ texture, depth, cameras, ...view }) => ({
-      ...{ ...view, cameras: trackOf(cameras) },
-      ...{ texture: texture && pickedVideo(texture, inVideo), depth: depth && pickedVideo(depth, inVideo) },
-    })),
+    views: sequence.views.map((view) => ({ ...pickedView(view, inVideo), cameras: trackOf(view.cameras) })),
   };
 }
 

@@ -1,8 +1,8 @@
 /** Holds a plug-in's stage to its contract, and names it in whatever goes wrong. */
 
 import { errorMessage, InputError } from '../errors.js';
-import type { Picture, Plane, Size } from '../media/picture.js';
-import { sizeText } from '../media/picture.js';
+import type { Picture, Plane, PlaneFormat } from '../media/picture.js';
+import { formatOf, newPlane, peakOf, sizeText } from '../media/picture.js';
 import type { Reference } from '../synthesis/renderer.js';
 import type { Declared } from './declaration.js';
 import { KINDS, stageText } from './kinds.js';
@@ -40,15 +40,21 @@ export function guarded(stage: Declared, path: string, watch: Watcher = () => {}
   }
 
   /** A copy, since the stage may use its memory again. */
-  function planeOf(result: unknown, { width, height }: Size): Plane {
-    const { data, ...size } = (result ?? {}) as Partial<Plane>;
-    if (!(data instanceof Uint8Array || (data as unknown) instanceof Uint8ClampedArray))
+  function planeOf(result: unknown, format: PlaneFormat): Plane {
+    const [{ data, ...size }, { width, height, bits }] = [(result ?? {}) as Partial<Plane>, format];
+    if (bits && !(data instanceof Uint16Array))
+      throw fault(`was given samples of ${bits} bits, and must return them in a Uint16Array`);
+    if (!bits && !(data instanceof Uint8Array || (data as unknown) instanceof Uint8ClampedArray))
       throw fault('must return { width, height, data }, with the samples in a Uint8Array');
     if (size.width !== width || size.height !== height || data?.length !== width * height)
       throw fault(
         `returned ${size.width}×${size.height} with ${data?.length} samples, where ${sizeText({ width, height })} is wanted`,
       );
-    return { width, height, data: new Uint8Array(data as Uint8Array) };
+    const [plane, top] = [newPlane(format), peakOf(format)];
+    plane.data.set(data);
+    const stray = bits && plane.data.find((sample) => sample > top);
+    if (stray) throw fault(`returned a sample of ${stray}, and those of ${bits} bits end at ${top}`);
+    return plane;
   }
 
   function pictureOf(result: unknown, [{ texture }]: Reference[]): Picture {
@@ -61,7 +67,7 @@ export function guarded(stage: Declared, path: string, watch: Watcher = () => {}
   const resample: Resampler = (plane, size, context) =>
     planeOf(
       call(() => plain(plane, { width: size.width, height: size.height }, context)),
-      size,
+      formatOf(size, plane),
     );
   const runs = {
     down: resample,

@@ -4,8 +4,8 @@ import type { Camera } from '../geometry/camera.js';
 import { IDENTITY } from '../geometry/matrix.js';
 import type { Ratios } from '../kernels/scale.js';
 import { HALF, reducedSize, scaleOf, scaleText } from '../kernels/scale.js';
-import type { Plane, Size } from '../media/picture.js';
-import { planeSizes, sizeText } from '../media/picture.js';
+import type { Plane, PlaneFormat, Size } from '../media/picture.js';
+import { formatOf, newPlane, peakOf, planeSizes, sizeText } from '../media/picture.js';
 import { count } from '../numbers.js';
 import { seededRandom } from '../random.js';
 import type { Declared } from './declaration.js';
@@ -15,14 +15,16 @@ import type { StageContext, StageKind } from './plugin.js';
 const RATIOS: Ratios[] = [HALF, HALF, [1.5, 1.5], [2, 1], [4 / 3, 3], [4, 4]];
 
 /** Noise, extremes, or a ramp with a little noise. */
-export function trialPlane({ width, height }: Size, seed: number): Plane {
-  const random = seededRandom(seed);
+export function trialPlane(format: PlaneFormat, seed: number): Plane {
+  const [random, plane, top] = [seededRandom(seed), newPlane(format), peakOf(format)];
+  const { width } = format;
   const kinds = [
-    () => 256 * random(),
-    () => (random() < 0.5 ? 0 : 255),
-    (i: number) => 3 * (i % width) + i / width + 4 * random(),
+    () => (top + 1) * random(),
+    () => (random() < 0.5 ? 0 : top),
+    (i: number) => ((3 * (i % width) + i / width + 4 * random()) * (top + 1)) / 256,
   ];
-  return { width, height, data: Uint8Array.from({ length: width * height }, (_, i) => kinds[seed % kinds.length](i)) };
+  for (let i = 0; i < plane.data.length; i++) plane.data[i] = kinds[seed % kinds.length](i) & top;
+  return plane;
 }
 
 /** Most are small, so that they meet a kernel's edges often. */
@@ -35,12 +37,12 @@ export function trialSize(seed: number): Size {
 /** What a stage of a kind is called with to make one picture of `size`. */
 export function trialArguments(
   kind: StageKind,
-  size: Size,
+  size: PlaneFormat,
   seed: number,
   scale = RATIOS[seed % RATIOS.length],
   planeOf = trialPlane,
 ): unknown[] {
-  const [full, small] = [planeOf(size, seed), planeOf(reducedSize(size, scale), seed)];
+  const [full, small] = [planeOf(size, seed), planeOf(formatOf(reducedSize(size, scale), size), seed)];
   const picture = (own: number) => planeSizes(size, 'texture').map((plane, i) => planeOf(plane, own + 3 * i));
   const camera = (x: number): Camera => ({
     ...{
@@ -64,7 +66,7 @@ export function trialArguments(
   const { width, height } = small;
   return {
     down: () => [full, { width, height }, { scale, plane: 0 }],
-    up: () => [small, size, context()],
+    up: () => [small, formatOf(size, {}), context()],
     filter: () => [full, context()],
     render: () => [[view(0), view(1)], camera(0.5)],
     measure: () => [picture(seed), picture(seed + 3)],
@@ -91,9 +93,9 @@ export function differenceOf(result: unknown, wanted: unknown): string | undefin
 export const TRIALS = 48;
 
 /** The first trial in which a guarded kernel and its guarded twin differ, in words. */
-export function twinFault(kernel: Declared, twin: Declared): string | undefined {
-  for (const seed of count(TRIALS)) {
-    const size = trialSize(seed);
+export function twinFault(kernel: Declared, twin: Declared, isDeep = false): string | undefined {
+  for (const seed of count(isDeep ? 2 * TRIALS : TRIALS)) {
+    const size = formatOf(trialSize(seed), { bits: seed < TRIALS ? 8 : 10 + 2 * (seed % 2) });
     const [result, wanted] = [kernel, twin].map(({ run }) =>
       (run as (...args: unknown[]) => unknown)(...trialArguments(twin.kind, size, seed)),
     );
@@ -101,7 +103,8 @@ export function twinFault(kernel: Declared, twin: Declared): string | undefined 
     const ratio = ['up', 'down'].includes(KINDS[twin.kind].role)
       ? ` and a ratio of ${scaleText(scaleOf(RATIOS[seed % RATIOS.length]))}`
       : '';
-    if (difference) return `with a size of ${sizeText(size)}${ratio}, ${difference}`;
+    if (difference)
+      return `with a size of ${sizeText(size)}${ratio}${size.bits ? ` at ${size.bits} bits` : ''}, ${difference}`;
   }
   return undefined;
 }

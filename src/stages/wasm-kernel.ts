@@ -4,10 +4,13 @@ import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Camera } from '../geometry/camera.js';
 import { cameraDistance, depthScale, inverseDepth, projection, reduceCamera } from '../geometry/camera.js';
+import { planeAtBits } from '../kernels/bit-depth.js';
 import type { Resampling } from '../kernels/resample.js';
 import { downsampleDepth } from '../kernels/resample.js';
 import { FULL, HALF } from '../kernels/scale.js';
-import type { Picture, Plane, Size } from '../media/picture.js';
+import { deepBits, MAX_KERNEL_BITS } from '../kernels/workspace.js';
+import type { Picture, Plane, PlaneFormat, Size, WholeSamples } from '../media/picture.js';
+import { asBytes, bitsOf, bytesEach, formatOf, newPlane, peakOf, planeBytes, planeIn } from '../media/picture.js';
 import { sum } from '../numbers.js';
 import type { Reference } from '../synthesis/renderer.js';
 import type { Declared } from './declaration.js';
@@ -22,17 +25,29 @@ const OWN_PAGES = 256;
 
 const scratchFor = ({ width, height }: Size) => 4 * width * height + 16 * (width + height);
 
+/** The export for deep samples has the name of the other, after this. */
+const DEEP = 'deep_';
+/** Depth has this many bits for a deep renderer. */
+const DEEP_DEPTH_BITS = 16;
+
+type Export = (...args: number[]) => number;
+
+/** The planes that a stage's first argument holds. */
+const planesIn = (given: Plane | Picture | Reference[]): Plane[] =>
+  [given].flat().flatMap((own) => ('texture' in own ? [own.texture[0], own.depth] : own));
+
 export class WasmKernel {
   private readonly memory: WebAssembly.Memory;
-  private readonly exported: (...args: number[]) => number;
+  private readonly exported: Export;
+  private readonly deep?: Export;
   private readonly allocate?: (bytes: number) => number;
   private room = { at: 0, bytes: 0 };
 
-  private latest: number[] = [];
+  private latest = () => 0;
   /** The kernel as the function of its stage. */
   readonly stageFunction: NonNullable<Declared['run']>;
 
-  constructor(bytes: Uint8Array, { kind, name: stage, entry }: Declared) {
+  constructor(bytes: Uint8Array, { kind, name: stage, entry, run: twin }: Declared) {
     const entries = entry ? [entry] : [`${kind}_${stage}`, stage];
     const module = new WebAssembly.Module(bytes as BufferSource);
     const foreign = WebAssembly.Module.imports(module).find(
@@ -47,36 +62,50 @@ export class WasmKernel {
       throw new Error(`its kernel aborted at line ${line}`);
     };
     const { exports } = new WebAssembly.Instance(module, { env: { memory: given, abort } });
-    const call = entries.map((name) => exports[name]).find((found) => typeof found === 'function');
+    const [call, deep] = ['', DEEP].map((prefix) =>
+      entries.map((name) => exports[prefix + name]).find((found) => typeof found === 'function'),
+    );
     if (!call) throw new Error(`its kernel exports no function named ${entries.join(' or ')}`);
     const imported = WebAssembly.Module.imports(module).some(({ kind }) => kind === 'memory');
     if (!imported && !(exports.memory instanceof WebAssembly.Memory))
       throw new Error('its kernel must export its memory as "memory"');
     this.memory = imported ? given : (exports.memory as WebAssembly.Memory);
-    this.exported = call as typeof this.exported;
+    [this.exported, this.deep] = [call, deep] as Export[];
     this.allocate = exports.allocate as typeof this.allocate;
     const resample: Downsampler = (plane, size, context) => this.resample(plane, size, context);
-    this.stageFunction = {
+    const own = {
       down: resample,
       up: resample,
       filter: (plane: Plane) => this.resample(plane, plane, { scale: FULL }),
       render: this.render.bind(this),
       measure: this.measure.bind(this),
     }[KINDS[kind].role];
+    this.stageFunction = ((...args: [Plane]) => {
+      const chosen = deep || !planesIn(args[0]).some(deepBits) ? own : twin;
+      if (chosen) return (chosen as (...given: unknown[]) => unknown)(...args);
+      throw new Error(`its kernel takes only 8 bits; export ${DEEP}${entries[0]} too, or give the stage a "run"`);
+    }) as typeof this.stageFunction;
   }
 
-  private call(...args: number[]): number {
-    this.latest = args;
+  /** Whether it has an export for samples of more than 8 bits. */
+  get isDeep(): boolean {
+    return this.deep !== undefined;
+  }
+
+  /** With `bits`, the export for deep samples, which takes that as its last argument. */
+  private call(bits: number | undefined, ...args: number[]): number {
+    this.latest = bits ? () => (this.deep as Export)(...args, bits) : () => this.exported(...args);
     return this.again();
   }
 
   /** Repeats the latest call, on the inputs that are in place. */
   again(): number {
-    return this.exported(...this.latest);
+    return this.latest();
   }
 
   /** Places inputs, and room of the given lengths, one after another. A module with a heap of its own gives the room. */
-  private place(parts: (Uint8Array | number)[]): number[] {
+  private place(given: (WholeSamples | number)[]): number[] {
+    const parts = given.map((part) => (typeof part === 'number' ? part : asBytes(part)));
     const spans = parts.map(
       (part) => 16 * Math.ceil(((typeof part === 'number' ? part : part.length) + 2 * SLACK) / 16),
     );
@@ -96,33 +125,41 @@ export class WasmKernel {
   }
 
   /** Lent until the next call. */
-  private planeAt(at: number, { width, height }: Size): Plane {
-    return { width, height, data: new Uint8Array(this.memory.buffer, at, width * height) };
+  private planeAt(at: number, format: PlaneFormat): Plane {
+    return planeIn(new Uint8Array(this.memory.buffer, at, planeBytes(format)), format);
   }
 
   private resample(plane: Plane, size: Size, { scale }: Resampling): Plane {
     const larger = { width: Math.max(plane.width, size.width), height: Math.max(plane.height, size.height) };
-    const [from, to, scratch] = this.place([plane.data, size.width * size.height, scratchFor(larger)]);
-    this.call(from, plane.width, plane.height, to, size.width, size.height, scratch, ...scale);
-    return this.planeAt(to, size);
+    const format = formatOf(size, plane);
+    const [from, to, scratch] = this.place([plane.data, planeBytes(format), bytesEach(plane) * scratchFor(larger)]);
+    this.call(format.bits, from, plane.width, plane.height, to, size.width, size.height, scratch, ...scale);
+    return this.planeAt(to, format);
   }
 
   private measure([luma]: Picture, [truth]: Picture): number {
-    const [first, second, scratch] = this.place([luma.data, truth.data, scratchFor(luma)]);
-    return Number(this.call(first, second, luma.width, luma.height, scratch));
+    const [first, second, scratch] = this.place([luma.data, truth.data, bytesEach(luma) * scratchFor(luma)]);
+    return Number(this.call(deepBits(luma), first, second, luma.width, luma.height, scratch));
   }
 
   private render(references: Reference[], target: Camera): Picture {
+    // If anything is deep, every sample takes two bytes.
+    const bits = planesIn(references).some(deepBits) ? bitsOf(references[0].texture[0]) : undefined;
+    const [depthBits, bytes] = bits ? [DEEP_DEPTH_BITS, 2] : [8, 1];
     return references[0].texture.map((size, plane) => {
       const inPlane = (camera: Camera) => (plane ? reduceCamera(camera, HALF) : camera);
       const inputs = references.flatMap(({ texture, depth }) => [
-        texture[plane].data,
-        (plane ? downsampleDepth(depth) : depth).data,
+        bits === 8 ? new Uint16Array(texture[plane].data) : texture[plane].data,
+        planeAtBits(
+          plane ? downsampleDepth(planeAtBits(depth, Math.min(bitsOf(depth), MAX_KERNEL_BITS), 'full')) : depth,
+          depthBits,
+          'full',
+        ).data,
       ]);
       const [records, to, scratch, ...planes] = this.place([
         80 * references.length,
-        size.data.length,
-        2 * scratchFor(size),
+        bytes * size.data.length,
+        2 * bytes * scratchFor(size),
         ...inputs,
       ]);
       for (const [i, reference] of references.entries()) {
@@ -131,15 +168,17 @@ export class WasmKernel {
         const numbers = [
           ...projection(camera, inPlane(target)).flat(),
           far,
-          (near - far) / 255,
+          (near - far) / peakOf({ bits: depthBits }),
           ...depthScale(camera),
           cameraDistance(camera, target),
         ];
         new Uint32Array(this.memory.buffer, records + 80 * i, 2).set(planes.slice(2 * i, 2 * i + 2));
         new Float32Array(this.memory.buffer, records + 80 * i + 8, 18).set(numbers);
       }
-      this.call(records, references.length, size.width, size.height, to, scratch);
-      return { ...size, data: this.planeAt(to, size).data.slice() };
+      this.call(bits, records, references.length, size.width, size.height, to, scratch);
+      const result = newPlane(size);
+      result.data.set(this.planeAt(to, formatOf(size, { bits: 8 * bytes })).data);
+      return result;
     });
   }
 }

@@ -1,18 +1,37 @@
 import { InputError } from '../errors.js';
 import { baseline, type Camera, cameraDistance, projection, reduceCamera } from '../geometry/camera.js';
 import { length } from '../geometry/matrix.js';
+import { planeAtBits } from '../kernels/bit-depth.js';
 import { planePsnr, psnrOfError } from '../kernels/psnr.js';
+import { downsampleDepth } from '../kernels/resample.js';
 import { HALF } from '../kernels/scale.js';
-import { Workspace } from '../kernels/workspace.js';
+import { deepBits, MAX_KERNEL_BITS, Workspace } from '../kernels/workspace.js';
+import { refilled } from '../media/depth-levels.js';
 import { FilePlane } from '../media/file-plane.js';
-import { halfSize, type Picture, type Plane, planeSizes, type Size, sizeText } from '../media/picture.js';
+import type { WholeSamples } from '../media/picture.js';
+import {
+  bitsOf,
+  copyOfPlane,
+  formatOf,
+  type Picture,
+  type Plane,
+  peakOf,
+  planeBytes,
+  planeSizes,
+  type Size,
+  sizeText,
+} from '../media/picture.js';
+import { distinct } from '../numbers.js';
 import { PlaneRenderer, type Prepared } from './plane-renderer.js';
-import { nearnessScale } from './tables.js';
+import { DEEP_DEPTH_BITS, nearnessScale } from './tables.js';
 
-export interface Reference {
+export interface Reference<Data extends WholeSamples = WholeSamples> {
   /** Y, U and V; or luma alone, and then only luma is rendered. */
-  texture: Picture;
-  depth: Plane;
+  texture: Picture<Data>;
+  /** Its bit depth need not be the texture's. */
+  depth: Plane<Data>;
+  /** 255 where depth is known, and 0 where it is not. Unknown samples are used only where no other reference knows better. */
+  known?: Plane<Data>;
   camera: Camera;
 }
 
@@ -23,13 +42,13 @@ export interface RendererOptions {
 }
 
 /** Renders any number of views from one or two references, sharing all work that does not depend on the target. */
-export class Renderer {
+export class Renderer<Data extends WholeSamples = Uint8Array> {
   private readonly space: Workspace;
   private readonly general: boolean;
-  private readonly luma: PlaneRenderer;
-  private chroma?: PlaneRenderer;
-  /** By reference and plane. Their addresses are kept from frame to frame. */
-  private readonly slots: Prepared[][] = [[], []];
+  /** For each way in which samples are held: the renderers of luma and chroma, and slots by reference and plane. */
+  private readonly kits = new Map<number | undefined, { renderers: PlaneRenderer[]; slots: Prepared[][] }>();
+  /** Of the texture, if either it or the depth is deep. */
+  private bits?: number;
   private viewsRendered = 0;
   private references: Reference[] = [];
   /** The direction in which the prepared depth was dilated. */
@@ -42,19 +61,31 @@ export class Renderer {
   ) {
     this.space = options.workspace ?? new Workspace();
     this.general = options.general ?? false;
-    this.luma = new PlaneRenderer(this.space, { width: size.width, height: size.height }, 'quarterPhases');
+  }
+
+  /** Its addresses are kept from frame to frame. */
+  private get kit() {
+    const kit = this.kits.get(this.bits) ?? { renderers: [], slots: [[], []] };
+    this.kits.set(this.bits, kit);
+    return kit;
   }
 
   /**
    * The pictures must stay unchanged while views are rendered from them. `alongRows` fills holes along rows alone, as
    * the references of stored `warp` files need.
    */
-  setReferences(references: Reference[], { alongRows = false } = {}): this {
+  setReferences(references: Reference<Data>[], { alongRows = false } = {}): this {
     if (references.length < 1 || references.length > 2) throw new InputError('rendering needs one or two references');
     const sizes = planeSizes(this.size, 'texture');
-    for (const { texture, depth } of references) {
-      for (const picture of [texture, [depth]]) this.checkSizes(picture, sizes);
+    for (const { texture, depth, known = depth } of references) {
+      for (const picture of [texture, [depth], [known]]) this.checkSizes(picture, sizes);
     }
+    const depths = distinct(references.flatMap(({ texture }) => texture.map(bitsOf)));
+    if (depths.length > 1 || depths[0] > MAX_KERNEL_BITS)
+      throw new InputError(
+        `the renderer needs textures of one bit depth up to ${MAX_KERNEL_BITS}, and was given ${depths.join(' and ')}`,
+      );
+    this.bits = depths[0] > 8 || references.some(({ depth }) => deepBits(depth)) ? depths[0] : undefined;
     this.references = references;
     this.alongRows = alongRows;
     this.preparedFor = undefined;
@@ -65,7 +96,7 @@ export class Renderer {
   private checkSizes(picture: Picture, sizes: Size[]): void {
     for (const [i, plane] of picture.entries()) {
       const { width, height } = sizes[i];
-      const whole = plane instanceof FilePlane || plane.data.length === width * height;
+      const whole = plane instanceof FilePlane || plane.data.byteLength === planeBytes(plane);
       if (plane.width === width && plane.height === height && whole) continue;
       throw new InputError(`the renderer needs ${sizeText(sizes[i])} planes, and was given ${sizeText(plane)}`);
     }
@@ -76,9 +107,11 @@ export class Renderer {
   }
 
   private rendererFor(plane: number): PlaneRenderer {
-    if (!plane) return this.luma;
-    this.chroma ??= new PlaneRenderer(this.space, halfSize(this.size), 'linearPhases');
-    return this.chroma;
+    const { renderers } = this.kit;
+    const i = Math.min(plane, 1);
+    const size = planeSizes(formatOf(this.size, {}), 'texture')[i];
+    renderers[i] ??= new PlaneRenderer(this.space, size, plane ? 'linearPhases' : 'quarterPhases', this.bits);
+    return renderers[i];
   }
 
   private prepare(target: Camera): void {
@@ -87,22 +120,26 @@ export class Renderer {
     const [across, down] = [Number(x >= y / 2), Number(y > x / 2)];
     if (this.preparedFor === `${across}${down}`) return;
     this.preparedFor = `${across}${down}`;
-    for (const [i, { texture, depth, camera }] of this.references.entries()) {
-      const slots = this.slots[i];
+    for (const [i, { texture, depth, known, camera }] of this.references.entries()) {
+      const slots = this.kit.slots[i];
       for (const plane of this.planes) {
         const renderer = this.rendererFor(plane);
+        const doubted = known && this.references.length > 1;
         slots[plane] = {
           plane: texture[plane],
           camera: plane ? reduceCamera(camera, HALF) : camera,
           depth: slots[plane]?.depth ?? (plane === 2 ? slots[1].depth : renderer.allocatePacked()),
+          depthBits: this.bits && Math.min(DEEP_DEPTH_BITS, bitsOf(depth)),
           phases: slots[plane]?.phases ?? renderer.allocatePhases(),
           interpolated: false,
+          known: doubted ? planeAtBits(plane ? downsampleDepth(known) : known, bitsOf(texture[0]), 'full') : undefined,
         };
       }
-      const { rows, stride } = this.luma;
-      this.space.kernels.dilateDepth(this.luma.stage(depth), width, height, slots[0].depth, across, down, rows);
-      if (this.planes.length > 1)
-        this.space.kernels.halveDepth(slots[0].depth, width, height, slots[1].depth, rows, stride);
+      const luma = this.rendererFor(0);
+      const staged = luma.stage(known ? refilled(depth, known) : depth, 'depth');
+      const { rows, stride, kernels } = luma;
+      kernels.dilateDepth(staged, width, height, slots[0].depth, across, down, rows);
+      if (this.planes.length > 1) kernels.halveDepth(slots[0].depth, width, height, slots[1].depth, rows, stride);
     }
   }
 
@@ -118,7 +155,7 @@ export class Renderer {
     };
     const renderer = this.rendererFor(plane);
     renderer.compose(
-      cameras.map((_, i) => this.slots[i][plane]),
+      cameras.map((_, i) => this.kit.slots[i][plane]),
       job,
     );
     return renderer;
@@ -137,32 +174,33 @@ export class Renderer {
   }
 
   /** Lends each plane of the view in turn, which spares a copy. */
-  lend<T>(target: Camera, use: (plane: Plane, index: number) => T): T[] {
+  lend<T>(target: Camera, use: (plane: Plane<Data>, index: number) => T): T[] {
     const same = this.coinciding(target);
     const alone = this.viewsRendered++ === 0;
     return this.planes.map((plane) =>
-      use(same ? same.texture[plane] : this.compose(plane, target, alone).picture(), plane),
+      use((same ? same.texture[plane] : this.compose(plane, target, alone).picture()) as Plane<Data>, plane),
     );
   }
 
-  render(target: Camera): Picture {
-    return this.lend(target, ({ width, height, data }) => ({ width, height, data: new Uint8Array(data) }));
+  render(target: Camera): Picture<Data> {
+    return this.lend(target, (plane) => copyOfPlane(plane));
   }
 
   /** The luma PSNR of the view at `target` against `truth`, measured as it is rendered. */
   psnr(target: Camera, truth: Plane): number {
     this.checkSizes([truth], [this.size]);
     const same = this.coinciding(target);
-    return same
-      ? planePsnr(same.texture[0], truth)
-      : psnrOfError(this.compose(0, target, false).squaredError(truth), this.size);
+    return same || bitsOf(truth) !== (this.bits ?? 8)
+      ? planePsnr((same?.texture ?? this.render(target))[0], truth)
+      : psnrOfError(this.compose(0, target, false).squaredError(truth), this.size, peakOf(truth));
   }
 }
 
-let shared: Renderer | undefined;
+let shared: Renderer<WholeSamples> | undefined;
 
 /** This thread's renderer, whose memory is kept for as long as the size stays the same. */
-export function sharedRenderer({ width, height }: Size): Renderer {
-  if (shared?.size.width !== width || shared.size.height !== height) shared = new Renderer({ width, height });
+export function sharedRenderer({ width, height }: Size): Renderer<WholeSamples> {
+  if (shared?.size.width !== width || shared.size.height !== height)
+    shared = new Renderer<WholeSamples>({ width, height });
   return shared;
 }

@@ -40,8 +40,11 @@ export function holeSide(from: Camera, to: Camera): number {
 /** The farthest that the rectified path moves a sample: sixteenths of it fit 16 bits. */
 export const MAX_SHIFT = 2040;
 
-/** See `warpRectified`. Undefined if the shifts are too large for it. */
-export function shiftTable(from: Camera, to: Camera, scale: NearnessScale): Int32Array | undefined {
+/** The most bits of depth that deep kernels take. */
+export const DEEP_DEPTH_BITS = 15;
+
+/** See `warpRectified`. Undefined if the shifts are too large for it. `bits` are those of depth for a deep kernel. */
+export function shiftTable(from: Camera, to: Camera, scale: NearnessScale, bits?: number): Int32Array | undefined {
   const [far, near] = [0, 255].map((value) => inverseDepth(from, value));
   const perInverseDepth = -from.focal[0] * baseline(from, to)[0];
   const farShift = perInverseDepth * far + to.principalPoint[0] - from.principalPoint[0];
@@ -51,19 +54,25 @@ export function shiftTable(from: Camera, to: Camera, scale: NearnessScale): Int3
   // Ten sixteenths more: two round to the nearest quarter, and eight round that to the nearest sample.
   const offset = Math.round(16 * (farShift - base) + 10);
   const [nearnessFar, nearnessNear] = [far, near].map((inverse) => clamp(scale.gain * inverse + scale.offset, 1, 255));
+  // What undoes the kernel's scaling of the greatest level.
+  const whole = bits ? 2 ** bits / (2 ** bits - 1) : 0;
   return Int32Array.of(
-    Math.round((256 * 16 * span) / 255),
+    bits ? clamp(Math.round(16 * span * whole), -0x7fff, 0x7fff) : Math.round((256 * 16 * span) / 255),
     offset,
     base,
-    Math.trunc((256 * (nearnessNear - nearnessFar)) / 255),
+    Math.trunc(bits ? 128 * (nearnessNear - nearnessFar) * whole : (256 * (nearnessNear - nearnessFar)) / 255),
     Math.floor(256 * nearnessFar) + 128,
+    bits ? DEEP_DEPTH_BITS - bits : 0,
   );
 }
 
 /** See `projectDepth` and `fetchProjected`. */
-export function projectionTables(from: Camera, to: Camera, scale: NearnessScale) {
+export function projectionTables(from: Camera, to: Camera, scale: NearnessScale, bits?: number) {
+  const { zNear, zFar, depthAxis, position } = from;
   return {
-    levels: Float32Array.from(LEVELS, (value) => inverseDepth(from, value)),
+    levels: bits
+      ? Float32Array.of(1 / zFar, (1 / zNear - 1 / zFar) / (2 ** bits - 1), depthAxis === 'world' ? position[2] : 0)
+      : Float32Array.from(LEVELS, (value) => inverseDepth(from, value)),
     forward: Float32Array.of(...projection(from, to).flat(), ...depthScale(from), 0),
     backward: Float32Array.of(...projection(to, from).flat(), scale.gain, scale.offset, 0, 0),
   };

@@ -21,6 +21,8 @@ export interface Description extends Size {
   inputs: InputDescription[];
   /** A static copy has its frames in scripts, which a browser loads from a folder too. */
   inScripts: boolean;
+  /** An input has more than the 8 bits that are shown, or is tone-mapped. */
+  isReduced?: boolean;
 }
 
 /** One view of one input at one frame: its texture's planes, and then any depth. `view` counts the coded views. */

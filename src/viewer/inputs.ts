@@ -8,7 +8,9 @@ import { fetchPicture } from '../measure/pictures.js';
 import { ESTIMATE_FRAMES, sourcesOf } from '../measure/sources.js';
 import { type Colour, commonColour, mapYuv, sameColour, usualMatrix, yuvMap } from '../media/colour.js';
 import type { Picture } from '../media/picture.js';
+import { asBytes } from '../media/picture.js';
 import { partsOf } from '../multiview/scheme.js';
+import { forScreens, ownBits } from '../sequence/sample-format.js';
 import { codedViews, hasDepth, needsDecoding, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Description, FrameAddress, InputDescription } from './description.js';
 import { footageToShow, type Shown, type ViewerSettings } from './shown-footage.js';
@@ -56,7 +58,14 @@ export interface Inputs {
 /** Two inputs are shown where they have the same views and instants, and in the first one's colours. */
 export async function openInputs(lab: Lab, sources: string[], settings: ViewerSettings): Promise<Inputs> {
   const shown = await footageToShow(lab, sources, settings);
-  const inputs = shown.map(({ sequence }) => sequence);
+  const inputs = shown.map(({ sequence }) => forScreens(sequence));
+  for (const [i, { name, conversions }] of inputs.entries())
+    for (const added of conversions.slice(shown[i].sequence.conversions.length)) lab.notice(`${name}: ${added}`);
+  const isReduced = shown.some(
+    ({ sequence }, i) =>
+      sequence.colour !== inputs[i].colour ||
+      codedViews(sequence).some((view) => partsOf<Video>(view).some((video) => ownBits(video) > 8)),
+  );
   const [{ width, height, fps, frames, colour: tags }] = inputs;
   const colour: Colour = {
     range: tags?.range ?? 'limited',
@@ -75,6 +84,7 @@ export async function openInputs(lab: Lab, sources: string[], settings: ViewerSe
     description: {
       ...{ width, height, fps, colour, firstFrame: 0, lastFrame: frames - 1, inScripts: false },
       inputs: shown.map(describe),
+      ...(isReduced && { isReduced }),
     },
     has,
     async read(address) {
@@ -83,7 +93,7 @@ export async function openInputs(lab: Lab, sources: string[], settings: ViewerSe
       const [texture, depth = []] = await tasksAt(lab, own, address)
         .then((tasks) => Promise.all(tasks.map(fetch)))
         .finally(() => requireUnchanged(own.inputs));
-      return Buffer.concat([...inFirstColours(own, texture), ...depth].map(({ data }) => data));
+      return Buffer.concat([...inFirstColours(own, texture), ...depth].map(({ data }) => asBytes(data)));
     },
     prepareAfter({ input, view, frame }) {
       const length = runLengthOf(inputs[input]);

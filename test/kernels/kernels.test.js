@@ -7,35 +7,12 @@ import { normalizeTaps } from '../../dist/kernels/filters.js';
 import { enlargeDepth, enlargeTexture, reduceDepth, reduceTexture } from '../../dist/kernels/resample.js';
 import { anaglyphRgba, pictureToRgba } from '../../dist/kernels/rgba.js';
 import { reducedSize } from '../../dist/kernels/scale.js';
-import { BACKENDS, Workspace } from '../../dist/kernels/workspace.js';
 import { alignView } from '../../dist/stages/guided/align.js';
 import { CLASSES, Evidence, SIDE } from '../../dist/stages/guided/evidence.js';
 import { camera, plainPsnr, planeOf, randomPlane, SEEDED } from '../helpers.js';
-
-const GUARD = 0xa5;
-
-/** Fills all memory with a pattern first, so that a write outside any block shows, as does a read of unset bytes. */
-function guarded(backend, work) {
-  const space = new Workspace(backend);
-  // What is taken back would otherwise lie in the gaps between later blocks.
-  space.borrow = (borrower) => borrower();
-  const start = space.allocate(1 << 20);
-  space.bytes.fill(backend === 'simd' ? GUARD : 0, start);
-  space.reset();
-  const result = work(space);
-  for (const { at, bytes } of backend === 'simd' ? space.blocks : []) {
-    expect(space.bytes.subarray(at + bytes, at + bytes + 200).every((byte) => byte === GUARD)).toBe(true);
-  }
-  return result;
-}
-
-function expectAlike(work) {
-  const [simd, ...twins] = BACKENDS.map((backend) => guarded(backend, work));
-  for (const twin of twins) expect(JSON.stringify(simd)).toBe(JSON.stringify(twin));
-}
+import { expectAlike, plain } from './twins.js';
 
 const half = (side) => (side + 1) >> 1;
-const plain = (picture) => [picture].flat().map(({ data }) => Buffer.from(data).toString('hex'));
 const sizes = [fc.integer({ min: 1, max: 70 }), fc.integer({ min: 1, max: 12 }), fc.nat(1e6)];
 
 /** Noise, extremes, or steps with a little noise, which is what depth looks like. */

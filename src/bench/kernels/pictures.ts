@@ -13,9 +13,15 @@ import type { KernelContext, KernelResult } from './result.js';
 import { raceKernel, sharpResampler } from './result.js';
 import { WORKLOADS, type Workload } from './workloads.js';
 
+interface Call {
+  args: number[];
+  bits?: number;
+  memory: Uint8Array;
+}
+
 /** Keeps the arguments of each kernel's last call and the memory as it found it, so that it can be repeated alone. */
 class RecordingWorkspace extends Workspace {
-  readonly calls = new Map<keyof Kernels, { args: number[]; memory: Uint8Array }>();
+  readonly calls = new Map<keyof Kernels, Call>();
 
   constructor(
     backend: Backend,
@@ -24,18 +30,18 @@ class RecordingWorkspace extends Workspace {
     super(backend);
   }
 
-  override get kernels(): Kernels {
+  override kernelsFor(bits?: number): Kernels {
     const record =
       (name: keyof Kernels) =>
       (...args: number[]) => {
-        if (this.wanted.includes(name)) this.calls.set(name, { args, memory: this.bytes.slice() });
-        return this.call(name, args);
+        if (this.wanted.includes(name)) this.calls.set(name, { args, bits, memory: this.bytes.slice() });
+        return this.call(name, args, bits);
       };
     return new Proxy({} as Kernels, { get: (_, name: keyof Kernels) => record(name) });
   }
 
-  call(name: keyof Kernels, args: number[]): unknown {
-    return (super.kernels[name] as (...values: number[]) => unknown)(...args);
+  call(name: keyof Kernels, args: number[], bits?: number): unknown {
+    return (super.kernelsFor(bits)[name] as (...values: number[]) => unknown)(...args);
   }
 }
 
@@ -68,14 +74,14 @@ function twinDifference({ run }: Workload, kernel: keyof Kernels, clip: Clip): s
 }
 
 function repeating(space: RecordingWorkspace, kernel: keyof Kernels): Contender {
-  const { args, memory } = space.calls.get(kernel) as { args: number[]; memory: Uint8Array };
+  const { args, bits, memory } = space.calls.get(kernel) as Call;
   space.bytes.set(memory);
-  if (kernel !== 'fillHoles' && kernel !== 'spreadBackground') return () => space.call(kernel, args);
+  if (kernel !== 'fillHoles' && kernel !== 'spreadBackground') return () => space.call(kernel, args, bits);
   // It works in place, so its holes are put back, off the clock, before each call.
   return () => {
     space.bytes.set(memory);
     const start = performance.now();
-    space.call(kernel, args);
+    space.call(kernel, args, bits);
     return new Reported((performance.now() - start) / 1000);
   };
 }

@@ -6,12 +6,13 @@ import { rowCamera, withRange } from '../../estimation/pair-survey.js';
 import type { Camera } from '../../geometry/camera.js';
 import { cameraDistance, interpolateCamera } from '../../geometry/camera.js';
 import { IDENTITY } from '../../geometry/matrix.js';
+import { planeAtBits } from '../../kernels/bit-depth.js';
 import { ivPsnr } from '../../kernels/iv-psnr.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import { downsample, downsampleDepth, upsample, upsampleDepth } from '../../kernels/resample.js';
 import { anaglyphRgba } from '../../kernels/rgba.js';
 import type { Kernels, Workspace } from '../../kernels/workspace.js';
-import type { Plane, Size } from '../../media/picture.js';
+import type { Plane, Size, WholeSamples } from '../../media/picture.js';
 import { halfSize, newPlane } from '../../media/picture.js';
 import { alignView } from '../../stages/guided/align.js';
 import { CLASSES, Evidence, SIDE } from '../../stages/guided/evidence.js';
@@ -62,6 +63,16 @@ function guiding({ views, luma }: Frame, space: Workspace): Plane[] {
 
 export const WORKLOADS: Workload[] = [
   { kernels: ['squaredError'], run: ({ luma, views }, space) => planePsnr(luma, views[1].texture[0], space) },
+  { kernels: ['rescale'], run: ({ luma }, space) => planeAtBits(luma, 10, 'full', false, space) },
+  {
+    kernels: ['preferKnown'],
+    run: (frame, workspace) =>
+      new Renderer<WholeSamples>(frame.size, { workspace })
+        .setReferences(
+          frame.views.map((view, i) => ({ ...inLuma(view), known: view.texture[0], camera: inRow(frame, i) })),
+        )
+        .render(inRow(frame, 0.5)),
+  },
   {
     kernels: ['packColours', 'matchedError'],
     run: ({ views: [a, b] }, space) => ivPsnr(a.texture, b.texture, 8, space),
@@ -87,7 +98,7 @@ export const WORKLOADS: Workload[] = [
   {
     kernels: ['linearPhases'],
     run: (frame, workspace) =>
-      new Renderer(frame.size, { workspace })
+      new Renderer<WholeSamples>(frame.size, { workspace })
         .setReferences([{ ...frame.views[0], camera: inRow(frame, 0) }])
         .render(inRow(frame, 0.5)),
   },
@@ -95,7 +106,7 @@ export const WORKLOADS: Workload[] = [
   {
     kernels: ['halveDepth'],
     run: (frame, workspace) =>
-      new Renderer(frame.size, { workspace }).setReferences([frame.views[0]]).render(middleOf(frame)),
+      new Renderer<WholeSamples>(frame.size, { workspace }).setReferences([frame.views[0]]).render(middleOf(frame)),
   },
   {
     kernels: ['enlargeDepth'],
@@ -105,7 +116,7 @@ export const WORKLOADS: Workload[] = [
   {
     kernels: ['quarterPhases', 'dilateDepth', 'warpRectified', 'soften', 'blend', 'fillHoles', 'spreadBackground'],
     run: (frame, workspace) =>
-      new Renderer(frame.size, { workspace })
+      new Renderer<WholeSamples>(frame.size, { workspace })
         .setReferences(frame.views.map((view, i) => ({ ...inLuma(view), camera: inRow(frame, i) })))
         .render(inRow(frame, 0.5)),
   },
@@ -121,7 +132,7 @@ export const WORKLOADS: Workload[] = [
   {
     kernels: ['projectDepth', 'fetchProjected'],
     run: (frame, workspace) =>
-      new Renderer(frame.size, { workspace, general: true })
+      new Renderer<WholeSamples>(frame.size, { workspace, general: true })
         .setReferences(frame.views.map(inLuma))
         .render(frame.hasTwoViews ? middleOf(frame) : inRow(frame, 1)),
   },

@@ -2,11 +2,16 @@
 
 import { RunError } from '../../errors.js';
 import { readWasm } from '../../kernels/wasm-files.js';
-import type { Plane } from '../../media/picture.js';
+import { deepBits } from '../../kernels/workspace.js';
+import type { Plane, PlaneFormat } from '../../media/picture.js';
 import {
+  asBytes,
   type Component,
+  formatOf,
   type Picture,
   pictureBytes,
+  planeBytes,
+  planeIn,
   planeSizes,
   type Region,
   type Size,
@@ -65,7 +70,9 @@ export interface CommonCalls {
   addToFilter(neighbour: number, guide: number, distance: number, strength: number): void;
   endFilter(): void;
   allocateRenderedError(): void;
-  weighByRendering(texture: number, geometries: number, neighbours: number, strength: number): void;
+  weighByRendering(texture: number, geometries: number, neighbours: number): void;
+  weighByLevel(table: number): void;
+  useSampleWeights(strength: number, known: number): void;
   chooseSliceQp(): number;
   setForecasts(forecasts: number): void;
   beginEncoding(): void;
@@ -82,9 +89,9 @@ export const cellGrid = ({ width, height }: Size): Size => ({
 });
 
 /** This thread's instance of each module. */
-const instances = new Map<Standard['module'], ReturnType<typeof instantiate>>();
+const instances = new Map<string, ReturnType<typeof instantiate>>();
 
-function instantiate(module: Standard['module']) {
+function instantiate(module: Parameters<typeof readWasm>[0]) {
   const memory = new WebAssembly.Memory({ initial: 4 });
   // The block kernels take their scratch from below this, in the room that asconfig.json leaves ahead of the data.
   const stackPointer = new WebAssembly.Global({ value: 'i32', mutable: true }, 8192);
@@ -97,7 +104,7 @@ function instantiate(module: Standard['module']) {
 /** This thread's coder, set up for one stream. The next core of its standard takes its memory over. */
 export class CommonCore<
   Calls extends CommonCalls = CommonCalls,
-  Format extends Size & { component: Component } = StreamFormat,
+  Format extends PlaneFormat & { component: Component } = StreamFormat,
 > {
   readonly calls: Calls;
   private readonly memory: WebAssembly.Memory;
@@ -111,14 +118,17 @@ export class CommonCore<
     readonly format: Format,
     encoding: boolean,
   ) {
-    const instance = instances.get(standard.module) ?? instantiate(standard.module);
-    instances.set(standard.module, instance);
+    const module = deepBits(format) ? standard.deepModule : standard.module;
+    if (!module) throw new Error(`${standard.module} has no build for ${format.bits} bits`);
+    const instance = instances.get(module) ?? instantiate(module);
+    instances.set(module, instance);
     ({ memory: this.memory, exports: this.exports } = instance);
+    if (deepBits(format)) (this.exports.setBitDepth as (bits?: number) => void)(format.bits);
     this.calls = this.exports as unknown as Calls;
     this.sizes = planeSizes(format, format.component);
     const { width, height } = codedSize(standard, format);
     this.calls.beginStream(width, height, this.sizes.length, encoding);
-    this.staging = this.calls.allocate(pictureBytes({ width, height }, format.component));
+    this.staging = this.calls.allocate(pictureBytes(formatOf({ width, height }, format), format.component));
   }
 
   setEffort(level: number): void {
@@ -148,7 +158,7 @@ export class CommonCore<
   /** Copies planes into a picture, and repeats their edges. */
   load(picture: number, planes: Picture): number {
     for (const [i, { width, height, data }] of planes.slice(0, this.sizes.length).entries()) {
-      this.bytes(this.staging, data.length).set(data);
+      this.bytes(this.staging, data.byteLength).set(asBytes(data));
       this.calls.importPlane(picture, i, this.staging, width, height);
     }
     this.calls.extendPicture(picture, planes[0].width, planes[0].height);
@@ -158,7 +168,7 @@ export class CommonCore<
   /** From then on, luma is predicted from these planes of the picture, and is not interpolated. */
   loadQuarterSamples(picture: number, phases: Plane[]): void {
     for (const [phase, { width, height, data }] of phases.entries()) {
-      this.bytes(this.staging, data.length).set(data);
+      this.bytes(this.staging, data.byteLength).set(asBytes(data));
       this.calls.importQuarterSamples(picture, phase, this.staging, width, height);
     }
   }
@@ -171,10 +181,10 @@ export class CommonCore<
   /** A part of the picture, by default all but its padding. It is valid until the next call. */
   view(picture: number, { left = 0, top = 0, ...size }: Size & Partial<Region> = this.format): Picture {
     let at = this.staging;
-    return planeSizes(size, this.format.component).map(({ width, height }, i) => {
-      this.calls.exportPlane(picture, i, at, i ? left / 2 : left, i ? top / 2 : top, width, height);
-      at += width * height;
-      return { width, height, data: this.bytes(at - width * height, width * height) };
+    return planeSizes(formatOf(size, this.format), this.format.component).map((plane, i) => {
+      this.calls.exportPlane(picture, i, at, i ? left / 2 : left, i ? top / 2 : top, plane.width, plane.height);
+      at += planeBytes(plane);
+      return planeIn(this.bytes(at - planeBytes(plane), planeBytes(plane)), plane);
     });
   }
 }

@@ -35,6 +35,8 @@ export interface CommonPreset {
 export interface Standard {
   /** The wasm module of its core. */
   module: 'hevc' | 'mvc';
+  /** The same source, compiled for samples of more than 8 bits. */
+  deepModule?: 'hevc-deep';
   /** Coded pictures are whole blocks of this size. */
   block: number;
   /** By the names of the core's settings. */

@@ -4,6 +4,8 @@ import { basename, join } from 'node:path';
 import { InputError, onFile, RunError } from '../../errors.js';
 import { withReader } from '../../files/reader.js';
 import {
+  asBytes,
+  bitsOf,
   type Component,
   pictureBytes,
   planeSizes,
@@ -11,6 +13,7 @@ import {
   splitPlanes,
   withChroma,
 } from '../../media/picture.js';
+import { formatName } from '../../media/pixel-format.js';
 import type { FrameHandler } from '../../media/video.js';
 import {
   type Codec,
@@ -55,11 +58,13 @@ export class ExternalCodec implements Codec {
 
   private execute([program, ...template]: string[], format: StreamFormat, qp: number, folder: string): Promise<void> {
     const { size, stored } = this.layout(format);
-    const { frames, fps, gop, preset } = format;
+    const { frames, fps, gop, preset, bits: bitDepth = 8 } = format;
+    const chroma = stored === 'depth' ? 400 : 420;
     const values: Record<(typeof PLACEHOLDERS)[number], string | number> = {
-      ...{ input: 'input.yuv', stream: 'stream.bin', recon: 'recon.yuv', ...size, frames, fps, qp, gop, preset },
+      ...{ input: 'input.yuv', stream: 'stream.bin', recon: 'recon.yuv', width: size.width, height: size.height },
+      ...{ frames, fps, qp, gop, preset },
       ...{ roundedFps: Math.max(1, Math.round(fps)), bframes: gop - 1 },
-      ...(stored === 'depth' ? { pixelFormat: 'gray', chroma: 400 } : { pixelFormat: 'yuv420p', chroma: 420 }),
+      ...{ pixelFormat: formatName({ chroma, bits: bitDepth }), chroma, bitDepth },
     };
     // These values may have come from a queue or a file, so each must be a plain word.
     if (!Object.values(values).every((value) => WORD.test(String(value))))
@@ -106,7 +111,7 @@ export class ExternalCodec implements Codec {
     const path = join(folder, 'recon.yuv');
     if (this.sizeOf(path) !== frameBytes * format.frames) {
       throw new RunError(
-        `${this.config.name} wrote ${this.sizeOf(path)} bytes to {recon}, not the ${frameBytes * format.frames} of ${format.frames} 8-bit frames; check its description`,
+        `${this.config.name} wrote ${this.sizeOf(path)} bytes to {recon}, not the ${frameBytes * format.frames} of ${format.frames} ${bitsOf(format)}-bit frames; check its description`,
       );
     }
     return withReader(path, (reader) => {
@@ -124,7 +129,7 @@ export class ExternalCodec implements Codec {
       for (let i = 0; i < job.frames; i++) {
         const picture = reframePicture(read(i), size);
         for (const { data } of stored === 'depth' ? picture : withChroma(picture))
-          onFile(input, () => appendFileSync(input, data));
+          onFile(input, () => appendFileSync(input, asBytes(data)));
       }
       const { encode, decode, name } = this.config;
       await this.execute(encode, job, job.qp, folder);

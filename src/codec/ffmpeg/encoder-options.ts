@@ -1,6 +1,7 @@
 /** The command lines of x264 and x265. Stored .mvd files with inter-view prediction depend on every option here. */
 
 import { MATRIX_CODES } from '../../media/colour.js';
+import { bitsOf } from '../../media/picture.js';
 import { SITINGS } from '../../media/presentation.js';
 import { clamp, count } from '../../numbers.js';
 import { type FfmpegCodec, MAX_QP, type StreamFormat, X26X_PRESETS } from '../codec.js';
@@ -53,7 +54,9 @@ const isAnchor = (run: Run) => run.lead === 1;
 
 function quantizerOptions(codec: FfmpegCodec, run: Run): string[] {
   const { qp, lead, raised = [] } = run;
-  if (!lead && !raised.length) return [`qp=${qp}`];
+  // At 12 bits, FFmpeg decodes QPs 50 and 51 wrongly.
+  const coarsest = bitsOf(run) > 10 ? MAX_QP - 2 : MAX_QP;
+  if (!lead && !raised.length && (coarsest === MAX_QP || qp + USUAL.B <= coarsest)) return [`qp=${qp}`];
   const base = Math.max(-SPREAD.I, qp + USUAL.B + 1 - SPREAD.B);
   const zones = codingOrder(codec, run).map(({ picture, type }, i) => {
     const own = (isAnchor(run) ? ANCHOR_OFFSET : USUAL[type]) + Number(raised.includes(picture - lead));
@@ -62,7 +65,7 @@ function quantizerOptions(codec: FfmpegCodec, run: Run): string[] {
     const number = codec === 'avc' ? picture : i + 1;
     const search = codec === 'avc' && lead && picture >= lead && type !== 'B' ? `,${DISPARITY_SEARCH.join()}` : '';
     // A zone's q stands in for the base QP, and the offset of the picture's type comes on top.
-    return `${number},${number},q=${clamp(qp + offset, base + SPREAD.I, MAX_QP) - SPREAD[type]}${search}`;
+    return `${number},${number},q=${clamp(qp + offset, base + SPREAD.I, coarsest) - SPREAD[type]}${search}`;
   });
   return [`qp=${base}`, ...SPREAD_OPTIONS, `zones=${zones.join('/')}`];
 }

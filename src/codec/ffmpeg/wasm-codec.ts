@@ -1,5 +1,7 @@
 import { InputError, RunError } from '../../errors.js';
-import { pictureBytes, planeSizes, reframePicture, type Size, splitPlanes } from '../../media/picture.js';
+import type { PlaneFormat } from '../../media/picture.js';
+import { asBytes, bitsOf, pictureBytes, planeSizes, reframePicture, splitPlanes } from '../../media/picture.js';
+import { formatName } from '../../media/pixel-format.js';
 import type { FrameHandler } from '../../media/video.js';
 import {
   type Codec,
@@ -21,7 +23,7 @@ const SMALLEST = { avc: 16, hevc: 72 };
 const ONE_THREAD = ['-filter_threads', '1', '-threads', '1'];
 
 /** The size at which pictures are coded. */
-export const ffmpegSize = (codec: FfmpegCodec, size: Size): Size => paddedSize(size, 2, SMALLEST[codec]);
+export const ffmpegSize = (codec: FfmpegCodec, size: PlaneFormat): PlaneFormat => paddedSize(size, 2, SMALLEST[codec]);
 
 /** x264 or x265 in ffmpeg.wasm. */
 export class WasmCodec implements Codec, RunCoder {
@@ -55,12 +57,13 @@ export class WasmCodec implements Codec, RunCoder {
     const padded = ffmpegSize(this.name, run);
     const pictures = run.lead + run.frames;
     const raw = frameSource(pictureBytes(padded, run.component), pictures, (i) =>
-      reframePicture(read(i), padded).map(({ data }) => data),
+      reframePicture(read(i), padded).map(({ data }) => asBytes(data)),
     );
     const recon = onFrame && this.name === 'avc' ? this.sink(run, onFrame) : undefined;
     const out = new OutputFile();
+    const format = formatName({ chroma: run.component === 'depth' ? 400 : 420, bits: bitsOf(run) });
     const args = [
-      ...[...ONE_THREAD, '-f', 'rawvideo', '-pix_fmt', run.component === 'depth' ? 'gray' : 'yuv420p'],
+      ...[...ONE_THREAD, '-f', 'rawvideo', '-pix_fmt', format],
       ...['-s', `${padded.width}x${padded.height}`, '-framerate', `${run.fps}`, '-i', 'in', '-vsync', 'passthrough'],
       ...[...encoderArguments(this.name, run, recon && 'recon'), '-flush_packets', '1', '-f', MUXER[this.name], 'out'],
     ];

@@ -1,5 +1,5 @@
 /** The picture coder of `assembly/hevc`. */
-import type { Component, Size } from '../../media/picture.js';
+import type { Component, PlaneFormat } from '../../media/picture.js';
 import type { StreamFormat } from '../codec.js';
 import { type CommonCalls, CommonCore } from '../common/core.js';
 import { MV_HEVC_STANDARD } from './presets.js';
@@ -14,6 +14,7 @@ interface Calls extends CommonCalls {
     intraTransformDepth: number,
     asymmetricParts: boolean,
     strongSmoothing: boolean,
+    monochrome: boolean,
   ): void;
   setPcm(log2Min: number, log2Max: number, lumaBits: number, chromaBits: number, unfiltered: boolean): void;
   setPictureTools(
@@ -60,7 +61,10 @@ interface Calls extends CommonCalls {
 
 export const CODING_TREE_BLOCK = 64;
 
-export class Core<Format extends Size & { component: Component } = StreamFormat> extends CommonCore<Calls, Format> {
+export class Core<Format extends PlaneFormat & { component: Component } = StreamFormat> extends CommonCore<
+  Calls,
+  Format
+> {
   constructor(format: Format, encoding: boolean) {
     super(MV_HEVC_STANDARD, format, encoding);
   }

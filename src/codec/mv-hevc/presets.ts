@@ -72,4 +72,10 @@ export const MV_HEVC_PRESETS: Record<string, Record<Component, Preset>> = {
   slow: presetOf({ ...THOROUGH, keyEffort: MOST, efforts: [MOST], filterReaches: [1, 1, 1] }, {}),
 };
 
-export const MV_HEVC_STANDARD: Standard = { module: 'hevc', block: 8, efforts: EFFORTS, presets: MV_HEVC_PRESETS };
+export const MV_HEVC_STANDARD: Standard = {
+  module: 'hevc',
+  deepModule: 'hevc-deep',
+  block: 8,
+  efforts: EFFORTS,
+  presets: MV_HEVC_PRESETS,
+};

@@ -7,6 +7,7 @@ import { BitReader, damaged } from '../bits.js';
 import type { StreamFormat } from '../codec.js';
 import { UnitCollector } from '../common/unit-collector.js';
 import { NAL, unpackUnits } from './headers/nal-unit.js';
+import { samplesIn } from './headers/picture-format.js';
 import { BLANK_PPS, codePps, type Pps, ppsUnit } from './headers/pps.js';
 import { BLANK_HEADER, codeSliceHeader, type HeaderContext, type Slice, sliceUnit } from './headers/slice-header.js';
 import { OWN_SPS } from './headers/sps.js';
@@ -18,7 +19,7 @@ import { usualSets } from './usual-sets.js';
 export function storedContext(format: StreamFormat, interLayerPictures: number): Omit<HeaderContext, 'pps'> {
   const sps = { ...OWN_SPS, referenceSets: usualSets(format) };
   const [columns, rows] = ctbGrid(format, sps);
-  return { sps, ctbs: columns * rows, rules: storedRules(interLayerPictures) };
+  return { sps, format: samplesIn(format), ctbs: columns * rows, rules: storedRules(interLayerPictures) };
 }
 
 /** The slices with their whole order counts (clause 8.3.1). Each frame comes once. */

@@ -1,8 +1,9 @@
 /** Tells the core all that the headers say, and has it decode slice data: for our own streams and for any other. */
-import type { Component, Size } from '../../media/picture.js';
+import type { Component, PlaneFormat, Size } from '../../media/picture.js';
 import { count, sum } from '../../numbers.js';
 import { damaged } from '../bits.js';
 import type { Core } from './core.js';
+import { isMonochrome } from './headers/picture-format.js';
 import type { Pps, Tiles } from './headers/pps.js';
 import { type ScalingLists, scalingFactors } from './headers/scaling-lists.js';
 import { SLICE, type Slice, type SliceHeader } from './headers/slice-header.js';
@@ -53,7 +54,7 @@ function tileStarts({ counts, sizes }: Tiles, axis: number, length: number): num
 export class SliceCoder {
   private scaling?: { lists: ScalingLists; at: number };
 
-  constructor(private readonly core: Core<Size & { component: Component }>) {}
+  constructor(private readonly core: Core<PlaneFormat & { component: Component }>) {}
 
   private factorsOf(lists: ScalingLists): number {
     if (this.scaling?.lists !== lists) {
@@ -80,6 +81,7 @@ export class SliceCoder {
       intraDepth,
       asymmetricParts,
       strongSmoothing,
+      isMonochrome(format),
     );
     if (pcm) calls.setPcm(pcm.log2Min, pcm.log2Max, pcm.bitDepths[0], pcm.bitDepths[1], pcm.unfiltered);
     else calls.setPcm(0, 0, 0, 0, false);

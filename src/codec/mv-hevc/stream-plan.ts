@@ -9,9 +9,10 @@ import { type Level, reorderDepth } from '../common/level.js';
 import { codedSize } from '../common/standard.js';
 import { lowestLevel } from './headers/level.js';
 import { isIrap } from './headers/nal-unit.js';
-import { BLANK_FORMAT, type PictureFormat } from './headers/picture-format.js';
+import { type PictureFormat, samplesIn, windowUnit } from './headers/picture-format.js';
 import { MAX_PPS_ID, type Pps, ppsUnit } from './headers/pps.js';
 import type { Buffering } from './headers/profile.js';
+import { profilesFor } from './headers/profile.js';
 import { hdrUnits, referenceDisplaysUnit } from './headers/sei.js';
 import { type Slice, sliceUnit } from './headers/slice-header.js';
 import { MAX_REFERENCE_SETS, MAX_SPS_ID, OWN_SPS, type Sps, spsUnit } from './headers/sps.js';
@@ -77,14 +78,13 @@ function commonSets(pictures: PictureUse[]): ReferenceSet[] {
     .map(({ set }) => set);
 }
 
-/** The window counts chroma samples, so an odd size comes out one larger. */
+/** In 4:2:0 the window counts chroma samples, so an odd size comes out one larger. */
 function pictureFormat(format: StreamFormat): PictureFormat {
-  const coded = codedSize(MV_HEVC_STANDARD, format);
-  return {
-    ...BLANK_FORMAT,
-    ...coded,
-    window: [0, (coded.width - format.width) >> 1, 0, (coded.height - format.height) >> 1],
-  };
+  const [{ width, height }, samples] = [codedSize(MV_HEVC_STANDARD, format), samplesIn(format)];
+  const [right, bottom] = [width - format.width, height - format.height].map((rest) =>
+    Math.floor(rest / windowUnit(samples)),
+  );
+  return { width, height, ...samples, window: [0, right, 0, bottom] };
 }
 
 export async function planStream(source: LayerSource): Promise<StreamPlan> {
@@ -108,6 +108,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
   const level = lowestLevel(format, source.format.fps, demands.bufferedPictures, sizes);
   const sps: Sps = {
     ...OWN_SPS,
+    ...profilesFor(format)[0],
     ...level,
     ...demands,
     format,
@@ -127,7 +128,7 @@ export async function planStream(source: LayerSource): Promise<StreamPlan> {
     pack: ({ header, data }) =>
       sliceUnit(
         { header: { ...header, pps: tools[ownerOf(header.layer)].get(toolsOf(header.pps)) as Pps }, data },
-        { sps, ctbs: columns * rows, rules: layerRules(views, header.layer) },
+        { sps, format, ctbs: columns * rows, rules: layerRules(views, header.layer) },
       ),
   };
 }

@@ -6,7 +6,7 @@ import type { Address, Tier } from '../cache/cache.js';
 import type { Task } from './task.js';
 
 /** Raise this with any change to the TypeScript that alters what a task gives. Kernels and tuning count by their hash. */
-const RESULTS_VERSION = 9;
+const RESULTS_VERSION = 10;
 
 let version: string | undefined;
 
@@ -32,6 +32,8 @@ const TIER: Record<Task['kind'], Tier> = {
   analyse: 'input',
   decode: 'decoded',
   restore: 'decoded',
+  mask: 'result',
+  known: 'decoded',
   restored: 'result',
   render: 'input',
   measure: 'result',
@@ -40,6 +42,7 @@ const TIER: Record<Task['kind'], Tier> = {
   write: 'result',
   read: 'input',
   pick: 'input',
+  convert: 'input',
   survey: 'result',
   match: 'result',
   estimate: 'input',

@@ -6,21 +6,23 @@ import { inCore } from '../../codec/common/core.js';
 import { standardOf } from '../../codec/standards.js';
 import { mapLimited } from '../../concurrency.js';
 import { type CameraTrack, reduceCamera } from '../../geometry/camera.js';
+import { scalingOf } from '../../kernels/bit-depth.js';
 import { isSameScale } from '../../kernels/scale.js';
+import { bitsOf } from '../../media/picture.js';
 import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
 import { stopwatch } from './stopwatch.js';
 import type { Lineage } from './task.js';
-import { type AnalyseTask, type GuidanceInput, type InputTask, shapeOf } from './task.js';
+import { type AnalyseTask, converted, type GuidanceInput, type InputTask, shapeOf } from './task.js';
 
 const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
   track.map(({ firstFrame, camera }) => ({ firstFrame, camera: reduceCamera(camera, scale) }));
 
-/** The luma of a source, at the coded size of `format`. The usual downsampler is near enough for looking ahead. */
+/** The luma of a source, at the coded size and the bit depth of `format`. The usual downsampler is near enough for looking ahead. */
 async function openLuma(source: InputTask, format: SegmentFormat, context: TaskContext): Promise<PictureReader> {
-  const read = await openPictures(source, context, 1);
-  return (frame) =>
-    reduce(read(frame), { ...format, component: shapeOf(source).component, downsampler: undefined }, context.stages);
+  const { component } = shapeOf(source);
+  const read = await openPictures(converted(source, bitsOf(format), scalingOf(component)), context, 1);
+  return (frame) => reduce(read(frame), { ...format, component, downsampler: undefined }, context.stages);
 }
 
 export const analyse: Handler<AnalyseTask> = async (
@@ -52,7 +54,9 @@ export async function openGuidance(
   { own, dependents, rendering, ...rest }: GuidanceInput,
   format: SegmentFormat,
   context: TaskContext,
+  known?: InputTask,
 ): Promise<Guidance> {
+  const readKnown = known && (await openLuma(known, format, context));
   async function openView({ own: task, dependents: heirs }: Lineage): Promise<ViewForecasts> {
     const entry = await context.open(task);
     const { width, height } = codedFormat(task.format);
@@ -73,6 +77,7 @@ export async function openGuidance(
     open: own.next !== undefined,
     own: await openView({ own, dependents }),
     ...rest,
+    known: readKnown,
     rendering: rendering && {
       texture: await openLuma(rendering.texture, format, context),
       cameras: atCodedSize(rendering.cameras, format),

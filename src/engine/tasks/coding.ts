@@ -9,7 +9,8 @@ import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import { isSameScale } from '../../kernels/scale.js';
 import type { Size } from '../../media/picture.js';
-import { type Picture, pictureBytes, planeSizes, sizeText } from '../../media/picture.js';
+import { copyOfPlane, formatOf, type Picture, pictureBytes, planeSizes, sizeText } from '../../media/picture.js';
+import { smoothlyFilled } from '../../media/smooth-fill.js';
 import { isReduced } from '../../multiview/graph.js';
 import {
   codedFormat,
@@ -60,7 +61,8 @@ export async function openUncropped(task: DecodeTask, context: TaskContext): Pro
   const first = uncroppedFrom(task.segment);
   if (first === undefined) return undefined;
   const entry = await context.open(task);
-  const sizes = planeSizes(sizeAsCoded(task.segment), task.segment.format.component);
+  const { format } = task.segment;
+  const sizes = planeSizes(formatOf(sizeAsCoded(task.segment), format), format.component);
   return (frame) => readPicture(entry, first + frame, sizes);
 }
 
@@ -126,10 +128,7 @@ async function openSource(source: PicturesTask, context: TaskContext) {
     read(frame: number): Picture {
       const picture = read(frame);
       if ((held.size + 1) * pictureBytes(shape, shape.component) <= HELD_BYTES)
-        held.set(
-          frame,
-          picture.map(({ width, height, data }) => ({ width, height, data: new Uint8Array(data) })),
-        );
+        held.set(frame, picture.map(copyOfPlane));
       return picture;
     },
     take(frame: number): Picture {
@@ -145,9 +144,10 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
   const job: EncodeJob = {
     ...{ ...(await sharedJob(task, context)), raised, keyQp, pacing },
     key: task.key && (await bytesOf(task.key, context)),
-    guidance: task.guidance && (await openGuidance(task.guidance, format, context)),
+    guidance: task.guidance && (await openGuidance(task.guidance, format, context, task.known)),
   };
   const { read, take } = await openSource(task.source, context);
+  const known = task.known && (await openPictures(task.known, context));
   const decodedTask: DecodeTask = { kind: 'decode', segment: task };
   const decoded = context.create(decodedTask);
   const planes = planeSizes(format, format.component).map((): number[] => []);
@@ -156,7 +156,7 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
   const seconds = stopwatch(task.codec);
   const stream = await codec.encode(
     job,
-    (frame) => reduce(read(frame), format, context.stages),
+    (frame) => reduce(known ? [smoothlyFilled(read(frame)[0], known(frame)[0])] : read(frame), format, context.stages),
     (frame, coded, spent, uncropped = () => coded) => {
       if (spent) frames[frame] = spent;
       const picture = enlarge(coded, format);

@@ -3,10 +3,19 @@ import type { Ffmpeg } from '../../codec/ffmpeg/core/ffmpeg.js';
 import { mapLimited } from '../../concurrency.js';
 import type { FileReader } from '../../files/reader.js';
 import { filePictures } from '../../media/file-pictures.js';
-import type { Picture, Size } from '../../media/picture.js';
+import type { Picture, PlaneFormat } from '../../media/picture.js';
+import { asBytes, planeIn } from '../../media/picture.js';
 import type { Stages } from '../../stages/running.js';
 import type { Entry, EntryWriter } from '../cache/entry.js';
-import { type PicturesTask, placeInPick, planesOf, type ResultOf, shapeOf, type Task } from './task.js';
+import {
+  convertedPicture,
+  type PicturesTask,
+  placeInPick,
+  planesOf,
+  type ResultOf,
+  shapeOf,
+  type Task,
+} from './task.js';
 
 /** What a task may use while it runs. */
 export interface TaskContext {
@@ -27,19 +36,21 @@ export interface TaskContext {
 export type Handler<T extends Task> = (task: T, out: EntryWriter, context: TaskContext) => Promise<ResultOf<T>>;
 
 export function putPicture(out: EntryWriter, index: number, picture: Picture): void {
-  for (const [plane, { data }] of picture.entries()) out.put(index * picture.length + plane, data);
+  for (const [plane, { data }] of picture.entries()) out.put(index * picture.length + plane, asBytes(data));
 }
 
 export function readPicture(
   entry: Entry,
   index: number,
-  sizes: Size[],
+  sizes: PlaneFormat[],
   planes = sizes.length,
   reuse?: Picture,
 ): Picture {
   return sizes
     .slice(0, planes)
-    .map((size, plane) => ({ ...size, data: entry.part(index * sizes.length + plane, reuse?.[plane]?.data) }));
+    .map((size, plane) =>
+      planeIn(entry.part(index * sizes.length + plane, reuse?.[plane] && asBytes(reuse[plane].data)), size),
+    );
 }
 
 /** Gives a reader of the first `planes` planes of each frame. A picture is lent until the next is read. */
@@ -58,6 +69,10 @@ export async function openPictures(
       const [source, own] = placeInPick(task, frame);
       return readers[source](own);
     };
+  }
+  if (task.kind === 'convert') {
+    const read = await openPictures(task.source, context, task.toneMap ? undefined : planes);
+    return (frame) => convertedPicture(read(frame), task).slice(0, planes);
   }
   const entry = await context.open(task);
   const sizes = planesOf(shapeOf(task));

@@ -8,6 +8,7 @@ import { surveyRig } from '../../estimation/rig-survey.js';
 import { type Camera, cameraAtFrame } from '../../geometry/camera.js';
 import { TOP_LEVEL } from '../../media/depth-levels.js';
 import type { Picture } from '../../media/picture.js';
+import { asBytes, peakOf } from '../../media/picture.js';
 import { count } from '../../numbers.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
 import {
@@ -72,7 +73,7 @@ export const estimate: Handler<EstimateTask> = async ({ preset, views, colours }
       readers.map((read) => read(frame)),
       frame,
     ).entries())
-      out.put(frame * views.length + i, data);
+      out.put(frame * views.length + i, asBytes(data));
   }
   return null;
 };
@@ -96,11 +97,10 @@ export const depthError: Handler<DepthErrorTask> = async (
   context,
 ) => {
   const [read, truths] = [await openPictures(decoded, context), await openPictures(distances, context)];
-  const distanceOf = Float64Array.from(
-    { length: TOP_LEVEL + 1 },
-    (__, level) => 1 / (far + (level * (near - far)) / TOP_LEVEL),
-  );
-  const limit = Math.min(distanceOf[0], distanceOf[1]) * SKY;
+  const top = peakOf(shapeOf(decoded));
+  const distanceAt = (share: number) => 1 / (far + share * (near - far));
+  const distanceOf = Float64Array.from({ length: top + 1 }, (__, level) => 1 / (far + (level * (near - far)) / top));
+  const limit = Math.min(distanceAt(0), distanceAt(1 / TOP_LEVEL)) * SKY;
   const sums = { samples: 0, absolute: 0, squared: 0 };
   for (let frame = 0; frame < shapeOf(decoded).frames; frame++) {
     context.pulse();

@@ -5,10 +5,11 @@ import { remuxSound } from '../../codec/ffmpeg/remux.js';
 import { readHeifViews } from '../../codec/mv-hevc/decoder/heif-file.js';
 import { probeHevc, readHevc } from '../../codec/mv-hevc/decoder/hevc-file.js';
 import { InputError } from '../../errors.js';
-import { checkSamples, converting } from '../../media/convert.js';
+import { bitsRead, checkSamples, converting } from '../../media/convert.js';
 import { DepthSurveyor } from '../../media/depth-survey.js';
 import { asStored } from '../../media/eyes.js';
 import { readUncompressed } from '../../media/open-video.js';
+import { formatOf } from '../../media/picture.js';
 import type { StoredFrameHandler } from '../../media/samples.js';
 import type { EyeFrameHandler, StoredVideo } from '../../media/video.js';
 import { renderScene } from '../../sequence/scene/raycast.js';
@@ -42,7 +43,8 @@ export const remux: Handler<RemuxTask> = async (task, out, context) => {
 
 export function shapeOfVideo(video: InputVideo, frames: number): Shape {
   const { width, height, component } = video;
-  return { width, height, component, frames, format: video.kind === 'scene' ? undefined : video.toFormat };
+  if (video.kind === 'scene') return { width, height, component, frames };
+  return { ...formatOf(video, { bits: bitsRead(video) }), component, frames, format: video.toFormat };
 }
 
 /** The source that holds the first period of `origin`. */

@@ -3,9 +3,9 @@ import { mapLimited } from '../../concurrency.js';
 import { packViews } from '../../display/layout.js';
 import type { Camera } from '../../geometry/camera.js';
 import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
-import { planePsnr } from '../../kernels/psnr.js';
+import { planePsnr, psnrOfError, squaredErrorOf } from '../../kernels/psnr.js';
 import type { Plane } from '../../media/picture.js';
-import { type Picture, planeSizes } from '../../media/picture.js';
+import { asBytes, copyOfPlane, type Picture, peakOf, planeSizes } from '../../media/picture.js';
 import { count } from '../../numbers.js';
 import type { PreparedRenderer } from '../../stages/plugin.js';
 import { prepareRenderer, stageOf } from '../../stages/running.js';
@@ -18,18 +18,20 @@ export async function eachFrame(
   work: (renderer: PreparedRenderer, frame: number) => void,
 ): Promise<void> {
   const readers = [];
-  for (const { texture, depth, cameras } of references) {
+  for (const { texture, depth, known, cameras } of references) {
     readers.push({
       texture: await openPictures(texture, context, planes),
       depth: await openPictures(depth, context),
+      known: known && (await openPictures(known, context)),
       cameras,
     });
   }
   for (let frame = 0; frame < shapeOf(references[0].texture).frames; frame++) {
     context.pulse();
-    const given = readers.map(({ texture, depth, cameras }) => ({
+    const given = readers.map(({ texture, depth, known, cameras }) => ({
       texture: texture(frame),
       depth: depth(frame)[0],
+      ...(known && { known: known(frame)[0] }),
       camera: cameraAtFrame(cameras, frame),
     }));
     work(prepareRenderer(context.stages, renderer, given), frame);
@@ -47,7 +49,7 @@ export const render: Handler<RenderTask> = async (task, out, context) => {
   await eachFrame(task, context, (renderer, frame) => {
     for (const [i, cameras] of targets.entries()) {
       const first = (frame * targets.length + i) * planes;
-      lendView(renderer, cameraAtFrame(cameras, frame), ({ data }, plane) => out.put(first + plane, data));
+      lendView(renderer, cameraAtFrame(cameras, frame), ({ data }, plane) => out.put(first + plane, asBytes(data)));
     }
   });
   return null;
@@ -79,13 +81,25 @@ export const measure: Handler<MeasureTask> = async (task, _, context) => {
   return sums;
 };
 
-export const judge: Handler<JudgeTask> = async ({ metric, decoded, source }, _, context) => {
+/** Of the known samples alone. With none, there is no error. */
+function knownPsnr(plane: Plane, truth: Plane, known: Plane): number {
+  const [same, kept] = [copyOfPlane(plane), known.data];
+  let samples = 0;
+  for (let i = 0; i < kept.length; i++) {
+    if (kept[i]) samples++;
+    else same.data[i] = truth.data[i];
+  }
+  return psnrOfError(squaredErrorOf(same, truth), { width: samples || 1, height: 1 }, peakOf(plane));
+}
+
+export const judge: Handler<JudgeTask> = async ({ metric, decoded, source, known }, _, context) => {
+  const readKnown = known && (await openPictures(known, context));
   const [ours, truth] = [await openPictures(decoded, context), await openPictures(source, context)];
   const frames = count(shapeOf(source).frames).map((frame) => {
     context.pulse();
     const [a, b] = [ours(frame), truth(frame)];
     return metric === 'psnr'
-      ? a.map((plane, i) => planePsnr(plane, b[i]))
+      ? a.map((plane, i) => (readKnown ? knownPsnr(plane, b[i], readKnown(frame)[0]) : planePsnr(plane, b[i])))
       : [stageOf(context.stages, 'metric', metric).run(a, b)];
   });
   return frames[0].map((__, plane) => frames.map((figures) => figures[plane]));

@@ -5,7 +5,7 @@ import { mapLimited } from '../../concurrency.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import type { Picture } from '../../media/picture.js';
-import { planeSizes, reframePicture } from '../../media/picture.js';
+import { copyOfPlane, planeSizes, reframePicture } from '../../media/picture.js';
 import { codedFormat, resamplingOf } from '../../multiview/segment.js';
 import { count, distinct, sum } from '../../numbers.js';
 import { definedOnly } from '../../objects.js';
@@ -32,7 +32,7 @@ const fittedFrames = (frames: number) =>
 /** Unlike those of `openPictures`, its pictures are the caller's to keep. */
 async function openToKeep(task: PicturesTask, context: TaskContext): Promise<PictureReader> {
   const read = await openPictures(task, context);
-  return (frame) => read(frame).map(({ width, height, data }) => ({ width, height, data: new Uint8Array(data) }));
+  return (frame) => read(frame).map(copyOfPlane);
 }
 
 async function openView({ id, texture, depth, cameras }: ViewInput, context: TaskContext) {

@@ -12,13 +12,14 @@ import type { Handler, TaskContext } from './context.js';
 import { demuxed } from './demux.js';
 import { depthError, estimate, estimated, match } from './depth.js';
 import { index, ingest, probe, remux, source, survey } from './input.js';
+import { known, mask } from './masks.js';
 import { judge, measure, pack, render } from './rendering.js';
 import { restore, restored } from './restoring.js';
-import type { PickTask, ReadTask, ResultOf, Task } from './task.js';
+import type { ConvertTask, PickTask, ReadTask, ResultOf, Task } from './task.js';
 import { trial } from './trial.js';
 import { write } from './write.js';
 
-type CachedKind = Exclude<Task, ReadTask | PickTask>['kind'];
+type CachedKind = Exclude<Task, ReadTask | PickTask | ConvertTask>['kind'];
 
 const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> } = {
   probe,
@@ -32,6 +33,8 @@ const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> }
   stored,
   analyse,
   decode,
+  mask,
+  known,
   restore,
   restored,
   render,

@@ -12,12 +12,18 @@ import type { RigSurvey } from '../../estimation/rig-survey.js';
 import type { DepthPreset } from '../../estimation/tuning.js';
 import type { FileRef } from '../../files/file-ref.js';
 import type { Camera, CameraTrack } from '../../geometry/camera.js';
+import type { SampleRange } from '../../kernels/bit-depth.js';
+import { atBits } from '../../kernels/bit-depth.js';
+import { deepBits } from '../../kernels/workspace.js';
 import type { Colour } from '../../media/colour.js';
 import type { NearnessRange } from '../../media/depth-levels.js';
 import type { DepthSurvey } from '../../media/depth-survey.js';
-import { type Component, planeSizes, type Size } from '../../media/picture.js';
+import type { Picture, PlaneFormat } from '../../media/picture.js';
+import { bitsOf, type Component, formatOf, planeSizes, type Size } from '../../media/picture.js';
 import { type PixelFormat, storedSizes } from '../../media/pixel-format.js';
 import type { Siting } from '../../media/presentation.js';
+import type { ToneMap } from '../../media/tone-map.js';
+import { toneMapped } from '../../media/tone-map.js';
 import type { ProbedVideo, Seek, StoredVideo } from '../../media/video.js';
 import type { SegmentFormat } from '../../multiview/segment.js';
 import { codedFormat } from '../../multiview/segment.js';
@@ -26,10 +32,10 @@ import type { Metric, StageRef, StreamKind } from '../../stages/kinds.js';
 import type { DepthDoubts, Verdict } from '../../synthesis/warp-trial.js';
 
 /** The shape of a run of pictures. In a cache entry, each plane of each frame is one part. */
-export interface Shape extends Size {
+export interface Shape extends PlaneFormat {
   component: Component;
   frames: number;
-  /** Default: 8-bit 4:2:0 texture, or one plane of depth. Deeper samples are held as their bytes. */
+  /** For its chroma. Default: 4:2:0 texture, or one plane of depth. */
   format?: PixelFormat;
 }
 
@@ -133,8 +139,33 @@ export interface PickTask {
   frames: number[];
 }
 
+/** Pictures at another bit depth. It has no entry either. */
+export interface ConvertTask {
+  kind: 'convert';
+  source: PicturesTask;
+  bits: number;
+  scaling: SampleRange;
+  toneMap?: ToneMap;
+}
+
+export const convertedPicture = (picture: Picture, { bits, scaling, toneMap }: ConvertTask): Picture =>
+  toneMap ? toneMapped(picture, toneMap) : atBits(picture, bits, scaling);
+
+/** Packs which samples of a period's depth are known. Its one part is the stream. */
+export interface MaskTask {
+  kind: 'mask';
+  known: InputTask;
+}
+
+/** The same unpacked from a .mvd file: 255 where a sample is known, and else 0. */
+export interface KnownTask extends Pick<StoredTask, 'file' | 'offset' | 'length'> {
+  kind: 'known';
+  shape: Shape;
+}
+
 /** The pictures of footage. A `render` then has one target, in colour. */
-export type InputTask = SourceTask | ReadTask | PickTask | EstimatedTask | RenderTask | DecodeTask | RestoreTask;
+export type InputTask =
+  SourceTask | ReadTask | PickTask | ConvertTask | KnownTask | EstimatedTask | RenderTask | DecodeTask | RestoreTask;
 
 /** The error of decoded depth against the distances that it was made from. */
 export interface DepthErrorTask {
@@ -182,6 +213,8 @@ export interface GuidanceInput extends Lineage {
   even?: boolean;
   options: EncoderOptions;
   rendering?: { texture: InputTask; cameras: CameraTrack; neighbours: CameraTrack[] };
+  /** For depth that is decided by its error in distance. */
+  distances?: CameraTrack;
 }
 
 /** What a segment is coded as and predicted from. */
@@ -196,6 +229,8 @@ export interface EncodeTask extends SegmentLinks<EncodeTask> {
   kind: 'encode';
   codec: CodecId;
   source: PicturesTask;
+  /** Of depth whose other samples may come out as anything. */
+  known?: InputTask;
   qp: number;
   raised?: number[];
   keyQp?: number;
@@ -272,6 +307,7 @@ export type PicturesTask = InputTask | PackTask;
 export interface ReferenceInput {
   texture: PicturesTask;
   depth: PicturesTask;
+  known?: InputTask;
   cameras: CameraTrack;
 }
 
@@ -292,7 +328,7 @@ export interface MeasureTask {
   planes: 1 | 3;
   renderer?: StageRef;
   against?: RenderTask;
-  captured: { cameras: CameraTrack; texture: InputTask }[];
+  captured: { cameras: CameraTrack; texture: PicturesTask }[];
 }
 
 /** The quality of decoded pictures against their source. */
@@ -301,6 +337,8 @@ export interface JudgeTask {
   metric: Metric;
   decoded: PicturesTask;
   source: PicturesTask;
+  /** For the PSNR of depth: the samples that count. */
+  known?: InputTask;
 }
 
 /** Puts pictures straight into their place in a raw file on this host. What it renders or packs is not cached. */
@@ -332,6 +370,9 @@ export type Task =
   | WriteTask
   | ReadTask
   | PickTask
+  | ConvertTask
+  | MaskTask
+  | KnownTask
   | TrialTask
   | ProbeTask
   | IndexTask
@@ -391,6 +432,9 @@ interface Results {
   write: null;
   read: null;
   pick: null;
+  convert: null;
+  mask: { bytes: number };
+  known: null;
   /** By plane and frame. A metric of whole pictures has one plane. */
   judge: number[][];
   /** The figures are the first moment's, and the verdict is that of `moment`. */
@@ -405,14 +449,22 @@ export type ResultOf<T extends Task> = Results[T['kind']];
 export function shapeOf(task: PicturesTask): Shape {
   if (task.kind === 'render') return shapeOf(task.references[0].texture);
   if (task.kind === 'restore') return shapeOf(task.decoded);
+  if (task.kind === 'convert') return { ...shapeOf(task.source), bits: deepBits(task) };
   if (task.kind !== 'decode') return task.shape;
   return task.atCodedSize ? codedFormat(task.segment.format) : task.segment.format;
 }
 
-export const planesOf = (shape: Shape): Size[] =>
-  shape.format ? storedSizes(shape, shape.format) : planeSizes(shape, shape.component);
+export const planesOf = (shape: Shape): PlaneFormat[] =>
+  (shape.format ? storedSizes(shape, shape.format) : planeSizes(shape, shape.component)).map((size) =>
+    formatOf(size, shape),
+  );
 
-export const hasNoEntry = (task: Task): task is ReadTask | PickTask => task.kind === 'read' || task.kind === 'pick';
+export const hasNoEntry = (task: Task): task is ReadTask | PickTask | ConvertTask =>
+  task.kind === 'read' || task.kind === 'pick' || task.kind === 'convert';
+
+/** It is the same task if its pictures have that depth already. */
+export const converted = <T extends PicturesTask>(source: T, bits: number, scaling: SampleRange): T | ConvertTask =>
+  bitsOf(shapeOf(source)) === bits ? source : { kind: 'convert', source, bits, scaling };
 
 /** Which of a pick's sources holds one of its frames, and where. */
 export function placeInPick({ sources, frames }: PickTask, frame: number): [source: number, frame: number] {

@@ -2,6 +2,8 @@ import { closeSync, openSync } from 'node:fs';
 import { onFile } from '../../errors.js';
 import { writeFully } from '../../files/reader.js';
 import { cameraAtFrame } from '../../geometry/camera.js';
+import type { WholeSamples } from '../../media/picture.js';
+import { asBytes } from '../../media/picture.js';
 import { type Handler, openPictures } from './context.js';
 import { eachFrame, lendView, openPacked } from './rendering.js';
 import { shapeOf, type WriteTask } from './task.js';
@@ -9,7 +11,8 @@ import { shapeOf, type WriteTask } from './task.js';
 export const write: Handler<WriteTask> = async ({ pictures, output }, _, context) => {
   const fd = onFile(output.name, () => openSync(output.path, 'r+'));
   let position = output.offset;
-  function put(bytes: Uint8Array): void {
+  function put(samples: WholeSamples): void {
+    const bytes = asBytes(samples);
     onFile(output.name, () => writeFully(fd, bytes, position));
     position += bytes.length;
   }

@@ -1,10 +1,11 @@
 /** Moves another view onto this one by block matching, from coarse to fine. It needs no depth and no cameras. */
 
+import { planeAtBits } from '../../kernels/bit-depth.js';
 import { reduceTexture } from '../../kernels/resample.js';
 import { HALF } from '../../kernels/scale.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import type { Plane } from '../../media/picture.js';
-import { halfSize } from '../../media/picture.js';
+import { bitsOf, halfSize } from '../../media/picture.js';
 import { clamp, count } from '../../numbers.js';
 import { BLOCK, Canvas, MARGIN } from './canvas.js';
 
@@ -150,8 +151,9 @@ function refine(field: Field, coarse: Field): void {
   }
 }
 
+/** Deep planes are matched and moved with 8 bits, whose rounding is far below the error of a match. */
 export function alignView(own: Plane, guide: Plane, space: Workspace): Plane {
-  const levels = [[own, guide]];
+  const levels = [[own, guide].map((plane) => planeAtBits(plane, 8, 'limited'))];
   for (const level of count(HALVINGS))
     levels.push(
       levels[level].map((plane) => reduceTexture(plane, halfSize(plane), { scale: HALF, downTaps: [1, 2, 1] })),
@@ -164,7 +166,7 @@ export function alignView(own: Plane, guide: Plane, space: Workspace): Plane {
   const [field] = fields;
   const { canvas } = field;
   const { columns, rows, stride } = canvas;
-  const [quarters, taps, out] = [field.quarters(), space.put(TAPS), space.allocate(canvas.samples)];
+  const [quarters, taps, out] = [field.quarters(), space.put(TAPS), canvas.allocate()];
   const cells = new Int32Array(9 * (columns + 1) * (rows + 1));
   for (let row = 0, at = 0; row <= rows; row++) {
     for (let column = 0; column <= columns; column++) {
@@ -179,5 +181,5 @@ export function alignView(own: Plane, guide: Plane, space: Workspace): Plane {
   }
   const listed = space.put(cells);
   space.kernels.overlapBlocks(listed, cells.length / 9, stride);
-  return canvas.take(out);
+  return planeAtBits(canvas.take(out), bitsOf(own), 'limited');
 }

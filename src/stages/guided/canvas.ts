@@ -1,7 +1,8 @@
 /** Planes in a workspace, with margins, and with sides that are whole blocks. */
 
 import type { Workspace } from '../../kernels/workspace.js';
-import type { Plane, Size } from '../../media/picture.js';
+import type { Plane, PlaneFormat } from '../../media/picture.js';
+import { formatOf, newPlane } from '../../media/picture.js';
 
 export const BLOCK = 16;
 export const MARGIN = 16;
@@ -18,7 +19,7 @@ export class Canvas {
 
   constructor(
     readonly space: Workspace,
-    readonly size: Size,
+    readonly size: PlaneFormat,
   ) {
     [this.columns, this.rows] = [Math.ceil(size.width / BLOCK), Math.ceil(size.height / BLOCK)];
     this.stride = BLOCK * this.columns + 2 * MARGIN;
@@ -26,34 +27,36 @@ export class Canvas {
     this.origin = MARGIN * (this.stride + 1);
   }
 
-  /** Planes go by the address of their margin's corner. */
-  put({ width, height, data }: Plane): number {
-    const plane = this.space.allocate(this.samples);
-    const { bytes } = this.space;
-    for (let y = 0; y < height; y++)
-      bytes.set(data.subarray(y * width, (y + 1) * width), plane + this.origin + y * this.stride);
-    return this.extend(plane);
+  /** A plane with its margins, as one row. */
+  private get format(): PlaneFormat {
+    return formatOf({ width: this.samples, height: 1 }, this.size);
   }
 
-  /** Repeats the picture's edges into all that lies around it. */
-  extend(plane: number): number {
-    const { stride, space, size } = this;
-    const { bytes } = space;
-    const [first, last] = [plane + MARGIN * stride, plane + (MARGIN + size.height - 1) * stride];
-    for (let row = first; row <= last; row += stride) {
-      const end = row + MARGIN + size.width;
-      bytes.fill(bytes[row + MARGIN], row, row + MARGIN).fill(bytes[end - 1], end, row + stride);
+  /** Planes go by the address of their margin's corner, which counts samples. */
+  allocate(): number {
+    return this.space.allocatePlane(this.format);
+  }
+
+  /** The picture's edges are repeated into all that lies around it. */
+  put({ width, height, data }: Plane): number {
+    const [plane, { stride, samples }] = [this.allocate(), this];
+    const own = this.space.lend(plane, this.format).data;
+    const [first, last] = [MARGIN * stride, (MARGIN + height - 1) * stride];
+    for (let y = 0, row = first; y < height; y++, row += stride) {
+      const end = row + MARGIN + width;
+      own.set(data.subarray(y * width, (y + 1) * width), row + MARGIN);
+      own.fill(own[row + MARGIN], row, row + MARGIN).fill(own[end - 1], end, row + stride);
     }
-    for (let row = plane; row < first; row += stride) bytes.copyWithin(row, first, first + stride);
-    for (let row = last + stride; row < plane + this.samples; row += stride) bytes.copyWithin(row, last, last + stride);
+    for (let row = 0; row < first; row += stride) own.copyWithin(row, first, first + stride);
+    for (let row = last + stride; row < samples; row += stride) own.copyWithin(row, last, last + stride);
     return plane;
   }
 
   take(plane: number): Plane {
-    const { width, height } = this.size;
-    const [{ bytes }, data] = [this.space, new Uint8Array(width * height)];
-    for (let y = 0, at = plane + this.origin; y < height; y++, at += this.stride)
-      data.set(bytes.subarray(at, at + width), y * width);
-    return { width, height, data };
+    const [{ data }, result] = [this.space.lend(plane, this.format), newPlane(this.size)];
+    const { width, height } = result;
+    for (let y = 0, at = this.origin; y < height; y++, at += this.stride)
+      result.data.set(data.subarray(at, at + width), y * width);
+    return result;
   }
 }

@@ -1,7 +1,8 @@
 /** What the guided filter knows of one picture: its features, and a class for each block. */
 
 import { MATCHED, MOST_FEATURES, NO_CLASS, OWN, PLANES, WARPED } from '../../kernels/plain/detail.js';
-import type { Workspace } from '../../kernels/workspace.js';
+import type { Kernels, Workspace } from '../../kernels/workspace.js';
+import { deepBits } from '../../kernels/workspace.js';
 import type { Plane } from '../../media/picture.js';
 import { count } from '../../numbers.js';
 import { Canvas } from './canvas.js';
@@ -49,7 +50,7 @@ export class Evidence {
       // The plane after the last is for a level that is not kept.
       const at = (level: number) =>
         this.planes + 2 * samples * (levels.includes(level) ? first + levels.indexOf(level) : PLANES);
-      space.kernels.widenSamples(plane, i ? given[0] : 0, at(0), samples);
+      this.sampleKernels.widenSamples(plane, i ? given[0] : 0, at(0), samples);
       for (const level of count(Math.max(...levels))) {
         // What the filter's reach spoils of the margin is never read.
         const [step, skipped] = [1 << level, ((2 << level) - 1) * stride];
@@ -63,6 +64,11 @@ export class Evidence {
       }
     }
     this.classes = this.classify(witnesses.length > 1);
+  }
+
+  /** For those that touch the samples of a picture. */
+  private get sampleKernels(): Kernels {
+    return this.space.kernelsFor(deepBits(this.canvas.size));
   }
 
   /** The kernels' first arguments. Their blocks are 8×4. */
@@ -102,7 +108,7 @@ export class Evidence {
       space.put(equations),
       space.allocate(64 * SIDE),
     ];
-    space.kernels.gatherDetail(...layout, classes, this.features, truth + canvas.origin, sums, values);
+    this.sampleKernels.gatherDetail(...layout, classes, this.features, truth + canvas.origin, sums, values);
     equations.set(new Float64Array(space.bytes.buffer, sums, equations.length));
   }
 
@@ -111,10 +117,10 @@ export class Evidence {
     const [classes, table, out, values] = [
       space.put(this.classes),
       space.put(weights),
-      space.allocate(canvas.samples),
+      canvas.allocate(),
       space.allocate(64 * SIDE),
     ];
-    space.kernels.addDetail(...this.layout, classes, this.features, table, out + canvas.origin, values);
+    this.sampleKernels.addDetail(...this.layout, classes, this.features, table, out + canvas.origin, values);
     return canvas.take(out);
   }
 }

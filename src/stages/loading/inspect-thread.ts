@@ -44,14 +44,15 @@ function isUsable(stage: Declared, bytes: Uint8Array | undefined, path: string):
     tell({ notice: `${what} runs as its plain twin, since ${NO_COMPILER}` });
     return false;
   }
-  let kernel: Declared;
+  let kernel: WasmKernel;
   try {
-    kernel = { ...stage, run: new WasmKernel(bytes, stage).stageFunction };
+    kernel = new WasmKernel(bytes, stage);
   } catch (error) {
     throw new InputError(`${what}: ${errorMessage(error)}`);
   }
   tell({ running: stageText(stage.kind, stage.name) });
-  const fault = stage.run && twinFault(guarded(kernel, path), guarded(stage, path));
+  const fault =
+    stage.run && twinFault(guarded({ ...stage, run: kernel.stageFunction }, path), guarded(stage, path), kernel.isDeep);
   tell({ running: undefined });
   if (fault) tell({ notice: `${what} runs as its plain twin, since its kernel differs from that: ${fault}` });
   return !fault;

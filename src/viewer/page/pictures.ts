@@ -1,12 +1,13 @@
 /** The pictures of one input at a viewpoint, by the renderer that `mvd synth` uses. */
+
 import { cameraAtFrame } from '../../geometry/camera.js';
-import type { Component, Picture, Plane } from '../../media/picture.js';
+import type { Component, Picture, Plane, WholeSamples } from '../../media/picture.js';
 import { Renderer } from '../../synthesis/renderer.js';
 import type { Frames, ViewPictures } from './frames.js';
 import type { Viewpoints } from './viewpoints.js';
 
 export class InputPictures {
-  private renderer?: Renderer;
+  private renderer?: Renderer<WholeSamples>;
   /** What the renderer has been given. It keeps its preparations for as long as that stays. */
   private references = '';
 

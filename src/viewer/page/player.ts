@@ -119,7 +119,7 @@ export class Player {
     const psnr = mean(first.map(([plane], eye) => planePsnr(plane, second[eye][0])));
     setText(
       'psnr',
-      `${show === 'depth' ? 'Depth' : 'Luma'} PSNR of frame ${frame}${isPair(state) ? ', mean of both eyes' : ''}: ${psnr.toFixed(2)} dB`,
+      `${show === 'depth' ? 'Depth' : 'Luma'} PSNR of frame ${frame}${isPair(state) ? ', mean of both eyes' : ''}${this.description.isReduced ? ', as shown with 8 bits' : ''}: ${psnr.toFixed(2)} dB`,
     );
   }
 }

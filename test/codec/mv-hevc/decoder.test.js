@@ -136,9 +136,8 @@ testWith('ffmpeg')('long-term references, named in the SPS and in slices, decode
 });
 
 for (const [format, lack] of [
-  ['yuv420p10le', /Main 10\) needs 10-bit samples/],
+  ['yuv422p10le', /Range Extensions\) needs 4:2:2 chroma/],
   ['yuv444p', /Range Extensions\) needs 4:4:4 chroma/],
-  ['gray', /needs 4:0:0/],
 ])
   testWith('ffmpeg')(`${format} is refused by what it needs`, () =>
     expect(decodeLayers(x265('keyint=8', { format, size: '64x64' }))).rejects.toThrow(lack),

@@ -1,5 +1,6 @@
 /** A HEIC photo as footage of one frame. Each tile is an HEVC stream of its own, which our decoder reads. */
 
+import { isDeepStrictEqual } from 'node:util';
 import { mapLimited } from '../../../concurrency.js';
 import { blaming, InputError, Unsupported } from '../../../errors.js';
 import type { FileRef } from '../../../files/file-ref.js';
@@ -12,14 +13,14 @@ import { damagedMovie, packBox } from '../../../media/mp4/boxes.js';
 import { type Heif, type HeifItem, readHeif } from '../../../media/mp4/heif.js';
 import { colourOfHeif, spatialOfHeif, type Transform, transformsOf } from '../../../media/mp4/heif-properties.js';
 import { paste } from '../../../media/packing.js';
-import { newPlane, type Picture, planeSizes, reframePicture, sizeText } from '../../../media/picture.js';
-import { YUV420 } from '../../../media/pixel-format.js';
+import { formatOf, newPlane, type Picture, reframePicture, sizeText } from '../../../media/picture.js';
+import { storedSizes } from '../../../media/pixel-format.js';
 import { tidyPresentation, turnedPresentation } from '../../../media/presentation.js';
 import { mirrorPlane, turnPlane } from '../../../media/reshape.js';
 import { fileRuns, type StoredVideo, type VideoFacts } from '../../../media/video.js';
 import { count, sum } from '../../../numbers.js';
 import { inCore } from '../../common/core.js';
-import { shownRegion } from '../headers/picture-format.js';
+import { pixelFormatOf, shownRegion } from '../headers/picture-format.js';
 import { decodeFrames, type ViewFrameHandler } from './stream-decoder.js';
 import { indexStream, type StreamIndex } from './stream-index.js';
 import { configurationOf, unitsInSample } from './unit-source.js';
@@ -67,6 +68,7 @@ function layoutOf(reader: FileReader, item: HeifItem) {
     columns,
     coded: { width, height },
     vui: active.sps.vui,
+    format: pixelFormatOf(active.format),
     ...transformsOf(item, { width, height }),
   };
 }
@@ -76,14 +78,14 @@ const withHeif = <T>({ path, bytes }: FileRef, use: (heif: Heif, reader: FileRea
 
 export function probeHeif(file: FileRef): Promise<VideoFacts> {
   return withHeif(file, (heif, reader) => {
-    const [{ size, coded, vui, transforms }, other] = heif.views.map((item) => layoutOf(reader, item));
+    const [{ size, coded, vui, format, transforms }, other] = heif.views.map((item) => layoutOf(reader, item));
     if (other && sizeText(other.size) !== sizeText(size))
       throw new Unsupported(`its eyes have the sizes ${sizeText(size)} and ${sizeText(other.size)}, and must have one`);
     const { colour, presentation, remark } = colourOfHeif(heif.views[0], { fullRange: true, ...vui });
     const turns = sum(transforms.map((step) => ('turns' in step ? step.turns : 0)));
     const remarks = [remark, heif.others && 'its further pictures, such as a depth map or a gain map, are left out'];
     return {
-      ...{ ...size, format: YUV420, frames: 1, colour, layers: EYES.slice(0, heif.views.length) },
+      ...{ ...size, format, frames: 1, colour, layers: EYES.slice(0, heif.views.length) },
       presentation: tidyPresentation({
         ...turnedPresentation({ ...presentation, chromaSiting: vui?.siting ?? 'left' }, turns),
         ...spatialOfHeif(heif, coded, size),
@@ -99,8 +101,8 @@ function transformed(picture: Picture, step: Transform): Picture {
 }
 
 function decodeView(reader: FileReader, item: HeifItem, pulse: () => void): Picture {
-  const { tiles, tile, columns, coded, transforms } = layoutOf(reader, item);
-  const picture = planeSizes(coded, 'texture').map((size) => newPlane(size));
+  const { tiles, tile, columns, coded, format, transforms } = layoutOf(reader, item);
+  const picture = storedSizes(coded, format).map((size) => newPlane(formatOf(size, format)));
   for (const [i, own] of tiles.entries()) {
     const [index, left, top] = [
       indexItem(reader, own),
@@ -108,6 +110,8 @@ function decodeView(reader: FileReader, item: HeifItem, pulse: () => void): Pict
       Math.floor(i / columns) * tile.height,
     ];
     if (sizeText(shownRegion(index.active.format)) !== sizeText(tile)) throw damagedMovie('its tiles differ in size');
+    if (!isDeepStrictEqual(pixelFormatOf(index.active.format), format))
+      throw damagedMovie('its tiles differ in format');
     const part = { width: Math.min(tile.width, coded.width - left), height: Math.min(tile.height, coded.height - top) };
     if (part.width < 1 || part.height < 1) continue;
     const put: ViewFrameHandler = (_, decoded, layer) =>
@@ -130,7 +134,7 @@ export function readHeifViews(
         throw new InputError('it does not have as many views as the first image');
       for (const [view, item] of views.entries()) {
         const picture = decodeView(reader, item, pulse);
-        requireLikeFirst(file, { ...picture[0], format: YUV420 }, video);
+        requireLikeFirst(file, { ...picture[0], format: layoutOf(reader, item).format }, video);
         onFrame(index, picture, view);
       }
     }),

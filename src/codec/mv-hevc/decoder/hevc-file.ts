@@ -9,14 +9,13 @@ import { movieFacts } from '../../../media/mp4/movie-facts.js';
 import { cropOfEntry, type EntryTags, readEntryTags } from '../../../media/mp4/sample-entry.js';
 import { editsOf } from '../../../media/mp4/samples.js';
 import { soundTracks } from '../../../media/mp4/sound.js';
-import { YUV420 } from '../../../media/pixel-format.js';
 import { matrixOf, tidyPresentation } from '../../../media/presentation.js';
 import { rateOf, type Timeline } from '../../../media/timeline.js';
 import type { ProbedVideo, StoredVideo, VideoFacts } from '../../../media/video.js';
 import { ascending, count, sum } from '../../../numbers.js';
 import { damaged } from '../../bits.js';
 import { inCore } from '../../common/core.js';
-import { shownRegion } from '../headers/picture-format.js';
+import { pixelFormatOf, shownRegion } from '../headers/picture-format.js';
 import { decodeFrames, type ViewFrameHandler } from './stream-decoder.js';
 import { indexStream, type StreamIndex } from './stream-index.js';
 import { annexBUnits, type ByteSource, isLayered, openUnits } from './unit-source.js';
@@ -104,7 +103,7 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
     ...active.vps.layers.map(({ id, other }) => other && `its layer ${id} holds ${other}, and is left out`),
   ];
   const facts: VideoFacts = {
-    ...{ width, height, format: YUV420, frames: frames.length, fps, presentation, layers: ids },
+    ...{ width, height, format: pixelFormatOf(active.format), frames: frames.length, fps, presentation, layers: ids },
     crop: track && cropOfEntry(track.entries[0], { width, height }),
     colour: { range: full ? 'full' : 'limited', matrix: matrixOf(codes), ...(!full && !codes && { assumed: true }) },
     packing: views.length === 1 ? (tags?.packing ?? index.messages.packing) : undefined,

@@ -1,11 +1,12 @@
 /** The parameter sets that a stream has given so far, and what they come to for one slice (clause 7.4.2.4.2). */
+
 import { InputError, Unsupported } from '../../../errors.js';
+import { MAX_KERNEL_BITS } from '../../../kernels/workspace.js';
 import { LIMITS } from '../../../limits.js';
 import { sizeText } from '../../../media/picture.js';
-import { distinct } from '../../../numbers.js';
 import { BitReader, damaged } from '../../bits.js';
 import { NAL, type Unit, unpackUnit } from '../headers/nal-unit.js';
-import { CHROMA_420, type PictureFormat, shownRegion } from '../headers/picture-format.js';
+import { CHROMA_420, MONOCHROME, type PictureFormat, shownRegion } from '../headers/picture-format.js';
 import { BLANK_PPS, codePps, MAX_PPS_ID, type Pps } from '../headers/pps.js';
 import type { Scaling, ScalingLists } from '../headers/scaling-lists.js';
 import type { HeaderContext } from '../headers/slice-header.js';
@@ -36,17 +37,18 @@ const PROFILE_NAMES: Record<number, string> = {
 };
 
 /** What counts is the tools that a stream uses, not the profile that it names. */
-function requireKnownTools(sps: Sps, pps: Pps, { chromaFormat, bitDepths }: PictureFormat): void {
+function requireKnownTools(sps: Sps, pps: Pps, { chromaFormat, bitDepths: [luma, chroma] }: PictureFormat): void {
   const missing = [
-    ...(chromaFormat === CHROMA_420 ? [] : [CHROMA_FORMATS[chromaFormat]]),
-    ...distinct(bitDepths).flatMap((depth) => (depth > 8 ? `${depth}-bit samples` : [])),
+    ...(chromaFormat <= CHROMA_420 ? [] : [CHROMA_FORMATS[chromaFormat]]),
+    ...(luma > MAX_KERNEL_BITS ? [`${luma}-bit samples`] : []),
+    ...(chromaFormat !== MONOCHROME && chroma !== luma ? [`${luma}-bit luma with ${chroma}-bit chroma`] : []),
     ...sps.extensions,
     ...pps.extensions,
   ];
   if (!missing.length) return;
   const profile = sps.layer ? '' : ` (profile ${PROFILE_NAMES[sps.profile] ?? sps.profile})`;
   throw new Unsupported(
-    `its HEVC${profile} needs ${missing.join(', ')}, and mvdlab's decoder has only 8-bit 4:2:0 Main and Multiview Main`,
+    `its HEVC${profile} needs ${missing.join(', ')}, and mvdlab's decoder has only the tools of Main, for 4:2:0 and 4:0:0 of up to ${MAX_KERNEL_BITS} bits`,
   );
 }
 
@@ -56,7 +58,8 @@ function checkSize(format: PictureFormat, { log2MinCb, pcm }: Sps): void {
     throw damaged(`${sizeText(format)} is no valid size for it`);
   if (Math.max(format.width, format.height) > LIMITS.side)
     throw new InputError(`${sizeText(format)} is over the limit of ${LIMITS.side} a side`);
-  if (pcm?.bitDepths.some((depth) => depth > 8)) throw damaged('its PCM samples are deeper than its others');
+  if (pcm?.bitDepths.some((depth, i) => depth > format.bitDepths[i]))
+    throw damaged('its PCM samples are deeper than its others');
 }
 
 /** The id of a set, which in an SPS stands behind the profile. */

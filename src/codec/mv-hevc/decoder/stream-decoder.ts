@@ -1,12 +1,12 @@
-/** Decodes any run of frames of a Main or Multiview Main stream, in all its views. */
+/** Decodes any run of frames of a stream, in all its views. */
 
 import { Unsupported } from '../../../errors.js';
-import type { Component, Picture } from '../../../media/picture.js';
+import type { Component, Picture, PlaneFormat } from '../../../media/picture.js';
 import { damaged } from '../../bits.js';
 import { Slots } from '../../common/slots.js';
 import { Core } from '../core.js';
 import { isIrap } from '../headers/nal-unit.js';
-import { type PictureFormat, shownRegion } from '../headers/picture-format.js';
+import { MONOCHROME, type PictureFormat, shownRegion } from '../headers/picture-format.js';
 import { MAX_BUFFERED_PICTURES } from '../headers/profile.js';
 import type { SliceHeader } from '../headers/slice-header.js';
 import {
@@ -37,7 +37,7 @@ interface Current {
 }
 
 class StreamDecoder {
-  readonly core: Core<PictureFormat & { component: Component }>;
+  readonly core: Core<PictureFormat & PlaneFormat & { component: Component }>;
   /** Frames that are decoded, and wait for their turn. Each has a picture for each view. */
   readonly waiting = new Map<number, DecodedPicture[]>();
   private readonly coder: SliceCoder;
@@ -49,7 +49,8 @@ class StreamDecoder {
   private serial = 0;
 
   constructor(format: PictureFormat) {
-    this.core = new Core({ ...format, component: 'texture' as Component }, false);
+    const component: Component = format.chromaFormat === MONOCHROME ? 'depth' : 'texture';
+    this.core = new Core({ ...format, bits: format.bitDepths[0], component }, false);
     this.coder = new SliceCoder(this.core);
     this.slots = new Slots(() => this.core.calls.newPicture());
   }

@@ -4,9 +4,10 @@ import { InputError, Unsupported } from '../../../errors.js';
 import { LIMITS } from '../../../limits.js';
 import { editsOf } from '../../../media/mp4/samples.js';
 import { sizeText } from '../../../media/picture.js';
+import { formatName } from '../../../media/pixel-format.js';
 import { damaged } from '../../bits.js';
 import { isIrap, isRasl } from '../headers/nal-unit.js';
-import { type PictureFormat, shownRegion } from '../headers/picture-format.js';
+import { type PictureFormat, pixelFormatOf, shownRegion } from '../headers/picture-format.js';
 import type { StreamMessages } from '../headers/sei.js';
 import type { Layer } from '../headers/vps-reader.js';
 import type { Activation } from './parameter-store.js';
@@ -53,6 +54,9 @@ interface Noted extends Instant {
 }
 
 function requireOneSize({ format, layer }: Activation, first: PictureFormat): void {
+  const formats = [first, format].map((own) => formatName(pixelFormatOf(own)));
+  if (formats[0] !== formats[1])
+    throw new Unsupported(`its pictures have the formats ${formats.join(' and ')}, and must have one`);
   if (sizeText(format) === sizeText(first) && format.window.join() === first.window.join()) return;
   const sizes = [first, format].map((own) => sizeText(shownRegion(own))).join(' and ');
   throw new Unsupported(

@@ -1,6 +1,9 @@
 /** The lowest level and tier whose limits a stream keeps (clause A.4). */
+
 import type { Size } from '../../../media/picture.js';
 import { firstExcess, keepsRate, type Level } from '../../common/level.js';
+import type { PictureFormat } from './picture-format.js';
+import { MONOCHROME } from './picture-format.js';
 
 /** Tables A.8 and A.9. Each tier has its bit rate in kbit/s and its least compression ratio. */
 const LEVELS: [level: number, samples: number, sampleRate: number, ...tiers: number[][]][] = [
@@ -28,16 +31,23 @@ const SMALLEST_BUFFER = 350;
 const bufferCapacity = (share: number) => (share <= 1 / 4 ? 16 : share <= 1 / 2 ? 12 : share <= 3 / 4 ? 8 : 6);
 
 /** `layers` has the bytes of each layer's pictures, in decoding order. The limits hold for each layer. */
-export function lowestLevel({ width, height }: Size, fps: number, bufferedPictures: number, layers: number[][]): Level {
+export function lowestLevel(
+  { width, height, chromaFormat, bitDepths: [bits] = [8] }: Size & Partial<PictureFormat>,
+  fps: number,
+  bufferedPictures: number,
+  layers: number[][],
+): Level {
+  // Table A.10: CpbVclFactor and FormatCapabilityFactor, by what a sample takes raw.
+  const [rateFactor, formatFactor] = chromaFormat === MONOCHROME ? [bits / 12, bits / 8] : [1, (1.5 * bits) / 8];
   const size = width * height;
   let excess: string | undefined;
   for (const [level, samples, sampleRate, ...tiers] of LEVELS) {
     const tier = tiers.findIndex(([kbps, ratio]) => {
       const most = (picture: number) =>
-        (1.5 * (picture ? sampleRate / fps : Math.max(size, sampleRate / MAX_FRAME_RATE))) / ratio;
+        (formatFactor * (picture ? sampleRate / fps : Math.max(size, sampleRate / MAX_FRAME_RATE))) / ratio;
       return layers.every(
         (pictures) =>
-          keepsRate(pictures, fps, kbps, Math.max(SMALLEST_BUFFER, kbps)) &&
+          keepsRate(pictures, fps, rateFactor * kbps, rateFactor * Math.max(SMALLEST_BUFFER, kbps)) &&
           pictures.every((bytes, i) => bytes <= most(i)),
       );
     });

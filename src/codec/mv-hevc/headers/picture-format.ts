@@ -1,8 +1,29 @@
 /** The size and the samples of pictures, as an SPS or a VPS states them. */
-import type { Region, Size } from '../../../media/picture.js';
+import type { Component, PlaneFormat, Region, Size } from '../../../media/picture.js';
+import { bitsOf } from '../../../media/picture.js';
+import type { PixelFormat } from '../../../media/pixel-format.js';
 import type { Bits } from '../../bits.js';
 
+export const MONOCHROME = 0;
 export const CHROMA_420 = 1;
+
+/** Depth of 8 bits has flat chroma, as Multiview Main wants it. The multiview profiles for 12 bits are all monochrome. */
+export const isMonochrome = (format: PlaneFormat & { component: Component; chromaFormat?: number }): boolean =>
+  format.chromaFormat === undefined
+    ? format.component === 'depth' && bitsOf(format) > 8
+    : format.chromaFormat === MONOCHROME;
+
+/** What a slice header needs to know of the samples. */
+export const samplesIn = (
+  format: Parameters<typeof isMonochrome>[0],
+): Pick<PictureFormat, 'chromaFormat' | 'bitDepths'> => ({
+  chromaFormat: isMonochrome(format) ? MONOCHROME : CHROMA_420,
+  bitDepths: [bitsOf(format), bitsOf(format)],
+});
+
+/** The conformance window counts chroma samples. */
+export const windowUnit = ({ chromaFormat }: Pick<PictureFormat, 'chromaFormat'>): number =>
+  chromaFormat === MONOCHROME ? 1 : 2;
 
 export interface PictureFormat extends Size {
   /** The conformance window's left, right, top and bottom offsets, in chroma samples. */
@@ -46,7 +67,13 @@ export function codeRepresentation(bits: Bits, given: PictureFormat): PictureFor
   return { ...format, window: codeWindow(bits, given.window) };
 }
 
-/** What is shown of a 4:2:0 picture, in luma samples. */
-export function shownRegion({ width, height, window: [left, right, top, bottom] }: PictureFormat): Region {
-  return { left: 2 * left, top: 2 * top, width: width - 2 * (left + right), height: height - 2 * (top + bottom) };
+/** What is shown of a 4:2:0 or monochrome picture, in luma samples. */
+export function shownRegion(format: PictureFormat): Region {
+  const [left, right, top, bottom] = format.window.map((offset) => windowUnit(format) * offset);
+  return { left, top, width: format.width - left - right, height: format.height - top - bottom };
 }
+
+export const pixelFormatOf = ({ chromaFormat, bitDepths }: PictureFormat): PixelFormat => ({
+  chroma: chromaFormat === MONOCHROME ? 400 : 420,
+  bits: bitDepths[0],
+});

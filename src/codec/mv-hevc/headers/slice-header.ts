@@ -1,9 +1,12 @@
 /** The slice segment header (clause F.7.3.6.1). Our own pictures are one segment each. */
+
 import { count } from '../../../numbers.js';
 import { type Bits, bitsFor, damaged, written } from '../../bits.js';
 import { MAX_QP } from '../../codec.js';
 import type { ReferenceSet } from '../../common/group-structure.js';
 import { isIdr, isIrap, NAL, packUnit } from './nal-unit.js';
+import type { PictureFormat } from './picture-format.js';
+import { MONOCHROME } from './picture-format.js';
 import { BLANK_PPS, codeDeblocking, type Deblocking, MAX_ACTIVE_REFERENCES, MAX_PPS_ID, type Pps } from './pps.js';
 import { codeLongTermSet, codeSliceSet, type LongTermPicture } from './reference-sets.js';
 import type { Sps } from './sps.js';
@@ -72,6 +75,7 @@ export interface LayerRules {
 
 /** What a header's syntax depends on besides itself. */
 export interface HeaderContext {
+  format: Pick<PictureFormat, 'chromaFormat' | 'bitDepths'>;
   sps: Sps;
   pps: Pps;
   /** The number of coding tree blocks in a picture. */
@@ -106,7 +110,12 @@ function codeLists(bits: Bits, given: number[][], { pps, type }: SliceHeader, to
   return [first, second];
 }
 
-function codeInterPart(bits: Bits, given: SliceHeader, header: SliceHeader, { pps, rules }: HeaderContext): void {
+function codeInterPart(
+  bits: Bits,
+  given: SliceHeader,
+  header: SliceHeader,
+  { pps, rules, format }: HeaderContext,
+): void {
   const bi = header.type === SLICE.b;
   const own = [...header.set, ...header.longTerm].filter(({ used }) => used).length;
   header.lists = codeLists(bits, given.lists, header, own + header.interLayer.length * rules.picturesEach);
@@ -117,14 +126,15 @@ function codeInterPart(bits: Bits, given: SliceHeader, header: SliceHeader, { pp
     const { length } = header.lists[header.collocatedList];
     header.collocatedIndex = length > 1 ? bits.ue(given.collocatedIndex, length - 1) : 0;
   }
-  if (bi ? pps.weightedB : pps.weightedP) header.weights = codeWeightTable(bits, given.weights, header.lists);
+  if (bi ? pps.weightedB : pps.weightedP)
+    header.weights = codeWeightTable(bits, given.weights, header.lists, format.chromaFormat !== MONOCHROME);
   header.mergeCandidates =
     MAX_MERGE_CANDIDATES - bits.ue(MAX_MERGE_CANDIDATES - given.mergeCandidates, MAX_MERGE_CANDIDATES - 1);
 }
 
 /** All that dependent segments take over. */
 function codeSliceFields(bits: Bits, given: SliceHeader, header: SliceHeader, context: HeaderContext): void {
-  const { sps, pps, rules } = context;
+  const { sps, pps, rules, format } = context;
   bits.u(pps.extraHeaderBits);
   header.type = bits.ue(given.type, SLICE.i);
   header.output = !pps.hasOutputFlag || bits.flag(given.output);
@@ -137,9 +147,10 @@ function codeSliceFields(bits: Bits, given: SliceHeader, header: SliceHeader, co
   }
   header.interLayer = codeInterLayer(bits, given.interLayer, rules);
   header.saoLuma = sps.sao && bits.flag(given.saoLuma);
-  header.saoChroma = sps.sao && bits.flag(given.saoChroma);
+  header.saoChroma = sps.sao && format.chromaFormat !== MONOCHROME && bits.flag(given.saoChroma);
   if (header.type !== SLICE.i) codeInterPart(bits, given, header, context);
-  header.qp = pps.initialQp + bits.se(given.qp - pps.initialQp, -pps.initialQp, MAX_QP - pps.initialQp);
+  const leastQp = 6 * (8 - format.bitDepths[0]);
+  header.qp = pps.initialQp + bits.se(given.qp - pps.initialQp, leastQp - pps.initialQp, MAX_QP - pps.initialQp);
   if (pps.hasSliceChromaOffsets) header.chromaQpOffsets = given.chromaQpOffsets.map((own) => bits.se(own, -12, 12));
   if (pps.deblockingOverride && bits.flag()) header.deblocking = codeDeblocking(bits, pps.deblocking);
   const filtered = header.saoLuma || header.saoChroma || !(header.deblocking ?? pps.deblocking).disabled;

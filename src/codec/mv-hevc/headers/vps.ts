@@ -5,7 +5,7 @@ import { type Bits, bitsFor } from '../../bits.js';
 import type { LayerSource } from '../../common/layer-source.js';
 import { NAL, parameterSetUnit } from './nal-unit.js';
 import { codeRepresentation, type PictureFormat } from './picture-format.js';
-import { codeBuffering, codeProfile, PROFILE } from './profile.js';
+import { codeBuffering, codeProfile, profilesFor } from './profile.js';
 import type { LayerRules } from './slice-header.js';
 import type { Sps } from './sps.js';
 
@@ -39,7 +39,7 @@ function writeExtension(bits: Bits, sps: Sps, format: PictureFormat, views: Laye
   bits.u(3, 0); // no limits by sub-layer; each slice says whether it uses its reference layer
   bits.ue(2); // vps_num_profile_tier_level_minus1
   bits.flag(true); // vps_profile_present_flag
-  codeProfile(bits, { ...sps, profile: PROFILE.multiviewMain });
+  codeProfile(bits, { ...sps, ...profilesFor(format)[1] });
   bits.ue(0); // num_add_olss
   bits.u(2, 0); // default_output_layer_idc
   for (let layer = 0; layer < layers; layer++) bits.u(2, layer ? 2 : 1); // profile_tier_level_idx

@@ -24,13 +24,12 @@ function log2Denominator(weights: Weight[]): number {
   );
 }
 
-export function codeWeightTable(bits: Bits, given: WeightTable, lists: number[][]): WeightTable {
+export function codeWeightTable(bits: Bits, given: WeightTable, lists: number[][], withChroma: boolean): WeightTable {
   const planesOf = (list: number, entry: number) => given[list][entry] ?? [UNWEIGHTED, UNWEIGHTED, UNWEIGHTED];
   const all = given.flat().filter((planes) => planes !== undefined);
   const luma = bits.ue(log2Denominator(all.map(([first]) => first)), LOG2_UNIT);
-  const chroma =
-    luma +
-    bits.se(Math.max(0, log2Denominator(all.flatMap((planes) => planes.slice(1))) - luma), -luma, LOG2_UNIT - luma);
+  const wanted = Math.max(0, log2Denominator(all.flatMap((planes) => planes.slice(1))) - luma);
+  const chroma = luma + (withChroma ? bits.se(wanted, -luma, LOG2_UNIT - luma) : 0);
 
   function codePlane({ weight, offset }: Weight, plane: number): Weight {
     const step = UNIT_WEIGHT >> (plane ? chroma : luma);
@@ -43,7 +42,7 @@ export function codeWeightTable(bits: Bits, given: WeightTable, lists: number[][
 
   return lists.map((entries, list) => {
     const hasLuma = entries.map((_, i) => bits.flag(isWeighted(planesOf(list, i)[0])));
-    const hasChroma = entries.map((_, i) => bits.flag(planesOf(list, i).slice(1).some(isWeighted)));
+    const hasChroma = entries.map((_, i) => withChroma && bits.flag(planesOf(list, i).slice(1).some(isWeighted)));
     return entries.map((_, i) =>
       hasLuma[i] || hasChroma[i]
         ? planesOf(list, i).map((own, plane) => ((plane ? hasChroma : hasLuma)[i] ? codePlane(own, plane) : UNWEIGHTED))
