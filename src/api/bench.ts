@@ -1,6 +1,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { z } from 'zod';
 import { changesOf, readSavedRun } from '../bench/against.js';
+import { benchBitDepth } from '../bench/bit-depth.js';
 import { loadClip } from '../bench/clip.js';
 import { benchCommands } from '../bench/commands.js';
 import { benchDecode } from '../bench/decode.js';
@@ -13,6 +14,7 @@ import { findHtmConfig, requireProgram } from '../bench/peers.js';
 import { benchQueue } from '../bench/queue.js';
 import { benchRenderer } from '../bench/renderer.js';
 import type { BenchResult } from '../bench/result.js';
+import { benchSensor } from '../bench/sensor.js';
 import { benchStereo, rateTimeChart } from '../bench/stereo.js';
 import { CAPABILITIES } from '../codec/capabilities.js';
 import { MV_HEVC } from '../codec/codec.js';
@@ -46,11 +48,13 @@ const BENCH_PARTS = [
   'decode',
   'mv-hevc',
   'stereo',
+  'bit-depth',
+  'sensor',
   'job',
   'scaling',
   'queue',
 ] as const;
-const WITHOUT_DEPTH = ['decode', 'depth', 'stereo'];
+const WITHOUT_DEPTH = ['decode', 'depth', 'stereo', 'bit-depth'];
 /** The clip is held in memory. */
 const USUAL_FRAMES = 17;
 
@@ -86,7 +90,7 @@ const shape = {
   x265: text.optional(),
   /** For the part `stereo`: an SVG file for its rates against its times. */
   chart: text.optional(),
-  /** For the parts `mv-hevc` and `stereo`. */
+  /** For the parts `mv-hevc`, `stereo`, `bit-depth` and `sensor`. */
   presets: z
     .array(oneOf(PRESETS as [string]))
     .min(1)
@@ -163,6 +167,17 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...(parts.includes('decode') && { decode: [await benchDecode(whole, decoder, context)] }),
       ...(parts.includes('mv-hevc') && { mvHevc: await benchMvHevc(clip, settings.presets, reference, context) }),
       ...(stereo && { stereo }),
+      ...(parts.includes('bit-depth') && {
+        bitDepths: await benchBitDepth(lab, sequence, clip, settings.presets, context),
+      }),
+      ...(parts.includes('sensor') && {
+        sensor: await benchSensor(
+          lab,
+          await lab.sequence(settings.sequence, { ...selection, depthBits: 12, keepUnknown: true }),
+          settings.presets,
+          context,
+        ),
+      }),
       ...(parts.includes('job') && { job: await benchJob(settings.sequence, clip, job, { ffmpeg, htm }, context) }),
       ...(parts.includes('scaling') && { scaling: await benchScaling(settings.sequence, job, context) }),
       ...(queue && { queue: await benchQueue(queue, clip.views[0].camera, context) }),

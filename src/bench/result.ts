@@ -1,5 +1,6 @@
 import type { SequenceSummary, Stamp } from '../experiment/record.js';
 import type { Size } from '../media/picture.js';
+import type { BitDepthResult } from './bit-depth.js';
 import type { CommandResult } from './commands.js';
 import type { DepthBenchResult } from './depth.js';
 import type { EncoderResult } from './encoders.js';
@@ -8,6 +9,7 @@ import type { KernelResult } from './kernels/result.js';
 import type { CodecResult } from './mv-hevc.js';
 import type { QueueResult } from './queue.js';
 import type { RendererResult } from './renderer.js';
+import type { SensorResult } from './sensor.js';
 import type { StereoResult } from './stereo.js';
 
 export interface BenchResult extends Stamp {
@@ -26,6 +28,8 @@ export interface BenchResult extends Stamp {
   decode?: CommandResult[];
   mvHevc?: CodecResult[];
   stereo?: StereoResult[];
+  bitDepths?: BitDepthResult[];
+  sensor?: SensorResult[];
   job?: JobResult[];
   scaling?: ScalingResult[];
   queue?: QueueResult[];

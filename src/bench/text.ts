@@ -48,6 +48,8 @@ function tables({
   decode,
   mvHevc,
   stereo,
+  bitDepths,
+  sensor,
   job,
   scaling,
   queue,
@@ -121,6 +123,27 @@ function tables({
         ['chroma %', (row) => row.bdRateChroma, 1],
         ['CPU seconds', (row) => totalCpuSeconds(row.points), 1],
       ]),
+    bitDepths &&
+      tableOf('10 bits against 8, on one thread', bitDepths, [
+        ['work', (row) => row.work],
+        ['ms at 8', (row) => 1000 * row.eight.seconds, 1],
+        ['ms at 10', (row) => 1000 * row.ten.seconds, 1],
+        ['× time', (row) => speedUp(row.eight, row.ten), 2],
+        ['BD-rate %, coded views', (row) => row.bdRateCoded, 1],
+        ['all views', (row) => row.bdRate, 1],
+      ]),
+    sensor &&
+      tableOf(
+        "A sensor's depth at 12 bits, with its mask",
+        sensor.flatMap(({ points, ...curve }) => points.map((point, i) => ({ ...point, ...(i === 0 && curve) }))),
+        [
+          ['encoder', (row) => row.encoder],
+          ['kbit/s', (row) => row.kbps, 0],
+          ['mean error', (row) => row.error, 2],
+          ['holes lost %', (row) => row.holesLost, 0],
+          ['BD-rate %', (row) => row.bdRate, 1],
+        ],
+      ),
     job &&
       tableOf('The whole job: our fast search, and descent over native x264 and HTM', job, [
         ['job', (row) => row.job],

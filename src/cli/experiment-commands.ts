@@ -205,7 +205,7 @@ export const COMMANDS = [
     operands: [
       [
         '[parts...]',
-        'kernels, encoders, renderer (the default three), depth, commands, decode, mv-hevc, stereo, job, scaling, queue',
+        'kernels, encoders, renderer (the default three), depth, commands, decode, mv-hevc, stereo, bit-depth, sensor, job, scaling, queue',
       ],
     ],
     flags: {
@@ -224,7 +224,7 @@ export const COMMANDS = [
         ['--htm-config <path>', "its baseCfg_3view.cfg (default: in the cfg folder beside the encoder's)"],
         ['--x265 <path>', 'for stereo: x265, built with its multiview mode'],
         ['--chart <file>', 'for stereo: an SVG file for rate against time'],
-        ['--presets <list>', 'for mv-hevc and stereo (default: veryfast,fast,medium,slow)', 'words'],
+        ['--presets <list>', 'for mv-hevc, stereo, bit-depth and sensor (default: veryfast,fast,medium,slow)', 'words'],
         ['--python <path>', "for depth: a Python with cv2, for OpenCV's SGBM"],
         ['--qmiv <path>', 'for commands: QMIV'],
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
