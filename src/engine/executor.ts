@@ -1,5 +1,5 @@
 import type { Pipeline } from './pipeline.js';
-import type { TaskOutcome } from './tasks/run.js';
+import type { TaskOutcome } from './tasks/outcome.js';
 import type { Task } from './tasks/task.js';
 
 /** Runs tasks somewhere: on this machine's threads, or on workers behind a queue. */

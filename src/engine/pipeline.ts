@@ -2,7 +2,7 @@
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { endFeed, type Feed, newFeed } from './cache/feed.js';
 import { keyOf } from './tasks/address.js';
-import type { Feeds } from './tasks/run.js';
+import type { Feeds } from './tasks/outcome.js';
 import { decoded } from './tasks/structure.js';
 import type { DecodeTask, Task } from './tasks/task.js';
 

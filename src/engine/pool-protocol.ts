@@ -3,7 +3,7 @@
 import type { ExternalCodecConfig } from '../codec/external/description.js';
 import type { PlainError } from '../errors.js';
 import type { LoadedPlugin } from '../stages/registry.js';
-import type { Feeds, TaskOutcome } from './tasks/run.js';
+import type { Feeds, TaskOutcome } from './tasks/outcome.js';
 import type { Task } from './tasks/task.js';
 
 export interface ThreadRequest extends Feeds {

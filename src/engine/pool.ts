@@ -11,7 +11,7 @@ import type { Executor } from './executor.js';
 import { Pipeline } from './pipeline.js';
 import { type ThreadReply, VITALS } from './pool-protocol.js';
 import { codecOf, needsFfmpeg } from './tasks/address.js';
-import type { TaskOutcome } from './tasks/run.js';
+import type { TaskOutcome } from './tasks/outcome.js';
 import type { Task } from './tasks/task.js';
 import { leaveThreads, type Threads, takeThreads } from './threads.js';
 

@@ -30,10 +30,11 @@ const LONG = 255;
 export const MASK_HEAD_BYTES = 4;
 
 /** Which samples are known stands between the parameters and the stream, with its length. */
-export const packMask = (mask: Uint8Array): Buffer => Buffer.concat([packNumbers(MASK_HEAD_BYTES, mask.length), mask]);
+export const packMask = (mask: Uint8Array): Uint8Array =>
+  Buffer.concat([packNumbers(MASK_HEAD_BYTES, mask.length), mask]);
 
 /** What stages have fitted stands ahead of a record's stream, each with its length. */
-export const packParameters = (all: Uint8Array[]): Buffer =>
+export const packParameters = (all: Uint8Array[]): Uint8Array =>
   Buffer.concat(
     all.flatMap((own) => [
       own.length < LONG ? Buffer.of(own.length) : Buffer.of(LONG, own.length >> 8, own.length),

@@ -9,7 +9,7 @@ import { errorMessage, InputError, type PlainError } from '../../errors.js';
 import type { LoadedPlugin } from '../../stages/registry.js';
 import { VERSION } from '../../version.js';
 import { resultsVersion } from '../tasks/address.js';
-import type { TaskOutcome } from '../tasks/run.js';
+import type { TaskOutcome } from '../tasks/outcome.js';
 
 export const PREFIX = 'mvdlab';
 const ROLL = `${PREFIX}:roll`;

@@ -8,7 +8,7 @@ import type { LoadedPlugin } from '../../stages/registry.js';
 import type { Executor } from '../executor.js';
 import type { PoolOptions } from '../pool.js';
 import { codecOf } from '../tasks/address.js';
-import type { TaskOutcome } from '../tasks/run.js';
+import type { TaskOutcome } from '../tasks/outcome.js';
 import type { Task } from '../tasks/task.js';
 import {
   briefly,

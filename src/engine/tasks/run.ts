@@ -4,7 +4,7 @@ import { LIMITS } from '../../limits.js';
 import { ownStages } from '../../stages/running.js';
 import type { Cache } from '../cache/cache.js';
 import { DamagedEntry, type Entry, type EntryWriter } from '../cache/entry.js';
-import { type Feed, feedWriter, followFeed } from '../cache/feed.js';
+import { feedWriter, followFeed } from '../cache/feed.js';
 import { addressOf, keyOf } from './address.js';
 import { analyse } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
@@ -13,6 +13,7 @@ import { demuxed } from './demux.js';
 import { depthError, estimate, estimated, match } from './depth.js';
 import { index, ingest, probe, remux, source, survey } from './input.js';
 import { known, mask } from './masks.js';
+import type { Feeds, TaskOutcome } from './outcome.js';
 import { judge, measure, pack, render } from './rendering.js';
 import { restore, restored } from './restoring.js';
 import type { ConvertTask, PickTask, ReadTask, ResultOf, Task } from './task.js';
@@ -51,20 +52,6 @@ const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> }
 
 /** More than the entries that any one task reads, each of which may be damaged. */
 const ATTEMPTS = 24 + 2 * LIMITS.views;
-
-export interface TaskOutcome {
-  result: unknown;
-  /** What was added to the cache. */
-  bytesWritten: number;
-  /** Encodes that really ran. */
-  encodes: number;
-}
-
-/** The entry that a task writes for others to follow, and the one that it follows. */
-export interface Feeds {
-  leads?: Feed;
-  follows?: Feed;
-}
 
 export type TaskHost = Pick<TaskContext, 'ffmpeg' | 'codec' | 'pulse'> &
   Partial<Pick<TaskContext, 'stages'>> &
