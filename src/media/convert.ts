@@ -1,6 +1,7 @@
 /** From stored frames to the pictures that are coded or compared, and the words for what that changes. */
 
 import { InputError } from '../errors.js';
+import { clamp } from '../numbers.js';
 import {
   type Colour,
   colourText,
@@ -56,7 +57,8 @@ function atBitDepth({ data, ...size }: SamplePlane, video: Conversion, isChroma:
   const to = formatWanted(video).bits;
   const { gain: factor, offset, top } = rescaling(video.format.bits, to, isFullRange(video), isChroma);
   const samples = new (to > 8 ? Uint16Array : Uint8Array)(data.length);
-  for (let i = 0; i < data.length; i++) samples[i] = Math.max(0, Math.min(top, data[i] * factor + offset));
+  const table = new Uint16Array(2 ** video.format.bits).map((_, value) => clamp(value * factor + offset, 0, top));
+  for (let i = 0; i < data.length; i++) samples[i] = table[data[i]];
   return { ...size, data: samples };
 }
 

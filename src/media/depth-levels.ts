@@ -38,6 +38,10 @@ export function nearnessOf({ data }: SamplePlane, { depthKind, zeroIsUnknown, ne
   const distance = depthKind === 'distance';
   const limit = distance && data instanceof Uint16Array ? UNKNOWN_DISTANCE : Number.POSITIVE_INFINITY;
   const bias = depthKind === 'disparity' && data instanceof Float32Array ? DISPARITY_BIAS : 0;
+  if (!(data instanceof Float32Array || distance || zeroIsUnknown || negated)) {
+    nearness.set(data);
+    return nearness;
+  }
   for (let i = 0; i < data.length; i++) {
     const value = bias + (negated ? -data[i] : data[i]);
     const known = value < limit && value >= 0 && (data[i] !== 0 || !(distance || zeroIsUnknown));
@@ -74,12 +78,16 @@ export function toDepthLevels(plane: SamplePlane, layout: DepthLayout & { format
   const format = formatOf(plane, { bits });
   if (layout.format.bits === bits && !layout.levels && !layout.zeroIsUnknown)
     return { ...format, data: plane.data as WholeSamples };
-  const nearness = nearnessOf(plane, layout);
-  fillUnknown(nearness, plane.width);
+  const isPlain = !mayBeUnknown(layout) && !layout.negated;
+  const nearness = isPlain ? plane.data : nearnessOf(plane, layout);
+  if (!isPlain) fillUnknown(nearness as Float32Array, plane.width);
   const [far, near] = layout.levels ?? [0, topValue(layout.format)];
   const [result, top] = [newPlane(format), peakOf(format)];
   const [factor, levels] = [top / (near - far), result.data];
-  for (let i = 0; i < levels.length; i++) levels[i] = Math.max(0, Math.min(top, (nearness[i] - far) * factor + 0.5));
+  for (let i = 0; i < levels.length; i++) {
+    const level = (nearness[i] - far) * factor + 0.5;
+    levels[i] = level >= top ? top : Math.max(0, level | 0);
+  }
   return result;
 }
 

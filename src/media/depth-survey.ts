@@ -29,36 +29,45 @@ const greatestDivisor = (a: number, b: number): number => (b ? greatestDivisor(b
 
 export class DepthSurveyor {
   private readonly counts = new Float64Array(BINS);
-  private readonly least = new Float32Array(BINS).fill(Number.POSITIVE_INFINITY);
+  private readonly least = new Float32Array(BINS);
   private readonly most = new Float32Array(BINS);
+  /** Those that have a count. */
+  private readonly bins: number[] = [];
   private readonly patches: NearnessRange = [Number.POSITIVE_INFINITY, 0];
   private readonly integers = new Uint8Array(1 << 16);
 
   constructor(private readonly layout: DepthLayout) {}
 
   add(plane: SamplePlane): void {
-    const { counts, least, most, integers } = this;
     const nearness = nearnessOf(plane, this.layout);
+    this.addSamples(nearness, !(plane.data instanceof Float32Array) && this.layout.depthKind !== 'distance');
+    this.addPatches(nearness, plane);
+  }
+
+  private addSamples(nearness: Float32Array, areWhole: boolean): void {
+    const { counts, least, most, integers } = this;
     const bits = new Uint32Array(nearness.buffer);
-    const whole = !(plane.data instanceof Float32Array) && this.layout.depthKind !== 'distance';
     for (let i = 0; i < nearness.length; i++) {
       const value = nearness[i];
       if (Number.isNaN(value)) continue;
-      const bin = (bits[i] >>> DROPPED_BITS) % BINS;
-      counts[bin]++;
-      least[bin] = Math.min(least[bin], value);
-      most[bin] = Math.max(most[bin], value);
-      if (whole) integers[value] = 1;
+      const bin = (bits[i] >>> DROPPED_BITS) & (BINS - 1);
+      const isNew = !counts[bin]++;
+      if (isNew) this.bins.push(bin);
+      if (isNew || value < least[bin]) least[bin] = value;
+      if (value > most[bin]) most[bin] = value;
+      if (areWhole) integers[value | 0] = 1;
     }
-    this.addPatches(nearness, plane);
   }
 
   private addPatches(nearness: Float32Array, { width, height }: Size): void {
     for (let top = 0; top + PATCH <= height; top += PATCH) {
       for (let left = 0; left + PATCH <= width; left += PATCH) {
+        const corner = top * width + left;
+        // Most patches are seen at their first sample to lie within the range so far.
+        if (nearness[corner] >= this.patches[0] && nearness[corner] <= this.patches[1]) continue;
         let [low, high] = [Number.POSITIVE_INFINITY, 0];
         for (let i = 0; i < PATCH * PATCH; i++) {
-          const value = nearness[(top + Math.floor(i / PATCH)) * width + left + (i % PATCH)];
+          const value = nearness[corner + Math.floor(i / PATCH) * width + (i % PATCH)];
           low = Math.min(low, value);
           high = Math.max(high, value);
         }
@@ -72,7 +81,7 @@ export class DepthSurveyor {
   /** Null if no sample is known. */
   result(): DepthSurvey | null {
     const { counts, least, most, patches } = this;
-    const bins = [...counts.keys()].filter((bin) => counts[bin]);
+    const bins = [...Int32Array.from(this.bins).sort()];
     if (!bins.length) return null;
     const tail = TAIL * sum(bins.map((bin) => counts[bin]));
     const pastTail = (order: number[]) => {
@@ -89,10 +98,10 @@ export class DepthSurveyor {
     };
     const core: NearnessRange = [least[pastTail(bins)], most[pastTail(bins.toReversed())]];
     const solid = widened([Math.min(core[0], patches[0]), Math.max(core[1], patches[1])]);
-    const values = [...this.integers.keys()].filter(
-      (value) => this.integers[value] && value >= solid[0] && value <= solid[1],
-    );
-    const step = values.reduce((divisor, value) => greatestDivisor(value - values[0], divisor), 0);
+    const first = this.integers.indexOf(1, Math.ceil(solid[0]));
+    let step = 0;
+    for (let value = first; first >= 0 && value <= solid[1] && step !== 1; value++)
+      if (this.integers[value]) step = greatestDivisor(value - first, step);
     return { whole: [least[bins[0]], most[bins[bins.length - 1]]], usual: widened(core), solid, step };
   }
 }
