@@ -19,6 +19,13 @@ import {
  * The centre of the top-left pixel is (0, 0).
  */
 export interface Camera {
+  /**
+   * Columns are then longitude and rows latitude. `focal` counts pixels a radian, `principalPoint` is where the z axis
+   * points, and depth is the distance from the camera.
+   */
+  model?: 'equirectangular';
+  /** The width and the height of its pictures, if they need not be those of its sequence. */
+  size?: [number, number];
   focal: [number, number];
   principalPoint: [number, number];
   skew: number;
@@ -102,12 +109,23 @@ export function baseline(from: Camera, to: Camera): Vector {
   return apply(from.rotation, subtract(to.position, from.position));
 }
 
+export const isPerspective = ({ model }: Pick<Camera, 'model'>): boolean => model === undefined;
+
+/** The size of a camera's pictures. `usual` is that of its sequence. */
+export const sizeSeenBy = ({ size }: Pick<Camera, 'size'> = {}, usual: { width: number; height: number }) =>
+  size ? { width: size[0], height: size[1] } : { width: usual.width, height: usual.height };
+
+/** Whether one's pictures can stand in for the other's. */
+export const isSameKind = (a: Camera, b: Camera): boolean => a.model === b.model && String(a.size) === String(b.size);
+
 /** True when every point stays on its row, and moves along it by an amount that depends on its depth alone. */
 export function isRectified(from: Camera, to: Camera): boolean {
   const [x, y, z] = baseline(from, to);
   const gaps = [0, 1].map((i) => from.focal[i] - to.focal[i]);
   gaps.push(from.skew - to.skew, from.principalPoint[1] - to.principalPoint[1]);
   return (
+    isPerspective(from) &&
+    isSameKind(from, to) &&
     from.depthAxis === 'camera' &&
     gaps.every((gap) => Math.abs(gap) < 1e-3) &&
     matrixGap(from.rotation, to.rotation) < 1e-7 &&
@@ -119,6 +137,9 @@ export function isRectified(from: Camera, to: Camera): boolean {
 export function interpolateCamera(a: Camera, b: Camera, t: number): Camera {
   const between = (p: number, q: number) => (p === q ? p : p + t * (q - p));
   let { rotation } = a;
+  const isOpposed = [0, 2].some((axis) => dot(a.rotation[axis], b.rotation[axis]) < -0.99);
+  // No lens lies between two of different kinds, and no direction between opposite ones.
+  if (!isSameKind(a, b) || isOpposed) return { ...(t > 0.5 ? b : a), position: lerp(a.position, b.position, t) };
   if (matrixGap(a.rotation, b.rotation) > 0) {
     const forward = unit(lerp(a.rotation[2], b.rotation[2], t));
     const across = lerp(a.rotation[0], b.rotation[0], t);
@@ -144,3 +165,9 @@ export function interpolateCamera(a: Camera, b: Camera, t: number): Camera {
 export const isUncalibrated = ({ focal }: Camera): boolean => focal[0] === 1;
 
 export const cameraDistance = (a: Camera, b: Camera): number => length(subtract(a.position, b.position));
+
+/** The size of one of the coded views, by its place among those. */
+export const sizeOfView = (
+  rig: { views: { coded: boolean; cameras: CameraTrack }[]; width: number; height: number },
+  view: number,
+) => sizeSeenBy(rig.views.filter(({ coded }) => coded)[view].cameras[0]?.camera, rig);
