@@ -103,30 +103,62 @@ export function packColours(
   return i64x2.extract_lane(v, 0) + i64x2.extract_lane(v, 1);
 }
 
+/** For four pixels: the least error in the window whose first pixel is `corner`, with its place in the low bits. */
+@inline function bestMatches(lumaBlue: v128, red: v128, corner: usize, stride: i32, second: i32, nil: i32): v128 {
+  let best = i32x4.splat(-1), place = i32x4.splat(nil), at = corner, rows = WINDOW;
+  do {
+    best = i32x4.min_u(best, bestOfRow(lumaBlue, red, at, at + second, place, i32x4.splat(1 + nil)));
+    place = i32x4.add(place, i32x4.splat(WINDOW + nil));
+    at += stride;
+  } while (--rows);
+  return best;
+}
+
+/** What those places hold in the plane of `corner`. */
+@inline function matchesAt(corner: usize, best: v128, stride: i32): v128 {
+  const place = i32x4.shr_u(i32x4.shl(best, 32 - PLACE_BITS), 32 - PLACE_BITS);
+  // 52/256 divides by five, for places up to 24.
+  const row = i32x4.shr_u(i32x4.mul(place, i32x4.splat(52)), 8);
+  const column = i32x4.sub(place, i32x4.add(i32x4.shl(row, 2), row));
+  const offsets = i32x4.add(i32x4.mul(row, i32x4.splat(stride)), i32x4.shl(i32x4.add(column, i32x4(0, 1, 2, 3)), 2));
+  return gather(corner, i32x4.extract_lane(offsets, 0), i32x4.extract_lane(offsets, 1), i32x4.extract_lane(offsets, 2), i32x4.extract_lane(offsets, 3));
+}
+
+@inline function storeShifted(to: usize, values: v128, shift: i32, top: i32): void {
+  const clipped = i32x4.min_s(i32x4.sub(values, i32x4.splat(shift)), i32x4.splat(top));
+  v128.store64_lane(to, i16x8.narrow_i32x4_u(clipped, clipped), 0);
+}
+
+export function matchColours(
+  test: usize, reference: usize, width: i32, height: i32, stride: i32, second: i32,
+  shiftY: i32, shiftU: i32, shiftV: i32, top: i32, to: usize, planeBytes: i32,
+): void {
+  const shiftLumaBlue = i32x4.splat(((2 * shiftY) & 0xffff) | (shiftU << 16)), shiftRed = i32x4.splat(shiftV & 0xffff);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x += 4, to += 8) {
+      const own = test + y * stride + 4 * x, corner = reference + (y - REACH) * stride + 4 * (x - REACH);
+      const best = bestMatches(i16x8.add(v128.load(own), shiftLumaBlue), i16x8.add(v128.load(own + second), shiftRed), corner, stride, second, width >> 31);
+      const found = matchesAt(corner, best, stride);
+      storeShifted(to, i32x4.shr_u(i32x4.shl(found, 16), 17), shiftY, top);
+      storeShifted(to + planeBytes, i32x4.shr_u(found, 16), shiftU, top);
+      storeShifted(to + 2 * planeBytes, matchesAt(corner + second, best, stride), shiftV, top);
+    }
+  }
+}
+
 export function matchedError(
   test: usize, reference: usize, width: i32, height: i32, stride: i32, second: i32,
   shiftY: i32, shiftU: i32, shiftV: i32, totals: usize,
 ): void {
-  const nil = width >> 31, zero = i32x4.splat(nil), one = i32x4.splat(1 + nil), nextRow = i32x4.splat(WINDOW + nil);
+  const nil = width >> 31, zero = i32x4.splat(nil);
   const shiftLumaBlue = i32x4.splat(((2 * shiftY) & 0xffff) | (shiftU << 16)), shiftRed = i32x4.splat(shiftV & 0xffff);
-  const lanes = i32x4(0, 1, 2, 3), strides = i32x4.splat(stride);
+  const lanes = i32x4(0, 1, 2, 3);
   let totalY = zero, totalU = zero, totalV = zero;
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x += 4) {
       const own = test + y * stride + 4 * x, corner = reference + (y - REACH) * stride + 4 * (x - REACH);
       const lumaBlue = i16x8.add(v128.load(own), shiftLumaBlue), red = i16x8.add(v128.load(own + second), shiftRed);
-      let best = i32x4.splat(-1), place = zero, at = corner, rows = WINDOW;
-      do {
-        best = i32x4.min_u(best, bestOfRow(lumaBlue, red, at, at + second, place, one));
-        place = i32x4.add(place, nextRow);
-        at += stride;
-      } while (--rows);
-      place = i32x4.shr_u(i32x4.shl(best, 32 - PLACE_BITS), 32 - PLACE_BITS);
-      // 52/256 divides by five, for places up to 24.
-      const row = i32x4.shr_u(i32x4.mul(place, i32x4.splat(52)), 8);
-      const column = i32x4.sub(place, i32x4.add(i32x4.shl(row, 2), row));
-      const offsets = i32x4.add(i32x4.mul(row, strides), i32x4.shl(i32x4.add(column, lanes), 2));
-      const found = gather(corner, i32x4.extract_lane(offsets, 0), i32x4.extract_lane(offsets, 1), i32x4.extract_lane(offsets, 2), i32x4.extract_lane(offsets, 3));
+      const best = bestMatches(lumaBlue, red, corner, stride, second, nil), found = matchesAt(corner, best, stride);
       const inside = i32x4.lt_s(lanes, i32x4.splat(width - x));
       const gaps = v128.and(i16x8.sub(lumaBlue, found), inside), lumaGap = i32x4.shl(gaps, 16), blueGap = i32x4.shr_u(gaps, 16);
       const errorY = i32x4.dot_i16x8_s(lumaGap, lumaGap), errorU = i32x4.dot_i16x8_s(blueGap, blueGap);

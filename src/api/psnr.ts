@@ -13,13 +13,15 @@ import {
 } from '../experiment/options.js';
 import { comparePictures, type PsnrResult } from '../experiment/psnr.js';
 
-const { depth: _, depthPreset: __, reach: ___, ...selection } = selectionOptions;
+const { depth, depthPreset, reach, bitDepth, depthBits, keepUnknown, ...selection } = selectionOptions;
 
 const shape = {
   ...runOptions,
   ...selection,
   ...restoringOptions,
   metric: measureOptions.metric,
+  /** For equirectangular pictures that do not say so: the degrees from their top to their bottom. */
+  latitudeRange: z.number().positive().max(180).optional(),
   /** Compares only the view with this id. */
   view: text.optional(),
   /** Of raw files, such as `yuv420p10le`. */

@@ -14,7 +14,7 @@ function figuresText({
 }: Pick<PsnrResult, 'psnrY' | 'psnrU' | 'psnrV' | 'ivPsnr' | 'score' | 'psnrDepth'>): string {
   const dB = (value: number | null) => shown(value, 'dB', 4);
   const planes = `Y ${dB(psnrY)}, U ${dB(psnrU)}, V ${dB(psnrV)}${psnrDepth === undefined ? '' : `, depth ${dB(psnrDepth)}`}`;
-  if (score !== undefined) return `score ${score.toFixed(4)}; PSNR ${planes}`;
+  if (score !== undefined) return `score ${score.toFixed(Math.abs(score) <= 1 ? 6 : 4)}; PSNR ${planes}`;
   return ivPsnr === undefined ? planes : `IV-PSNR ${dB(ivPsnr)}; PSNR ${planes}`;
 }
 
@@ -36,7 +36,12 @@ export const COMMANDS = [
         ['--track <n>', 'of files with several video tracks, from 0', 'number'],
         ['--channel <name>', 'of EXR files, a channel or a layer; of .npz files, an array'],
         ['--peak <value>', 'compare maps such as distance as they are stored, with this as their peak', 'number'],
-        ['--metric <name>', "iv-psnr, or a plug-in's metric, is added to the figures"],
+        ['--metric <name>', "iv-psnr, ws-psnr, ssim, iv-ssim or a plug-in's metric is added to the figures"],
+        [
+          '--latitude-range <degrees>',
+          'for equirectangular pictures that do not say so: 180 for a whole sphere',
+          'number',
+        ],
         EXTERNAL_CODEC,
       ],
       Sequence: VIEWS,

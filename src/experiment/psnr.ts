@@ -2,11 +2,12 @@
 
 import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
+import type { Latitudes } from '../geometry/lens.js';
 import { checkLight, depthComparer, mapComparer, scoresOf, textureComparer } from '../measure/comparers.js';
 import { linedUpSequence, lineUp } from '../measure/line-up.js';
 import { ascending, mean } from '../numbers.js';
 import type { Footage } from '../sequence/footage.js';
-import { sourceIdOf, type View } from '../sequence/sequence.js';
+import { latitudesIn, sourceIdOf, type View } from '../sequence/sequence.js';
 import type { Metric } from '../stages/kinds.js';
 import type { Lab } from './lab.js';
 import { openToCompare, type PsnrInputOptions } from './psnr-inputs.js';
@@ -20,7 +21,7 @@ export interface PsnrResult {
   /** With `metric: 'iv-psnr'`: the mean over frames, and each frame's. */
   ivPsnr?: number;
   ivPerFrame?: number[];
-  /** With a plug-in's metric: its mean over frames, and each frame's value. Pictures are given to it with up to 12 bits. */
+  /** With any other metric: its mean over frames, and each frame's value. Pictures are given to it with up to 12 bits. */
   score?: number;
   scorePerFrame?: number[];
   /** If both inputs have depth: the mean over frames, and each frame's. */
@@ -73,7 +74,7 @@ function overViews(views: ViewFigures[]): Omit<ViewFigures, 'id'> {
 export async function comparePictures(
   lab: Lab,
   sources: string[],
-  options: PsnrInputOptions & { metric: Metric },
+  options: PsnrInputOptions & { metric: Metric; latitudeRange?: number },
 ): Promise<PsnrResult> {
   const { engine } = lab;
   const { peak } = options;
@@ -85,17 +86,23 @@ export async function comparePictures(
   const sequences = await Promise.all(inputs.map((footage, i) => linedUpSequence(footage, lined.frames[i])));
   for (const notice of [...sequences.flatMap(({ notices }) => notices), ...lined.notices]) lab.notice(notice);
   const pairs = await mapLimited(lined.views, 1, async (pair) => {
-    const sides = sequences.map((sequence, i) => ({
-      ...{ sequence, where: inputs[i].where },
-      view: sequence.views.find(({ id }) => id === pair[i].id) as View,
-    }));
+    const views = sequences.map((sequence, i) => sequence.views.find(({ id }) => id === pair[i].id) as View);
+    const [own, other] = sequences.map((sequence, i) => latitudesIn(sequence, views[i]));
+    const half = options.latitudeRange && (options.latitudeRange * Math.PI) / 360;
+    const latitudes: Latitudes | undefined = half ? [-half, half] : (own ?? other);
+    if (metric === 'ws-psnr' && !latitudes)
+      lab.notice(
+        'nothing says that these pictures are equirectangular, so WS-PSNR is PSNR; if they are, give --latitude-range 180',
+      );
+    if (half && ['psnr', 'ssim'].includes(metric)) lab.notice(`--latitude-range does nothing with --metric ${metric}`);
+    const sides = sequences.map((sequence, i) => ({ sequence, where: inputs[i].where, view: views[i], latitudes }));
     for (const side of sides) {
       const clipping = await checkLight(engine, side);
       if (clipping) lab.notice(clipping);
     }
     return {
       id: idOf(pair, inputs),
-      scores: plugin && (await scoresOf(engine, sides, metric)),
+      scores: plugin || !['psnr', 'iv-psnr'].includes(metric) ? await scoresOf(engine, sides, metric) : undefined,
       texture: peak ? mapComparer(engine, sides, peak) : textureComparer(engine, sides, metric),
       depth: sides.every(({ view }) => view.depth) ? depthComparer(engine, sides) : undefined,
     };

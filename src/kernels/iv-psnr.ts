@@ -1,9 +1,11 @@
 /** IV-PSNR, with the defaults of MPEG's QMIV. */
 
 import { InputError } from '../errors.js';
+import type { Latitudes } from '../geometry/lens.js';
+import { rowWeights } from '../geometry/lens.js';
 import { bitsOf, type Picture, sizeText } from '../media/picture.js';
 import { clamp, sum } from '../numbers.js';
-import { sharedWorkspace } from './workspace.js';
+import { sharedWorkspace, type Workspace } from './workspace.js';
 
 /** Beyond this, an error and its place in the window do not fit 32 bits. */
 export const MAX_IV_PSNR_BITS = 12;
@@ -15,14 +17,14 @@ const MARGIN = 4;
 
 const roundAway = (value: number) => Math.sign(value) * Math.round(Math.abs(value));
 
-/** In dB, between two pictures of one size and chroma format. `bits` is for deep samples that come as their bytes. */
-export function ivPsnr(a: Picture, b: Picture, bits = bitsOf(a[0] ?? {}), space = sharedWorkspace()): number {
+/** The two pictures in a workspace, for both ways in which the IV metrics match one to the other. */
+export function packForMatching(a: Picture, b: Picture, bits: number, space: Workspace, metric: string) {
   const shapes = [a, b].map((picture) => picture.map(sizeText).join(', '));
   if (a.length !== WEIGHTS.length || shapes[0] !== shapes[1])
-    throw new InputError(`IV-PSNR needs Y, U and V planes of the same sizes, not ${shapes.join(' against ')}`);
+    throw new InputError(`${metric} needs Y, U and V planes of the same sizes, not ${shapes.join(' against ')}`);
   if (bitsOf(a[0]) !== bitsOf(b[0]))
-    throw new InputError(`IV-PSNR needs pictures of one bit depth, not ${bitsOf(a[0])} and ${bitsOf(b[0])}`);
-  if (bits > MAX_IV_PSNR_BITS) throw new InputError(`IV-PSNR takes up to ${MAX_IV_PSNR_BITS} bits, not ${bits}`);
+    throw new InputError(`${metric} needs pictures of one bit depth, not ${bitsOf(a[0])} and ${bitsOf(b[0])}`);
+  if (bits > MAX_IV_PSNR_BITS) throw new InputError(`${metric} takes up to ${MAX_IV_PSNR_BITS} bits, not ${bits}`);
   const [{ width, height }, chroma] = a;
   const [peak, pixels] = [2 ** bits - 1, width * height];
   const stride = 4 * (((width + 3) & ~3) + 2 * MARGIN);
@@ -41,15 +43,44 @@ export function ivPsnr(a: Picture, b: Picture, bits = bitsOf(a[0] ?? {}), space 
     return { at, sums: totals() };
   });
   const limit = Math.round(UNNOTICEABLE * peak);
-  const oneWay = (test: typeof first, reference: typeof first) => {
+  const ways = [
+    [first, other],
+    [other, first],
+  ].map(([test, reference]) => {
     const [y, u, v] = reference.sums.map((total, i) =>
       clamp(roundAway((total - test.sums[i]) / pixels), -limit, limit),
     );
-    space.kernels.matchedError(test.at, reference.at, width, height, stride, second, y, u, v, totalsAt);
-    return (
-      sum(totals().map((error, i) => WEIGHTS[i] * 10 * Math.log10((peak * peak * pixels) / (error || 1)))) /
-      sum(WEIGHTS)
+    return { test: test.at, reference: reference.at, layout: [stride, second, y, u, v] as const };
+  });
+  return { ways, totalsAt, totals };
+}
+
+/** The figures of Y, U and V as one. */
+export const overComponents = (figures: number[]): number =>
+  sum(figures.map((figure, i) => WEIGHTS[i] * figure)) / sum(WEIGHTS);
+
+/**
+ * In dB, between two pictures of one size and chroma format. `bits` is for deep samples that come as their bytes. With
+ * `latitudes`, rows are weighed as in QMIV, which does not make up for weights below 1.
+ */
+export function ivPsnr(
+  a: Picture,
+  b: Picture,
+  bits = bitsOf(a[0] ?? {}),
+  space = sharedWorkspace(),
+  latitudes?: Latitudes,
+): number {
+  const { ways, totalsAt, totals } = packForMatching(a, b, bits, space, 'IV-PSNR');
+  const [[{ width, height }], peak] = [a, 2 ** bits - 1];
+  const [weights, rows] = latitudes ? [rowWeights(height, latitudes), 1] : [[1], height];
+  const figures = ways.map(({ test, reference, layout }) => {
+    const errors = weights.map((weight, y) => {
+      space.kernels.matchedError(test + y * layout[0], reference + y * layout[0], width, rows, ...layout, totalsAt);
+      return totals().map((error) => weight * error);
+    });
+    return overComponents(
+      WEIGHTS.map((_, i) => 10 * Math.log10((peak * peak * width * height) / (sum(errors.map((row) => row[i])) || 1))),
     );
-  };
-  return Math.min(oneWay(first, other), oneWay(other, first));
+  });
+  return Math.min(...figures);
 }

@@ -4,6 +4,7 @@ import { zipped } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { cameraAtFrame, inverseDepth } from '../geometry/camera.js';
+import type { Latitudes } from '../geometry/lens.js';
 import { scalingOf } from '../kernels/bit-depth.js';
 import { ivPsnr, MAX_IV_PSNR_BITS } from '../kernels/iv-psnr.js';
 import { planePsnr, psnrOfError } from '../kernels/psnr.js';
@@ -28,6 +29,8 @@ export interface Side {
   where: string;
   sequence: Sequence;
   view: View;
+  /** If either of the two sides is equirectangular. */
+  latitudes?: Latitudes;
 }
 
 export interface Comparer {
@@ -85,7 +88,8 @@ export async function checkLight(engine: Engine, side: Side): Promise<string | u
 
 /** Its values are those of the planes, and then with that metric IV-PSNR's. */
 export function textureComparer(engine: Engine, sides: Side[], metric: Metric) {
-  const videos = sides.map(({ view: { texture }, sequence: { width, height, colour } }): Conversion => {
+  const videos = sides.map(({ view: { texture }, sequence: { colour } }): Conversion => {
+    const { width, height } = texture as Video;
     const format = { ...YUV420, bits: ownBits(texture as Video) };
     return storedOf(texture) ?? { width, height, component: 'texture', format, colour };
   });
@@ -103,7 +107,7 @@ export function textureComparer(engine: Engine, sides: Side[], metric: Metric) {
     ...comparer(streams, (pictures) => {
       const [a, b] = pictures.map(converted);
       const planes = a.map((plane, i) => planePsnr(plane, b[i]));
-      return metric === 'iv-psnr' ? [...planes, ivPsnr(a, b, bits)] : planes;
+      return metric === 'iv-psnr' ? [...planes, ivPsnr(a, b, bits, undefined, sides[0].latitudes)] : planes;
     }),
     ...{ bits, conversions, hasChroma: videos.every(({ format }) => format.chroma !== 400) },
     doubt:
@@ -193,7 +197,7 @@ export function depthComparer(engine: Engine, sides: Side[]): Comparer {
 
 const SCORED_FRAMES = 24;
 
-/** A plug-in's metric of the first side against the second, for each frame. It runs on the pool, as all their code does. */
+/** A metric of the first side against the second, for each frame. It runs on the pool, as all code of plug-ins does. */
 export async function scoresOf(engine: Engine, sides: Side[], metric: StageRef): Promise<number[]> {
   const toColour = sides[1].sequence.colour;
   const bits = Math.min(MAX_KERNEL_BITS, Math.max(...sides.map(({ view }) => ownBits(view.texture as Video))));
@@ -203,6 +207,6 @@ export async function scoresOf(engine: Engine, sides: Side[], metric: StageRef):
   });
   const scores: number[] = [];
   for await (const [decoded, source] of zipped(streams))
-    scores.push(...(await engine.run({ kind: 'judge', metric, decoded, source }))[0]);
+    scores.push(...(await engine.run({ kind: 'judge', metric, decoded, source, latitudes: sides[0].latitudes }))[0]);
   return scores;
 }

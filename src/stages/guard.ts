@@ -1,9 +1,11 @@
 /** Holds a plug-in's stage to its contract, and names it in whatever goes wrong. */
 
 import { errorMessage, InputError } from '../errors.js';
+import type { Camera } from '../geometry/camera.js';
+import { sizeSeenBy } from '../geometry/camera.js';
 import type { Picture, Plane, PlaneFormat } from '../media/picture.js';
-import { formatOf, newPlane, peakOf, sizeText } from '../media/picture.js';
-import type { Reference } from '../synthesis/renderer.js';
+import { formatOf, newPlane, peakOf, planeSizes, sizeText } from '../media/picture.js';
+import type { Reference } from '../synthesis/reference.js';
 import type { Declared } from './declaration.js';
 import { KINDS, stageText } from './kinds.js';
 import type { Filter, Resampler, ViewRenderer } from './plugin.js';
@@ -57,10 +59,11 @@ export function guarded(stage: Declared, path: string, watch: Watcher = () => {}
     return plane;
   }
 
-  function pictureOf(result: unknown, [{ texture }]: Reference[]): Picture {
+  function pictureOf(result: unknown, [{ texture }]: Reference[], target: Camera): Picture {
     if (!Array.isArray(result) || result.length !== texture.length)
       throw fault('must return a list of three planes: Y, U and V');
-    return texture.map((size, i) => planeOf(result[i], size));
+    const sizes = planeSizes(formatOf(sizeSeenBy(target, texture[0]), texture[0]), 'texture');
+    return texture.map((_, i) => planeOf(result[i], sizes[i]));
   }
 
   const plain = run as (...args: unknown[]) => unknown;
@@ -81,9 +84,10 @@ export function guarded(stage: Declared, path: string, watch: Watcher = () => {}
       pictureOf(
         call(() => plain(references, target)),
         references,
+        target,
       )) satisfies ViewRenderer,
-    measure(picture: Picture, truth: Picture): number {
-      const value = call(() => plain(picture, truth));
+    measure(picture: Picture, truth: Picture, context = {}): number {
+      const value = call(() => plain(picture, truth, context));
       if (typeof value === 'number' && Number.isFinite(value)) return value;
       throw fault(`returned ${String(value)}, where a finite number is wanted`);
     },
@@ -100,6 +104,7 @@ export function guarded(stage: Declared, path: string, watch: Watcher = () => {}
             pictureOf(
               call(() => prepared.render(target)),
               references,
+              target,
             ),
         };
       }),

@@ -1,9 +1,10 @@
 /** What a plug-in is. Our own stages have the same form. See docs/plugins.md. */
 
 import type { Camera } from '../geometry/camera.js';
+import type { Latitudes } from '../geometry/lens.js';
 import type { Resampling } from '../kernels/resample.js';
 import type { Picture, Plane, Size } from '../media/picture.js';
-import type { Reference } from '../synthesis/renderer.js';
+import type { Reference } from '../synthesis/reference.js';
 
 /** What a stage may ask for besides its own plane. Cameras always come. */
 export const NEEDS = ['guide', 'views', 'depth', 'texture', 'cameras'] as const;
@@ -45,8 +46,8 @@ export type Downsampler = (plane: Plane, size: Size, context: ResamplerContext) 
 export type Resampler = (plane: Plane, size: Size, context: StageContext) => Plane;
 export type Filter = (plane: Plane, context: StageContext) => Plane;
 export type ViewRenderer = (references: Reference[], target: Camera) => Picture;
-/** Greater is better. */
-export type PictureMetric = (picture: Picture, truth: Picture) => number;
+/** Greater is better. `latitudes` are given for equirectangular pictures. */
+export type PictureMetric = (picture: Picture, truth: Picture, context: { latitudes?: Latitudes }) => number;
 
 /** One of a few frames of a period. `picture` is what the stage is given, and `original` what it should come close to. */
 export interface FitSample {

@@ -5,7 +5,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { onFile } from '../errors.js';
-import type { Reference } from '../synthesis/renderer.js';
+import type { Reference } from '../synthesis/reference.js';
 import type { Declared } from './declaration.js';
 import { stagesOf } from './declaration.js';
 import { guarded } from './guard.js';

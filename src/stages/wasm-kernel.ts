@@ -3,7 +3,15 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Camera } from '../geometry/camera.js';
-import { cameraDistance, depthScale, inverseDepth, projection, reduceCamera } from '../geometry/camera.js';
+import {
+  cameraDistance,
+  depthScale,
+  inverseDepth,
+  isPerspective,
+  isSameKind,
+  projection,
+  reduceCamera,
+} from '../geometry/camera.js';
 import { planeAtBits } from '../kernels/bit-depth.js';
 import type { Resampling } from '../kernels/resample.js';
 import { downsampleDepth } from '../kernels/resample.js';
@@ -12,7 +20,7 @@ import { deepBits, MAX_KERNEL_BITS } from '../kernels/workspace.js';
 import type { Picture, Plane, PlaneFormat, Size, WholeSamples } from '../media/picture.js';
 import { asBytes, bitsOf, bytesEach, formatOf, newPlane, peakOf, planeBytes, planeIn } from '../media/picture.js';
 import { sum } from '../numbers.js';
-import type { Reference } from '../synthesis/renderer.js';
+import type { Reference } from '../synthesis/reference.js';
 import type { Declared } from './declaration.js';
 import { KINDS, STAGE_KINDS } from './kinds.js';
 import type { Downsampler, Plugin, Stage } from './plugin.js';
@@ -143,6 +151,8 @@ export class WasmKernel {
   }
 
   private render(references: Reference[], target: Camera): Picture {
+    if (!references.every(({ camera }) => isPerspective(camera) && isSameKind(camera, target)))
+      throw new Error('a kernel renders only between perspective cameras of one size');
     // If anything is deep, every sample takes two bytes.
     const bits = planesIn(references).some(deepBits) ? bitsOf(references[0].texture[0]) : undefined;
     const [depthBits, bytes] = bits ? [DEEP_DEPTH_BITS, 2] : [8, 1];

@@ -1,4 +1,5 @@
-import { byteAt, type int, intAt, type real, setInt, truncate } from './machine.js';
+import { clamp } from './arithmetic.js';
+import { byteAt, type int, intAt, type real, setInt, setShort, truncate } from './machine.js';
 
 const REACH: int = 2;
 const HIGH_UNIT: real = 16777216;
@@ -60,7 +61,70 @@ export function packColours(
   setTotal(totals + 16, totalV);
 }
 
-/** Matches each shifted pixel of `test` with the nearest colour in a 5×5 window, and totals each component's squared error. */
+/** Y, U or V of a packed pixel. */
+function componentOf(at: int, second: int, component: int): int {
+  return component === 0 ? (intAt(at) & 0xffff) >> 1 : component === 1 ? intAt(at) >> 16 : intAt(at + second);
+}
+
+function squaredGap(own: int, other: int, second: int, component: int, shift: int): int {
+  const gap = componentOf(own, second, component) + shift - componentOf(other, second, component);
+  return gap * gap;
+}
+
+/** The pixel in the 5×5 window around `middle` whose colour is nearest to the shifted colour of `own`; of several, the first. */
+function nearestColour(own: int, middle: int, stride: int, second: int, shiftY: int, shiftU: int, shiftV: int): int {
+  let best = 0x7fffffff;
+  let found = middle;
+  for (let row = -REACH; row <= REACH; row++) {
+    for (let column = -REACH; column <= REACH; column++) {
+      const other = middle + row * stride + 4 * column;
+      const error =
+        4 * squaredGap(own, other, second, 0, shiftY) +
+        squaredGap(own, other, second, 1, shiftU) +
+        squaredGap(own, other, second, 2, shiftV);
+      if (error >= best) continue;
+      best = error;
+      found = other;
+    }
+  }
+  return found;
+}
+
+/** Writes each pixel's match, less the shift, as three planes of 16 bits. Their rows are whole multiples of four samples. */
+export function matchColours(
+  test: int,
+  reference: int,
+  width: int,
+  height: int,
+  stride: int,
+  second: int,
+  shiftY: int,
+  shiftU: int,
+  shiftV: int,
+  top: int,
+  to: int,
+  planeBytes: int,
+): void {
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const found = nearestColour(
+        test + y * stride + 4 * x,
+        reference + y * stride + 4 * x,
+        stride,
+        second,
+        shiftY,
+        shiftU,
+        shiftV,
+      );
+      const at = to + 2 * (y * ((width + 3) & ~3) + x);
+      setShort(at, clamp(componentOf(found, second, 0) - shiftY, 0, top));
+      setShort(at + planeBytes, clamp(componentOf(found, second, 1) - shiftU, 0, top));
+      setShort(at + 2 * planeBytes, clamp(componentOf(found, second, 2) - shiftV, 0, top));
+    }
+  }
+}
+
+/** Matches each pixel of `test`, and totals each component's squared error. */
 export function matchedError(
   test: int,
   reference: int,
@@ -79,25 +143,10 @@ export function matchedError(
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const own = test + y * stride + 4 * x;
-      let best = 0x7fffffff;
-      let errorY = 0;
-      let errorU = 0;
-      for (let row = y - REACH; row <= y + REACH; row++) {
-        for (let column = x - REACH; column <= x + REACH; column++) {
-          const other = reference + row * stride + 4 * column;
-          const gapY = (((intAt(own) & 0xffff) - (intAt(other) & 0xffff)) >> 1) + shiftY;
-          const gapU = (intAt(own) >> 16) - (intAt(other) >> 16) + shiftU;
-          const gapV = intAt(own + second) - intAt(other + second) + shiftV;
-          const error = 4 * gapY * gapY + gapU * gapU + gapV * gapV;
-          if (error >= best) continue;
-          best = error;
-          errorY = gapY * gapY;
-          errorU = gapU * gapU;
-        }
-      }
-      totalY += errorY;
-      totalU += errorU;
-      totalV += best - 4 * errorY - errorU;
+      const found = nearestColour(own, reference + y * stride + 4 * x, stride, second, shiftY, shiftU, shiftV);
+      totalY += squaredGap(own, found, second, 0, shiftY);
+      totalU += squaredGap(own, found, second, 1, shiftU);
+      totalV += squaredGap(own, found, second, 2, shiftV);
     }
   }
   setTotal(totals, totalY);

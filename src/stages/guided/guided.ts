@@ -4,9 +4,11 @@
  * The encoder fits how far each is trusted where.
  */
 
+import { isPerspective, isSameKind } from '../../geometry/camera.js';
 import { enlargeTexture } from '../../kernels/resample.js';
 import { sharedWorkspace, type Workspace } from '../../kernels/workspace.js';
 import type { Picture, Plane, Size } from '../../media/picture.js';
+import { sizeText } from '../../media/picture.js';
 import { sharedRenderer } from '../../synthesis/renderer.js';
 import type { DecodedView, Filter, FitContext, FitSample, Need, Resampler, Stage, StageContext } from '../plugin.js';
 import { alignView } from './align.js';
@@ -42,11 +44,11 @@ function witnessesOf(luma: Plane, context: StageContext, enlarged: Enlarging, sp
   const known = witnessed.get(own);
   if (known) return known;
   const witnesses: Witnesses = [luma];
-  if (guide) {
+  if (guide && sizeText((guide.texture as Picture)[0]) === sizeText(luma)) {
     const [{ texture, depth, camera }, target] = [guide, own.camera];
     const [plane] = texture as Picture;
     witnesses.push(alignView(luma, plane, space));
-    if (depth && camera && target) {
+    if (depth && camera && target && isPerspective(camera) && isSameKind(camera, target)) {
       const renderer = sharedRenderer(luma).setReferences([{ texture: [plane], depth, camera }], { alongRows: true });
       witnesses.push(renderer.render(target)[0]);
     }
