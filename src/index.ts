@@ -1,7 +1,7 @@
 /** The public API of mvdlab. docs/api.md is its guide. */
 
 import type { Plane as AnyPlane, WholeSamples } from './media/picture.js';
-import type { Reference as AnyReference } from './synthesis/renderer.js';
+import type { Reference as AnyReference } from './synthesis/reference.js';
 
 // Searches over any evaluator, and the analysis of curves.
 export { descentSearch } from './allocate/descent.js';
@@ -62,9 +62,10 @@ export type { ScoreOptions } from './experiment/score.js';
 // Kernels on pictures in memory.
 export { type Camera, interpolateCamera } from './geometry/camera.js';
 export { ivPsnr } from './kernels/iv-psnr.js';
-export { planePsnr } from './kernels/psnr.js';
+export { planePsnr, wsPsnr } from './kernels/psnr.js';
 export { downsample, downsampleDepth, upsample, upsampleDepth } from './kernels/resample.js';
 export type { Scale } from './kernels/scale.js';
+export { ivSsim, ssim } from './kernels/ssim.js';
 export { LIMITS } from './limits.js';
 export type { Picture as AnyPicture, Plane as AnyPlane, Size } from './media/picture.js';
 export type { ExtractOptions, ExtractResult } from './output/extract.js';
@@ -86,7 +87,8 @@ export type {
   ViewRenderer,
 } from './stages/plugin.js';
 export type { StudyOptions } from './study/study.js';
-export { type Reference as AnyReference, Renderer } from './synthesis/renderer.js';
+export type { Reference as AnyReference } from './synthesis/reference.js';
+export { Renderer } from './synthesis/renderer.js';
 export { VERSION } from './version.js';
 
 // These have 8 bits unless they are told otherwise. Those named `Any…` may have any bit depth.

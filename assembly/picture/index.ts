@@ -1,6 +1,6 @@
 export { blend, fillHoles, preferKnown, soften } from "./blend";
 export { dilateDepth, enlargeDepth, halveDepth, reduceDepth } from "./depth";
-export { matchedError, packColours } from "./iv-psnr";
+export { matchColours, matchedError, packColours } from "./iv-psnr";
 export { fetchProjected, projectDepth } from "./project";
 export { squaredError } from "./psnr";
 export { resample } from "./resample";
@@ -15,3 +15,6 @@ export { favourLevels, matchRays, matchRows } from "./match-cost";
 export { spreadBackground } from "./spread";
 export { blockCosts, overlapBlocks } from "./alignment";
 export { addDetail, gatherDetail, measureBlocks, smoothSamples, widenSamples } from "./detail";
+export { fetchLayer, mixLayers, weighLayer } from "./layers";
+export { drawCells, projectRow } from "./mesh";
+export { similarityOfRow } from "./ssim";

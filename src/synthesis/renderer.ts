@@ -1,5 +1,13 @@
 import { InputError } from '../errors.js';
-import { baseline, type Camera, cameraDistance, projection, reduceCamera } from '../geometry/camera.js';
+import {
+  baseline,
+  type Camera,
+  cameraDistance,
+  isPerspective,
+  projection,
+  reduceCamera,
+  sizeSeenBy,
+} from '../geometry/camera.js';
 import { length } from '../geometry/matrix.js';
 import { planeAtBits } from '../kernels/bit-depth.js';
 import { planePsnr, psnrOfError } from '../kernels/psnr.js';
@@ -22,18 +30,10 @@ import {
   sizeText,
 } from '../media/picture.js';
 import { distinct } from '../numbers.js';
+import { MeshRenderer } from './mesh-renderer.js';
 import { PlaneRenderer, type Prepared } from './plane-renderer.js';
+import type { Reference } from './reference.js';
 import { DEEP_DEPTH_BITS, nearnessScale } from './tables.js';
-
-export interface Reference<Data extends WholeSamples = WholeSamples> {
-  /** Y, U and V; or luma alone, and then only luma is rendered. */
-  texture: Picture<Data>;
-  /** Its bit depth need not be the texture's. */
-  depth: Plane<Data>;
-  /** 255 where depth is known, and 0 where it is not. Unknown samples are used only where no other reference knows better. */
-  known?: Plane<Data>;
-  camera: Camera;
-}
 
 export interface RendererOptions {
   /** Take the general path even between rectified cameras. */
@@ -41,7 +41,10 @@ export interface RendererOptions {
   workspace?: Workspace;
 }
 
-/** Renders any number of views from one or two references, sharing all work that does not depend on the target. */
+/**
+ * Renders any number of views from its references, sharing all work that does not depend on the target. One or two
+ * perspective references of the target's size are warped, which is fastest. All others go to the mesh renderer.
+ */
 export class Renderer<Data extends WholeSamples = Uint8Array> {
   private readonly space: Workspace;
   private readonly general: boolean;
@@ -54,6 +57,9 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
   /** The direction in which the prepared depth was dilated. */
   private preparedFor?: string;
   private alongRows = false;
+  private mesh?: MeshRenderer;
+  /** Whether the mesh renderer has the workspace, and the current references. */
+  private meshing?: 'stale' | 'ready';
 
   constructor(
     readonly size: Size,
@@ -65,6 +71,10 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
 
   /** Its addresses are kept from frame to frame. */
   private get kit() {
+    if (this.meshing) {
+      this.space.reset();
+      this.meshing = undefined;
+    }
     const kit = this.kits.get(this.bits) ?? { renderers: [], slots: [[], []] };
     this.kits.set(this.bits, kit);
     return kit;
@@ -75,9 +85,9 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
    * the references of stored `warp` files need.
    */
   setReferences(references: Reference<Data>[], { alongRows = false } = {}): this {
-    if (references.length < 1 || references.length > 2) throw new InputError('rendering needs one or two references');
-    const sizes = planeSizes(this.size, 'texture');
-    for (const { texture, depth, known = depth } of references) {
+    if (!references.length) throw new InputError('rendering needs at least one reference');
+    for (const { texture, depth, known = depth, camera } of references) {
+      const sizes = planeSizes(sizeSeenBy(camera, this.size), 'texture');
       for (const picture of [texture, [depth], [known]]) this.checkSizes(picture, sizes);
     }
     const depths = distinct(references.flatMap(({ texture }) => texture.map(bitsOf)));
@@ -89,6 +99,7 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
     this.references = references;
     this.alongRows = alongRows;
     this.preparedFor = undefined;
+    this.meshing &&= 'stale';
     this.viewsRendered = 0;
     return this;
   }
@@ -166,6 +177,8 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
     if (!this.references.length) throw new InputError('call setReferences before rendering');
     return this.references.find(
       ({ camera }) =>
+        camera.model === target.model &&
+        sizeText(sizeSeenBy(camera, this.size)) === sizeText(sizeSeenBy(target, this.size)) &&
         cameraDistance(camera, target) === 0 &&
         projection(camera, target).every(
           ([x, y, z], i) => length([x - +(i === 0), y - +(i === 1), z - +(i === 2)]) < 1e-9,
@@ -173,9 +186,25 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
     );
   }
 
+  private canWarp(target: Camera): boolean {
+    const cameras = [target, ...this.references.map(({ camera }) => camera)];
+    const isPlain = (camera: Camera) =>
+      isPerspective(camera) && sizeText(sizeSeenBy(camera, this.size)) === sizeText(this.size);
+    return cameras.length <= 3 && cameras.every(isPlain);
+  }
+
+  private byMesh(camera: Camera): Picture {
+    this.mesh ??= new MeshRenderer(this.space);
+    if (this.meshing !== 'ready') this.mesh.setReferences(this.references);
+    [this.meshing, this.preparedFor] = ['ready', undefined];
+    this.kits.clear();
+    return this.mesh.render({ camera, ...sizeSeenBy(camera, this.size) });
+  }
+
   /** Lends each plane of the view in turn, which spares a copy. */
   lend<T>(target: Camera, use: (plane: Plane<Data>, index: number) => T): T[] {
     const same = this.coinciding(target);
+    if (!same && !this.canWarp(target)) return this.byMesh(target).map((plane, i) => use(plane as Plane<Data>, i));
     const alone = this.viewsRendered++ === 0;
     return this.planes.map((plane) =>
       use((same ? same.texture[plane] : this.compose(plane, target, alone).picture()) as Plane<Data>, plane),
@@ -188,9 +217,9 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
 
   /** The luma PSNR of the view at `target` against `truth`, measured as it is rendered. */
   psnr(target: Camera, truth: Plane): number {
-    this.checkSizes([truth], [this.size]);
+    this.checkSizes([truth], [sizeSeenBy(target, this.size)]);
     const same = this.coinciding(target);
-    return same || bitsOf(truth) !== (this.bits ?? 8)
+    return same || !this.canWarp(target) || bitsOf(truth) !== (this.bits ?? 8)
       ? planePsnr((same?.texture ?? this.render(target))[0], truth)
       : psnrOfError(this.compose(0, target, false).squaredError(truth), this.size, peakOf(truth));
   }

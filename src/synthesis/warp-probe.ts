@@ -2,10 +2,12 @@
  * A quick measure of how well a geometry fits: a scatter of one view's samples is looked up in the other view.
  * Only those that land in its picture count, so views that overlap little are judged as fairly as any.
  */
-import { type Camera, cameraDistance, depthScale, projection } from '../geometry/camera.js';
+import { type Camera, cameraDistance, depthScale, isPerspective, projection } from '../geometry/camera.js';
+import { pixelOf, rayAt, transferOf, transferred } from '../geometry/lens.js';
+import type { Vector } from '../geometry/matrix.js';
 import { psnrOfError } from '../kernels/psnr.js';
 import type { Plane } from '../media/picture.js';
-import type { Reference } from './renderer.js';
+import type { Reference } from './reference.js';
 
 const SAMPLES = 6000;
 /** An occluded sample is wrong under any geometry, so no error counts for more than this. */
@@ -50,6 +52,7 @@ export class WarpProbe {
   /** Gives a function that finds where a sample lands, and its 1/z there; or says that it leaves the picture. */
   private lander(inverses: number[], landing: Float64Array): (place: number) => boolean {
     const { width, height } = this.truth;
+    if (!isPerspective(this.camera)) return this.sphericalLander(inverses, landing);
     const p = Float64Array.from(projection(this.reference.camera, this.camera).flat());
     const [sx, sy, s1] = depthScale(this.reference.camera);
     const depth = this.reference.depth.data;
@@ -64,6 +67,20 @@ export class WarpProbe {
       landing[1] = v;
       landing[2] = inverse / w;
       return w > 0 && u >= 0 && v >= 0 && u < width - 1 && v < height - 1;
+    };
+  }
+
+  private sphericalLander(inverses: number[], landing: Float64Array): (place: number) => boolean {
+    const [{ width, height }, { camera, depth }] = [this.truth, this.reference];
+    const transfer = transferOf(camera, this.camera);
+    return (place) => {
+      const inverse = inverses[depth.data[place]];
+      const ray = rayAt(camera, place % width, Math.floor(place / width));
+      const pixel = pixelOf(this.camera, transferred(transfer, ray, inverse), width) as Vector;
+      landing[0] = pixel[0];
+      landing[1] = pixel[1];
+      landing[2] = inverse / pixel[2];
+      return pixel[0] >= 0 && pixel[1] >= 0 && pixel[0] < width - 1 && pixel[1] < height - 1;
     };
   }
 

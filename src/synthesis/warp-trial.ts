@@ -2,7 +2,7 @@
 import { type Camera, inverseDepth } from '../geometry/camera.js';
 import type { Plane } from '../media/picture.js';
 import { count, leastBy } from '../numbers.js';
-import type { Reference } from './renderer.js';
+import type { Reference } from './reference.js';
 import { comparePsnr, moreMatches, overlapOf, WarpProbe } from './warp-probe.js';
 
 /** What else the stored depth might be. */
@@ -13,6 +13,8 @@ export interface DepthDoubts {
   mayBeLimited?: boolean;
   /** It is distance, with this `depthUnit`. */
   unit?: number;
+  /** Its rig is no row. */
+  isScattered?: boolean;
 }
 
 export interface Verdict {
@@ -30,6 +32,9 @@ const CLEAR_GAIN = 3;
 const CLEARLY_MORE = 0.15;
 /** Cameras whose far background overlaps by this share ought to have something in common. */
 const SHARED_VIEW = 0.5;
+/** Multiples of the stated disparity, and the share of samples by which the stated one must match more than each. */
+const BESIDE = [0.8, 0.9, 1.1, 1.25];
+const LEAST_LEAD = 0.005;
 const LEVELS = count(256);
 
 interface Rival {
@@ -168,8 +173,20 @@ export function tryWarp(
     return alike ? { warning: `${lead}; check the units of depth and of position` } : {};
   }
 
+  /**
+   * Cameras around a scene hide much from each other, so a wrong geometry may win on the mean error by chance. But only
+   * the right one matches more samples than those just beside it.
+   */
+  function isSharpest(): boolean {
+    const scaled = (factor: number) =>
+      probe.errors(LEVELS.map((level) => factor * inverseDepth(reference.camera, level)));
+    const own = scaled(1);
+    return BESIDE.every((factor) => moreMatches(scaled(factor), own) > LEAST_LEAD);
+  }
+
   function judge(): Verdict {
     if (!figures) return judgeWithoutOverlap();
+    if (doubts.isScattered && isSharpest()) return {};
     const best = bestRival(stated);
     if (psnr + best.gain > Math.max(psnr, unwarped) + LEAST_GAIN)
       return { warning: `the warp gives ${db(psnr)}, but ${db(psnr + best.gain)} ${best.cause}` };

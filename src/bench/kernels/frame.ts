@@ -2,7 +2,7 @@
 
 import type { Plane, Size } from '../../media/picture.js';
 import { newPlane, planeSizes } from '../../media/picture.js';
-import type { Reference } from '../../synthesis/renderer.js';
+import type { Reference } from '../../synthesis/reference.js';
 import type { Clip } from '../clip.js';
 import { depthViewsOf } from '../clip.js';
 

@@ -22,10 +22,13 @@ interface Call {
 /** Keeps the arguments of each kernel's last call and the memory as it found it, so that it can be repeated alone. */
 class RecordingWorkspace extends Workspace {
   readonly calls = new Map<keyof Kernels, Call>();
+  private readonly counts = new Map<keyof Kernels, number>();
 
   constructor(
     backend: Backend,
     private readonly wanted: (keyof Kernels)[],
+    /** Of a kernel that is called for each row, only the first call and the one with this number are kept. */
+    private readonly kept?: number,
   ) {
     super(backend);
   }
@@ -34,7 +37,10 @@ class RecordingWorkspace extends Workspace {
     const record =
       (name: keyof Kernels) =>
       (...args: number[]) => {
-        if (this.wanted.includes(name)) this.calls.set(name, { args, bits, memory: this.bytes.slice() });
+        const number = this.counts.get(name) ?? 0;
+        this.counts.set(name, number + 1);
+        if (this.wanted.includes(name) && (this.kept === undefined || !number || number === this.kept))
+          this.calls.set(name, { args, bits, memory: this.bytes.slice() });
         return this.call(name, args, bits);
       };
     return new Proxy({} as Kernels, { get: (_, name: keyof Kernels) => record(name) });
@@ -97,14 +103,16 @@ export async function benchPictureKernels(
     const kernels = workload.kernels.filter((kernel) => names.includes(rowName(workload, kernel)));
     if (!kernels.length) continue;
     const differences = kernels.map((kernel) => twinDifference(workload, kernel, clip));
-    const spaces = BACKENDS.map((backend) => new RecordingWorkspace(backend, kernels));
+    const { rowsACall } = workload;
+    const middle = rowsACall && Math.floor(frame.size.height / rowsACall / 2);
+    const spaces = BACKENDS.map((backend) => new RecordingWorkspace(backend, kernels, middle));
     for (const space of spaces) workload.run(frame, space);
     const sharp = workload.resizes && (await sharpResampler(...workload.resizes(frame)));
     for (const [i, kernel] of kernels.entries()) {
       const name = rowName(workload, kernel);
       const contenders = Object.fromEntries(spaces.map((space, k) => [BACKENDS[k], repeating(space, kernel)]));
       results.push({
-        ...{ kernel: name, samples: frame.luma.data.length, difference: differences[i] },
+        ...{ kernel: name, samples: frame.size.width * (rowsACall ?? frame.size.height), difference: differences[i] },
         ...(await raceKernel(name, { ...contenders, sharp }, context)),
       });
     }

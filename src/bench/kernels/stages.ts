@@ -20,7 +20,7 @@ import type { LoadedPlugin } from '../../stages/registry.js';
 import { declaredIn } from '../../stages/running.js';
 import { trialArguments, twinFault } from '../../stages/trial-inputs.js';
 import { WasmKernel } from '../../stages/wasm-kernel.js';
-import type { Reference } from '../../synthesis/renderer.js';
+import type { Reference } from '../../synthesis/reference.js';
 import type { Clip } from '../clip.js';
 import type { Contender } from '../timing.js';
 import { Frame, tiled } from './frame.js';

@@ -11,13 +11,15 @@ import { ivPsnr } from '../../kernels/iv-psnr.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import { downsample, downsampleDepth, upsample, upsampleDepth } from '../../kernels/resample.js';
 import { anaglyphRgba } from '../../kernels/rgba.js';
+import { ivSsim, ssim } from '../../kernels/ssim.js';
 import type { Kernels, Workspace } from '../../kernels/workspace.js';
 import type { Plane, Size, WholeSamples } from '../../media/picture.js';
 import { halfSize, newPlane } from '../../media/picture.js';
 import { alignView } from '../../stages/guided/align.js';
 import { CLASSES, Evidence, SIDE } from '../../stages/guided/evidence.js';
 import { fitWeights, readWeights } from '../../stages/guided/weights.js';
-import type { Reference } from '../../synthesis/renderer.js';
+import { MeshRenderer } from '../../synthesis/mesh-renderer.js';
+import type { Reference } from '../../synthesis/reference.js';
 import { Renderer } from '../../synthesis/renderer.js';
 import type { Frame } from './frame.js';
 
@@ -26,6 +28,8 @@ export interface Workload {
   kernels: (keyof Kernels)[];
   /** The name of its one kernel in tables, if that is not the kernel's own. */
   label?: string;
+  /** For kernels that are called row by row: how many rows one call does. */
+  rowsACall?: number;
   run(frame: Frame, space: Workspace): number | Plane | Plane[];
   /** For a resampler: what a peer is given, and the size that it makes of it. */
   resizes?(frame: Frame): [Plane, Size];
@@ -63,6 +67,21 @@ function guiding({ views, luma }: Frame, space: Workspace): Plane[] {
 
 export const WORKLOADS: Workload[] = [
   { kernels: ['squaredError'], run: ({ luma, views }, space) => planePsnr(luma, views[1].texture[0], space) },
+  {
+    kernels: ['similarityOfRow'],
+    rowsACall: 4,
+    run: ({ luma, views }, space) => ssim(luma, views[1].texture[0], space),
+  },
+  { kernels: ['matchColours'], run: ({ views: [a, b] }, space) => ivSsim(a.texture, b.texture, undefined, space) },
+  {
+    kernels: ['projectRow', 'drawCells', 'weighLayer', 'fetchLayer', 'mixLayers'],
+    rowsACall: 1,
+    run(frame, space) {
+      const renderer = new MeshRenderer(space);
+      renderer.setReferences(frame.views.map((view, i) => ({ ...view, camera: inRow(frame, i) })));
+      return renderer.render({ camera: inRow(frame, 0.5), ...frame.size });
+    },
+  },
   { kernels: ['rescale'], run: ({ luma }, space) => planeAtBits(luma, 10, 'full', false, space) },
   {
     kernels: ['preferKnown'],

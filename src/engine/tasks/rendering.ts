@@ -2,10 +2,11 @@ import type { PictureReader } from '../../codec/codec.js';
 import { mapLimited } from '../../concurrency.js';
 import { packViews } from '../../display/layout.js';
 import type { Camera } from '../../geometry/camera.js';
-import { type CameraTrack, cameraAtFrame } from '../../geometry/camera.js';
+import { type CameraTrack, cameraAtFrame, sizeSeenBy } from '../../geometry/camera.js';
+import { latitudesOf } from '../../geometry/lens.js';
 import { planePsnr, psnrOfError, squaredErrorOf } from '../../kernels/psnr.js';
 import type { Plane } from '../../media/picture.js';
-import { asBytes, copyOfPlane, type Picture, peakOf, planeSizes } from '../../media/picture.js';
+import { asBytes, copyOfPlane, formatOf, type Picture, peakOf, planeSizes } from '../../media/picture.js';
 import { count } from '../../numbers.js';
 import type { PreparedRenderer } from '../../stages/plugin.js';
 import { prepareRenderer, stageOf } from '../../stages/running.js';
@@ -58,7 +59,9 @@ export const render: Handler<RenderTask> = async (task, out, context) => {
 export const measure: Handler<MeasureTask> = async (task, _, context) => {
   const { references, against, captured, metric, planes } = task;
   const { run } = stageOf(context.stages, 'metric', metric);
-  const sizes = planeSizes(shapeOf(references[0].texture), 'texture').slice(0, planes);
+  const shape = shapeOf(references[0].texture);
+  const sizesOf = ([{ camera }]: CameraTrack) =>
+    planeSizes(formatOf(sizeSeenBy(camera, shape), shape), 'texture').slice(0, planes);
   const targets = against?.targets ?? [];
   const truths = against && (await context.open(against));
   const cameras: ((frame: number) => Picture)[] = [];
@@ -69,11 +72,18 @@ export const measure: Handler<MeasureTask> = async (task, _, context) => {
     const quality = (track: CameraTrack, wanted: Picture) => {
       const camera = cameraAtFrame(track, frame);
       return (
-        (metric === 'psnr' ? renderer.psnr?.(camera, wanted[0]) : undefined) ?? run(renderer.render(camera), wanted)
+        (metric === 'psnr' ? renderer.psnr?.(camera, wanted[0]) : undefined) ??
+        run(renderer.render(camera), wanted, { latitudes: latitudesOf(camera, wanted[0].height) })
       );
     };
     for (let i = 0; truths && i < targets.length; i++) {
-      truth = readPicture(truths, frame * targets.length + i, sizes, planes, truth);
+      truth = readPicture(
+        truths,
+        frame * targets.length + i,
+        sizesOf(targets[i]),
+        planes,
+        targets[i][0].camera.size ? undefined : truth,
+      );
       sums.rendered[i] += quality(targets[i], truth);
     }
     for (const [i, read] of cameras.entries()) sums.captured[i] += quality(captured[i].cameras, read(frame));
@@ -92,7 +102,7 @@ function knownPsnr(plane: Plane, truth: Plane, known: Plane): number {
   return psnrOfError(squaredErrorOf(same, truth), { width: samples || 1, height: 1 }, peakOf(plane));
 }
 
-export const judge: Handler<JudgeTask> = async ({ metric, decoded, source, known }, _, context) => {
+export const judge: Handler<JudgeTask> = async ({ metric, decoded, source, known, latitudes }, _, context) => {
   const readKnown = known && (await openPictures(known, context));
   const [ours, truth] = [await openPictures(decoded, context), await openPictures(source, context)];
   const frames = count(shapeOf(source).frames).map((frame) => {
@@ -100,7 +110,7 @@ export const judge: Handler<JudgeTask> = async ({ metric, decoded, source, known
     const [a, b] = [ours(frame), truth(frame)];
     return metric === 'psnr'
       ? a.map((plane, i) => (readKnown ? knownPsnr(plane, b[i], readKnown(frame)[0]) : planePsnr(plane, b[i])))
-      : [stageOf(context.stages, 'metric', metric).run(a, b)];
+      : [stageOf(context.stages, 'metric', metric).run(a, b, { latitudes })];
   });
   return frames[0].map((__, plane) => frames.map((figures) => figures[plane]));
 };
