@@ -25,8 +25,9 @@ import {
   spatialOptions,
   text,
 } from '../experiment/options.js';
-import { renderedSequence } from '../experiment/synth.js';
+import { renderedSequence, tracedTarget, withFrameForEachPose } from '../experiment/synth.js';
 import { flagOf } from '../files/text.js';
+import { sizeSeenBy } from '../geometry/camera.js';
 import { LIMITS } from '../limits.js';
 import { isMovieName } from '../media/video.js';
 import { definedOnly } from '../objects.js';
@@ -34,6 +35,7 @@ import { encodeToFile } from '../output/encode-to-file.js';
 import { flatOptions, writePacked } from '../output/flat-video.js';
 import { packingsOf } from '../output/packings.js';
 import { bitsInName } from '../output/raw-output-name.js';
+import { readPoses } from '../sequence/pose-trace.js';
 import type { Target } from '../sequence/rig.js';
 import { needsDecoding, requireDepth, type Sequence } from '../sequence/sequence.js';
 
@@ -51,6 +53,10 @@ const shape = {
   at: z
     .union([place.transform((one) => [one]), z.array(place).min(1).max(LIMITS.views)], "give a view's id or a position")
     .optional(),
+  /** In the place of `at`: a CSV file with a pose for each frame, as MPEG immersive video has them. */
+  poseTrace: text.optional(),
+  /** For that: a camera file with the camera `viewport`, if the sequence has none. */
+  viewport: text.optional(),
   /** Of the input, if that is one video file that needs it; or else of the output. */
   packing: oneOf([...OUTPUT_PACKINGS, 'rgbd']).optional(),
   outputPacking: oneOf(OUTPUT_PACKINGS).optional(),
@@ -128,23 +134,41 @@ async function writeViews(
   const period = Math.min(FRAMES_PER_TASK, Math.ceil(PICTURES_A_PERIOD / targets.length), share);
   const { qp, sound } = settings;
   const views = renderedSequence(sequence, targets, lab.engine.stages.unlessUsual('renderer', settings.renderer));
-  return (await writePacked(lab, views, output, { ...settle(flatOptions, { qp, sound }), packing, period })).packing;
+  const shown = settings.poseTrace ? withFrameForEachPose(views) : views;
+  if (sequence.soundtrack && !shown.soundtrack)
+    lab.notice(`the trace is longer than ${sequence.name}, so ${output} gets no sound`);
+  return (await writePacked(lab, shown, output, { ...settle(flatOptions, { qp, sound }), packing, period })).packing;
 }
 
 /** Renders views from the coded views either side of them: one, a stereo pair, or a quilt of many. */
 export async function synth(source: string, options: SynthOptions): Promise<SynthResult> {
   const settings = settle(shape, options);
-  const { output, at } = settings;
+  const { output, at, poseTrace, viewport } = settings;
+  if (poseTrace ? (at ?? settings.quilt ?? settings.outputPacking) : viewport)
+    throw new InputError(
+      poseTrace
+        ? '--pose-trace gives one view, so it goes with no --at, quilt or packing'
+        : '--viewport is for --pose-trace',
+    );
+  const poses = poseTrace && readPoses(poseTrace).slice(0, holdsOneFrame(output) ? 1 : settings.frames);
   return Lab.run({ ...settings, restoring: pick(restoringOptions, settings) }, async (lab) => {
     const { input, output: packing } = await packingsOf(lab, source, settings);
-    const sequence = await lab.sequence(source, {
+    const selection = {
       ...{ ...settings, packing: input, bitDepth: settings.bitDepth ?? bitsInName(output) },
       ...(holdsOneFrame(output) && { frames: 1 }),
-    });
+    };
+    // A trace may be longer than the footage, which then plays forwards and backwards.
+    const wanted = poses ? { ...selection, frames: poses.length, mayBeShorter: true } : selection;
+    const selected = await (await lab.footage(source, wanted)).select(wanted);
+    const sequence = await lab.prepare(selected, poses ? { ...wanted, frames: undefined } : wanted);
+    lab.inputs.push(...[poseTrace ?? [], viewport ?? []].flat());
     requireDepth(sequence, 'synth');
     const isQuilt = packing === 'quilt' || settings.quilt;
     const quilt = isQuilt ? quiltNamed(output, settings.quilt, sequence, (text) => lab.notice(text)) : undefined;
-    const { targets, layout } = displayViews(sequence, { at, packing, quilt });
+    if (poses && packing) throw new InputError('--pose-trace gives one view, so it goes with no packing');
+    const { targets, layout } = poses
+      ? { targets: [tracedTarget(sequence, poses, viewport)], layout: undefined }
+      : displayViews(sequence, { at, packing, quilt });
     const apart = output.includes(VIEW_FIELD);
     if (apart ? layout : targets.length > 2 && !layout)
       throw new InputError(
@@ -176,7 +200,8 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
     const [packed] = await mapLimited(isSpatial ? [] : [...files.entries()], 1, ([i, file]) =>
       writeViews(lab, sequence, apart ? [targets[i]] : targets, file, settings, layout),
     );
-    const { width, height, frames, conversions } = sequence;
+    const { width, height } = sizeSeenBy(targets[0].cameras[0].camera, sequence);
+    const [frames, { conversions }] = [poses ? poses.length : sequence.frames, sequence];
     return {
       ...{ output, files, at: targets.map(({ label }) => label).join(), width, height, frames, conversions },
       from: [...new Set(targets.flatMap(({ references }) => references.map(({ id }) => id)))],

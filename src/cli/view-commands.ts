@@ -1,6 +1,6 @@
 import { type DepthOptions, depth } from '../api/depth.js';
 import { type SynthOptions, synth } from '../api/synth.js';
-import { counted } from '../files/text.js';
+import { counted, listed } from '../files/text.js';
 import { command } from './command.js';
 import { NO_SOUND, RESTORING, RUN, SAMPLES, SELECTION, SEQUENCE, SPATIAL, stageFlag, VIEWS } from './flags.js';
 
@@ -33,7 +33,15 @@ export const COMMANDS = [
     operands: [['<sequence>', SEQUENCE]],
     flags: {
       Options: [
-        ['--at <views>', "cameras' ids, or positions such as 1.25,1.75, which may lie outside the rig"],
+        [
+          '--at <views>',
+          "cameras' ids, or positions such as 1.25,1.75, which may lie outside the rig; v0:v4:0.25 lies between two views",
+        ],
+        [
+          '--pose-trace <file>',
+          "or else a viewer's path: a CSV file of MPEG immersive video, with a pose for each frame",
+        ],
+        ['--viewport <file>', 'for that: a camera file with the camera "viewport", if the sequence has none'],
         [
           '-o, --output <file>',
           '.yuv, .y4m, .mp4, .mov (of two views: spatial video), or .png (the first frame; all with %03d in the name); {view} in the name gives a file for each',
@@ -73,7 +81,7 @@ export const COMMANDS = [
       const views = quilt ? `${quilt.columns}×${quilt.rows} views` : `view${at.includes(',') ? 's' : ''} ${at}`;
       const form = packing ?? (spatial && 'spatial video');
       return [
-        `Rendered ${counted(frames, 'frame')} of ${views} from ${from.join(' and ')}${form ? ` as ${form}` : ''}: ${files.join(', ')}`,
+        `Rendered ${counted(frames, 'frame')} of ${views} from ${listed(from)}${form ? ` as ${form}` : ''}: ${files.join(', ')}`,
       ];
     },
   }),

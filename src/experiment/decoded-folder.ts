@@ -38,14 +38,10 @@ export function manifestOf(sequence: Sequence): object {
   );
   return {
     decodedBy: 'mvdlab',
-    ...{
-      name,
-      width,
-      height,
-      fps,
-      frames,
-      ...formatKeys(sequence),
-    },
+    name,
+    // Where the coded views differ in size, each camera states its own.
+    ...(!codedViews(sequence)[0].cameras[0]?.camera.size && { width, height }),
+    ...{ fps, frames, ...formatKeys(sequence) },
     ...{ textureRange: colour?.range, textureMatrix: colour?.matrix, ...presentation },
     origin: originFor(sequence, codedViews(sequence)),
     cameras: cameras.length ? cameras : undefined,

@@ -1,4 +1,4 @@
-import { type Camera, isRectified } from '../geometry/camera.js';
+import { type Camera, isRectified, sizeOfView } from '../geometry/camera.js';
 import { reducedSize } from '../kernels/scale.js';
 import type { GeometryCheck } from '../measure/geometry-check.js';
 import { type Colour, notableTags } from '../media/colour.js';
@@ -78,7 +78,7 @@ export async function fileInfo(path: string): Promise<FileFacts> {
       return {
         ...{ bytes: sum(own.map(({ length }) => length)), qps: own.map(({ qp }) => qp) },
         ...(own[0].mask && { maskBytes: sum(own.map(({ mask }) => mask?.length ?? 0)) }),
-        ...{ ...reducedSize(header, scale), references: references.map((other) => ids[other]) },
+        ...{ ...reducedSize(sizeOfView(header, view), scale), references: references.map((other) => ids[other]) },
       };
     }),
   }));

@@ -1,5 +1,5 @@
 import { capabilitiesOf } from '../codec/capabilities.js';
-import { type CodecId, isBuiltIn, MAX_QP } from '../codec/codec.js';
+import { type CodecId, isBuiltIn, MAX_QP, MV_HEVC } from '../codec/codec.js';
 import { loadExternalCodec, shippedCodecs } from '../codec/external/description.js';
 import { takesDeepSamples } from '../codec/external/placeholders.js';
 import { coreHash } from '../codec/ffmpeg/core/compile.js';
@@ -8,7 +8,7 @@ import { mapLimited } from '../concurrency.js';
 import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { requireUnchanged } from '../files/file-ref.js';
-import { flagOf, quote } from '../files/text.js';
+import { counted, flagOf, quote } from '../files/text.js';
 import { codedManifest, withStages } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
@@ -26,6 +26,7 @@ import { readMvdFile } from '../multiview/mvd-file.js';
 import type { StreamStages } from '../multiview/scheme.js';
 import { type Footage, openFootage } from '../sequence/footage.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
+import { withoutViews } from '../sequence/omitted-views.js';
 import { inEightBits, inSampleFormat } from '../sequence/sample-format.js';
 import type { Selection } from '../sequence/selection.js';
 import type { Sequence, Video } from '../sequence/sequence.js';
@@ -167,7 +168,7 @@ export class Lab {
           )
         : loaded;
     if (sequence.frames < (selection.frames ?? 0))
-      this.notice(`${sequence.name} has only ${sequence.frames} frames to use`);
+      this.notice(`${sequence.name} has only ${counted(sequence.frames, 'frame')} to use`);
     for (const input of sequence.inputs) if (typeof input === 'string') this.inputs.push(input);
     for (const conversion of sequence.conversions) this.notice(`${sequence.name}: ${conversion}`);
     for (const notice of [...sequence.notices, ...sequence.warnings]) this.notice(notice);
@@ -210,8 +211,12 @@ export class Lab {
     settings: CodingSettings & { movie?: boolean; measure?: boolean },
   ): Promise<RigJudge> {
     const { intraPeriod, viewOffset } = settings;
-    const sequence = inSampleFormat(given, settings);
     const { id, maxQp, preset: usual } = await this.codec(settings.codec);
+    // Nobody has asked for the depths of such a sequence, so a codec that lacks them is no mistake.
+    const isReduced = given.hasOwnBits && capabilitiesOf(id.name).mostBits === 8 && deepOption(given);
+    if (isReduced) this.notice(`${id.name} codes ${given.name} with 8 bits; --codec ${MV_HEVC} keeps more`);
+    const { bitDepth = isReduced ? 8 : undefined, depthBits = isReduced ? 8 : undefined, keepUnknown } = settings;
+    const sequence = withoutViews(inSampleFormat(given, { bitDepth, depthBits, keepUnknown }), settings.omit);
     const [deep, external] = [
       deepOption(sequence),
       this.engine.codecs.find(({ identity }) => identity === id.identity),
@@ -243,7 +248,7 @@ export class Lab {
           movie: settings.movie,
         }),
       ),
-      settings.measure !== false && this.checkCameras(sequence, intraPeriod),
+      settings.measure !== false && this.checkCameras(given, intraPeriod),
     ]);
     return experiment;
   }

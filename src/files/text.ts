@@ -58,6 +58,9 @@ export const bareName = (name: string): string => name.toLowerCase().replace(/[^
 /** "1 frame", "2 frames". */
 export const counted = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 
+/** "a", "a and b", "a, b and c". */
+export const listed = (names: (string | number)[]): string => new Intl.ListFormat('en-GB').format(names.map(String));
+
 /** The flag of an option of the API. The list `plugins` is given as one `--plugin` for each. */
 export const flagOf = (option: string): string =>
   option === 'plugins' ? '--plugin' : `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

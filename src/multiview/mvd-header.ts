@@ -23,7 +23,7 @@ import type { SampleFormat } from '../sequence/sample-format.js';
 import { DEPTH_BITS, statedFormat, TEXTURE_BITS } from '../sequence/sample-format.js';
 import { STAGE_REF } from '../stages/kinds.js';
 import type { Stream, StreamGraph } from './graph.js';
-import { graphOf, streamsIn } from './graph.js';
+import { graphOf, streamsIn, unlikeReference } from './graph.js';
 import { INTER_VIEW_MODES, type Scheme } from './scheme.js';
 import {
   briefScheme,
@@ -71,9 +71,16 @@ function packCamera({ firstFrame, camera }: CameraTrack[number]): number[] {
   return [firstFrame, ...focal, ...principalPoint, ...position, zNear, zFar, ...more];
 }
 
-function unpackCamera(values: number[]): CameraTrack[number] {
+/** What a view's cameras have that no early version holds. */
+function lensOf({ cameras: [first] }: MvdHeader['views'][number]): Pick<Camera, 'model' | 'size'>[] {
+  const { model, size } = first?.camera ?? {};
+  return model || size ? [definedOnly({ model, size })] : [];
+}
+
+function unpackCamera(values: number[], lens: Pick<Camera, 'model' | 'size'>): CameraTrack[number] {
   const [firstFrame, fx, fy, cx, cy, x, y, z, zNear, zFar, skew = 0, world, ...rotation] = values;
   const camera: Camera = {
+    ...lens,
     focal: [fx, fy],
     principalPoint: [cx, cy],
     skew,
@@ -106,7 +113,13 @@ function unpackSamples([bitDepth, depthBits, masked]: [number, number, 1?], wher
 export function formatVersionOf(header: MvdHeader): number {
   const { scheme, graph, withDepth } = header;
   const brief = briefScheme(scheme, graph, codedIdsOf(header));
-  if (!brief || !isEarly(brief) || packSamples(scheme) || packStages(storedStages(graph, scheme.codec)))
+  if (
+    !brief ||
+    !isEarly(brief) ||
+    header.views.flatMap(lensOf).length ||
+    packSamples(scheme) ||
+    packStages(storedStages(graph, scheme.codec))
+  )
     return GRAPH_VERSION;
   return Math.max(withDepth ? 1 : 3, capabilitiesOf(scheme.codec).firstVersion);
 }
@@ -155,10 +168,11 @@ function unpackTimes([timescale, ...runs]: number[], frames: number): Timeline |
 export function packHeader(header: MvdHeader): Uint8Array {
   const { name, width, height, fps, frames, colour, views, withDepth, presentation } = header;
   const abbreviate = formatVersionOf(header) > 1 ? abbreviator() : (values: number[]) => values;
-  const packed = views.map(({ id, coded, cameras }) => [
-    id,
-    coded ? (withDepth ? HOLDS.textureAndDepth : HOLDS.texture) : HOLDS.camera,
-    cameras.map(packCamera).map(abbreviate),
+  const packed = views.map((view) => [
+    view.id,
+    view.coded ? (withDepth ? HOLDS.textureAndDepth : HOLDS.texture) : HOLDS.camera,
+    view.cameras.map(packCamera).map(abbreviate),
+    ...lensOf(view),
   ]);
   return Buffer.from(
     JSON.stringify({
@@ -180,8 +194,11 @@ const upTo = (most: number) => z.int().min(1).max(most, `is over the limit of ${
 const scale = z.union([z.number(), z.string()]);
 const word = z.string().regex(WORD);
 const taps = z.array(z.number()).max(64).optional();
-/** A view's projection. Later releases may name others. */
-const lens = z.looseObject({ model: z.string() });
+/** Later releases may name other models. */
+const lens = z.looseObject({
+  model: z.string().optional(),
+  size: z.tuple([upTo(LIMITS.side), upTo(LIMITS.side)]).optional(),
+});
 const packedCamera = z
   .array(z.number())
   .refine(({ length }) => length === 10 || length === 21, 'a camera has 10 or 21 numbers');
@@ -266,7 +283,9 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
   const { name, video, colour, shown, times, from, unit, views } = validateIn(schema, json, where);
   const [width, height, fps, frames] = video;
   const fail = (cause: string) => invalidHeader(where, cause);
-  const model = views.map((view) => view[3]?.model ?? 'perspective').find((own) => own !== 'perspective');
+  const model = views
+    .map((view) => view[3]?.model ?? 'perspective')
+    .find((own) => own !== 'perspective' && own !== 'equirectangular');
   if (model) throw needsUpgrade(where, `cameras of the model ${quote(model)}`);
   let last: number[] = [];
   function expand(camera: PackedCamera): number[] {
@@ -288,10 +307,15 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
       depthUnit: unit,
       timeline: times && unpackTimes(times, frames),
     }),
-    views: views.map(([id, coded, cameras]) => ({
+    views: views.map(([id, coded, cameras, own]) => ({
       id,
       coded: coded !== HOLDS.camera,
-      cameras: cameras.map(expand).map(unpackCamera),
+      cameras: cameras.map((camera) =>
+        unpackCamera(
+          expand(camera),
+          definedOnly({ model: own?.model === 'equirectangular' ? own.model : undefined, size: own?.size }),
+        ),
+      ),
     })),
   };
 
@@ -300,6 +324,11 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
   const { scheme, graph } = unpackCoding(json, where, version, codedIdsOf(header), header.withDepth);
   const hasPreset = capabilitiesOf(scheme.codec).presets?.includes(scheme.preset) ?? true;
   if (!hasPreset || !streamsIn(graph).every((stream) => isCodable(stream, scheme.codec))) throw fail(BEYOND_CODEC);
+  const kindFault = unlikeReference(
+    graph,
+    header.views.filter(({ coded }) => coded),
+  );
+  if (kindFault) throw fail(kindFault);
   const warps = streamsIn(graph).some(({ warped }) => warped);
   if (header.withDepth ? views.some(([, holds]) => holds === HOLDS.texture) : version < 3 || warps)
     throw fail('a view lacks its depth');

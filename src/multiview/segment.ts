@@ -2,7 +2,8 @@
 
 import { capabilitiesOf } from '../codec/capabilities.js';
 import type { StreamFormat } from '../codec/codec.js';
-import { type Camera, depthScale, inverseDepth, projection, rayMatrix } from '../geometry/camera.js';
+import type { CameraTrack } from '../geometry/camera.js';
+import { type Camera, depthScale, inverseDepth, projection, rayMatrix, sizeOfView } from '../geometry/camera.js';
 import type { Resampling } from '../kernels/resample.js';
 import { decimateTexture, enlargeDepth, enlargeTexture } from '../kernels/resample.js';
 import { reducedSize } from '../kernels/scale.js';
@@ -33,11 +34,13 @@ export interface CodedVideoFormat extends Size {
   fps: number;
   colour?: Colour;
   scheme: Pick<Scheme, 'codec' | 'preset' | 'gop' | 'intraPeriod'>;
+  /** Their cameras say if they have sizes of their own. */
+  views: { coded: boolean; cameras: CameraTrack }[];
 }
 
 /** Holds only what matters to a segment, so that schemes share whichever segments they can in the cache. */
 export function segmentFormat(video: CodedVideoFormat, stream: Stream, frames: number): SegmentFormat {
-  const { width, height, fps, colour, scheme } = video;
+  const [{ fps, colour, scheme }, { width, height }] = [video, sizeOfView(video, stream.view)];
   const { component, scale, downTaps, upTaps, referenceFilter } = stream;
   return {
     ...{ width, height, component, frames, fps, preset: scheme.preset, gop: scheme.gop, scale },

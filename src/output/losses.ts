@@ -1,6 +1,7 @@
 /** What an output cannot hold of its input, in words for the user. */
 
 import type { Lab } from '../experiment/lab.js';
+import { listed } from '../files/text.js';
 import { colourText, notableTags } from '../media/colour.js';
 import { isNumbered } from '../media/images.js';
 import { Y4M_SITINGS } from '../media/y4m.js';
@@ -44,8 +45,6 @@ function lackingIn(output: string, { presentation, isDeep }: Shown): Trait[] {
   if (isDeep) return [...siting, ...neverRaw];
   return Y4M_SITINGS[presentation?.chromaSiting ?? 'center'] ? neverRaw : ['siting', ...neverRaw];
 }
-
-const listed = (names: string[]) => new Intl.ListFormat('en-GB').format(names);
 
 /** `lacking` is by default what a flat video of that name lacks. */
 export function lossesIn(output: string, shown: Shown, lacking = lackingIn(output, shown)): string[] {

@@ -10,6 +10,7 @@ import { FLOAT_BITS } from '../media/pixel-format.js';
 import type { StoredVideo } from '../media/video.js';
 import { ascending, leastBy } from '../numbers.js';
 import { INFINITELY_FAR } from './cameras/types.js';
+import { standsInRow } from './rig.js';
 import type { SampleFormat } from './sample-format.js';
 import type { View } from './sequence.js';
 
@@ -31,6 +32,8 @@ export type Surveyor = (video: StoredVideo) => Promise<DepthSurvey | null>;
 const WELL_USED = 0.5;
 /** In pixels of disparity. */
 const COARSEST_LEVEL = 1;
+/** Where cameras stand in no row, each sample is blended from more views, whose rounding errors partly cancel. */
+const COARSEST_SCATTERED_LEVEL = 2;
 
 const biasOf = ({ format }: StoredVideo) => (format.bits === FLOAT_BITS ? DISPARITY_BIAS : 0);
 
@@ -165,6 +168,20 @@ const meaningOf = ({ video, view, unit, nominal, partner }: StatedDepth) =>
     view.cameras[0].camera.zFar,
   ]);
 
+/** One warning for all views, which names the worst. */
+function coarseLevels(depths: StatedDepth[], views: View[], bits: number): string[] {
+  const limit = standsInRow({ views }) ? COARSEST_LEVEL : COARSEST_SCATTERED_LEVEL;
+  const coarse = depths
+    .map(({ view }) => ({ id: view.id, pixels: levelDisparity(view, view.cameras[0].camera, views, bits) }))
+    .filter(({ pixels }) => pixels > limit);
+  if (!coarse.length) return [];
+  const { id, pixels } = leastBy(coarse, (view) => -view.pixels);
+  const others = coarse.length > 1 ? ` (the worst of ${coarse.length} such views)` : '';
+  return [
+    `one level of the ${bits}-bit depth of view ${id} is ${pixels.toFixed(1)} pixels of disparity${others}, so rendered views will be coarse`,
+  ];
+}
+
 /** Sets each view's depth and cameras. Gives what was done, and what the user should be warned of. */
 export async function fitDepthRanges(
   depths: StatedDepth[],
@@ -188,7 +205,7 @@ export async function fitDepthRanges(
     return { joined, range: chooseRange(deep[meanings.indexOf(meanings[i])], joined, views, bits) };
   });
 
-  const [conversions, warnings]: string[][] = [[], []];
+  const conversions: string[] = [];
   for (const depth of depths) {
     const { view, video, nominal } = depth;
     const { joined, range } = chosen[deep.indexOf(depth)] ?? {};
@@ -207,11 +224,6 @@ export async function fitDepthRanges(
         video.depthKind === 'distance' || video.format.bits === FLOAT_BITS ? 'any unknown depth' : 'unknown depth (0)';
       conversions.push(`${what} filled from the farther neighbour in its row`);
     }
-    const pixels = levelDisparity(view, view.cameras[0].camera, views, bits);
-    if (joined && pixels > COARSEST_LEVEL)
-      warnings.push(
-        `one level of the ${bits}-bit depth of view ${view.id} is ${pixels.toFixed(1)} pixels of disparity, so rendered views will be coarse`,
-      );
   }
-  return { conversions, warnings };
+  return { conversions, warnings: coarseLevels(deep, views, bits) };
 }

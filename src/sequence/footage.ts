@@ -52,7 +52,12 @@ export interface Footage extends Size, Clock {
   select(range: FrameSelection): Promise<Sequence>;
 }
 
-function commonSize(videos: StoredVideo[], { manifest, where, flags, notices }: LocatedManifest): Size {
+/** That of the first of `videos`. Only those that are `calibrated` for their own size may have another. */
+function commonSize(
+  videos: StoredVideo[],
+  calibrated: Set<StoredVideo>,
+  { manifest, where, flags, notices }: LocatedManifest,
+): Size {
   const { width, height } = videos[0] ?? manifest;
   if (!width || !height) throw new InputError(`${where}: a scene needs "width" and "height"`);
   const stated = manifest.width && sizeText({ width: manifest.width, height: manifest.height as number });
@@ -67,10 +72,10 @@ function commonSize(videos: StoredVideo[], { manifest, where, flags, notices }: 
     if (!flags) throw new InputError(`${fault}; correct ${where}`);
     notices.push(`${fault}; ${flags.size} is only for raw files`);
   }
-  const odd = videos.find((video) => video.width !== width || video.height !== height);
+  const odd = videos.find((video) => (video.width !== width || video.height !== height) && !calibrated.has(video));
   if (!odd) return { width, height };
   throw new InputError(
-    `${odd.files[0].path}: it is ${sizeText(odd)}, but ${videos[0].files[0].path} is ${sizeText(videos[0])}; all must have one size`,
+    `${odd.files[0].path}: it is ${sizeText(odd)}, but ${videos[0].files[0].path} is ${sizeText(videos[0])}; all must have one size, unless their cameras state their own`,
   );
 }
 
@@ -121,12 +126,14 @@ async function openFiles(name: Source, selection: Selection, inspector: Inspecto
   );
   const turns = (selection.forPlayers && opened.find(([texture]) => texture)?.[0]?.presentation?.turns) || 0;
   for (const files of opened) files[0] &&= turnVideo(files[0], 4 - turns);
-  const videos = opened.flat().filter((video) => video !== undefined);
-  const size = commonSize(videos, located);
 
   const textures = [true, false].flatMap((coded) =>
     opened.flatMap(([texture], i) => (listed[i].coded === coded && texture) || []),
   );
+  const calibrated = opened.flatMap((own, i) =>
+    own.flatMap((video) => (video && entries[i]?.size && sizeText(video) === sizeText(entries[i].size) ? video : [])),
+  );
+  const size = commonSize([...textures, ...opened.flatMap(([, depth]) => depth ?? [])], new Set(calibrated), located);
   const colour = sequenceColour(textures);
   for (const texture of textures) texture.toColour = colour;
   return {

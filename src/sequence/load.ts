@@ -75,9 +75,14 @@ export function viewsIn(
   });
   const first = listed.findIndex(({ coded }) => coded);
   const mirrored = Number(overridesOf(listed[first]).zNear ?? cameras[first]?.spans[0].camera(size).zNear) < 0;
-  const track = (entry: CameraEntry, view?: ManifestView, depth?: StoredVideo) =>
+  const sizeOf = (entry?: CameraEntry, texture?: StoredVideo) =>
+    formatOf(texture ?? ((entry?.mayDifferInSize && entry.size) || size), {});
+  const differs = (own: Size) => sizeText(own) !== sizeText(size);
+  const areMixed = listed.some((view, i) => view.coded && differs(sizeOf(cameras[i], opened[i][0])));
+  const track = (entry: CameraEntry, view?: ManifestView, [texture, depth]: (StoredVideo | undefined)[] = []) =>
     buildTrack(entry, {
-      size,
+      size: sizeOf(entry, texture),
+      statesSize: areMixed || differs(sizeOf(entry, texture)),
       start,
       frames,
       where: source.where,
@@ -92,12 +97,13 @@ export function viewsIn(
 
   const views = listed.map((view, i): View => {
     const entry = cameras[i];
-    const own = entry ? track(entry, view, opened[i][1]) : [];
+    const own = entry ? track(entry, view, opened[i]) : [];
+    const seen = sizeOf(entry, opened[i][0]);
     const { scene } = manifest;
     const [texture, depth] = COMPONENTS.map((component, k): Video | undefined => {
       if (!view[component]) return undefined;
       if (coded) {
-        const own = formatOf(size, { bits: k ? manifest.depthBits : manifest.bitDepth });
+        const own = formatOf(seen, { bits: k ? manifest.depthBits : manifest.bitDepth });
         const masked = k && manifest.keepUnknown ? { masked: true } : {};
         return {
           kind: 'coded',
@@ -108,7 +114,7 @@ export function viewsIn(
           ...masked,
         };
       }
-      return scene ? { kind: 'scene', scene, camera: own[0].camera, component, ...size } : opened[i][k];
+      return scene ? { kind: 'scene', scene, camera: own[0].camera, component, ...seen } : opened[i][k];
     });
     return { id: view.id, source: view.source, cameras: own, texture, depth, coded: view.coded };
   });
@@ -183,7 +189,9 @@ export async function sequenceOf(
   const times = timesIn(clock, clock.fps ?? 1, { start, frames });
   if (located.unnamed && !forComparing && !textures[0].hiddenLayers)
     located.notices.push(`${where} has one view; if its pictures hold two eyes, give --packing`);
-  const cutFrom = listed.map(source.of).find((entry) => entry?.size && sizeText(entry.size) !== sizeText(size))?.size;
+  const cutFrom = listed
+    .map(source.of)
+    .find((entry, i) => entry?.mayBeCut && entry.size && sizeText(entry.size) !== sizeText(opened[i][0] ?? size))?.size;
   if (cutFrom)
     located.notices.push(
       `${source.where} is for ${sizeText(cutFrom)}, so the pictures are taken as cut at the right and the bottom`,
@@ -196,6 +204,7 @@ export async function sequenceOf(
   const sequence: Sequence = {
     name,
     bits: { texture: bitDepth, depth: depthBits },
+    hasOwnBits: located.hasOwnBits,
     depthUnit: located.coded ? manifest.depthUnit : (units.length === 1 && units[0]) || undefined,
     ...size,
     ...times,
@@ -215,7 +224,7 @@ export async function sequenceOf(
     reach,
     isReachStated: selection.reach !== undefined && reach !== undefined,
     withoutDepth:
-      selection.views || selection.depth || selection.forPlayers || manifest.scene
+      selection.views || selection.depth || selection.forPlayers || manifest.scene || located.hasOwnBits
         ? []
         : views.filter((view) => view.texture && !view.coded).map(({ id }) => id),
     conversions: [...new Set([...reductions, ...fitted.conversions])],

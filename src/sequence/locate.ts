@@ -10,11 +10,12 @@ import type { Inspector } from './inspector.js';
 import type { LocatedManifest } from './located-manifest.js';
 import { checkManifest } from './manifest.js';
 import { middleburyManifest } from './middlebury.js';
+import { isMivSequence, mivFileIn, mivSequence } from './miv-sequence.js';
 import { isNerfstudio, nerfstudioSequence } from './nerfstudio.js';
 import type { Selection } from './selection.js';
 import { isVideoFile, namesPictures, type Source, videoFilesManifest } from './video-files.js';
 
-export const BUILT_IN_SCENES = ['demo', 'demo-arc'];
+export const BUILT_IN_SCENES = ['demo', 'demo-arc', 'demo-dome', 'demo-360'];
 
 /** A folder of the user's that has the same name, and a manifest, comes first. */
 export const isBuiltInScene = (name: string): boolean =>
@@ -26,6 +27,17 @@ function readManifest(path: string, views?: string[]): LocatedManifest {
     notices.push(`${path} is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8`),
   );
   const json = parseJson(text, path);
+  if (isMivSequence(json)) {
+    const { manifest, cameras } = mivSequence(json, path);
+    return {
+      manifest: checkManifest(manifest, path),
+      folder: dirname(path),
+      where: path,
+      notices,
+      cameras,
+      hasOwnBits: true,
+    };
+  }
   const capture = isNerfstudio(json) ? nerfstudioSequence(json, path, views) : undefined;
   const manifest = checkManifest(capture?.manifest ?? json, path);
   notices.push(...(capture?.notices ?? []));
@@ -62,7 +74,9 @@ async function findManifest(source: Source, options: Selection, inspector: Inspe
     );
   }
   if (!onFile(name, () => statSync(name)).isDirectory()) return readManifest(name, views);
-  const inside = ['sequence.json', 'transforms.json'].map((file) => join(name, file)).find((file) => existsSync(file));
+  const inside =
+    ['sequence.json', 'transforms.json'].map((file) => join(name, file)).find((file) => existsSync(file)) ??
+    mivFileIn(name);
   if (inside) return readManifest(inside, views);
   const manifest = await middleburyManifest(name, disparityScale);
   if (!manifest)

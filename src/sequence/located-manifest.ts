@@ -22,6 +22,8 @@ export interface LocatedManifest {
   coded?: { file: FileRef; ids: string[]; colour: Colour; fps: number; stamps?: Timeline };
   /** For video files: what the user's options change in how they are opened. */
   request?: Partial<VideoRequest>;
+  /** The manifest's bit depths are those of the files, and nobody asked for them. */
+  hasOwnBits?: boolean;
   /** It is one file with one view, and nothing says which. */
   unnamed?: boolean;
 }

@@ -1,5 +1,5 @@
 /** The cameras of a viewer who moves to either side of a single view. */
-import { type Camera, type CameraTrack, inverseDepthRange } from '../geometry/camera.js';
+import { type Camera, type CameraTrack, inverseDepthRange, isPerspective } from '../geometry/camera.js';
 import { scale, subtract } from '../geometry/matrix.js';
 import type { Size } from '../media/picture.js';
 import { USUAL_PARALLAX } from './cameras/rectified.js';
@@ -33,7 +33,7 @@ export function movedAside(cameras: CameraTrack, distance: number): CameraTrack 
     const [far, near] = inverseDepthRange(camera);
     const step = scale(camera.rotation[0], Math.sign(camera.focal[0]) * distance);
     const [cx, cy] = camera.principalPoint;
-    const shift = (Math.abs(camera.focal[0]) * distance * (far + near)) / 2;
+    const shift = (Number(isPerspective(camera)) * (Math.abs(camera.focal[0]) * distance * (far + near))) / 2;
     return { ...camera, position: subtract(camera.position, scale(step, -1)), principalPoint: [cx + shift, cy] };
   };
   return cameras.map((span) => ({ ...span, camera: moved(span.camera) }));

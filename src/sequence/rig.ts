@@ -1,15 +1,20 @@
 /** The order of the views, and the cameras between them. */
+
 import { InputError } from '../errors.js';
 import { parseDecimal, quote } from '../files/text.js';
+import { isRow, neighbourPairs, sightFrom } from '../geometry/arrangement.js';
+import type { Camera } from '../geometry/camera.js';
 import { baseline, type CameraTrack, cameraAtFrame, cameraDistance, interpolateCamera } from '../geometry/camera.js';
 import { dot, subtract } from '../geometry/matrix.js';
+import type { Sight } from '../geometry/overlap.js';
+import { chooseReferences } from '../geometry/overlap.js';
 import { ascending, count, distinct, leastBy, mean, sum } from '../numbers.js';
 import { trailingNumber } from './cameras/camera-file.js';
 import { movedAside } from './reach.js';
 import { type DepthView, hasDepth, type Sequence, type View, viewsWithDepth } from './sequence.js';
 
 /** All of a sequence that places a viewpoint. */
-export type Rig = Pick<Sequence, 'views' | 'reach'>;
+export type Rig = Pick<Sequence, 'views' | 'reach' | 'width' | 'height'>;
 
 const firstCamera = (view: { cameras: CameraTrack }) => view.cameras[0].camera;
 const apart = (a: { cameras: CameraTrack }, b: { cameras: CameraTrack }) =>
@@ -51,14 +56,42 @@ export function positionsOf(views: View[]): number[] {
 export interface Target {
   label: string;
   cameras: CameraTrack;
-  /** The coded views either side of it, or the nearest one if it lies outside them. */
+  /** In a row: the coded views either side of it, or the nearest one if it lies outside them. Else those that show most of it. */
   references: DepthView[];
+  /** For one between two views of a row. */
+  position?: number;
   /** The view that has this very camera. */
   view?: View;
 }
 
 /** How many times the rig's length, or the reach, a position may lie outside it. */
 const FARTHEST = 4;
+
+const rows = new WeakMap<View[], boolean>();
+
+/** Views without cameras are taken to stand in a row. */
+export function standsInRow({ views }: Pick<Rig, 'views'>): boolean {
+  const known = rows.get(views) ?? (!views[0].cameras.length || isRow(views.map(firstCamera)));
+  rows.set(views, known);
+  return known;
+}
+
+export const sightsOf = (rig: Rig, views: Pick<View, 'cameras'>[]): Sight[] =>
+  views.map((view) => sightFrom(firstCamera(view), rig));
+
+/** The coded views that show most of what a camera sees, at any time. They keep the rig's order. */
+export function referencesAround(rig: Rig, cameras: CameraTrack): DepthView[] {
+  const views = viewsWithDepth(rig);
+  const chosen = new Set(
+    cameras.flatMap(({ firstFrame, camera }) =>
+      chooseReferences(
+        views.map((view) => sightFrom(cameraAtFrame(view.cameras, firstFrame), rig)),
+        sightFrom(camera, rig),
+      ),
+    ),
+  );
+  return views.filter((_, i) => chosen.has(i));
+}
 
 /** The camera a share of the way from one track to another, or beyond either. */
 export function trackBetween(a: CameraTrack, b: CameraTrack, share: number): CameraTrack {
@@ -122,12 +155,42 @@ function targetAtPosition(sequence: Rig, position: number): Target | undefined {
   // Between the nearest two cameras of any kind, which follows an arc better than the coded ones alone.
   const [a, b] = [views[before].cameras, views[before + 1].cameras];
   const share = (position - positions[before]) / (positions[before + 1] - positions[before]);
-  return { label: String(position), cameras: trackBetween(a, b, share), references };
+  return { label: String(position), position, cameras: trackBetween(a, b, share), references };
 }
 
 /** The same as `findTarget` gives for a position. Undefined if that lies too far out. */
 export const targetAt = (rig: Rig, position: number): Target | undefined =>
-  targetInReach(rig, position) ?? targetAtPosition(rig, position) ?? targetOutside(rig, position);
+  placed(rig, targetInReach(rig, position) ?? targetAtPosition(rig, position) ?? targetOutside(rig, position));
+
+/** In a rig that is no row, neighbours in the list need not be near, so references go by the cameras alone. */
+function placed(rig: Rig, target: Target | undefined): Target | undefined {
+  if (!target || standsInRow(rig) || (target.view && hasDepth(target.view))) return target;
+  return { ...target, references: referencesAround(rig, target.cameras) };
+}
+
+function targetBetween(rig: Rig, a: View, b: View, share: number): Target {
+  const cameras = trackBetween(a.cameras, b.cameras, share);
+  return { label: `${a.id}:${b.id}:${Number(share.toFixed(4))}`, cameras, references: referencesAround(rig, cameras) };
+}
+
+/** As in `v0:v4:0.25`: a share of the way from one view to another. */
+function targetNamed(rig: Rig, name: string): Target | undefined {
+  const cut = name.lastIndexOf(':');
+  const share = parseDecimal(name.slice(cut + 1));
+  const pair = rig.views
+    .flatMap((a) => rig.views.map((b) => [a, b]))
+    .find(([a, b]) => `${a.id}:${b.id}`.toLowerCase() === name.slice(0, cut).toLowerCase());
+  return cut > 0 && pair && Math.abs(share) <= FARTHEST ? targetBetween(rig, pair[0], pair[1], share) : undefined;
+}
+
+/** The same target from the coded views of a rig that has fewer. */
+export function retargeted(rig: Rig, target: Target): Target {
+  const position = target.view
+    ? positionsOf(rig.views)[rig.views.findIndex(({ id }) => id === target.view?.id)]
+    : target.position;
+  const references = standsInRow(rig) ? targetAt(rig, position as number)?.references : undefined;
+  return { ...target, references: references ?? referencesAround(rig, target.cameras) };
+}
 
 /** A camera that the camera file has, although no view uses it. */
 export function spareTarget(sequence: Sequence, name: string): Target | undefined {
@@ -138,7 +201,7 @@ export function spareTarget(sequence: Sequence, name: string): Target | undefine
 }
 
 /**
- * `at` is a view's id, a position such as 1.5, or the name of a camera in the camera file; a number is only ever a
+ * `at` is a view's id, a position such as 1.5, a place between two views such as v0:v4:0.25, or the name of a camera in the camera file; a number is only ever a
  * position. A camera's name comes before a position within a reach, unless the user has stated that reach.
  */
 export function findTarget(sequence: Sequence, at: string | number): Target {
@@ -152,7 +215,7 @@ export function findTarget(sequence: Sequence, at: string | number): Target {
   const target = targetAtPosition(sequence, position);
   const found =
     index >= 0 ? target : sequence.isReachStated ? (inReach() ?? target ?? spare()) : (target ?? spare() ?? inReach());
-  const outside = found ?? targetOutside(sequence, position);
+  const outside = placed(sequence, found ?? targetOutside(sequence, position)) ?? targetNamed(sequence, name);
   if (outside) return outside;
   const ids = sequence.views.map(({ id }) => id).join(', ');
   throw new InputError(
@@ -166,6 +229,12 @@ export function virtualTargets(sequence: Sequence, perGap: number): Target[] {
     return count(2 * perGap + 1).flatMap(
       (k) => targetInReach(sequence, mean(spannedPositions(sequence)) + k / perGap - 1) ?? [],
     );
+  if (!standsInRow(sequence)) {
+    const views = viewsWithDepth(sequence);
+    return neighbourPairs(sightsOf(sequence, views)).flatMap(([a, b]) =>
+      count(perGap).map((k) => targetBetween(sequence, views[a], views[b], (k + 1) / (perGap + 1))),
+    );
+  }
   const positions = positionsOf(sequence.views).filter((_, i) => hasDepth(sequence.views[i]));
   return positions
     .slice(1)
@@ -176,18 +245,30 @@ export function virtualTargets(sequence: Sequence, perGap: number): Target[] {
     );
 }
 
+/** Whether two coded views are as near to a target as the coded views are to their neighbours. */
+function liesAmong(coded: Camera[]): (target: Target) => boolean {
+  const secondNearest = (camera: Camera) => coded.map((other) => cameraDistance(camera, other)).sort(ascending)[1];
+  const widest = Math.max(...coded.map(secondNearest));
+  return ({ cameras }) => secondNearest(cameras[0].camera) <= widest;
+}
+
 /** The captured references between coded views; if there are none, those outside them. */
 export function capturedTargets(sequence: Sequence): Target[] {
   const captured = sequence.views
     .filter((view) => view.texture && !hasDepth(view))
     .map(({ id }) => findTarget(sequence, id));
-  const inner = captured.filter(({ references }) => references.length === 2);
+  const inner = captured.filter(
+    standsInRow(sequence)
+      ? ({ references }) => references.length === 2
+      : liesAmong(viewsWithDepth(sequence).map(firstCamera)),
+  );
   return inner.length ? inner : captured;
 }
 
 /** The targets that share their references, and so can share work. */
-export function groupByReferences(targets: Target[]): Target[][] {
-  const key = (target: Target) => JSON.stringify(target.references.map(({ id }) => id));
+export function groupByReferences<T extends Target & { originals?: View[] }>(targets: T[]): T[][] {
+  const key = ({ references, originals = [] }: T) =>
+    JSON.stringify([references, originals].map((views) => views.map(({ id }) => id)));
   return [...new Set(targets.map(key))].map((wanted) => targets.filter((target) => key(target) === wanted));
 }
 

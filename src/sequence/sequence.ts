@@ -2,7 +2,9 @@ import { InputError } from '../errors.js';
 import type { ColourMatch } from '../estimation/matcher.js';
 import type { DepthPreset } from '../estimation/tuning.js';
 import type { FileRef } from '../files/file-ref.js';
-import { type CameraTrack, cameraAtFrame, sliceTrack } from '../geometry/camera.js';
+import { type CameraTrack, cameraAtFrame, sizeSeenBy, sliceTrack } from '../geometry/camera.js';
+import type { Latitudes } from '../geometry/lens.js';
+import { latitudesOf } from '../geometry/lens.js';
 import type { SampleRange } from '../kernels/bit-depth.js';
 import type { Colour } from '../media/colour.js';
 import type { Origin } from '../media/origin.js';
@@ -27,7 +29,8 @@ export interface EstimatedRig {
   frames: number;
   preset: DepthPreset;
   views: { texture: Video; cameras: CameraTrack }[];
-  /** From each view's colours to the next one's. */
+  /** The neighbours, by their places, and for each pair the way from the first one's colours to the second one's. */
+  pairs: [number, number][];
   colours: ColourMatch[];
 }
 
@@ -45,6 +48,8 @@ export interface RenderedVideo extends Size {
   renderer?: string;
   cameras: CameraTrack;
   start: number;
+  /** For each of its frames, that of the references, counted from `start`. Default: the same one. */
+  instants?: number[];
 }
 
 /** One component of a view of a .mvd file. `view` counts the coded views. */
@@ -145,6 +150,10 @@ export interface Sequence extends Size {
   warnings: string[];
   /** The views that are not coded only because they lack depth. */
   withoutDepth: string[];
+  /** If some were left out of the coding, and are still judged: the views as they were. */
+  allViews?: View[];
+  /** Its bit depths are those of its files, and nobody asked for them. */
+  hasOwnBits?: boolean;
   /** The bit depths at which its videos give their pictures. */
   bits: Record<Component, number>;
   /** Quality is measured at no fewer bits than these, so that it compares with that of deeper schemes. */
@@ -236,4 +245,11 @@ export const timelineOf = ({ timeline, frames, fps }: Pick<Sequence, 'timeline' 
 export function inColourOf(video: Video, colour: Colour): Video {
   if (video.kind === 'picked') return { ...video, video: inColourOf(video.video, colour) };
   return isStored(video) && video.colour ? { ...video, toColour: colour } : video;
+}
+
+/** Of a view that is equirectangular, by its camera or else by its label. */
+export function latitudesIn(sequence: Sequence, { cameras: [first] }: View): Latitudes | undefined {
+  const own = first && latitudesOf(first.camera, sizeSeenBy(first.camera, sequence).height);
+  const { kind, bounds: [top, bottom] = [0, 0] } = sequence.presentation.projection ?? {};
+  return own ?? (kind?.endsWith('equirectangular') ? [Math.PI * (top - 0.5), Math.PI * (0.5 - bottom)] : undefined);
 }

@@ -1,6 +1,7 @@
 /** What a video file holds, from its packets and its first decoded frame. */
 
 import { InputError } from '../../errors.js';
+import { listed } from '../../files/text.js';
 import { movieIn } from '../../media/mp4/movie.js';
 import { movieFacts } from '../../media/mp4/movie-facts.js';
 import type { Component } from '../../media/picture.js';
@@ -111,7 +112,7 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
   );
   const stream = streams[track.track ?? 0];
   if (streams.length && !stream)
-    throw new InputError(`${path}: it has no video track ${track.track}, only ${count(streams.length).join(' and ')}`);
+    throw new InputError(`${path}: it has no video track ${track.track}, only ${listed(count(streams.length))}`);
   if (!stream) {
     const opened = packets.log.some((line) => line.startsWith('[info] Input #0'));
     const cause = opened ? 'it holds no video' : withoutAddress(packets.errors[0] ?? 'unknown format');

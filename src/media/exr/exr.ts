@@ -9,7 +9,7 @@ import { FLOAT_BITS } from '../pixel-format.js';
 import type { StoredFrameHandler } from '../samples.js';
 import { type ChannelRequest, fileRuns, type StoredVideo, type VideoFacts } from '../video.js';
 import { damaged, type Part, readParts } from './header.js';
-import { chooseChannels, isAlpha, listed, type NamedChannel, namedChannels } from './layers.js';
+import { channelList, chooseChannels, isAlpha, type NamedChannel, namedChannels } from './layers.js';
 import { readPlanes } from './pixels.js';
 
 type PlaneReader = (channels: NamedChannel[], outside: number) => Float32Array[];
@@ -52,7 +52,7 @@ export function probeExr(file: FileRef, { component, channel, channelOption }: C
       const found = depthAmong(chosen, read(chosen, Number.NaN));
       if (!found)
         throw new InputError(
-          `it holds colour, not depth; are texture and depth swapped? Its channels are ${listed(all)}; if one is depth, name it with ${channelOption}`,
+          `it holds colour, not depth; are texture and depth swapped? Its channels are ${channelList(all)}; if one is depth, name it with ${channelOption}`,
         );
       chosen = [found];
     }
@@ -61,7 +61,7 @@ export function probeExr(file: FileRef, { component, channel, channelOption }: C
     const alpha = component === 'texture' && all.find((own) => isAlpha(own) && own.layer === chosen[0].layer);
     const remarks = [
       all.length > chosen.length &&
-        `${file.path}: ${listed(chosen)} ${chosen.length > 1 ? 'are' : 'is'} taken as ${component}, of ${all.length} channels`,
+        `${file.path}: ${channelList(chosen)} ${chosen.length > 1 ? 'are' : 'is'} taken as ${component}, of ${all.length} channels`,
       JSON.stringify(dataWindow) !== JSON.stringify(displayWindow) &&
         `${file.path}: its display window of ${sizeText(displayWindow)} is taken, and its data window is ${sizeText(dataWindow)}`,
       component === 'texture' &&

@@ -74,7 +74,7 @@ function textureOptions(layers: NamedChannel[][]): NamedChannel[][] {
 
 const MOST_LISTED = 40;
 
-export function listed(channels: NamedChannel[]): string {
+export function channelList(channels: NamedChannel[]): string {
   const names = channels.slice(0, MOST_LISTED).map(({ name }) => quote(name));
   return `${names.join(', ')}${channels.length > MOST_LISTED ? ', …' : ''}`;
 }
@@ -89,7 +89,8 @@ export function chooseChannels(
   stated: string | undefined,
   option: string,
 ): NamedChannel[] {
-  const fail = (cause: string) => new InputError(`${cause}. Its channels are ${listed(all)}; name one with ${option}`);
+  const fail = (cause: string) =>
+    new InputError(`${cause}. Its channels are ${channelList(all)}; name one with ${option}`);
   const optionsOf = component === 'depth' ? depthOptions : textureOptions;
   if (stated === undefined) {
     const options = optionsOf(layersOf(all));
@@ -97,7 +98,7 @@ export function chooseChannels(
     const role = component === 'depth' ? 'depth' : 'colour';
     throw fail(
       options.length
-        ? `each of ${listed(options.map(([first]) => first))} may be its ${role}`
+        ? `each of ${channelList(options.map(([first]) => first))} may be its ${role}`
         : `no channel is known as ${role}`,
     );
   }

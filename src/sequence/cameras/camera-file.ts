@@ -67,7 +67,7 @@ export function requireCamera(entries: CameraEntry[], id: string, where: string)
   }
   if (entry.projection) {
     throw new InputError(
-      `${where}: camera ${quote(entry.name)} has the projection ${quote(entry.projection)}, and only perspective cameras can be rendered`,
+      `${where}: camera ${quote(entry.name)} has the projection ${quote(entry.projection)}, and only perspective and equirectangular cameras can be rendered`,
     );
   }
   if (entry.fault) throw new InputError(`${where}: camera ${quote(entry.name)} ${entry.fault}`);

@@ -1,12 +1,14 @@
 import { InputError } from '../../errors.js';
 import { quote } from '../../files/text.js';
-import { type Camera, type CameraTrack, inverseDepthRange, sliceTrack } from '../../geometry/camera.js';
+import { type Camera, type CameraTrack, inverseDepthRange, isPerspective, sliceTrack } from '../../geometry/camera.js';
 import { IDENTITY, matrixGap, multiply, scale, transpose } from '../../geometry/matrix.js';
 import { type Size, sizeText } from '../../media/picture.js';
 import type { CameraEntry, PartialCamera } from './types.js';
 
 export interface TrackContext {
   size: Size;
+  /** The camera states its size, since that need not be the sequence's. */
+  statesSize?: boolean;
   start: number;
   frames: number;
   where: string;
@@ -33,6 +35,8 @@ export function cameraFault(camera: Camera): string | undefined {
   if (focal.some((value) => Math.abs(value) < 1e-6)) return 'has a focal length of zero';
   if (!(matrixGap(multiply(rotation, transpose(rotation)), IDENTITY) < 0.01))
     return 'has a rotation that is not a rotation matrix';
+  if (!isPerspective(camera) && (skew || camera.depthAxis === 'world' || focal.some((value) => value < 0)))
+    return 'is equirectangular, and so can have no skew, no world depth and no negative focal length';
   // A negative zFar lies beyond infinity: 1/z runs on through 0, as in VSRS.
   if (!(zNear > 1e-20 && Math.abs(zFar) > 1e-20) || zNear === zFar) {
     return `has the depth range ${zNear} to ${zFar}; zNear and zFar must differ and not be 0, and zNear must have one sign in all views`;
@@ -54,6 +58,8 @@ function complete(partial: PartialCamera, name: string, context: TrackContext): 
     );
   }
   const camera: Camera = {
+    model: partial.model,
+    size: context.statesSize ? [context.size.width, context.size.height] : undefined,
     focal: partial.focal,
     principalPoint: partial.principalPoint,
     skew: partial.skew,

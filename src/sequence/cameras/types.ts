@@ -10,7 +10,7 @@ export interface CameraEntry {
   name: string;
   /** Some formats place the principal point by the picture's size, which is known only later. */
   spans: { firstFrame: number; lastFrame: number; camera: (size: Size) => PartialCamera }[];
-  /** Set to the name of a projection that is not perspective. */
+  /** Set to the name of a projection that cannot be rendered. */
   projection?: string;
   /** Anything else that makes it unusable, in words that follow its name. */
   fault?: string;
@@ -19,6 +19,8 @@ export interface CameraEntry {
   /** In a stereo calibration: `left` or `right`. */
   alias?: string;
   size?: Size;
+  /** Its `size` holds even if the other cameras have another. */
+  mayDifferInSize?: boolean;
   /** The pictures may lack a few columns at the right and rows at the bottom. */
   mayBeCut?: boolean;
   fps?: number;

@@ -1,6 +1,7 @@
 /** Renders the built-in scenes by casting rays. It shares nothing with view synthesis, so it can judge it. */
-import { type Camera, rayMatrix } from '../../geometry/camera.js';
-import { apply, multiply, rotationAbout, subtract, type Vector } from '../../geometry/matrix.js';
+import { type Camera, isPerspective, rayMatrix } from '../../geometry/camera.js';
+import { rayAt } from '../../geometry/lens.js';
+import { apply, invert, multiply, rotationAbout, subtract, type Vector } from '../../geometry/matrix.js';
 import { rgbMap, rgbToYuv } from '../../media/colour.js';
 import { averageDown } from '../../media/convert.js';
 import { halfSize, type Picture } from '../../media/picture.js';
@@ -29,18 +30,18 @@ class Body {
     const [yaw, tilt] = object.shape === 'panel' ? [object.yaw, object.tilt] : [0, 0];
     const toObject = multiply(rotationAbout(0, -tilt), rotationAbout(1, -yaw - object.spin * frame));
     this.eye = apply(toObject, subtract(camera.position, centre));
-    this.rays = multiply(toObject, rayMatrix(camera)).flat();
+    this.rays = multiply(toObject, isPerspective(camera) ? rayMatrix(camera) : invert(camera.rotation)).flat();
     this.radius = object.shape === 'sphere' ? object.radius : 0;
     this.size = object.shape === 'panel' ? object.size : [0, 0];
     this.pattern = patternSampler(object.pattern);
   }
 
-  /** The depth at which the ray through (x, y) meets the object, or infinity. */
-  hit(x: number, y: number): number {
+  /** The depth at which a ray meets the object, or infinity. A perspective camera's is given as its pixel, with a `w` of 1. */
+  hit(x: number, y: number, w: number): number {
     const { rays, eye, radius } = this;
-    const dx = rays[0] * x + rays[1] * y + rays[2];
-    const dy = rays[3] * x + rays[4] * y + rays[5];
-    const dz = rays[6] * x + rays[7] * y + rays[8];
+    const dx = rays[0] * x + rays[1] * y + rays[2] * w;
+    const dy = rays[3] * x + rays[4] * y + rays[5] * w;
+    const dz = rays[6] * x + rays[7] * y + rays[8] * w;
     this.dx = dx;
     this.dy = dy;
     this.dz = dz;
@@ -79,8 +80,9 @@ export function renderScene(video: SceneVideo, frame: number): Picture {
   const cast = (x: number, y: number) => {
     nearest.z = Number.POSITIVE_INFINITY;
     nearest.body = -1;
+    const ray = camera.model && rayAt(camera, x, y);
     for (let i = 0; i < bodies.length; i++) {
-      const z = bodies[i].hit(x, y);
+      const z = ray ? bodies[i].hit(ray[0], ray[1], ray[2]) : bodies[i].hit(x, y, 1);
       if (z >= nearest.z) continue;
       nearest.z = z;
       nearest.body = i;
