@@ -67,7 +67,7 @@ export async function benchDepth(
       outer.map(({ texture }, i) => ({
         texture: texture[frame],
         camera: cameras[i],
-        colours: [reversedColours(colours), colours],
+        neighbours: [{ view: 1 - i, colours: i ? reversedColours(colours) : colours }],
       }));
     found.set(
       preset,

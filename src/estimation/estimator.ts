@@ -19,8 +19,8 @@ export interface SeenView {
   texture: Picture;
   /** With the range that is searched. */
   camera: Camera;
-  /** To the view before it, and to the one after. */
-  colours?: (ColourMatch | undefined)[];
+  /** The views that it is matched with, by their places, and the way to their colours. */
+  neighbours: { view: number; colours?: ColourMatch }[];
 }
 
 /** A texture with all planes at one size, halved any number of times. */
@@ -51,9 +51,6 @@ export class Pyramid {
 /** How often a picture must be halved for its span to fit the kernels. */
 export const halvingsFor = (span: number): number => Math.max(0, Math.ceil(Math.log2(span / (MAX_HYPOTHESES - 3))));
 
-export const beside = <T>(items: T[], i: number): T[] =>
-  [items[i - 1], items[i + 1]].filter((item) => item !== undefined);
-
 export class Estimator {
   private last: { luma: Plane; depth: Plane }[] = [];
 
@@ -67,6 +64,7 @@ export class Estimator {
     const { matcher } = this;
     const { passes, speckle, spacings } = DEPTH_PRESETS[this.preset];
     const [size] = views[0].texture;
+    const beside = <T>(items: T[], i: number) => views[i].neighbours.map(({ view }) => items[view]);
     const pyramids = views.map(({ texture }) => new Pyramid(texture));
     const spans = views.map(({ camera }, i) =>
       spanOf(
@@ -88,9 +86,11 @@ export class Estimator {
     function pass(before: Pass[]): Pass[] {
       const found = reduced.map((view, i) => {
         pulse();
-        const neighbours = [i - 1, i + 1].flatMap((k, side) =>
-          views[k] ? { ...reduced[k], depth: before[k]?.depth, colours: views[i].colours?.[side] } : [],
-        );
+        const neighbours = views[i].neighbours.map(({ view: k, colours }) => ({
+          ...reduced[k],
+          depth: before[k]?.depth,
+          colours,
+        }));
         const { unseen, prior } = before[i] ? guidedBy(before[i], steady[i]) : { unseen: undefined, prior: steady[i] };
         return { ...view, ...matcher.match({ ...view, unseen }, neighbours, prior) };
       });

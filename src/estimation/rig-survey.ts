@@ -84,14 +84,14 @@ function rowOfCameras(pairs: PairSurvey[], size: Size): Omit<RigSurvey, 'pairs'>
 }
 
 /** Rectified views share one range, so that one's depth predicts another's. */
-function rangesOf(pairs: PairSurvey[], cameras: Camera[], size: Size): [number, number][] {
+function rangesOf(pairs: PairSurvey[], places: number[][], cameras: Camera[], size: Size): [number, number][] {
   const shared = cameras.every((camera) => isRectified(cameras[0], camera));
   const seen = cameras.map((_, view) =>
-    [pairs[view - 1] ? inversesOf(pairs[view - 1], 1) : [], pairs[view] ? inversesOf(pairs[view], 0) : []].flat(),
+    places.flatMap((pair, i) => (pair.includes(view) ? inversesOf(pairs[i], pair.indexOf(view)) : [])),
   );
   return cameras.map((_, own) => {
     const view = shared ? 0 : own;
-    const other = cameras[view + 1] ?? cameras[view - 1];
+    const other = cameras[places.find(([a]) => a === view)?.[1] ?? (places.find(([, b]) => b === view) as number[])[0]];
     const wide = wideCamera(cameras[view], other, size);
     const [frames, [least, most]] = [shared ? seen.flat() : seen[view], inverseDepthRange(wide)];
     const pixel = ((most - least) * pairs[0].scale) / Math.max(1, spanOf(wide, [other], size));
@@ -100,9 +100,15 @@ function rangesOf(pairs: PairSurvey[], cameras: Camera[], size: Size): [number, 
   });
 }
 
-export function surveyRig(pairs: PairSurvey[], size: Size, cameras?: Camera[]): RigSurvey {
+/** `places` are those of each pair's views. Without cameras they follow each other. */
+export function surveyRig(
+  pairs: PairSurvey[],
+  size: Size,
+  cameras?: Camera[],
+  places = pairs.map((_, i) => [i, i + 1]),
+): RigSurvey {
   const { disparities, ...rig } = cameras
-    ? { ranges: rangesOf(pairs, cameras, size), disparities: [] }
+    ? { ranges: rangesOf(pairs, places, cameras, size), disparities: [] }
     : rowOfCameras(pairs, size);
   return {
     ...rig,

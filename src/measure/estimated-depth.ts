@@ -1,11 +1,13 @@
 /** Gives the coded views of a sequence depth of our own, and cameras if they have none. */
+
 import type { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { withRange } from '../estimation/pair-survey.js';
 import type { DepthPreset } from '../estimation/tuning.js';
-import { type CameraTrack, cameraAtFrame, cameraDistance } from '../geometry/camera.js';
-import { clamp, count, distinct } from '../numbers.js';
-import { trackBetween } from '../sequence/rig.js';
+import { neighbourPairs, sightFrom } from '../geometry/arrangement.js';
+import { type CameraTrack, cameraAtFrame, cameraDistance, isPerspective, isSameKind } from '../geometry/camera.js';
+import { clamp, count, distinct, leastBy } from '../numbers.js';
+import { standsInRow, trackBetween } from '../sequence/rig.js';
 import { codedViews, type EstimatedRig, isCoded, type Sequence, type View } from '../sequence/sequence.js';
 import { ESTIMATE_FRAMES, sourcesOf } from './sources.js';
 
@@ -58,6 +60,25 @@ function inRow(views: View[], tracks: Map<View, CameraTrack>): CameraTrack[] {
   });
 }
 
+/** Cameras without depth have no range, and so are taken to look at something this many times as far as their nearest neighbour. */
+const ASSUMED_GAPS = { near: 2, far: 50 };
+
+/** The views that are matched with each other. Each view is in at least one pair. */
+function pairsOf(sequence: Sequence, views: View[]): [number, number][] {
+  if (standsInRow({ views })) return count(views.length - 1).map((i) => [i, i + 1]);
+  const cameras = views.map(({ cameras: [{ camera }] }) => camera);
+  const nearest = cameras.map((own, i) =>
+    leastBy(count(cameras.length), (k) => (k === i ? Infinity : cameraDistance(own, cameras[k]))),
+  );
+  const sights = cameras.map((own, i) => {
+    const gap = cameraDistance(own, cameras[nearest[i]]);
+    return sightFrom(withRange(own, 1 / (ASSUMED_GAPS.far * gap), 1 / (ASSUMED_GAPS.near * gap)), sequence);
+  });
+  const pairs = neighbourPairs(sights);
+  for (const [i, other] of nearest.entries()) if (!pairs.flat().includes(i)) pairs.push([i, other]);
+  return pairs;
+}
+
 /** The sequence's `notices` and `warnings` are added to. */
 export async function withEstimatedDepth(
   engine: Engine,
@@ -76,6 +97,14 @@ export async function withEstimatedDepth(
       `${name} is ${projection.kind}, and depth is estimated only from rectilinear pictures; convert a part of it first, as with ffmpeg's v360 filter`,
     );
   const calibrated = coded[0].cameras.length > 0;
+  const odd = coded.find(
+    ({ cameras: [first] }) =>
+      first && (!isPerspective(first.camera) || !isSameKind(first.camera, coded[0].cameras[0].camera)),
+  );
+  if (odd)
+    throw new InputError(
+      `depth is estimated only from perspective cameras of one size, which view ${odd.id} is not; leave it out with --views`,
+    );
   const twin = coded.find(
     (view, i) => calibrated && i && !cameraDistance(view.cameras[0].camera, coded[i - 1].cameras[0].camera),
   );
@@ -83,6 +112,7 @@ export async function withEstimatedDepth(
     throw new InputError(
       `view ${twin.id} stands where the view before it does, so they show no depth; leave one out with --views`,
     );
+  const places = pairsOf(sequence, coded);
   const total = clamp(Math.ceil(frames / MOMENTS.every), MOMENTS.least, MOMENTS.most);
   const textures = await Promise.all(coded.map(({ texture }) => sourcesOf(engine, texture, sequence, ESTIMATE_FRAMES)));
   const moments = distinct(count(total).map((i) => Math.round((i * (frames - 1)) / (total - 1)))).map((frame) =>
@@ -92,7 +122,7 @@ export async function withEstimatedDepth(
       camera: calibrated ? cameraAtFrame(cameras, frame) : undefined,
     })),
   );
-  const { ranges, cameras, pairs } = await engine.run({ kind: 'match', moments });
+  const { ranges, cameras, pairs } = await engine.run({ kind: 'match', moments, pairs: places });
   const tracks = new Map<View, CameraTrack>(
     coded.map((view, i) => [
       view,
@@ -102,7 +132,7 @@ export async function withEstimatedDepth(
     ]),
   );
   const rig: EstimatedRig = {
-    ...{ start, frames, preset, colours: pairs.map(({ colours }) => colours) },
+    ...{ start, frames, preset, pairs: places, colours: pairs.map(({ colours }) => colours) },
     views: coded.map((view) => ({ texture: view.texture, cameras: tracks.get(view) as CameraTrack })),
   };
   const placed = calibrated
@@ -110,7 +140,7 @@ export async function withEstimatedDepth(
     : inRow(sequence.views, tracks);
   const findings = pairs.map(
     ({ usable, disparity, drop, swapped }, i): PairFindings => ({
-      ...{ views: [coded[i].id, coded[i + 1].id], usable },
+      ...{ views: [coded[places[i][0]].id, coded[places[i][1]].id], usable },
       ...(!calibrated && { disparity, verticalOffset: drop, swapped }),
     }),
   );

@@ -9,7 +9,6 @@ import { type Camera, cameraAtFrame } from '../../geometry/camera.js';
 import { TOP_LEVEL } from '../../media/depth-levels.js';
 import type { Picture } from '../../media/picture.js';
 import { asBytes, peakOf } from '../../media/picture.js';
-import { count } from '../../numbers.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
 import {
   type DepthErrorTask,
@@ -25,35 +24,38 @@ async function openFrame({ source, frame }: FrameInput, context: TaskContext): P
   return () => read(frame);
 }
 
-export const match: Handler<MatchTask> = async ({ moments }, _, context) => {
+export const match: Handler<MatchTask> = async ({ moments, pairs }, _, context) => {
   const readers = await mapLimited(moments, 1, (views) => mapLimited(views, 1, (view) => openFrame(view, context)));
   const camerasAt = (moment: number) =>
     moments[0][0].camera ? moments[moment].map(({ camera }) => camera as Camera) : undefined;
   const matcher = new Matcher();
-  const pairs = count(moments[0].length - 1).map((first) =>
+  const surveys = pairs.map((pair) =>
     surveyPair(
       moments.length,
       (moment) => {
         context.pulse();
         return {
-          textures: readers[moment].slice(first, first + 2).map((read) => read()),
-          cameras: camerasAt(moment)?.slice(first, first + 2),
+          textures: pair.map((view) => readers[moment][view]()),
+          cameras: camerasAt(moment) && pair.map((view) => moments[moment][view].camera as Camera),
         };
       },
       matcher,
     ),
   );
-  return surveyRig(pairs, shapeOf(moments[0][0].source), camerasAt(0));
+  return surveyRig(surveys, shapeOf(moments[0][0].source), camerasAt(0), pairs);
 };
 
-export const estimate: Handler<EstimateTask> = async ({ preset, views, colours }, out, context) => {
+export const estimate: Handler<EstimateTask> = async ({ preset, views, pairs, colours }, out, context) => {
   const estimator = new Estimator(preset);
   const depthsOf = (textures: Picture[], frame: number) =>
     estimator.estimate(
       textures.map((texture, i) => ({
         texture,
         camera: cameraAtFrame(views[i].cameras, frame),
-        colours: [colours[i - 1] && reversedColours(colours[i - 1]), colours[i]],
+        neighbours: pairs.flatMap(([a, b], k) => {
+          if (i === a) return { view: b, colours: colours[k] };
+          return i === b ? { view: a, colours: reversedColours(colours[k]) } : [];
+        }),
       })),
       context.pulse,
     );
