@@ -141,6 +141,11 @@ export interface Guidance {
   own: ViewForecasts;
   /** The views are watched and not rendered from, so they should come out equally good. */
   even?: boolean;
+  /**
+   * The cameras stand in no row, so all views count alike. The wider the `angle` to this view's nearest neighbour, in
+   * radians, the more of each view is missing from its references.
+   */
+  scattered?: { angle: number };
   options: EncoderOptions;
   rendering?: Rendering;
   /** For depth that is decided by its error in distance. */

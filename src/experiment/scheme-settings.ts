@@ -10,6 +10,7 @@ import type { StreamGraph } from '../multiview/graph.js';
 import { isReduced, streamsIn } from '../multiview/graph.js';
 import type { Scheme, ViewSettings } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
+import { standsInRow } from '../sequence/rig.js';
 import { sampleFormatOf } from '../sequence/sample-format.js';
 import type { Sequence } from '../sequence/sequence.js';
 import { hasDepth, requireDepth } from '../sequence/sequence.js';
@@ -24,7 +25,7 @@ type Notice = (message: string) => void;
 
 /** The first option that says how views are predicted from each other, if any does. */
 function structureFlagOf({ structure, interViewAt, perView = {} }: Given): string | undefined {
-  if (structure === 'chain') return '--structure chain';
+  if (structure && structure !== 'centre') return `--structure ${structure}`;
   if (interViewAt === 'keys') return '--inter-view-at keys';
   const [id] = Object.entries(perView).find(([, { references }]) => references?.length) ?? [];
   return id && `--per-view ${id}:references`;
@@ -85,7 +86,9 @@ export function schemeFor(
   registry: Registry,
   notice: Notice,
 ): Scheme {
-  const { gop, intraPeriod, depthScale, dependentScale, baseView, structure, interViewAt, downTaps, upTaps } = given;
+  const { gop, intraPeriod, depthScale, dependentScale, baseView, interViewAt, downTaps, upTaps } = given;
+  const isScattered = capabilitiesOf(codec).multiview && interViewOf(given) !== 'none' && !standsInRow(sequence);
+  const { structure = isScattered ? 'auto' : undefined } = given;
   const { presets } = capabilitiesOf(codec);
   if (presets ? !presets.includes(preset) : !WORD.test(preset))
     throw new InputError(`--preset ${quote(preset)}: ${presets ? `choose ${presets.join(', ')}` : 'give one word'}`);

@@ -7,9 +7,9 @@ import type { InputTask, StoredTask } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
 import type { FileRef } from '../files/file-ref.js';
 import { flagOf } from '../files/text.js';
+import { sizeOfView, sizeSeenBy } from '../geometry/camera.js';
 import { reducedSize } from '../kernels/scale.js';
 import type { Component } from '../media/picture.js';
-import { formatOf } from '../media/picture.js';
 import type { Stream } from '../multiview/graph.js';
 import { isReduced, plainStream, restoringStages, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
@@ -79,6 +79,7 @@ export function codedManifest(mvd: MvdFile, codec: CodecId, stages: Registry, { 
   opened.set(file, { mvd, codec, stages });
   const cameras = views.map(({ id, cameras: track }) => ({
     name: id,
+    ...(track[0]?.camera.size && { size: sizeSeenBy(track[0].camera, header), mayDifferInSize: true }),
     spans: track.map(({ firstFrame, camera }, i) => ({
       firstFrame,
       lastFrame: (track[i + 1]?.firstFrame ?? frames) - 1,
@@ -125,7 +126,7 @@ export function codedPeriods({ file, view, component, atCodedSize, known }: Code
           kind: 'known',
           file,
           ...mask,
-          shape: { ...formatOf(header, {}), component, frames: periods[i].frames },
+          shape: { ...sizeOfView(header, view), component, frames: periods[i].frames },
         };
         continue;
       }
@@ -148,5 +149,5 @@ export function atCodedSize(video: Video): CodedVideo | undefined {
   if (video.kind !== 'coded') return undefined;
   const { header } = (opened.get(video.file) as Opened).mvd;
   const stream = streamOf(header.graph, video.view, video.component);
-  return isReduced(stream) ? { ...video, ...reducedSize(header, stream.scale), atCodedSize: true } : undefined;
+  return isReduced(stream) ? { ...video, ...reducedSize(video, stream.scale), atCodedSize: true } : undefined;
 }

@@ -15,11 +15,13 @@ import type {
   RestoreTask,
   SegmentResult,
 } from '../engine/tasks/task.js';
+import { InputError } from '../errors.js';
+import { neighboursOf } from '../geometry/arrangement.js';
 import { notableTags } from '../media/colour.js';
 import type { Component } from '../media/picture.js';
 import { bitsOf } from '../media/picture.js';
 import type { StreamGraph } from '../multiview/graph.js';
-import { graphOf, streamOf } from '../multiview/graph.js';
+import { graphOf, streamOf, unlikeReference } from '../multiview/graph.js';
 import {
   headerBytes,
   MASK_HEAD_BYTES,
@@ -31,6 +33,7 @@ import {
 import type { MvdHeader } from '../multiview/mvd-header.js';
 import { byComponent, partOf, partsOf, type Scheme, type ViewSegments } from '../multiview/scheme.js';
 import { count, kbpsOf, mean, sum } from '../numbers.js';
+import { sightsOf, standsInRow } from '../sequence/rig.js';
 import { hasDepth, isCoded, originFor, type Sequence } from '../sequence/sequence.js';
 import { type GuidedRig, periodGuidance } from './guidance.js';
 import type { Yardstick } from './judge.js';
@@ -88,21 +91,30 @@ export class RigCoder extends RigReader {
     const { name, width, height, fps, frames, views, presentation } = sequence;
     const { scheme, viewOffset, movie } = conditions;
     const [colour, withDepth] = [notableTags(sequence.colour), views.some(hasDepth)];
+    const sights = views[0].cameras.length ? sightsOf(sequence, this.views) : [];
     const graph = graphOf(
       scheme,
       this.views.map(({ id }) => id),
       withDepth,
       viewOffset,
+      sights,
     );
+    const fault = unlikeReference(graph, this.views);
+    if (fault) throw new InputError(`${fault}; give --structure auto with --inter-view picture, or --inter-view none`);
     this.graph = graph;
     this.rig = {
       ...{ width, height, fps, colour, withDepth, scheme, graph, periods: this.periods, reach: sequence.reach },
+      ...{ views: this.views, neighbours: withDepth ? neighboursOf(sights) : [], scattered: !standsInRow(sequence) },
       ...{ stages: engine.stages, ids: this.views.map(({ id }) => id) },
       cameras: this.views.map(({ cameras }) => cameras),
       source: (view, component, period) => this.source(this.views[view][component], period),
     };
     // Cameras between the coded ones go along, so that a decoder renders the very views that were measured.
-    const spanned = withDepth ? views.slice(views.findIndex(isCoded), views.findLastIndex(isCoded) + 1) : this.views;
+    const judged = sequence.allViews ?? views;
+    const between = standsInRow(sequence)
+      ? views.slice(judged.findIndex(isCoded), judged.findLastIndex(isCoded) + 1)
+      : views;
+    const spanned = withDepth ? between : this.views;
     this.header = {
       ...{ name, width, height, fps, frames, scheme, graph, colour, withDepth },
       ...{ timeline: sequence.timeline, origin: originFor(sequence, this.views) },

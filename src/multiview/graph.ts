@@ -6,6 +6,10 @@
 import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import { quote } from '../files/text.js';
+import { middleOf } from '../geometry/arrangement.js';
+import type { CameraTrack } from '../geometry/camera.js';
+import { isPerspective, isSameKind } from '../geometry/camera.js';
+import type { Sight } from '../geometry/overlap.js';
 import type { Resampling } from '../kernels/resample.js';
 import { FULL, isSameScale, ratiosOf } from '../kernels/scale.js';
 import type { Component } from '../media/picture.js';
@@ -13,6 +17,7 @@ import { definedOnly } from '../objects.js';
 import type { SampleFormat } from '../sequence/sample-format.js';
 import type { StageRef, StreamKind, StreamRole } from '../stages/kinds.js';
 import { kindOf } from '../stages/kinds.js';
+import { autoReferences } from './auto-structure.js';
 import type { Scheme, StreamStages, ViewSegments, ViewSettings } from './scheme.js';
 import { byComponent, partOf, partsOf } from './scheme.js';
 
@@ -112,11 +117,11 @@ function placeOf(ids: string[], id: string, flag: string): number {
 const settingsOf = ({ perView = {} }: Scheme, id: string): ViewSettings =>
   Object.hasOwn(perView, id) ? perView[id] : {};
 
-function referencesOf(scheme: Scheme, ids: string[], view: number, base: number): number[] {
+function referencesOf(scheme: Scheme, ids: string[], view: number, base: number, found?: number[]): number[] {
   const named = settingsOf(scheme, ids[view]).references;
   if (!named) {
     if (view === base || scheme.interView === 'none') return [];
-    return [scheme.structure === 'chain' ? view + Math.sign(base - view) : base];
+    return found ?? [scheme.structure === 'chain' ? view + Math.sign(base - view) : base];
   }
   const flag = `--per-view ${ids[view]}:references`;
   if (view === base && named.length)
@@ -144,13 +149,38 @@ function codingOrder(references: number[][], base: number, ids: string[]): numbe
   return [...order];
 }
 
-/** `ids` are those of the coded views, along the rig. */
-export function graphOf(scheme: Scheme, ids: string[], withDepth: boolean, viewOffset = 0): StreamGraph {
+/** What is wrong, if a view is predicted from one whose pictures cannot stand in for its own. */
+export function unlikeReference(graph: StreamGraph, views: { id: string; cameras: CameraTrack }[]): string | undefined {
+  const cameras = views.map(({ cameras: [first] }) => first?.camera);
+  for (const { view, references, warped } of cameras[0] ? streamsIn(graph) : []) {
+    const other = references.find((own) => !isSameKind(cameras[view], cameras[own]));
+    if (other !== undefined)
+      return `view ${views[view].id} cannot be predicted from view ${views[other].id}, whose camera has another size or projection`;
+    if (warped && !isPerspective(cameras[view]))
+      return `view ${views[view].id} is equirectangular, and only perspective references can be warped`;
+  }
+  return undefined;
+}
+
+/** `ids` are those of the coded views, along the rig. `--structure auto` needs their `sights`, and without them is `centre`. */
+export function graphOf(
+  scheme: Scheme,
+  ids: string[],
+  withDepth: boolean,
+  viewOffset = 0,
+  sights: Sight[] = [],
+): StreamGraph {
   const { baseView, structure, interView, referenceFilter, downTaps, upTaps } = scheme;
   for (const id of Object.keys(scheme.perView ?? {})) placeOf(ids, id, '--per-view');
-  const usualBase = structure === 'chain' ? 0 : (ids.length - 1) >> 1;
+  const isAuto = structure === 'auto' && sights.length > 0;
+  const usualBase = isAuto
+    ? middleOf(sights.map(({ camera }) => camera))
+    : structure === 'chain'
+      ? 0
+      : (ids.length - 1) >> 1;
   const base = baseView === undefined ? usualBase : placeOf(ids, baseView, '--base-view');
-  const references = ids.map((_, view) => referencesOf(scheme, ids, view, base));
+  const found = isAuto ? autoReferences(sights, base, capabilitiesOf(scheme.codec), withDepth) : undefined;
+  const references = ids.map((_, view) => referencesOf(scheme, ids, view, base, found?.[view]));
   const views = ids.map((id, view) => {
     const own = settingsOf(scheme, id);
     const scales = {

@@ -10,7 +10,7 @@ import type { StageRef, StreamKind } from '../stages/kinds.js';
 export const INTER_VIEW_MODES = ['none', 'picture', 'warp'] as const;
 export const REFERENCE_FILTERS = ['decimate', 'lowpass', 'quarter-sample'] as const;
 
-export const STRUCTURES = ['centre', 'chain'] as const;
+export const STRUCTURES = ['centre', 'chain', 'auto'] as const;
 export const INTER_VIEW_TIMES = ['all', 'keys'] as const;
 
 /** A stage is absent if it is the usual one. */

@@ -19,8 +19,12 @@ function fileText({ scheme, views, bytes, kbps, formatVersion }: FileFacts): str
     ['mask bytes', (view) => view.depth?.maskBytes],
     ['QD', (view) => view.depth && distinct(view.depth.qps).join(', ')],
   ]);
-  const settings = Object.entries(scheme)
-    .map(([name, value]) => `${name} ${wordsOf(name, value).join(' ')}`)
+  // The table shows the references.
+  const perView = Object.entries(scheme.perView ?? {}).map(([id, { references, ...own }]) => [id, own]);
+  const settings = Object.entries({ ...scheme, perView: Object.fromEntries(perView) })
+    .map(([name, value]) => [name, ...wordsOf(name, value)])
+    .filter((words) => words.length > 1)
+    .map((words) => words.join(' '))
     .join(', ');
   return [
     `Format ${formatVersion}, ${bytes} bytes, ${kbps.toFixed(1)} kbit/s\n${settings}`,

@@ -12,7 +12,7 @@ import { rankMerge, searchMerge, searchPartitions, searchWholeBlock } from "./se
 import { searchIntra } from "./search-intra";
 import { forgetMotion } from "./search-motion";
 import {
-  firstQuarterShare, largestSearched, lateMergeThreshold, mergeMargin, partitions, partitionThreshold, quarterIntraThreshold,
+  firstQuarterShare, largestSearched, lateMergeThreshold, mergeMargin, partitions, partitionThreshold, quarterIntraAlways, quarterIntraThreshold,
   quietSplitThreshold, searchedSkipThreshold, skipSplitThreshold, skipThreshold, smallestSearched, splitThreshold,
 } from "./settings";
 import { commitBest, Contest, openContest, trial } from "./trial";
@@ -48,7 +48,7 @@ function searchCodingUnit(contest: Contest): void {
   setRoughLambda(meanWeight(trial.x, trial.y, log2Size));
   if (slice.type != SLICE_I && !searchInter(contest)) return;
   if (log2Size < LOG2_CTB || layout.planes == 1) searchIntra(contest, PART_2Nx2N);
-  if (log2Size == LOG2_MIN_CB && contest.best.intra && !isBelow(contest.cost, quarterIntraThreshold, log2Size)) searchIntra(contest, PART_NxN);
+  if (log2Size == LOG2_MIN_CB && (contest.best.intra || quarterIntraAlways) && !isBelow(contest.cost, quarterIntraThreshold, log2Size)) searchIntra(contest, PART_NxN);
 }
 
 function isWorthSplitting(contest: Contest, log2Size: i32): bool {

@@ -36,6 +36,7 @@ export let intraStep: i32 = 0;
 export let intraRefinement: i32 = 0;
 export let intraTrials: i32 = 0;
 export let chromaTrials: i32 = 0;
+export let quarterIntraAlways: i32 = 0;
 export let quarterIntraThreshold: f32 = 0;
 export let interTransformSplits: i32 = 0;
 export let intraTransformSplits: i32 = 0;

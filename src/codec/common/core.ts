@@ -135,6 +135,11 @@ export class CommonCore<
     for (const [name, values] of Object.entries(this.standard.efforts)) this.global(name).value = values[level];
   }
 
+  /** Until the next `setEffort`. */
+  adjustEffort(settings: Record<string, number> = {}): void {
+    for (const [name, value] of Object.entries(settings)) this.global(name).value = value;
+  }
+
   global(name: string): WebAssembly.Global {
     return this.exports[name] as WebAssembly.Global;
   }

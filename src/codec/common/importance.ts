@@ -9,6 +9,8 @@ import { type CommonCore, cellGrid } from './core.js';
 const SIDE_VIEW_WEIGHT = 0.6;
 /** Where all views are watched, the base view gets only part of what the others inherit, or it would outshine them. */
 const EVEN_INHERITANCE = 0.65;
+/** In radians. A view this far from its reference gains only half as much from a better one as the forecast says. */
+const HALVING_ANGLE = 0.4;
 const UNIT_QP = { slope: 1.3, offset: -0.5 };
 
 /** Without the look-ahead, a picture's QP goes by its level in the group alone, and not by what is inherited from it. */
@@ -21,6 +23,12 @@ export const unitQp = (qp: number, guidance?: Guidance): number =>
 /** What each level of a group adds to the QP where nothing is inherited. These are the steps of JMVC's configurations. */
 const CASCADE = [0, 3, 4, 5, 6];
 const QP_PER_DOUBLING = 3;
+
+/** How much a predicted view counts by itself, and how much of that it hands to its reference. */
+function viewWeights({ even, scattered }: Guidance): [own: number, inherited: number] {
+  if (even) return [1, EVEN_INHERITANCE];
+  return scattered ? [1, 1 / (1 + (scattered.angle / HALVING_ANGLE) ** 2)] : [SIDE_VIEW_WEIGHT, SIDE_VIEW_WEIGHT];
+}
 
 /** The address of each frame's map. */
 export function importanceMaps(core: CommonCore, guidance: Guidance, dependent: boolean, qp: number): number[] {
@@ -65,7 +73,7 @@ export function importanceMaps(core: CommonCore, guidance: Guidance, dependent: 
     for (const { frame, level } of plan) filled([maps[frame]], 2 ** (-CASCADE[level] / QP_PER_DOUBLING));
     return maps;
   }
-  const [side, inherited] = guidance.even ? [1, EVEN_INHERITANCE] : [SIDE_VIEW_WEIGHT, SIDE_VIEW_WEIGHT];
+  const [side, inherited] = viewWeights(guidance);
   /** Views of one generation take turns with one set of maps. */
   const generations: number[][] = [];
   function withInherited(view: ViewForecasts, weight: number, generation: number): number[] {

@@ -41,6 +41,8 @@ export interface Standard {
   block: number;
   /** By the names of the core's settings. */
   efforts: Record<string, number[]>;
+  /** What changes for a keyframe that is predicted from views in no row. */
+  farKeyEfforts?: Record<string, number>;
   presets: Record<string, Record<Component, CommonPreset>>;
 }
 

@@ -77,6 +77,8 @@ export const EFFORTS = {
   chromaTrials: [0, 1, 1, 5],
   /** An 8×8 intra block below this cost is not tried in quarters. */
   quarterIntraThreshold: [NEVER, 10, 3, 1],
+  /** 1 tries quarters even where an inter block beat the whole intra block. */
+  quarterIntraAlways: [0, 0, 0, 0],
   /** Levels of the residual quadtree that are searched. */
   interTransformSplits: [0, 0, 1, 2],
   /** The same for intra. */
@@ -85,4 +87,13 @@ export const EFFORTS = {
   transformSplitThreshold: [3, 3, 3, 1],
   /** A transform block whose error is below this stays empty untried. */
   residualThreshold: [2, 2, 1.5, 0.5],
+};
+
+/**
+ * Most of a keyframe whose references are far away is coded as intra, so no shortcut may rule that out. What can be
+ * predicted lies far from where the search starts, and in either reference.
+ */
+export const FAR_KEY_EFFORTS = {
+  ...{ intraMargin: NEVER, intraGuessMargin: NEVER, quarterIntraAlways: 1 },
+  ...{ interMargin: 1.2, searchRange: 64, wideSearchThreshold: 0, allReferences: 1 },
 };

@@ -1,7 +1,7 @@
 /** What each preset spends its time on. */
 import type { Component } from '../../media/picture.js';
 import { type CommonPreset, HIGH, LEAST, LOW, MOST, type Standard } from '../common/standard.js';
-import { EFFORTS } from './efforts.js';
+import { EFFORTS, FAR_KEY_EFFORTS } from './efforts.js';
 
 export interface Preset extends CommonPreset {
   mergeCandidates: number;
@@ -77,5 +77,6 @@ export const MV_HEVC_STANDARD: Standard = {
   deepModule: 'hevc-deep',
   block: 8,
   efforts: EFFORTS,
+  farKeyEfforts: FAR_KEY_EFFORTS,
   presets: MV_HEVC_PRESETS,
 };

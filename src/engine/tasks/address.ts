@@ -6,7 +6,7 @@ import type { Address, Tier } from '../cache/cache.js';
 import type { Task } from './task.js';
 
 /** Raise this with any change to the TypeScript that alters what a task gives. Kernels and tuning count by their hash. */
-const RESULTS_VERSION = 10;
+const RESULTS_VERSION = 11;
 
 let version: string | undefined;
 

@@ -12,6 +12,8 @@ import type { RigSurvey } from '../../estimation/rig-survey.js';
 import type { DepthPreset } from '../../estimation/tuning.js';
 import type { FileRef } from '../../files/file-ref.js';
 import type { Camera, CameraTrack } from '../../geometry/camera.js';
+import { sizeSeenBy } from '../../geometry/camera.js';
+import type { Latitudes } from '../../geometry/lens.js';
 import type { SampleRange } from '../../kernels/bit-depth.js';
 import { atBits } from '../../kernels/bit-depth.js';
 import { deepBits } from '../../kernels/workspace.js';
@@ -103,6 +105,8 @@ export interface MatchTask {
   kind: 'match';
   /** By moment, then by view. */
   moments: (FrameInput & { camera?: Camera })[][];
+  /** The neighbours, by their places. */
+  pairs: [number, number][];
 }
 
 /** Depth for one period of all views. The parts are each view of each frame. */
@@ -111,6 +115,7 @@ export interface EstimateTask {
   preset: DepthPreset;
   /** `before` is the frame ahead of the period, which steadies its first. */
   views: { texture: InputTask; cameras: CameraTrack; before?: FrameInput }[];
+  pairs: [number, number][];
   colours: ColourMatch[];
 }
 
@@ -211,6 +216,7 @@ export interface Lineage {
 /** What steers their decisions. All of it is uncoded, so it is the same for every quantizer. */
 export interface GuidanceInput extends Lineage {
   even?: boolean;
+  scattered?: { angle: number };
   options: EncoderOptions;
   rendering?: { texture: InputTask; cameras: CameraTrack; neighbours: CameraTrack[] };
   /** For depth that is decided by its error in distance. */
@@ -337,6 +343,7 @@ export interface JudgeTask {
   metric: Metric;
   decoded: PicturesTask;
   source: PicturesTask;
+  latitudes?: Latitudes;
   /** For the PSNR of depth: the samples that count. */
   known?: InputTask;
 }
@@ -447,7 +454,10 @@ interface Results {
 export type ResultOf<T extends Task> = Results[T['kind']];
 
 export function shapeOf(task: PicturesTask): Shape {
-  if (task.kind === 'render') return shapeOf(task.references[0].texture);
+  if (task.kind === 'render') {
+    const shape = shapeOf(task.references[0].texture);
+    return { ...shape, ...sizeSeenBy(task.targets[0][0].camera, shape) };
+  }
   if (task.kind === 'restore') return shapeOf(task.decoded);
   if (task.kind === 'convert') return { ...shapeOf(task.source), bits: deepBits(task) };
   if (task.kind !== 'decode') return task.shape;
