@@ -48,6 +48,9 @@ const PARSERS = { number, words, moreWords, numbers, pairs, range, bytes, size, 
 
 export type Flag = [flags: string, description: string, parser?: keyof typeof PARSERS];
 
+/** Whether giving the flag again adds to its value. */
+export const accumulates = ([, , parser]: Flag): boolean => parser === 'repeated' || parser === 'moreWords';
+
 export function optionsOf(group: string, flags: Flag[]): Option[] {
   return flags.map(([names, description, parser]) => {
     const option = new Option(names, description).helpGroup(`${group}:`);
@@ -56,7 +59,7 @@ export function optionsOf(group: string, flags: Flag[]): Option[] {
 }
 
 export const SEQUENCE =
-  'a stereo or spatial video file, a .mvd file, a manifest, a folder with sequence.json, a Middlebury folder, a transforms.json, demo or demo-arc';
+  'a stereo or spatial video file, a .mvd file, a manifest, a folder with sequence.json, a Middlebury folder, a transforms.json, the JSON file of an MPEG sequence, or a built-in scene: demo, demo-arc, demo-dome or demo-360';
 
 export const FRAMES: Flag[] = [
   ['--frames <n>', 'use this many frames (default: all)', 'number'],
@@ -168,8 +171,9 @@ const SCHEME: Flag[] = [
   ['--base-view <id>', 'the view that is predicted from no other (default: the centre one, or the first of a chain)'],
   [
     '--structure <name>',
-    'centre (default): every view is predicted from the base view; chain: each from its neighbour',
+    'centre: every view is predicted from the base view; chain: each from its neighbour; auto: from the nearest one or two (default: centre for a row, else auto)',
   ],
+  ['--omit <ids>', 'views that are not coded, but are rendered and still judged', 'words'],
   [
     '--inter-view-at <all|keys>',
     'for mvc and mv-hevc: predict between views in all frames (default), or in keyframes only',
@@ -217,7 +221,7 @@ export const SEARCH: Flag[] = [
 export const CHOOSE: Flag[] = [
   [
     '--choose <list>',
-    'also choose depth-scale, dependent-scale, view-offset, dependent-offset, filter, or all',
+    'also choose depth-scale, dependent-scale, view-offset, dependent-offset, filter, or all of those; or which views to code: views',
     'words',
   ],
   [

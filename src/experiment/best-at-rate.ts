@@ -50,14 +50,25 @@ export async function bestAtRate(
     ...around.map((point) => ({ variant: variantOf(point), pair: point as Pair | undefined })),
     { variant: fitted, pair: undefined },
   ];
-  const outcomes = await Promise.allSettled(
+  return bestFile(
     candidates.map(async ({ variant, pair }) => {
       const experiment = await lab.experiment(given.sequence, { ...settings, ...variant });
       return { experiment, ...(await encodeAtRate(experiment, control, { pattern: pair && experiment.plan(pair) })) };
     }),
+    bitrate,
+    slope,
   );
+}
+
+/** Of files for one rate, the best among those that come near enough. `slope` is in dB an octave. */
+export async function bestFile<File extends Awaited<ReturnType<typeof encodeAtRate>>>(
+  making: Promise<File>[],
+  bitrate: number,
+  slope = USUAL_DB_PER_OCTAVE,
+): Promise<File> {
+  const outcomes = await Promise.allSettled(making);
   const failures = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : []));
-  const files = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+  const files = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value as File] : []));
   // A rate may be beyond one scheme's reach and within another's.
   if (!files.length || failures.some((reason) => !(reason instanceof InputError)))
     throw failures.find((reason) => !(reason instanceof InputError)) ?? failures[0];

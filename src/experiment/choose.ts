@@ -40,7 +40,7 @@ export type ChosenPoint = MeasuredPoint & Variant;
 
 /** What freeing one more choice saves. */
 export interface ChoiceGain {
-  choice: Choice;
+  choice: Choice | 'views';
   /** Percent, against the best measured points with only the choices before it free. */
   bdRate: number | null;
 }

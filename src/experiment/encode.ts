@@ -6,15 +6,18 @@ import { capabilitiesOf } from '../codec/capabilities.js';
 import { InputError } from '../errors.js';
 import type { Scale } from '../kernels/scale.js';
 import { gapOf, type Measurement, pointOf } from '../measure/measurement.js';
+import type { RigJudge } from '../measure/rig-judge.js';
 import type { Spatial } from '../media/presentation.js';
 import { isReduced, streamsIn } from '../multiview/graph.js';
 import { partOf } from '../multiview/scheme.js';
 import { mean } from '../numbers.js';
+import { omittedViews } from '../sequence/omitted-views.js';
 import { hasDepth, type Sequence } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
 import { encodeAtRate, type RateControlReport } from './at-rate.js';
-import { bestAtRate } from './best-at-rate.js';
+import { bestAtRate, bestFile } from './best-at-rate.js';
 import { freedomOf, USUAL_EYE_GAP, variantIn } from './choose.js';
+import { experimentsByViews } from './choose-views.js';
 import { checkQuantizers, type Lab } from './lab.js';
 import {
   choiceOptions,
@@ -60,6 +63,7 @@ export interface Encoded extends Measurement {
   viewOffset?: number;
   dependentOffset?: number;
   filter?: string;
+  omit?: string[];
   rateControl?: RateControlReport;
   warnings: string[];
   sequence: SequenceSummary;
@@ -126,10 +130,19 @@ export async function runEncoding(
     lab.notice('--eye-gap does nothing here: it limits --choose on views without depth');
   // Players take no reduced eye.
   const choices = freedom?.choices.filter((choice) => !settings.movie || choice !== 'dependent-scale') ?? [];
-  const atRate = async (control: RateControlSettings) =>
+  const inRate = async (experiment: RigJudge, control: RateControlSettings) =>
     choices.length
-      ? bestAtRate(lab, given, settings, control, { ...freedom, choices })
-      : { experiment: given, ...(await encodeAtRate(given, control, settings)) };
+      ? bestAtRate(lab, experiment, settings, control, { ...freedom, choices })
+      : { experiment, ...(await encodeAtRate(experiment, control, settings)) };
+  const choosesViews = settings.choose?.includes('views');
+  async function atRate(control: RateControlSettings) {
+    if (!choosesViews) return inRate(given, control);
+    const rivals = await experimentsByViews(lab, sequence, given, settings);
+    return bestFile(
+      rivals.map(({ experiment }) => inRate(experiment, control)),
+      control.bitrate,
+    );
+  }
   const repeated = movesTogether(given, { rateControl, allocation, oneShot })
     ? given.components.length * given.views.length * Math.min(3 * given.periods.length, 20)
     : 6 * segments;
@@ -139,7 +152,7 @@ export async function runEncoding(
       : await lab.counting(
           sequence.name,
           atRate({ bitrate, rateControl, allocation, oneShot }),
-          (choices.length ? 7 : 1) * (segments + repeated),
+          (choices.length ? 7 : 1) * (choosesViews ? 3 : 1) * (segments + repeated),
         );
   const experiment = controlled?.experiment ?? given;
   if (!choices.length) noticeIdleOptions(settings, [given.graph], (text) => lab.notice(text));
@@ -164,6 +177,7 @@ export async function runEncoding(
     qp: meanQp,
     qd: meanQd,
     ...(freedom && variantIn(experiment, freedom.choices)),
+    ...(choosesViews && { omit: omittedViews(experiment.sequence).map(({ id }) => id) }),
     ...measurement,
     ...(controlled && { rateControl: controlled.report }),
     warnings: settings.measure ? (await lab.checkCameras(sequence, settings.intraPeriod)).warnings : sequence.warnings,

@@ -8,8 +8,9 @@ import type { Choice } from '../allocate/variants.js';
 import { pointsOfVariants } from '../allocate/variants.js';
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { bridgedEnvelope, paretoFront } from '../analysis/envelope.js';
-import { fitCurves, type Line } from '../analysis/line-fit.js';
+import { fitCurves } from '../analysis/line-fit.js';
 import { byRate, type Pair } from '../analysis/points.js';
+import { mapLimited } from '../concurrency.js';
 import { InputError } from '../errors.js';
 import { NO_QD, PointEvaluator, reportedPoint } from '../measure/evaluator.js';
 import type { AnyPoint, MeasuredPoint } from '../measure/measurement.js';
@@ -25,7 +26,9 @@ import {
   VariantEvaluators,
   variantSpace,
 } from './choose.js';
+import { bestOverViews, experimentsByViews } from './choose-views.js';
 import { type CodingSettings, checkQuantizers, type Lab, weakQuantizersOf } from './lab.js';
+import type { Optimum } from './optimum.js';
 import { choiceOptions, experimentOptions, type Given, pick, type Settled, searchOptions, text } from './options.js';
 import { commandLine, conditionsOf, type SequenceSummary, type Stamp, stamp, summarize } from './record.js';
 import { noticeIdleOptions } from './scheme-settings.js';
@@ -39,31 +42,9 @@ export const optimizeShape = {
 export type OptimizeOptions = Given<typeof optimizeShape>;
 export type SearchSettings = Settled<typeof searchOptions>;
 
-export interface Optimum<P = MeasuredPoint> {
-  /** The best points, by rising rate. */
-  curve: P[];
-  /** The points with QP = QD, by rising rate. Without depth, those of the given scheme. */
-  equal: P[];
-  /** Percent of `curve` against `equal`; negative saves. */
-  bdRate: number | null;
-  bdPsnr: number | null;
-  /** Why a BD figure is missing. */
-  reason?: string;
-  /** The least-squares line through the pairs of `curve`, or of `choices.fixed`, that are not at the end of a range. */
-  model: Line | null;
-  /** Distinct (view, component, quantizer) encodes, cached or not. */
-  encodes: number;
-  /** Distinct pairs rendered, cached or not. */
-  evaluations: number;
-  /** Every pair that was measured. */
-  points: P[];
-  /** If more than the quantizers was chosen. `equal` is then of the given scheme. */
-  choices?: ChoiceSummary<P>;
-}
-
 export interface Optimized<P = MeasuredPoint> extends Optimum<P>, Stamp {
   sequence: SequenceSummary;
-  settings: ReturnType<typeof conditionsOf> & SearchSettings & { choose?: Choice[]; eyeGap?: number };
+  settings: ReturnType<typeof conditionsOf> & SearchSettings & { choose?: (Choice | 'views')[]; eyeGap?: number };
   /** Repeats the run. */
   command: string;
   warnings: string[];
@@ -190,14 +171,22 @@ export async function runOptimization(
     noticeIdleOptions(settings, [experiment.graph], (text) => lab.notice(text));
   const { warnings } = await lab.checkCameras(sequence, settings.intraPeriod);
   const summary = summarize(sequence, source);
+  const chosen = [...freedom.choices, ...(choose?.includes('views') ? (['views'] as const) : [])];
   const used = {
     ...conditionsOf(experiment, settings),
     ...pick(searchOptions, settings),
-    ...definedOnly({ choose: choose && freedom.choices.length ? freedom.choices : undefined, eyeGap }),
+    ...definedOnly({ choose: choose && chosen.length ? chosen : undefined, eyeGap }),
   };
-  const optimum = await (freedom.choices.length
-    ? findChosenCurve(lab, experiment, settings, freedom)
-    : findCurve(lab, experiment, settings));
+  const search = (own: RigJudge) =>
+    freedom.choices.length ? findChosenCurve(lab, own, settings, freedom) : findCurve(lab, own, settings);
+  const optimum = choose?.includes('views')
+    ? bestOverViews(
+        await mapLimited(await experimentsByViews(lab, sequence, experiment, settings), 1, async (own) => ({
+          omit: own.omit,
+          ...(await search(own.experiment)),
+        })),
+      )
+    : await search(experiment);
   const command = commandLine(['optimize', summary.source], used);
   return { ...stamp('optimize'), sequence: summary, settings: used, command, warnings, ...optimum };
 }

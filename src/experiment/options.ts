@@ -164,6 +164,8 @@ export const schemeOptions = {
   dependentScale: scaleOption.default(1),
   baseView: viewId.optional(),
   structure: oneOf(STRUCTURES).optional(),
+  /** Views that are not coded. They are rendered, and judged against their own pictures. */
+  omit: z.array(viewId).optional(),
   interViewAt: oneOf(INTER_VIEW_TIMES).optional(),
   perView: perViewOption.optional(),
   /** Added to both quantizers of every view but the base. */
@@ -235,7 +237,9 @@ export const choiceOptions = {
   choose: z
     .preprocess(
       (value: string | string[]) => (typeof value === 'string' ? value.split(',') : value),
-      z.array(oneOf([...(Object.keys(CHOICES) as [Choice, ...Choice[]]), 'all'])).min(1, 'name a choice, or all'),
+      z
+        .array(oneOf([...(Object.keys(CHOICES) as [Choice, ...Choice[]]), 'views', 'all']))
+        .min(1, 'name a choice, or all'),
     )
     .optional(),
   /** Without depth: how many dB the views of a chosen point may lie apart. Default: 0.7, or any under `choose`. */

@@ -15,6 +15,7 @@ import type { Size } from '../media/picture.js';
 import type { Scheme, StreamStages } from '../multiview/scheme.js';
 import { definedOnly } from '../objects.js';
 import { isBuiltInScene } from '../sequence/locate.js';
+import { omittedViews } from '../sequence/omitted-views.js';
 import { sampleFormatOf } from '../sequence/sample-format.js';
 import type { Selection } from '../sequence/selection.js';
 import { codedViews, type Sequence } from '../sequence/sequence.js';
@@ -92,7 +93,8 @@ export function conditionsOf(
   const { scheme, viewOffset } = conditions;
   const stages = STREAM_KINDS.flatMap((kind) => (scheme[kind] ? [[kind, nameOf(scheme[kind])]] : []));
   return {
-    ...selectionOf(sequence, given),
+    ...selectionOf({ ...sequence, views: sequence.allViews ?? sequence.views }, given),
+    ...(sequence.allViews && { omit: omittedViews(sequence).map(({ id }) => id) }),
     ...scheme,
     ...(Object.fromEntries(stages) as StreamStages),
     codec: given.codec,
@@ -146,7 +148,7 @@ export function viewCommands(source: string, conditions: object, point: AnyPoint
   const [selection, output] = [only({ ...selectionOptions, plugins: true }), 'point.mvd'];
   const coding = {
     ...only(schemeOptions),
-    ...definedOnly({ ...chosen, qp, qd: qd ?? undefined }),
+    ...definedOnly({ ...chosen, omit: point.omit?.length ? point.omit : undefined, qp, qd: qd ?? undefined }),
   };
   const { codec } = only(schemeOptions);
   return [

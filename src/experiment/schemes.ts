@@ -57,7 +57,7 @@ export const SCHEMES = {
 function parseValue(key: string, text: string): unknown {
   if (key.endsWith('Taps')) return text.split(/[\s,]+/).map(parseDecimal);
   if (key === 'keepUnknown') return { true: true, on: true, false: false, off: false }[text] ?? text;
-  if (key === 'qps') return text.split(/[\s,]+/);
+  if (key === 'qps' || key === 'omit') return text.split(/[\s,]+/);
   if (key === 'points') return existsSync(text) ? [text] : text.split(',').map((path) => path.trim());
   return ['codec', 'preset', 'baseView', 'qdModel', ...STAGE_KINDS].includes(key) || Number.isNaN(parseDecimal(text))
     ? text

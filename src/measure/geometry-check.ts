@@ -2,10 +2,12 @@
 
 import type { Engine } from '../engine/engine.js';
 import type { FrameInput } from '../engine/tasks/task.js';
-import { cameraAtFrame } from '../geometry/camera.js';
+import { cameraAtFrame, cameraDistance, isSameKind } from '../geometry/camera.js';
+import { overlapWith } from '../geometry/overlap.js';
 import { topValue } from '../media/depth-levels.js';
 import { distinct } from '../numbers.js';
 import { twinOf, twinText } from '../sequence/file-checks.js';
+import { sightsOf, standsInRow } from '../sequence/rig.js';
 import { needsDecoding, type Sequence, storedOf, type Video, type View, viewsWithDepth } from '../sequence/sequence.js';
 import type { DepthDoubts, Verdict } from '../synthesis/warp-trial.js';
 import { sourcesOf } from './sources.js';
@@ -21,6 +23,9 @@ export interface GeometryCheck extends Verdict {
 
 /** A video file is decoded from its start, so the check stays within this many frames of it. */
 const CONTAINER_FRAMES = 240;
+
+const NEAREST_TRIED = 4;
+const ENOUGH_OVERLAP = 0.25;
 
 function doubtsOf(video: Video): DepthDoubts {
   const depth = storedOf(video);
@@ -58,8 +63,23 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
     return { source: sources[Math.floor(frame / period)], frame: frame % period };
   }
 
+  const isScattered = !standsInRow(sequence);
+  function neighbourOf(view: View): View | undefined {
+    if (!isScattered) return seen[seen.indexOf(view) + 1] ?? seen[seen.indexOf(view) - 1];
+    const [own, ...sights] = sightsOf(sequence, [view, ...seen]);
+    const alike = [...sights.keys()].filter(
+      (i) =>
+        seen[i] !== view && isSameKind(own.camera, sights[i].camera) && cameraDistance(own.camera, sights[i].camera),
+    );
+    // A wrong unit can take all overlap away, so the nearest counts even without any.
+    const near = alike.sort(
+      (a, b) => cameraDistance(own.camera, sights[a].camera) - cameraDistance(own.camera, sights[b].camera),
+    );
+    return seen[near.slice(0, NEAREST_TRIED).find((i) => overlapWith(own, sights[i]) >= ENOUGH_OVERLAP) ?? near[0]];
+  }
+
   const pairs = viewsWithDepth(sequence).flatMap((view) => {
-    const neighbour = seen[seen.indexOf(view) + 1] ?? seen[seen.indexOf(view) - 1];
+    const neighbour = neighbourOf(view);
     // Estimated depth was made to fit.
     return neighbour?.texture && view.depth.kind !== 'estimated'
       ? [{ view, neighbour, inputs: [view.texture, view.depth, neighbour.texture] }]
@@ -80,7 +100,7 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
       const { moment, warning, ...figures } = await engine.run({
         kind: 'trial',
         moments: await Promise.all(moments),
-        doubts: doubtsOf(view.depth),
+        doubts: { ...doubtsOf(view.depth), ...(isScattered && { isScattered }) },
       });
       const where = `from view ${view.id} to view ${neighbour.id}${moment ? ` in frame ${sequence.start + frames[moment]}` : ''}`;
       const twin = warning && twinOf(view, seen, 'depth');

@@ -2,17 +2,27 @@
 
 import type { MeasureTask, PicturesTask, ReferenceInput } from '../engine/tasks/task.js';
 import { InputError } from '../errors.js';
+import { thinned } from '../estimation/correspondence.js';
 import type { CameraTrack } from '../geometry/camera.js';
 import { sliceTrack } from '../geometry/camera.js';
 import { MAX_KERNEL_BITS } from '../kernels/workspace.js';
 import type { Component } from '../media/picture.js';
+import { COMPONENTS } from '../media/picture.js';
 import type { StoredVideo } from '../media/video.js';
 import type { ViewSegments } from '../multiview/scheme.js';
 import { partOf } from '../multiview/scheme.js';
 import { mean, sum } from '../numbers.js';
+import { omittedViews } from '../sequence/omitted-views.js';
 import type { Target } from '../sequence/rig.js';
-import { capturedTargets, groupByReferences, virtualTargets } from '../sequence/rig.js';
-import type { Sequence, Video, View } from '../sequence/sequence.js';
+import {
+  capturedTargets,
+  findTarget,
+  groupByReferences,
+  retargeted,
+  standsInRow,
+  virtualTargets,
+} from '../sequence/rig.js';
+import type { DepthView, Sequence, Video, View } from '../sequence/sequence.js';
 import { codedViews, requireDepth } from '../sequence/sequence.js';
 import type { Metric, StageRef } from '../stages/kinds.js';
 import { depthErrors, depthErrorTask, distancesOf } from './depth-error.js';
@@ -45,9 +55,16 @@ function targetsToCapture(sequence: Sequence): Target[] {
   throw new InputError(`--quality captured: ${sequence.name} has no captured view that is not coded; ${fix}`);
 }
 
+/** If views are omitted, `originals` are what a target would be rendered from with all of them. */
+type JudgedTarget = Target & { originals?: DepthView[] };
+
+/** Where captured views decide, so many gaps of a large rig are enough to report on. */
+const REPORTED_GAPS = 6;
+
 export class Judge {
-  readonly virtual: Target[];
+  readonly virtual: JudgedTarget[];
   readonly captured: Target[];
+  private readonly omitted: Target[];
   /** By coded view; empty unless all have distance in one unit. */
   private readonly distances: StoredVideo[];
 
@@ -59,8 +76,15 @@ export class Judge {
     const { sequence, views } = rig;
     const { quality, virtual } = yardstick;
     if (quality !== 'all') requireDepth(sequence, `--quality ${quality}`);
-    this.virtual = virtualTargets(sequence, virtual);
-    this.captured = quality === 'captured' ? targetsToCapture(sequence) : [];
+    const whole = { ...sequence, views: sequence.allViews ?? sequence.views };
+    const fromCoded = (target: Target): JudgedTarget =>
+      sequence.allViews ? { ...retargeted(sequence, target), originals: target.references } : target;
+    const isReported = quality === 'captured' && !standsInRow(whole);
+    this.virtual = (isReported ? thinned(virtualTargets(whole, 1), REPORTED_GAPS) : virtualTargets(whole, virtual)).map(
+      fromCoded,
+    );
+    this.captured = quality === 'captured' ? targetsToCapture(whole).map(fromCoded) : [];
+    this.omitted = quality === 'all' ? omittedViews(sequence).map(({ id }) => fromCoded(findTarget(whole, id))) : [];
     const alike = distances.filter(({ depthUnit }) => depthUnit === distances[0].depthUnit);
     this.distances = alike.length === views.length ? distances : [];
     if (quality === 'synth' && !this.virtual.length)
@@ -79,15 +103,23 @@ export class Judge {
   get inputs(): Video[] {
     return [
       ...this.captured.flatMap(({ view }) => (view?.texture ? this.rig.originalOf(view.texture, 'texture') : [])),
+      ...omittedViews(this.rig.sequence).flatMap((view) => [
+        ...COMPONENTS.map((component) => this.rig.originalOf(view[component] as Video, component)),
+        ...(view.known ? [view.known] : []),
+      ]),
       ...this.distances,
     ];
   }
 
   /** A target's references in one period: those of `decodedViews`, or else uncoded. */
-  references({ references }: Target, period: number, decodedViews?: DecodedViews): ReferenceInput[] {
+  references(
+    { references, originals = references }: JudgedTarget,
+    period: number,
+    decodedViews?: DecodedViews,
+  ): ReferenceInput[] {
     const { rig } = this;
     const { start, frames } = rig.periods[period];
-    return references.map((view) => {
+    return (decodedViews ? references : originals).map((view) => {
       const own = decodedViews?.[rig.views.indexOf(view)];
       const pictures = (component: Component, most?: number) =>
         own ? rig.toMeasure(partOf(own, component), most) : rig.original(view, component, period, most);
@@ -109,8 +141,8 @@ export class Judge {
     // A user's renderer is always given whole pictures.
     const planes = rig.engine.stages.get('metric', metric).lumaOnly && !renderer ? 1 : 3;
     const camerasOf = (target: Target) => sliceTrack(target.cameras, start, frames);
-    const groups = groupByReferences([...this.virtual, ...this.captured]).map(async (group) => {
-      const [virtual, captured] = [this.virtual, this.captured].map((list) =>
+    const groups = groupByReferences([...this.virtual, ...this.captured, ...this.omitted]).map(async (group) => {
+      const [virtual, captured] = [this.virtual, [...this.captured, ...this.omitted]].map((list) =>
         group.filter((target) => list.includes(target)),
       );
       const task: MeasureTask = {
@@ -162,19 +194,26 @@ export class Judge {
       from: target.references.map(({ id }) => id),
       psnr: sum(periods.map(([byTarget]) => byTarget.get(target) as number)) / frames,
     });
-    const [rendered, captured] = [this.virtual.map(resultOf), this.captured.map(resultOf)];
+    const [rendered, captured, omitted] = [this.virtual, this.captured, this.omitted].map((list) => list.map(resultOf));
     const [ofCoded, ofRendered, ofCaptured] = [coded.views.map(({ texture }) => texture), rendered, captured].map(
       (list) => list.map(({ psnr }) => psnr),
     );
     return {
       ...coded,
-      psnr: mean({ all: [...ofCoded, ...ofRendered], synth: ofRendered, captured: ofCaptured }[this.yardstick.quality]),
+      psnr: mean(
+        {
+          all: [...ofCoded, ...omitted.map(({ psnr }) => psnr), ...ofRendered],
+          synth: ofRendered,
+          captured: ofCaptured,
+        }[this.yardstick.quality],
+      ),
       psnrCoded: mean(ofCoded),
       psnrSynth: rendered.length ? mean(ofRendered) : null,
       ...(captured.length > 0 && { psnrCaptured: mean(ofCaptured) }),
       ...depthErrors(periods.flatMap(([, , errors]) => errors)),
       rendered,
       captured,
+      ...(omitted.length > 0 && { omitted }),
     };
   }
 }

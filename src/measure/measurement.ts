@@ -89,10 +89,14 @@ export interface Measurement extends Coded {
   depthRmse?: number;
   rendered: RenderedResult[];
   captured: RenderedResult[];
+  /** With `omit`: those views as they are rendered, against their own pictures. */
+  omitted?: RenderedResult[];
 }
 
 /** A point as results have it. */
 export interface AnyPoint extends RatePoint {
+  /** If the views were chosen: those that are not coded. */
+  omit?: string[];
   qp: number;
   /** Both are null without depth. */
   qd: number | null;

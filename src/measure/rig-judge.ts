@@ -3,7 +3,7 @@
 import type { Engine } from '../engine/engine.js';
 import { sliceTrack } from '../geometry/camera.js';
 import { mean } from '../numbers.js';
-import type { Sequence } from '../sequence/sequence.js';
+import type { Sequence, View } from '../sequence/sequence.js';
 import { Judge } from './judge.js';
 import type { Measurement, Plan } from './measurement.js';
 import type { Conditions } from './rig-coder.js';
@@ -19,10 +19,12 @@ export class RigJudge extends RigCoder {
 
   /** The same conditions on the first frames alone. */
   shortened(frames: number): Promise<RigJudge> {
-    const views = this.sequence.views.map((view) => ({ ...view, cameras: sliceTrack(view.cameras, 0, frames) }));
+    const [views, allViews] = [this.sequence.views, this.sequence.allViews].map((list) =>
+      list?.map((view) => ({ ...view, cameras: sliceTrack(view.cameras, 0, frames) })),
+    ) as View[][];
     return RigJudge.open(
       this.engine,
-      { ...this.sequence, frames: Math.min(frames, this.sequence.frames), views },
+      { ...this.sequence, frames: Math.min(frames, this.sequence.frames), views, allViews },
       this.conditions,
     );
   }

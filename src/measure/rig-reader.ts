@@ -12,7 +12,7 @@ import { componentsOf, partOf, periodsOf } from '../multiview/scheme.js';
 import { count } from '../numbers.js';
 import { ownBits, videoAtBits } from '../sequence/sample-format.js';
 import type { CodedView, Sequence, Video, View } from '../sequence/sequence.js';
-import { codedViews, hasDepth } from '../sequence/sequence.js';
+import { codedViews, hasDepth, latitudesIn } from '../sequence/sequence.js';
 import type { Metric } from '../stages/kinds.js';
 import { sourcesOf } from './sources.js';
 
@@ -82,6 +82,7 @@ export class RigReader {
       metric,
       decoded: this.toMeasure(decoded, most),
       source: this.original(view, component, period, most),
+      latitudes: metric === 'psnr' ? undefined : latitudesIn(this.sequence, view),
       known: component === 'depth' ? this.known(view, period) : undefined,
     };
   }

@@ -12,7 +12,8 @@ import {
   type SourceTask,
   shapeOf,
 } from '../engine/tasks/task.js';
-import { sliceTrack } from '../geometry/camera.js';
+import type { CameraTrack } from '../geometry/camera.js';
+import { cameraAtFrame, sliceTrack } from '../geometry/camera.js';
 import { pictureBytes } from '../media/picture.js';
 import { isCompressed, isEvenlyStored, type ProbedVideo, type StoredVideo, seekFor } from '../media/video.js';
 import { periodsOf } from '../multiview/scheme.js';
@@ -74,7 +75,7 @@ export const ESTIMATE_FRAMES = 24;
 
 /** The runs from `first` up to `end`. Only their frames are read, and those of the run before. */
 async function estimatesOf(engine: Engine, rig: EstimatedRig, first: number, end: number): Promise<EstimateTask[]> {
-  const { preset, colours } = rig;
+  const { preset, pairs, colours } = rig;
   const from = Math.max(0, first - 1);
   const runs = periodsOf(rig.frames, ESTIMATE_FRAMES).slice(from, end);
   const range = { start: rig.start + runs[0].start, frames: sum(runs.map(({ frames }) => frames)) };
@@ -83,7 +84,7 @@ async function estimatesOf(engine: Engine, rig: EstimatedRig, first: number, end
   );
   const tasks = runs.map(
     ({ start, frames }, i): EstimateTask => ({
-      ...{ kind: 'estimate', preset, colours },
+      ...{ kind: 'estimate', preset, pairs, colours },
       views: rig.views.map(({ cameras }, view) => ({
         texture: textures[view][i],
         cameras: sliceTrack(cameras, start, frames),
@@ -126,6 +127,29 @@ async function estimatedSources(
   });
 }
 
+/** A video's frames in any order. `instants` are counted from `start`. */
+async function* atInstants(
+  engine: Engine,
+  video: Video,
+  start: number,
+  instants: number[],
+  period: number,
+): AsyncGenerator<InputTask> {
+  const all = await sourcesOf(engine, video, { start, frames: instants.reduce((a, b) => Math.max(a, b)) + 1 }, period);
+  for (const own of periodsOf(instants.length, period)) {
+    const wanted = instants.slice(own.start, own.start + own.frames);
+    const [first, last] = [Math.min(...wanted), Math.max(...wanted)].map((frame) => Math.floor(frame / period));
+    const { width, height, bits, component, format } = shapeOf(all[0]);
+    const shape = { width, height, bits, component, format, frames: own.frames };
+    yield {
+      kind: 'pick',
+      shape,
+      sources: all.slice(first, last + 1),
+      frames: wanted.map((frame) => frame - first * period),
+    };
+  }
+}
+
 async function* renderedSources(
   engine: Engine,
   video: RenderedVideo,
@@ -139,13 +163,29 @@ async function* renderedSources(
     ...knowns.flatMap((own) => own ?? []),
   ];
   let start = range.start - video.start;
-  for await (const inputs of zipped(videos.map((own) => tasksOf(engine, own, range, period, atOnce)))) {
+  const { instants } = video;
+  const tasks = (own: Video) =>
+    instants
+      ? atInstants(engine, own, video.start, instants.slice(start, start + range.frames), period)
+      : tasksOf(engine, own, range, period, atOnce);
+  const trackOf = (cameras: CameraTrack, frames: number) =>
+    instants
+      ? sliceTrack(
+          count(frames).map((firstFrame) => ({
+            firstFrame,
+            camera: cameraAtFrame(cameras, instants[start + firstFrame]),
+          })),
+          0,
+          frames,
+        )
+      : sliceTrack(cameras, start, frames);
+  for await (const inputs of zipped(videos.map(tasks))) {
     const { frames } = shapeOf(inputs[0]);
     const references = video.references.map(({ cameras }, k) => ({
       texture: inputs[2 * k],
       depth: inputs[2 * k + 1],
       known: knowns[k] && inputs[videos.indexOf(knowns[k])],
-      cameras: sliceTrack(cameras, start, frames),
+      cameras: trackOf(cameras, frames),
     }));
     yield {
       kind: 'render',

@@ -6,7 +6,7 @@ import { counted, flagOf } from '../files/text.js';
 import type { Verdicts, Yardstick } from '../measure/judge.js';
 import { spatialText } from './info-text.js';
 import { metricName } from './metric.js';
-import { tableOf, toText, withoutEmptyColumns } from './table.js';
+import { qualityFigure, tableOf, toText, withoutEmptyColumns } from './table.js';
 
 function rateControlText({
   bitrate,
@@ -59,12 +59,12 @@ function qualityText(
   const { psnr, psnrCoded, psnrSynth, psnrCaptured, views } = figures;
   if (Number.isNaN(psnr)) return `${metricName(metric)} ${psnrCoded.toFixed(2)} dB (coded views alone)`;
   const parts = Object.entries({ coded: psnrCoded, rendered: psnrSynth, captured: psnrCaptured }).flatMap(
-    ([name, value]) => (typeof value === 'number' ? `${name} ${value.toFixed(2)}` : []),
+    ([name, value]) => (typeof value === 'number' ? `${name} ${qualityFigure(value)}` : []),
   );
   const detail = withDepth
     ? `${quality}; ${parts.join(', ')}`
-    : views.map(({ id, texture }) => `${id} ${texture.psnr.toFixed(2)}`).join(', ');
-  return `${metricName(metric)} ${psnr.toFixed(2)} dB (${detail})`;
+    : views.map(({ id, texture }) => `${id} ${qualityFigure(texture.psnr)}`).join(', ');
+  return `${metricName(metric)} ${qualityFigure(psnr)}${/ssim$/.test(metric) ? '' : ' dB'} (${detail})`;
 }
 
 const depthErrorText = ({ depthMae, depthRmse }: Verdicts) =>

@@ -67,6 +67,7 @@ export function curveTable(result: Result): Table {
       ['QP', (point) => point.qp],
       ['QD', (point) => point.qd],
       ...Object.entries(CHOICES).map(([name, key]): ColumnOf<AnyPoint> => [name, (point) => point[key]]),
+      ['views', ({ omit }) => omit && result.sequence.views.length - omit.length],
       ['kbit/s', (point) => point.kbps, 1],
       [metricName(result.settings.metric), (point) => point.psnr, 2],
       ['coded', ifDeep((point) => point.psnrCoded), 2],

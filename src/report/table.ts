@@ -16,10 +16,20 @@ export interface Table {
 /** A heading, a way to get the value, and a number of decimals. */
 export type ColumnOf<T> = [string, (item: T) => Cell | undefined, number?];
 
+/** A metric such as SSIM ends at 1, and needs more places than dB do. */
+const SHARE_DIGITS = 4;
+const QUALITY = /^((WS-|IV-)?(PSNR|SSIM)|coded|rendered|captured)$/;
+
+export const qualityFigure = (value: number): string => value.toFixed(Math.abs(value) <= 1 ? SHARE_DIGITS : 2);
+
 export function tableOf<T>(title: string | undefined, items: readonly T[], columns: ColumnOf<T>[]): Table {
   return {
     title,
-    columns: columns.map(([heading, , digits]) => ({ title: heading, digits })),
+    columns: columns.map(([heading, cell, digits]) => {
+      const isShare =
+        digits === 2 && QUALITY.test(heading) && items.every((item) => Math.abs(Number(cell(item) ?? 0)) <= 1);
+      return { title: heading, digits: isShare ? SHARE_DIGITS : digits };
+    }),
     rows: items.map((item) =>
       columns.map(([, value]) => value(item) ?? null).map((cell) => (Number.isNaN(cell) ? null : cell)),
     ),

@@ -1,7 +1,8 @@
 /** Studies 1 and 2, which rest on the same optimized curves. */
 import { bjontegaard } from '../analysis/bjontegaard.js';
 import { paretoFront } from '../analysis/envelope.js';
-import { findOptimum, type Optimum } from '../experiment/optimize.js';
+import { findOptimum } from '../experiment/optimize.js';
+import type { Optimum } from '../experiment/optimum.js';
 import { meanOfAll } from '../numbers.js';
 import { lineSeries, pairChart, pairSeries, rateChart, rateSeries } from '../report/series.js';
 import { tableOf } from '../report/table.js';
