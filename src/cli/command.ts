@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { InputError } from '../errors.js';
 import type { Progress } from '../experiment/options.js';
+import { quote } from '../files/text.js';
 import type { TableFormat } from '../report/paper-tables.js';
 import { TABLE_FORMATS } from '../report/paper-tables.js';
 import { printable } from '../report/table.js';
-import { type Flag, FORMAT, optionsOf } from './flags.js';
+import { accumulates, type Flag, FORMAT, optionsOf } from './flags.js';
 import { ProgressDisplay } from './progress.js';
 
 export interface Hooks {
@@ -37,8 +38,15 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
       ['--json', 'print one JSON document'],
       ['-q, --quiet', 'show no progress'],
     ];
+    /** The values given for each flag that holds only one. */
+    const values = new Map<string, string[]>();
     for (const [group, flags] of Object.entries({ Options: [...own, ...output], ...groups })) {
-      for (const option of optionsOf(group, flags)) sub.addOption(option);
+      for (const [i, option] of optionsOf(group, flags).entries()) {
+        const name = `--${option.name()}`;
+        sub.addOption(option);
+        if (option.required && !accumulates(flags[i]))
+          sub.on(`option:${option.name()}`, (value) => values.set(name, [...(values.get(name) ?? []), value]));
+      }
     }
     sub.addHelpText(
       'after',
@@ -54,6 +62,11 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
           `--format: choose ${Object.keys(TABLE_FORMATS).join(', ')}, and do not give --json with it`,
         );
       const display = new ProgressDisplay(Boolean(quiet));
+      for (const [name, all] of values)
+        if (new Set(all).size > 1)
+          display.notice(
+            `${name} is given ${all.length} times, and only the last value, ${quote(all[all.length - 1])}, is used`,
+          );
       try {
         const result = await spec.run(sub.args, options as never, {
           signal,
