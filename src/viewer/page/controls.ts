@@ -1,5 +1,7 @@
 /** The form and the keys. Users' names are only ever set as text. */
+
 import type { Description } from '../description.js';
+import { connectMap } from './camera-map.js';
 import { element, setText } from './elements.js';
 import { WORST_ERROR } from './paint.js';
 import type { Player } from './player.js';
@@ -20,7 +22,7 @@ const VIEWPOINT_STEP = 1 / 60;
 const PAN_STEP = 64;
 
 /** Each has a control of the same id. */
-const FIELDS = ['at', 'frame', 'show', 'eyes', 'compare', 'wipe', 'zoom'] as const;
+const FIELDS = ['at', 'up', 'frame', 'show', 'eyes', 'compare', 'wipe', 'zoom'] as const;
 
 const flip = (store: Store) => store.change({ compare: store.state.compare === 'first' ? 'second' : 'first' });
 
@@ -50,21 +52,28 @@ function setRanges({ description, viewpoints, store }: Page): void {
   const { firstFrame, lastFrame } = description;
   const { least, most, free, stops, usualEyeDistance } = viewpoints;
   Object.assign(element('at'), { min: least, max: most, step: 'any', disabled: least === most });
+  Object.assign(element('up'), { min: viewpoints.heights[0], max: viewpoints.heights[1] });
+  element('up-field').hidden = !viewpoints.map;
   Object.assign(element('frame'), { min: firstFrame, max: lastFrame });
   Object.assign(element('eyes'), { max: 2 * usualEyeDistance, step: usualEyeDistance / 20 });
   for (const id of ['play', 'previous', 'next', 'frame'])
     element<HTMLButtonElement>(id).disabled = firstFrame === lastFrame;
   for (const option of element<HTMLSelectElement>('show').options)
     option.disabled = !store.shows.some((show) => show === option.value);
-  element('cameras').append(...stops.map(({ position }) => new Option('', String(position))));
+  element('cameras').append(...(viewpoints.map ? [] : stops).map(({ position }) => new Option('', String(position))));
   element('no-depth').hidden = free || stops.length < 2;
 }
 
 function showState({ description, viewpoints, store }: Page): void {
   const { state } = store;
   for (const field of FIELDS) element<HTMLInputElement>(field).value = String(state[field]);
-  const camera = viewpoints.stops.find(({ position }) => position === state.at);
-  setText('at-value', camera ? `view ${camera.id}` : String(state.at));
+  const [id, { map }] = [viewpoints.stopAt(state), viewpoints];
+  const place = map?.orbits
+    ? `${state.at.toFixed(0)}°, ${state.up.toFixed(0)}°`
+    : map
+      ? `${state.at}, ${state.up}`
+      : String(state.at);
+  setText('at-value', id === undefined ? place : `view ${id}`);
   element('at').setAttribute('aria-valuetext', element('at-value').textContent ?? '');
   setText('frame-value', `${state.frame} of ${description.firstFrame}–${description.lastFrame}`);
   element('eyes-field').hidden = !isPair(state) || !viewpoints.free;
@@ -97,11 +106,17 @@ function onKey(page: Page, event: KeyboardEvent): void {
   const pan = (across: number, down: number) =>
     store.change({ x: x + (across * PAN_STEP) / zoom, y: y + (down * PAN_STEP) / zoom });
   const sideways = (direction: number) => (shiftKey && zoom ? pan(direction, 0) : stepViewpoint(page, direction));
+  const { map, heights } = page.viewpoints;
+  const upwards = (direction: number) =>
+    shiftKey && zoom
+      ? () => pan(0, -direction)
+      : map !== undefined &&
+        (() => store.change({ up: store.state.up + direction * VIEWPOINT_STEP * (heights[1] - heights[0]) }));
   const actions: Record<string, false | (() => void)> = {
     ArrowLeft: () => sideways(-1),
     ArrowRight: () => sideways(1),
-    ArrowUp: shiftKey && zoom > 0 && (() => pan(0, -1)),
-    ArrowDown: shiftKey && zoom > 0 && (() => pan(0, 1)),
+    ArrowUp: upwards(1),
+    ArrowDown: upwards(-1),
     ' ': () => player.setPlaying(!player.playing),
     ',': () => stepFrame(page, -1),
     '.': () => stepFrame(page, 1),
@@ -120,6 +135,7 @@ export function connectControls(page: Page): void {
   const { store, player } = page;
   nameInputs(page.description);
   setRanges(page);
+  connectMap(page.viewpoints, store);
   store.watch(() => showState(page));
   for (const field of FIELDS) {
     const control = element<HTMLInputElement>(field);

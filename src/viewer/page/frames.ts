@@ -1,4 +1,5 @@
 /** Fetches frames as they are needed, and keeps the latest. */
+import { sizeOfView } from '../../geometry/camera.js';
 import { type Picture, type Plane, pictureBytes, planeSizes, splitPlanes } from '../../media/picture.js';
 import { componentsOf } from '../../multiview/scheme.js';
 import { sum } from '../../numbers.js';
@@ -46,9 +47,9 @@ export class Frames {
 
   private async load(address: FrameAddress): Promise<ViewPictures> {
     const { description } = this;
-    const sizes = componentsOf(description.inputs[address.input].withDepth).flatMap((component) =>
-      planeSizes(description, component),
-    );
+    const { withDepth, views } = description.inputs[address.input];
+    const size = sizeOfView({ ...description, views }, address.view);
+    const sizes = componentsOf(withDepth).flatMap((component) => planeSizes(size, component));
     const bytes = new Uint8Array(await (description.inScripts ? fromScript : fromServer)(framePath(address)));
     if (bytes.length !== sum(sizes.map(({ width, height }) => width * height)))
       throw new Error('The frames do not fit this page. Load it again.');

@@ -8,7 +8,7 @@ import { Store } from './state.js';
 import { Viewpoints } from './viewpoints.js';
 
 const description: Description = JSON.parse(element('description').textContent ?? '');
-const viewpoints = new Viewpoints(description.inputs);
+const viewpoints = new Viewpoints(description);
 const store = new Store(description, viewpoints);
 const stage = new Stage(description, viewpoints, store);
 connectControls({ description, viewpoints, store, stage, player: new Player(description, viewpoints, store) });

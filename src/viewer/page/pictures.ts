@@ -4,7 +4,7 @@ import { cameraAtFrame } from '../../geometry/camera.js';
 import type { Component, Picture, Plane, WholeSamples } from '../../media/picture.js';
 import { Renderer } from '../../synthesis/renderer.js';
 import type { Frames, ViewPictures } from './frames.js';
-import type { Viewpoints } from './viewpoints.js';
+import type { Viewpoint, Viewpoints } from './viewpoints.js';
 
 export class InputPictures {
   private renderer?: Renderer<WholeSamples>;
@@ -17,7 +17,7 @@ export class InputPictures {
     private readonly frames: Frames,
   ) {}
 
-  fetch(position: number, frame: number): Promise<ViewPictures[]> {
+  fetch(position: Viewpoint, frame: number): Promise<ViewPictures[]> {
     const { input } = this;
     return Promise.all(
       this.viewpoints.sightAt(input, position).views.map((view) => this.frames.get({ input, view, frame })),
@@ -25,7 +25,7 @@ export class InputPictures {
   }
 
   /** `fetched` is what `fetch` gave. Depth is rendered as if it were luma. */
-  make(position: number, frame: number, fetched: ViewPictures[], component: Component): Picture {
+  make(position: Viewpoint, frame: number, fetched: ViewPictures[], component: Component): Picture {
     const { views, cameras } = this.viewpoints.sightAt(this.input, position);
     const shown = ({ texture, depth }: ViewPictures) => (component === 'depth' ? [depth as Plane] : texture);
     if (!cameras) return shown(fetched[0]);

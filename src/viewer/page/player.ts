@@ -1,4 +1,5 @@
 /** Draws what the state says, as fast as frames come, and plays. No frame is dropped, since flicker is what to look for. */
+
 import { errorMessage } from '../../errors.js';
 import { planePsnr } from '../../kernels/psnr.js';
 import type { Picture } from '../../media/picture.js';
@@ -9,7 +10,7 @@ import { Frames, type ViewPictures } from './frames.js';
 import { Painter } from './paint.js';
 import { InputPictures } from './pictures.js';
 import { isPair, type State, type Store } from './state.js';
-import type { Viewpoints } from './viewpoints.js';
+import type { Viewpoint, Viewpoints } from './viewpoints.js';
 
 const FRAMES_AHEAD = 3;
 /** A shorter wait would only blink. */
@@ -52,8 +53,8 @@ export class Player {
 
   /** All that the canvases depend on. */
   private get wanted(): string {
-    const { at, frame, show, eyes, compare } = this.store.state;
-    return [at, frame, show, eyes, compare === 'error'].join();
+    const { at, up, frame, show, eyes, compare } = this.store.state;
+    return [at, frame, show, eyes, compare === 'error', ...(this.viewpoints.map ? [up] : [])].join();
   }
 
   /** While one picture is made, any number of changes become one. */
@@ -88,7 +89,7 @@ export class Player {
     }, wait);
   }
 
-  private async fetch(positions: number[], frame: number): Promise<ViewPictures[][][]> {
+  private async fetch(positions: Viewpoint[], frame: number): Promise<ViewPictures[][][]> {
     const fetchAt = (at: number) =>
       Promise.all(this.inputs.map((input) => Promise.all(positions.map((position) => input.fetch(position, at)))));
     const fetching = fetchAt(frame);
@@ -103,8 +104,8 @@ export class Player {
   }
 
   private async draw(state: State): Promise<void> {
-    const { at, frame, show, eyes } = state;
-    const positions = isPair(state) ? this.viewpoints.eyesAt(at, eyes) : [at];
+    const { frame, show, eyes } = state;
+    const positions = isPair(state) ? this.viewpoints.eyesAt(state, eyes) : [state];
     const fetched = await this.fetch(positions, frame);
     const component = show === 'depth' ? 'depth' : 'texture';
     this.shown = this.inputs.map((input, i) =>

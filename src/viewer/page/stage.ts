@@ -7,6 +7,9 @@ import type { Viewpoints } from './viewpoints.js';
 /** A notch of a mouse's wheel. A touchpad gives many smaller steps. */
 const WHEEL_STEP = 80;
 
+/** The most degrees that a drag over half of the window turns an orbit. */
+const ORBIT_A_DRAG = 90;
+
 export class Stage {
   private readonly stage = element('stage');
 
@@ -86,7 +89,12 @@ export class Stage {
       const [across, down] = [clientX - start.clientX, clientY - start.clientY];
       if (wipes) store.change({ wipe: before.wipe + (100 * across) / stage.clientWidth });
       else if (pans) store.change({ x: before.x - across / before.zoom, y: before.y - down / before.zoom });
-      else store.change({ at: before.at + ((viewpoints.most - viewpoints.least) * across) / (stage.clientWidth / 2) });
+      else {
+        const step =
+          Math.min(viewpoints.most - viewpoints.least, viewpoints.map?.orbits ? ORBIT_A_DRAG : Infinity) /
+          (stage.clientWidth / 2);
+        store.change({ at: before.at + step * across, up: before.up - step * down });
+      }
     };
     stage.setPointerCapture(start.pointerId);
     stage.addEventListener('pointermove', move);

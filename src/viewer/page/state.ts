@@ -1,5 +1,5 @@
 /** What is shown. It lives in the address, after the #. */
-import { clamp, leastBy } from '../../numbers.js';
+import { clamp, leastBy, mean } from '../../numbers.js';
 import type { Description } from '../description.js';
 import type { Viewpoints } from './viewpoints.js';
 
@@ -10,6 +10,8 @@ export const ZOOMS = [0, 1, 2, 4, 8, 16, 32];
 
 export interface State {
   at: number;
+  /** The viewpoint's second coordinate, where the cameras stand in no row. */
+  up: number;
   frame: number;
   show: (typeof SHOWS)[number];
   /** The distance between the eyes, in positions. */
@@ -37,7 +39,12 @@ export class Store {
   ) {
     const { width, height, firstFrame } = description;
     const { least, most, usualEyeDistance: eyes } = viewpoints;
-    const view = { at: viewpoints.settle((least + most) / 2), frame: firstFrame, eyes };
+    const view = {
+      at: viewpoints.settle((least + most) / 2),
+      up: viewpoints.settleHeight(mean(viewpoints.heights)),
+      frame: firstFrame,
+      eyes,
+    };
     this.usual = { ...view, show: 'texture', compare: 'wipe', wipe: 50, zoom: 0, x: width >> 1, y: height >> 1 };
     this.state = this.fromAddress();
     addEventListener('hashchange', () => this.change(this.fromAddress()));
@@ -56,6 +63,7 @@ export class Store {
     const { width, height, firstFrame, lastFrame } = description;
     return {
       at: viewpoints.settle(state.at),
+      up: viewpoints.settleHeight(state.up),
       frame: clamp(Math.round(state.frame), firstFrame, lastFrame),
       show: this.shows.includes(state.show) ? state.show : usual.show,
       eyes: clamp(state.eyes, 0, 2 * usual.eyes),
