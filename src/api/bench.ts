@@ -16,6 +16,7 @@ import { benchRenderer } from '../bench/renderer.js';
 import type { BenchResult } from '../bench/result.js';
 import { benchSensor } from '../bench/sensor.js';
 import { benchStereo, rateTimeChart } from '../bench/stereo.js';
+import { benchSurround } from '../bench/tmiv.js';
 import { CAPABILITIES } from '../codec/capabilities.js';
 import { MV_HEVC } from '../codec/codec.js';
 import { findProgram } from '../codec/external/description.js';
@@ -35,8 +36,10 @@ import {
 import { stamp, summarize } from '../experiment/record.js';
 import { Outputs } from '../files/output.js';
 import { flagOf } from '../files/text.js';
+import { isPerspective } from '../geometry/camera.js';
 import { chartFile } from '../report/chart-file.js';
 import { kindOfSource } from '../sequence/locate.js';
+import { standsInRow } from '../sequence/rig.js';
 import { requireDepth } from '../sequence/sequence.js';
 
 const BENCH_PARTS = [
@@ -99,6 +102,9 @@ const shape = {
   python: text.optional(),
   qmiv: text.optional(),
   vsrs: text.optional(),
+  /** TMIV's renderer, and its configuration if that is not in its checkout. */
+  tmiv: text.optional(),
+  tmivConfig: text.optional(),
   ffmpeg: text.optional(),
   /** A `redis://` address, for the part `queue`. */
   queue: text.optional(),
@@ -133,6 +139,8 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
     const sequence = await lab.sequence(settings.sequence, selection);
     for (const part of parts) if (!WITHOUT_DEPTH.includes(part)) requireDepth(sequence, `bench ${part}`);
     const clip = await loadClip(lab.engine, sequence);
+    const tmiv = { program: settings.tmiv && requireProgram('--tmiv', settings.tmiv), config: settings.tmivConfig };
+    const isSurround = tmiv.program !== undefined || !standsInRow(sequence);
     const context = { repeats, signal, scratch: lab.engine.cache.makeScratch(), progress: lab.progress.bind(lab) };
     const job = { ...selection, qpRange, qdRange, threads };
     if (parts.includes('job') && !(ffmpeg && htm))
@@ -161,7 +169,11 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...conditions,
       ...kernels,
       ...(parts.includes('encoders') && { encoders: await benchEncoders(lab.engine, sequence, ffmpeg, context) }),
-      ...(parts.includes('renderer') && { renderer: await benchRenderer(clip, { htm, vsrs }, context) }),
+      ...(parts.includes('renderer') &&
+        clip.views.every(({ camera }) => isPerspective(camera)) && {
+          renderer: await benchRenderer(clip, { htm, vsrs }, context),
+        }),
+      ...(parts.includes('renderer') && isSurround && { surround: await benchSurround(lab, sequence, tmiv, context) }),
       ...(parts.includes('depth') && { depth: await benchDepth(clip, python, context) }),
       ...(parts.includes('commands') && { commands: await benchCommands(clip, { htm, qmiv }, context) }),
       ...(parts.includes('decode') && { decode: [await benchDecode(whole, decoder, context)] }),

@@ -16,6 +16,7 @@ import {
   planeSizes,
   reframePicture,
   type Size,
+  sizeText,
   splitPlanes,
   withChroma,
 } from '../media/picture.js';
@@ -54,11 +55,11 @@ export async function loadClip(engine: Engine, given: Sequence): Promise<Clip> {
     );
   };
   const views = sequence.views.flatMap(({ id, cameras, texture, depth }) =>
-    texture
+    texture && sizeText(texture) === sizeText(sequence)
       ? [
           (async () => ({
             id,
-            camera: cameras[0]?.camera,
+            camera: cameras[0] && { ...cameras[0].camera, size: undefined },
             texture: await load(texture),
             depth: depth && (await load(depth)),
           }))(),

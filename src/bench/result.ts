@@ -11,6 +11,7 @@ import type { QueueResult } from './queue.js';
 import type { RendererResult } from './renderer.js';
 import type { SensorResult } from './sensor.js';
 import type { StereoResult } from './stereo.js';
+import type { SurroundResult } from './tmiv.js';
 
 export interface BenchResult extends Stamp {
   machine: { cpu: string; threads: number; node: string };
@@ -23,6 +24,8 @@ export interface BenchResult extends Stamp {
   blockKernels?: KernelResult[];
   encoders?: EncoderResult[];
   renderer?: RendererResult[];
+  /** Of the part `renderer`, for cameras that stand in no row. */
+  surround?: SurroundResult[];
   depth?: DepthBenchResult[];
   commands?: CommandResult[];
   decode?: CommandResult[];

@@ -2,7 +2,7 @@ import { lineText } from '../analysis/line-fit.js';
 import { flagOf } from '../files/text.js';
 import type { Backend } from '../kernels/workspace.js';
 import { sizeText } from '../media/picture.js';
-import { meanOfAll } from '../numbers.js';
+import { mean, meanOfAll } from '../numbers.js';
 import { type Table, tableOf, toText, withoutEmptyColumns } from '../report/table.js';
 import type { KernelResult } from './kernels/result.js';
 import type { RendererName } from './renderer.js';
@@ -43,6 +43,7 @@ function tables({
   changes,
   encoders,
   renderer,
+  surround,
   depth,
   commands,
   decode,
@@ -75,6 +76,14 @@ function tables({
         ['× HTM', (row) => speedUp(row.time, rendererTime('htm')), 1],
         ['× VSRS', (row) => speedUp(row.time, rendererTime('vsrs')), 1],
         ['PSNR', (row) => row.psnr, 2],
+      ]),
+    surround &&
+      tableOf('All captured views of one frame, in CPU seconds of a whole process', surround, [
+        ['renderer', (row) => row.renderer],
+        ['seconds', (row) => seconds(row.cpu)],
+        ['× TMIV', (row) => speedUp(row.cpu, surround.find((other) => other.renderer === 'TMIV')?.cpu), 1],
+        ['mean PSNR', (row) => mean(Object.values(row.psnr)), 2],
+        ['least', (row) => Math.min(...Object.values(row.psnr)), 2],
       ]),
     depth &&
       tableOf('Depth for both outer views of a frame, in CPU time, and the middle view rendered with it', depth, [

@@ -228,6 +228,8 @@ export const COMMANDS = [
         ['--python <path>', "for depth: a Python with cv2, for OpenCV's SGBM"],
         ['--qmiv <path>', 'for commands: QMIV'],
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
+        ['--tmiv <path>', "TMIV's TmivRenderer, for a sequence in MPEG's immersive layout"],
+        ['--tmiv-config <file>', 'its R_1_TMIV_render.json, if that is not in its checkout'],
         ['--ffmpeg <path>', 'native ffmpeg with x264 and x265 (default: from PATH)'],
         ['--queue <url>', 'for queue: a Redis server'],
         ['--threads <n>', 'for job and scaling (default: all cores)', 'number'],
