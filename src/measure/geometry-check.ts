@@ -8,7 +8,15 @@ import { topValue } from '../media/depth-levels.js';
 import { distinct } from '../numbers.js';
 import { twinOf, twinText } from '../sequence/file-checks.js';
 import { sightsOf, standsInRow } from '../sequence/rig.js';
-import { needsDecoding, type Sequence, storedOf, type Video, type View, viewsWithDepth } from '../sequence/sequence.js';
+import {
+  type DepthView,
+  needsDecoding,
+  type Sequence,
+  storedOf,
+  type Video,
+  type View,
+  viewsWithDepth,
+} from '../sequence/sequence.js';
 import type { DepthDoubts, Verdict } from '../synthesis/warp-trial.js';
 import { sourcesOf } from './sources.js';
 
@@ -64,8 +72,8 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
   }
 
   const isScattered = !standsInRow(sequence);
-  function neighbourOf(view: View): View | undefined {
-    if (!isScattered) return seen[seen.indexOf(view) + 1] ?? seen[seen.indexOf(view) - 1];
+  function neighboursToTry(view: View): View[] {
+    if (!isScattered) return [seen[seen.indexOf(view) + 1] ?? seen[seen.indexOf(view) - 1] ?? []].flat();
     const [own, ...sights] = sightsOf(sequence, [view, ...seen]);
     const alike = [...sights.keys()].filter(
       (i) =>
@@ -75,42 +83,46 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
     const near = alike.sort(
       (a, b) => cameraDistance(own.camera, sights[a].camera) - cameraDistance(own.camera, sights[b].camera),
     );
-    return seen[near.slice(0, NEAREST_TRIED).find((i) => overlapWith(own, sights[i]) >= ENOUGH_OVERLAP) ?? near[0]];
+    const overlapping = near.slice(0, NEAREST_TRIED).filter((i) => overlapWith(own, sights[i]) >= ENOUGH_OVERLAP);
+    return (overlapping.length ? overlapping.slice(0, 2) : near.slice(0, 1)).map((i) => seen[i]);
   }
 
-  const pairs = viewsWithDepth(sequence).flatMap((view) => {
-    const neighbour = neighbourOf(view);
-    // Estimated depth was made to fit.
-    return neighbour?.texture && view.depth.kind !== 'estimated'
-      ? [{ view, neighbour, inputs: [view.texture, view.depth, neighbour.texture] }]
-      : [];
-  });
-  return Promise.all(
-    pairs.map(async ({ view, neighbour, inputs }) => {
-      const moments = frames.map(async (frame) => {
-        const [texture, depth, truth] = await Promise.all(inputs.map((video) => frameOf(video, frame)));
-        return {
-          texture,
-          depth,
-          truth,
-          from: cameraAtFrame(view.cameras, frame),
-          to: cameraAtFrame(neighbour.cameras, frame),
-        };
-      });
-      const { moment, warning, ...figures } = await engine.run({
-        kind: 'trial',
-        moments: await Promise.all(moments),
-        doubts: { ...doubtsOf(view.depth), ...(isScattered && { isScattered }) },
-      });
-      const where = `from view ${view.id} to view ${neighbour.id}${moment ? ` in frame ${sequence.start + frames[moment]}` : ''}`;
-      const twin = warning && twinOf(view, seen, 'depth');
-      const hint = twin ? `. Also, ${twinText([view, twin], seen, 'depth')}` : '';
-      const text =
-        warning && (twinCause(view, neighbour, seen) ?? `cameras and depth do not fit ${where}: ${warning}${hint}`);
+  async function check(view: DepthView, neighbour: View): Promise<GeometryCheck> {
+    const inputs = [view.texture, view.depth, neighbour.texture as Video];
+    const moments = frames.map(async (frame) => {
+      const [texture, depth, truth] = await Promise.all(inputs.map((video) => frameOf(video, frame)));
       return {
-        ...{ from: view.id, to: neighbour.id, ...figures },
-        ...(text && { warning: text }),
+        texture,
+        depth,
+        truth,
+        from: cameraAtFrame(view.cameras, frame),
+        to: cameraAtFrame(neighbour.cameras, frame),
       };
-    }),
-  );
+    });
+    const { moment, warning, ...figures } = await engine.run({
+      kind: 'trial',
+      moments: await Promise.all(moments),
+      doubts: { ...doubtsOf(view.depth), ...(isScattered && { isScattered }) },
+    });
+    const where = `from view ${view.id} to view ${neighbour.id}${moment ? ` in frame ${sequence.start + frames[moment]}` : ''}`;
+    const twin = warning && twinOf(view, seen, 'depth');
+    const hint = twin ? `. Also, ${twinText([view, twin], seen, 'depth')}` : '';
+    const text =
+      warning && (twinCause(view, neighbour, seen) ?? `cameras and depth do not fit ${where}: ${warning}${hint}`);
+    return {
+      ...{ from: view.id, to: neighbour.id, ...figures },
+      ...(text && { warning: text }),
+    };
+  }
+
+  // Estimated depth was made to fit.
+  const views = viewsWithDepth(sequence).filter(({ depth }) => depth.kind !== 'estimated');
+  const checks = views.map(async (view) => {
+    const [first, second] = neighboursToTry(view);
+    const own = first && (await check(view, first));
+    // The nearest camera may give too little parallax to judge by. A real mistake shows with the next one too.
+    const other = own?.warning && second ? await check(view, second) : undefined;
+    return (other && !other.warning ? other : own) ?? [];
+  });
+  return Promise.all(checks).then((all) => all.flat());
 }

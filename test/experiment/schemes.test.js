@@ -179,7 +179,7 @@ describe('a version 5 header', async () => {
     ['deeper samples', (json) => json.streams[0].push({ bits: 10 })],
     ['unknown depth', (json) => json.streams[1].push({ unknown: 1 })],
     ['a named stage', (json) => Object.assign(json, { each: { stages: { up: 'mine' } } })],
-    ['another camera model', (json) => json.views[0].push({ model: 'equirectangular' })],
+    ['another camera model', (json) => json.views[0].push({ model: 'fisheye' })],
   ])('with %s asks for a newer release', async ([, change]) => {
     expect(await changed(change)).toThrow(/upgrade mvdlab/);
   });

@@ -117,7 +117,7 @@ describe('each format follows its own convention', () => {
   });
 
   test('another projection is refused by name', () => {
-    expect(() => cameraOf(miv({ Projection: 'Equirectangular' }), 'v3')).toThrow(/"Equirectangular"/);
+    expect(() => cameraOf(miv({ Projection: 'Orthographic' }), 'v3')).toThrow(/"Orthographic"/);
   });
 
   test('files as people save them give the same cameras', () => {
@@ -160,7 +160,7 @@ testWith('data')('the published camera files', () => {
   expect(trackOf(read('cameras/htm/cam_gtfly.cfg'), '1', { frames: 250 })[1].camera.zNear).toBe(69812.5);
   expect(cameraOf(read('cameras/miv/D.json'), 'v0').zNear).toBe(1.808811);
   expect(cameraOf(read('cameras/miv/E.json'), '7').depthAxis).toBe('camera');
-  expect(() => cameraOf(read('cameras/miv/A.json'), 'v0')).toThrow(/Equirectangular/);
+  expect(cameraOf(read('cameras/miv/A.json'), 'v0').model).toBe('equirectangular');
   // The Ballet cameras converge, so all see a point in the middle of the stage.
   for (const id of ['0', '4', '7']) {
     const [x, y] = pixelOf(

@@ -72,10 +72,9 @@ test('its pictures are those of synth: between the cameras, beyond them, on an a
 test('on a dome it orbits, and a camera on the map shows that camera', async () => {
   const dome = smallScene({ scene: 'demo-dome', frames: 1 });
   await onPage(dome, {}, async (page, open) => {
-    await open();
-    const before = stateOf(page);
+    await open('at=10&up=30');
     await page.keyboard.press('ArrowUp');
-    await expect.poll(() => Number(stateOf(page).up)).toBeGreaterThan(Number(before.up));
+    await expect.poll(() => Number(stateOf(page).up)).toBeGreaterThan(30);
     await page.locator('#map .camera', { hasText: /^view 10$/ }).click({ force: true });
     await expect.poll(() => page.textContent('#at-value')).toBe('view 10');
     const truth = await synthRgb(dome, { at: '10' });
