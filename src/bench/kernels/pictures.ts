@@ -62,14 +62,15 @@ const CHECKED_SIZES = 8;
 const SHARING_MARGINS: (keyof Kernels)[] = ['warpRectified', 'blend', 'fillHoles', 'spreadBackground', 'soften'];
 
 /** Where an operation first gives another result with one kernel compiled than with its twin. */
-function twinDifference({ run }: Workload, kernel: keyof Kernels, clip: Clip): string | null {
+function twinDifference({ run, leastSide = 1 }: Workload, kernel: keyof Kernels, clip: Clip): string | null {
   const twins = new Workspace('typescript');
   const mixed = (['simd', 'scalar'] as const).map((backend) => ({
     backend,
     space: new Workspace(backend, SHARING_MARGINS.includes(kernel) ? SHARING_MARGINS : [kernel]),
   }));
   for (const seed of count(CHECKED_SIZES)) {
-    const frame = new Frame(clip, trialSize(seed));
+    const { width, height } = trialSize(seed);
+    const frame = new Frame(clip, { width: Math.max(width, leastSide), height: Math.max(height, leastSide) });
     const wanted = run(frame, twins);
     for (const { backend, space } of mixed) {
       const difference = differenceOf(run(frame, space), wanted);

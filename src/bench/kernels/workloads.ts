@@ -28,6 +28,8 @@ export interface Workload {
   kernels: (keyof Kernels)[];
   /** The name of its one kernel in tables, if that is not the kernel's own. */
   label?: string;
+  /** The least width and height that it takes. */
+  leastSide?: number;
   /** For kernels that are called row by row: how many rows one call does. */
   rowsACall?: number;
   run(frame: Frame, space: Workspace): number | Plane | Plane[];
@@ -69,10 +71,14 @@ export const WORKLOADS: Workload[] = [
   { kernels: ['squaredError'], run: ({ luma, views }, space) => planePsnr(luma, views[1].texture[0], space) },
   {
     kernels: ['similarityOfRow'],
-    rowsACall: 4,
+    ...{ rowsACall: 4, leastSide: 8 },
     run: ({ luma, views }, space) => ssim(luma, views[1].texture[0], space),
   },
-  { kernels: ['matchColours'], run: ({ views: [a, b] }, space) => ivSsim(a.texture, b.texture, undefined, space) },
+  {
+    kernels: ['matchColours'],
+    leastSide: 8,
+    run: ({ views: [a, b] }, space) => ivSsim(a.texture, b.texture, undefined, space),
+  },
   {
     kernels: ['projectRow', 'drawCells', 'weighLayer', 'fetchLayer', 'mixLayers'],
     rowsACall: 1,
