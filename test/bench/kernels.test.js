@@ -6,6 +6,7 @@ import { CATALOG } from '../../dist/bench/blocks/catalog.js';
 import { benchText } from '../../dist/bench/text.js';
 import { Reported, steadyRace } from '../../dist/bench/timing.js';
 import { bench, pluginInit } from '../../dist/index.js';
+import { randomClip } from '../clips.js';
 import { folder, readJson, smallScene, write } from '../helpers.js';
 
 const QUICK = { sequence: smallScene({ frames: 1 }), repeats: 1 };
@@ -94,4 +95,10 @@ test.for([
   expect(changesOf(run({ seconds: 1, spread: 1 }), run({ seconds, spread }))).toEqual([
     { part: 'kernels', row: 'a', time: 'simd', speedUp: 1 / seconds, verdict },
   ]);
+});
+
+test('footage that is flat, and so gives a filter nothing to fit, is timed too', async () => {
+  const sequence = randomClip({ width: 32, height: 16, frames: 1, content: 'flat' });
+  const { kernels } = await bench({ parts: ['kernels'], only: ['addDetail'], sequence, repeats: 1 });
+  expect(kernels.map(({ kernel, difference }) => [kernel, difference])).toEqual([['addDetail', null]]);
 });

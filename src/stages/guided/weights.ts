@@ -50,8 +50,9 @@ function codeTerms(bits: Bits, given: Terms = { step: 1, amounts: [] }): Terms {
   return { step, amounts };
 }
 
+/** Where nothing was worth fitting, there are no bytes, and all weights are 0. */
 export const readWeights = (guides: number, parameters: Uint8Array): Int16Array =>
-  weightsOf(guides, codeTerms(new BitReader(parameters)));
+  weightsOf(guides, parameters.length ? codeTerms(new BitReader(parameters)) : { step: 1, amounts: [] });
 
 /** The error as a function of the amounts p, less its value at none: pᵀ·`square`·p − 2·`linear`·p. */
 function quadraticOf(equations: Float64Array, guides: number) {
