@@ -44,7 +44,8 @@ function grid(text: string): { columns: number; rows: number } | string {
 
 const repeated = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), text];
 const moreWords = (text: string, earlier: unknown) => [...((earlier as string[] | undefined) ?? []), ...words(text)];
-const PARSERS = { number, words, moreWords, numbers, pairs, range, bytes, size, grid, repeated };
+const wordOrNumbers = (text: string) => (/^[a-z]+$/i.test(text) ? text : numbers(text));
+const PARSERS = { wordOrNumbers, number, words, moreWords, numbers, pairs, range, bytes, size, grid, repeated };
 
 export type Flag = [flags: string, description: string, parser?: keyof typeof PARSERS];
 
@@ -116,6 +117,11 @@ export const SELECTION: Flag[] = [
   ...SAMPLES,
   ['--depth <source>', 'estimate: find depth from the views, in the place of any that comes with them'],
   ['--depth-preset <name>', 'for that: fast or medium (default)'],
+  [
+    '--cuts <frames>',
+    'where shots begin, for keyframes and estimated depth: auto (default), none, or frames such as 13,35',
+    'wordOrNumbers',
+  ],
   [
     '--reach <distance>',
     "for one view with depth: how far the viewer moves to either side, in the cameras' units (default: 2 % of the width in parallax)",

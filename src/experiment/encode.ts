@@ -64,6 +64,8 @@ export interface Encoded extends Measurement {
   dependentOffset?: number;
   filter?: string;
   omit?: string[];
+  /** The frames at which shots begin, counted as `start` is. Absent if there is only one shot. */
+  cuts?: number[];
   rateControl?: RateControlReport;
   warnings: string[];
   sequence: SequenceSummary;
@@ -179,6 +181,7 @@ export async function runEncoding(
     ...(freedom && variantIn(experiment, freedom.choices)),
     ...(choosesViews && { omit: omittedViews(experiment.sequence).map(({ id }) => id) }),
     ...measurement,
+    ...(experiment.header.cuts && { cuts: experiment.header.cuts.map((frame) => sequence.start + frame) }),
     ...(controlled && { rateControl: controlled.report }),
     warnings: settings.measure ? (await lab.checkCameras(sequence, settings.intraPeriod)).warnings : sequence.warnings,
     sequence: summarize(sequence, source),

@@ -57,6 +57,8 @@ export interface FileFacts extends Basics {
   bytes: number;
   kbps: number;
   scheme: Scheme;
+  /** The frames at which shots begin, if there are several shots. */
+  cuts?: number[];
   colour?: Colour;
   views: ({ id: string } & ViewSegments<StreamFacts>)[];
   /** For depth that came as distance: units of position for one of its own. */

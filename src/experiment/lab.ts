@@ -8,7 +8,7 @@ import { mapLimited } from '../concurrency.js';
 import { Engine } from '../engine/engine.js';
 import { InputError } from '../errors.js';
 import { requireUnchanged } from '../files/file-ref.js';
-import { counted, flagOf, quote } from '../files/text.js';
+import { counted, flagOf, listed, quote } from '../files/text.js';
 import { codedManifest, withStages } from '../measure/coded-file.js';
 import { type PairFindings, withEstimatedDepth } from '../measure/estimated-depth.js';
 import { checkGeometry, type GeometryCheck } from '../measure/geometry-check.js';
@@ -24,6 +24,7 @@ import type { StoredVideo } from '../media/video.js';
 import type { ContainerProbe } from '../media/video-request.js';
 import { readMvdFile } from '../multiview/mvd-file.js';
 import type { StreamStages } from '../multiview/scheme.js';
+import { ascending, distinct } from '../numbers.js';
 import { type Footage, openFootage } from '../sequence/footage.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
 import { withoutViews } from '../sequence/omitted-views.js';
@@ -154,9 +155,19 @@ export class Lab {
     return this.prepare(await (await this.footage(name, selection)).select(selection), selection);
   }
 
+  private withStatedCuts(sequence: Sequence, { cuts = 'auto' }: Selection): Sequence {
+    if (cuts === 'auto') return sequence;
+    const { name, start, frames } = sequence;
+    const stated = cuts === 'none' ? [] : distinct(cuts).sort(ascending);
+    const outside = stated.filter((frame) => frame < start || frame >= start + frames);
+    if (outside.length) this.notice(`--cuts: the frames that are used of ${name} do not include ${listed(outside)}`);
+    return { ...sequence, cuts: stated.map((frame) => frame - start).filter((frame) => frame > 0 && frame < frames) };
+  }
+
   /** Estimates depth if that is asked for, and tells the user what they should know of a sequence. */
-  async prepare(loaded: Sequence, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
+  async prepare(given: Sequence, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
     const { depth, depthPreset, forPlayers } = selection;
+    const loaded = this.withStatedCuts(given, selection);
     const sequence =
       depth && !forPlayers
         ? inSampleFormat(
@@ -250,9 +261,18 @@ export class Lab {
       ),
       settings.measure !== false && this.checkCameras(given, intraPeriod),
     ]);
+    const { cuts = [], name, start } = experiment.sequence;
+    if (cuts.length) this.notice(`${name}: ${cutsText(cuts.map((frame) => start + frame))}, where keyframes are put`);
     return experiment;
   }
 }
+
+const MOST_LISTED_CUTS = 8;
+
+const cutsText = (frames: number[]) =>
+  frames.length > MOST_LISTED_CUTS
+    ? `there are ${frames.length} cuts`
+    : `${frames.length > 1 ? 'there are cuts at frames' : 'there is a cut at frame'} ${listed(frames)}`;
 
 export function checkQuantizers(experiment: RigJudge, flag: string, ...values: number[]): void {
   const { maxQp, codec } = experiment.conditions;

@@ -120,6 +120,10 @@ export const selectionOptions = {
   /** Estimates depth from the views, in the place of any that comes with them. */
   depth: oneOf(['estimate']).optional(),
   depthPreset: depthPreset.optional(),
+  /** The frames at which shots begin, counted as `start` is. Default: `auto`, which finds them. */
+  cuts: z
+    .union([z.enum(['auto', 'none']), z.array(integer(0, LIMITS.frames))], 'give auto, none, or frames such as 13,35')
+    .optional(),
   /** For one view with depth: how far the viewer moves to either side, in the cameras' units. */
   reach: positive.optional(),
   frames: integer(1, LIMITS.frames).optional(),

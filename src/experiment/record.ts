@@ -74,13 +74,28 @@ export function summarize(sequence: Sequence, given: Source): SequenceSummary {
 /** The options that chose a sequence's pictures, with every default spelt out. */
 export function selectionOf(
   sequence: Sequence,
-  given: Pick<Selection, 'disparityScale' | 'inputCodec' | 'depth' | 'depthPreset' | keyof typeof footageOptions>,
+  given: Pick<
+    Selection,
+    'disparityScale' | 'inputCodec' | 'depth' | 'depthPreset' | 'cuts' | keyof typeof footageOptions
+  >,
 ) {
   const { start, frames, reach } = sequence;
-  const { disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset } = given;
+  const { disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset, cuts } = given;
   return {
     ...{ start, frames, views: codedViews(sequence).map(({ id }) => id) },
-    ...definedOnly({ disparityScale, inputCodec, packing, swapEyes, pairBy, size, fps, depth, depthPreset, reach }),
+    ...definedOnly({
+      disparityScale,
+      inputCodec,
+      packing,
+      swapEyes,
+      pairBy,
+      size,
+      fps,
+      depth,
+      depthPreset,
+      cuts,
+      reach,
+    }),
     ...sampleFormatOf(sequence),
   };
 }

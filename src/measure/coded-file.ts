@@ -13,9 +13,9 @@ import type { Component } from '../media/picture.js';
 import type { Stream } from '../multiview/graph.js';
 import { isReduced, plainStream, restoringStages, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
-import { codedIdsOf } from '../multiview/mvd-header.js';
+import { codedIdsOf, periodsIn } from '../multiview/mvd-header.js';
 import type { StreamStages } from '../multiview/scheme.js';
-import { byComponent, partOf, periodsOf } from '../multiview/scheme.js';
+import { byComponent, partOf, periodsAround } from '../multiview/scheme.js';
 import { storedStages } from '../multiview/stored-graph.js';
 import type { LocatedManifest } from '../sequence/located-manifest.js';
 import type { Manifest } from '../sequence/manifest.js';
@@ -109,17 +109,16 @@ export function codedManifest(mvd: MvdFile, codec: CodecId, stages: Registry, { 
 export function codedPeriods({ file, view, component, atCodedSize, known }: CodedVideo, { start, frames }: FrameRange) {
   const { mvd, codec, stages } = opened.get(file) as Opened;
   const { header, records } = mvd;
-  const { scheme } = header;
   const rig = {
     ...header,
     stages,
     ids: codedIdsOf(header),
     cameras: header.views.filter(({ coded }) => coded).map(({ cameras }) => cameras),
   };
-  const periods = periodsOf(header.frames, scheme.intraPeriod);
-  const first = Math.floor(start / scheme.intraPeriod);
+  const periods = periodsIn(header);
+  const [first, end] = periodsAround(periods, start, frames);
   function* tasks(): Generator<InputTask> {
-    for (let i = first; i * scheme.intraPeriod < start + frames; i++) {
+    for (let i = first; i < end; i++) {
       const { mask } = partOf(records[i][view], component);
       if (known && mask) {
         yield {

@@ -2,6 +2,8 @@
 
 import { capabilitiesOf } from '../codec/capabilities.js';
 import type { CodecId, CodedFrame } from '../codec/codec.js';
+import { MV_HEVC } from '../codec/codec.js';
+import { ownCodecHash } from '../codec/standards.js';
 import { mapLimited } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { keyOf } from '../engine/tasks/address.js';
@@ -118,6 +120,7 @@ export class RigCoder extends RigReader {
     this.header = {
       ...{ name, width, height, fps, frames, scheme, graph, colour, withDepth },
       ...{ timeline: sequence.timeline, origin: originFor(sequence, this.views) },
+      cuts: sequence.cuts?.length ? sequence.cuts : undefined,
       depthUnit: withDepth ? sequence.depthUnit : undefined,
       presentation: Object.keys(presentation).length ? presentation : undefined,
       views: spanned.map(({ id, coded, cameras }) => ({ id, coded, cameras })),
@@ -148,6 +151,19 @@ export class RigCoder extends RigReader {
     const { codec } = this.conditions;
     if (capabilitiesOf(codec.name).lookAhead) this.guidance[period] ??= periodGuidance(codec, this.rig, period);
     return this.guidance[period];
+  }
+
+  /** For each period and stream: its bytes at each of `FORECAST_QPS`. Codecs without a look-ahead borrow MV-HEVC's. */
+  forecast(): Promise<number[][][]> {
+    const codec = { name: MV_HEVC, identity: ownCodecHash(MV_HEVC) as string };
+    const scheme: Scheme = { ...this.rig.scheme, codec: MV_HEVC, preset: 'veryfast', lookAhead: 'off' };
+    return this.overPeriods((period) =>
+      Promise.all(
+        (this.guidanceOf(period) ?? periodGuidance(codec, { ...this.rig, scheme }, period))
+          .flatMap(partsOf)
+          .map(({ rendering, distances, ...rest }) => this.engine.run({ kind: 'forecast', ...rest })),
+      ),
+    );
   }
 
   segments(plan: Plan, index: number): Segments {

@@ -8,12 +8,17 @@ import { Judge } from './judge.js';
 import type { Measurement, Plan } from './measurement.js';
 import type { Conditions } from './rig-coder.js';
 import { RigCoder } from './rig-coder.js';
+import { withCuts } from './shots.js';
 
 export class RigJudge extends RigCoder {
   readonly judge = new Judge(this, this.conditions);
 
   static async open(engine: Engine, sequence: Sequence, conditions: Conditions): Promise<RigJudge> {
-    const experiment = new RigJudge(engine, sequence, conditions);
+    const experiment = new RigJudge(
+      engine,
+      await withCuts(engine, sequence, conditions.scheme.intraPeriod),
+      conditions,
+    );
     return experiment.read(experiment.judge.inputs);
   }
 
@@ -22,9 +27,10 @@ export class RigJudge extends RigCoder {
     const [views, allViews] = [this.sequence.views, this.sequence.allViews].map((list) =>
       list?.map((view) => ({ ...view, cameras: sliceTrack(view.cameras, 0, frames) })),
     ) as View[][];
+    const cuts = this.sequence.cuts?.filter((frame) => frame < frames);
     return RigJudge.open(
       this.engine,
-      { ...this.sequence, frames: Math.min(frames, this.sequence.frames), views, allViews },
+      { ...this.sequence, frames: Math.min(frames, this.sequence.frames), cuts, views, allViews },
       this.conditions,
     );
   }

@@ -14,7 +14,7 @@ import { ownBits, videoAtBits } from '../sequence/sample-format.js';
 import type { CodedView, Sequence, Video, View } from '../sequence/sequence.js';
 import { codedViews, hasDepth, latitudesIn } from '../sequence/sequence.js';
 import type { Metric } from '../stages/kinds.js';
-import { sourcesOf } from './sources.js';
+import { sourcesIn } from './sources.js';
 
 /** The depths at which quality is measured: those of the input, unless more are coded. */
 export function measuredBitsOf(sequence: Sequence): Record<Component, number> {
@@ -42,7 +42,7 @@ export class RigReader {
   ) {
     this.views = codedViews(sequence);
     this.components = componentsOf(sequence.views.some(hasDepth));
-    this.periods = periodsOf(sequence.frames, period);
+    this.periods = periodsOf(sequence.frames, period, sequence.cuts);
     this.measuredBits = measuredBitsOf(sequence);
   }
 
@@ -99,7 +99,7 @@ export class RigReader {
     ]);
     await Promise.all(
       [...new Set([...own, ...others])].map(async (video) =>
-        this.sources.set(video, await sourcesOf(engine, video, sequence, period)),
+        this.sources.set(video, await sourcesIn(engine, video, sequence, period, this.periods)),
       ),
     );
     return this;

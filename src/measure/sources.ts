@@ -16,8 +16,9 @@ import type { CameraTrack } from '../geometry/camera.js';
 import { cameraAtFrame, sliceTrack } from '../geometry/camera.js';
 import { pictureBytes } from '../media/picture.js';
 import { isCompressed, isEvenlyStored, type ProbedVideo, type StoredVideo, seekFor } from '../media/video.js';
-import { periodsOf } from '../multiview/scheme.js';
-import { count, sum } from '../numbers.js';
+import type { Period } from '../multiview/scheme.js';
+import { periodsAround, periodsOf } from '../multiview/scheme.js';
+import { count } from '../numbers.js';
 import {
   type EstimatedRig,
   type EstimatedVideo,
@@ -70,33 +71,30 @@ async function runsOfVideo(engine: Engine, own: InputVideo, range: FrameRange, p
   });
 }
 
-/** Depth is estimated in runs of this many frames, whatever the periods in which it is used. */
+/** Depth is estimated in runs of this many frames within each shot, whatever the periods in which it is used. */
 export const ESTIMATE_FRAMES = 24;
 
-/** The runs from `first` up to `end`. Only their frames are read, and those of the run before. */
-async function estimatesOf(engine: Engine, rig: EstimatedRig, first: number, end: number): Promise<EstimateTask[]> {
-  const { preset, pairs, colours } = rig;
-  const from = Math.max(0, first - 1);
-  const runs = periodsOf(rig.frames, ESTIMATE_FRAMES).slice(from, end);
-  const range = { start: rig.start + runs[0].start, frames: sum(runs.map(({ frames }) => frames)) };
+async function estimatesOf(engine: Engine, rig: EstimatedRig, runs: Period[]): Promise<EstimateTask[]> {
+  const { preset, pairs } = rig;
   const textures = await Promise.all(
-    rig.views.map(({ texture }) => sourcesOf(engine, texture, range, ESTIMATE_FRAMES)),
+    rig.views.map(({ texture }) => sourcesIn(engine, texture, rig, ESTIMATE_FRAMES, runs)),
   );
-  const tasks = runs.map(
-    ({ start, frames }, i): EstimateTask => ({
-      ...{ kind: 'estimate', preset, pairs, colours },
+  let shot = 0;
+  return runs.map(({ start, frames, afterCut }, i): EstimateTask => {
+    if (afterCut) shot++;
+    return {
+      ...{ kind: 'estimate', preset, pairs, colours: rig.colours[shot] },
       views: rig.views.map(({ cameras }, view) => ({
         texture: textures[view][i],
         cameras: sliceTrack(cameras, start, frames),
-        before: i ? { source: textures[view][i - 1], frame: ESTIMATE_FRAMES - 1 } : undefined,
+        before: i && !afterCut ? { source: textures[view][i - 1], frame: ESTIMATE_FRAMES - 1 } : undefined,
       })),
-    }),
-  );
-  return tasks.slice(first - from);
+    };
+  });
 }
 
 /** All views of a rig ask for the same runs. */
-const estimates = new WeakMap<EstimatedRig, Map<string, Promise<EstimateTask[]>>>();
+const estimates = new WeakMap<EstimatedRig, EstimateTask[]>();
 
 async function estimatedSources(
   engine: Engine,
@@ -104,25 +102,15 @@ async function estimatedSources(
   range: FrameRange,
   period: number,
 ): Promise<EstimatedTask[]> {
-  const runsOf = (from: number, frames: number) => [
-    Math.floor(from / ESTIMATE_FRAMES),
-    Math.ceil((from + frames) / ESTIMATE_FRAMES),
-  ];
-  const [first, end] = runsOf(range.start - rig.start, range.frames);
-  const known = estimates.get(rig) ?? new Map<string, Promise<EstimateTask[]>>();
-  const making = known.get(`${first}:${end}`) ?? estimatesOf(engine, rig, first, end);
-  estimates.set(rig, known.set(`${first}:${end}`, making));
-  const all = await making;
+  const runs = periodsOf(rig.frames, ESTIMATE_FRAMES, rig.cuts);
+  const all = estimates.get(rig) ?? (await estimatesOf(engine, rig, runs));
+  estimates.set(rig, all);
   return periodsOf(range.frames, period).map(({ start, frames }) => {
     const from = range.start - rig.start + start;
+    const [first, end] = periodsAround(runs, from, frames);
     return {
-      ...{
-        kind: 'estimated',
-        shape: { width, height, component: 'depth', frames },
-        view,
-        first: from % ESTIMATE_FRAMES,
-      },
-      estimates: all.slice(...runsOf(from, frames).map((run) => run - first)),
+      ...{ kind: 'estimated', shape: { width, height, component: 'depth', frames }, view },
+      ...{ first: from - runs[first].start, estimates: all.slice(first, end) },
     };
   });
 }
@@ -198,23 +186,24 @@ async function* renderedSources(
   }
 }
 
-/** Gives the `wanted` frames of `tasks`, counted from their first, in periods of another length. */
+/** Gives the `wanted` frames of `tasks`, counted from their first, in other periods. */
 async function* regrouped(
   tasks: Iterable<InputTask> | AsyncIterable<InputTask>,
   wanted: number[],
-  period: number,
+  periods: Period[],
 ): AsyncGenerator<InputTask> {
   let [held, end, next] = [[] as { task: InputTask; first: number }[], 0, 0];
   for await (const task of tasks) {
     held.push({ task, first: end });
     end += shapeOf(task).frames;
-    for (; next < wanted.length && wanted[Math.min(next + period, wanted.length) - 1] < end; next += period) {
-      held = held.filter((own) => own.first + shapeOf(own.task).frames > wanted[next]);
-      const frames = wanted.slice(next, next + period).map((frame) => frame - held[0].first);
+    for (; next < periods.length && wanted[periods[next].start + periods[next].frames - 1] < end; next++) {
+      const own = wanted.slice(periods[next].start, periods[next].start + periods[next].frames);
+      held = held.filter((one) => one.first + shapeOf(one.task).frames > own[0]);
+      const frames = own.map((frame) => frame - held[0].first);
       const { width, height, bits, component, format } = shapeOf(task);
       const shape = { width, height, bits, component, format, frames: frames.length };
       const isWhole = held.length === 1 && shapeOf(task).frames === frames.length;
-      yield isWhole ? task : { kind: 'pick', shape, sources: held.map((own) => own.task), frames };
+      yield isWhole ? task : { kind: 'pick', shape, sources: held.map((one) => one.task), frames };
     }
   }
 }
@@ -239,7 +228,7 @@ async function* tasksOf(
     return yield* regrouped(
       tasks,
       count(range.frames).map((i) => range.start + i - firstFrame),
-      period,
+      periodsOf(range.frames, period),
     );
   }
   if (video.kind === 'picked') {
@@ -249,7 +238,7 @@ async function* tasksOf(
     return yield* regrouped(
       tasks,
       frames.map((frame) => frame - span.start),
-      period,
+      periodsOf(frames.length, period),
     );
   }
   if (!atOnce && isStored(video) && isEvenlyStored(video)) {
@@ -270,6 +259,10 @@ async function* tasksOf(
 /** Reads a video once, and gives the task that stands for each period of it. Files count by the hash of their samples. */
 export const sourcesOf = (engine: Engine, video: Video, range: FrameRange, period: number): Promise<InputTask[]> =>
   collected(tasksOf(engine, video, range, period, true));
+
+/** The same, regrouped into `periods`, which may begin at cuts. */
+export const sourcesIn = (engine: Engine, video: Video, range: FrameRange, period: number, periods: Period[]) =>
+  collected(regrouped(tasksOf(engine, video, range, period, true), count(range.frames), periods));
 
 /** The same for a reader that takes each period once, as it comes, so that even a long video is decoded only once. */
 export const streamSources = (engine: Engine, video: Video, range: FrameRange, period: number) =>

@@ -9,7 +9,7 @@ import { packNumbers } from '../media/mp4/boxes.js';
 import { MVD_MAGIC } from '../media/mvd-magic.js';
 import type { Stream } from './graph.js';
 import { restoringStages, streamOf } from './graph.js';
-import { formatVersionOf, type MvdHeader, packHeader, unpackHeader } from './mvd-header.js';
+import { formatVersionOf, type MvdHeader, packHeader, periodsIn, unpackHeader } from './mvd-header.js';
 import { byComponent, type ViewSegments } from './scheme.js';
 import { GRAPH_VERSION } from './stored-graph.js';
 
@@ -147,7 +147,7 @@ export function readMvdFile(path: string): Promise<MvdFile> {
     }
 
     const records: MvdFile['records'] = [];
-    for (let frame = 0; frame < header.frames; frame += header.scheme.intraPeriod) {
+    for (const { start: frame } of periodsIn(header)) {
       records.push(
         coded.map(({ id }, view) =>
           byComponent(header.withDepth, (component) =>

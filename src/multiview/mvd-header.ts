@@ -15,6 +15,7 @@ import { type Origin, originSchema } from '../media/origin.js';
 import type { Size } from '../media/picture.js';
 import type { Presentation } from '../media/presentation.js';
 import { runLengths, type Timeline } from '../media/timeline.js';
+import { sum } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import { identifier } from '../sequence/cameras/inline.js';
 import { cameraFault } from '../sequence/cameras/track.js';
@@ -24,7 +25,8 @@ import { DEPTH_BITS, statedFormat, TEXTURE_BITS } from '../sequence/sample-forma
 import { STAGE_REF } from '../stages/kinds.js';
 import type { Stream, StreamGraph } from './graph.js';
 import { graphOf, streamsIn, unlikeReference } from './graph.js';
-import { INTER_VIEW_MODES, type Scheme } from './scheme.js';
+import type { Period } from './scheme.js';
+import { INTER_VIEW_MODES, periodsOf, type Scheme } from './scheme.js';
 import {
   briefScheme,
   checkTraits,
@@ -48,6 +50,8 @@ export interface MvdHeader extends Size {
   name: string;
   fps: number;
   frames: number;
+  /** The frames at which intra periods are counted anew, if there are any. */
+  cuts?: number[];
   /** Of a file that lists its streams, only the codec and its settings are stored. The rest restates `graph`. */
   scheme: Scheme;
   graph: StreamGraph;
@@ -93,6 +97,8 @@ function unpackCamera(values: number[], lens: Pick<Camera, 'model' | 'size'>): C
   return { firstFrame, camera };
 }
 
+export const periodsIn = ({ frames, scheme, cuts }: MvdHeader): Period[] => periodsOf(frames, scheme.intraPeriod, cuts);
+
 export const codedIdsOf = ({ views }: Pick<MvdHeader, 'views'>): string[] =>
   views.flatMap(({ id, coded }) => (coded ? id : []));
 
@@ -116,6 +122,7 @@ export function formatVersionOf(header: MvdHeader): number {
   if (
     !brief ||
     !isEarly(brief) ||
+    header.cuts ||
     header.views.flatMap(lensOf).length ||
     packSamples(scheme) ||
     packStages(storedStages(graph, scheme.codec))
@@ -179,6 +186,7 @@ export function packHeader(header: MvdHeader): Uint8Array {
       name,
       video: [width, height, fps, frames],
       ...packCoding(header),
+      shots: header.cuts?.map((frame, i, cuts) => frame - (cuts[i - 1] ?? 0)),
       samples: packSamples(header.scheme),
       unit: header.depthUnit,
       colour,
@@ -223,6 +231,8 @@ const schema = z.object({
   colour: z.object({ range: z.enum(RANGES).optional(), matrix: z.enum(MATRICES).optional() }).optional(),
   shown: z.object(presentationKeys).optional(),
   times: z.array(z.int().min(1)).optional(),
+  /** The length of each but the last. */
+  shots: z.array(z.int().min(1)).min(1).optional(),
   from: originSchema.optional(),
   unit: z.number().positive().optional(),
   views: z
@@ -280,13 +290,19 @@ function isCodable({ references, keysOnly, referenceFilter, bitDepth }: Stream, 
 
 export function unpackHeader(text: string, where: string, version = 1): MvdHeader {
   const json = parseJson(text, where);
-  const { name, video, colour, shown, times, from, unit, views } = validateIn(schema, json, where);
+  const { name, video, colour, shown, times, shots, from, unit, views } = validateIn(schema, json, where);
   const [width, height, fps, frames] = video;
   const fail = (cause: string) => invalidHeader(where, cause);
   const model = views
     .map((view) => view[3]?.model ?? 'perspective')
     .find((own) => own !== 'perspective' && own !== 'equirectangular');
   if (model) throw needsUpgrade(where, `cameras of the model ${quote(model)}`);
+  if (shots && sum(shots) >= frames) throw fail('its shots are longer than it is');
+  let cut = 0;
+  const cuts = shots?.map((length) => {
+    cut += length;
+    return cut;
+  });
   let last: number[] = [];
   function expand(camera: PackedCamera): number[] {
     if (!Array.isArray(camera) && !last.length) throw fail('its first camera is not whole');
@@ -303,6 +319,7 @@ export function unpackHeader(text: string, where: string, version = 1): MvdHeade
     withDepth: views.some(([, holds]) => holds === HOLDS.textureAndDepth),
     ...definedOnly({
       presentation: shown,
+      cuts,
       origin: from,
       depthUnit: unit,
       timeline: times && unpackTimes(times, frames),

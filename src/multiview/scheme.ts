@@ -53,14 +53,27 @@ export interface Scheme extends EncoderOptions, StreamStages, SampleFormat {
 export interface Period {
   start: number;
   frames: number;
+  /** It is the first of a shot, and not the first of all. */
+  afterCut?: boolean;
 }
 
-export function periodsOf(frames: number, intraPeriod: number): Period[] {
-  return count(Math.ceil(frames / intraPeriod)).map((i) => ({
-    start: i * intraPeriod,
-    frames: Math.min(intraPeriod, frames - i * intraPeriod),
-  }));
+/** The count begins anew at each of `cuts`. */
+export function periodsOf(frames: number, intraPeriod: number, cuts: number[] = []): Period[] {
+  return [0, ...cuts].flatMap((first, shot) => {
+    const end = cuts[shot] ?? frames;
+    return count(Math.ceil((end - first) / intraPeriod)).map((i) => ({
+      start: first + i * intraPeriod,
+      frames: Math.min(intraPeriod, end - first - i * intraPeriod),
+      ...(shot > 0 && i === 0 && { afterCut: true }),
+    }));
+  });
 }
+
+/** The places of the first of `periods` that holds any of these frames, and of the one after the last. */
+export const periodsAround = (periods: Period[], start: number, frames: number): [first: number, end: number] => [
+  periods.findLastIndex((period) => period.start <= start),
+  periods.findLastIndex((period) => period.start < start + frames) + 1,
+];
 
 /** Something for each component that a view has. */
 export interface ViewSegments<T> {

@@ -27,7 +27,8 @@ import { isMovieName, isOtherContainer, isQuickTimeName } from '../media/video.j
 import { amongLayers, ancestorsOf, streamOf } from '../multiview/graph.js';
 import type { MvdFile } from '../multiview/mvd-file.js';
 import type { MvdHeader } from '../multiview/mvd-header.js';
-import { partOf, periodsOf } from '../multiview/scheme.js';
+import { periodsIn } from '../multiview/mvd-header.js';
+import { partOf } from '../multiview/scheme.js';
 import { codedFormat, segmentFormat } from '../multiview/segment.js';
 import { distinct } from '../numbers.js';
 import { leftAndRight } from '../sequence/rig.js';
@@ -159,7 +160,7 @@ async function writeOwnCodec(mvd: MvdFile, places: number[], settings: ExtractSe
   const source: LayerSource = {
     format: codedFormat(segmentFormat(header, streamOf(graph, places[0], component), header.frames)),
     presentation: shown?.presentation ?? header.presentation ?? {},
-    periods: periodsOf(header.frames, scheme.intraPeriod),
+    periods: periodsIn(header),
     bare: settings.headers ? settings.headers === 'bare' : places.length > 2,
     eyes: eyes?.map((eye) => coded.findIndex(({ id }) => id === eye)),
     views: places.map((place) => ({
@@ -204,7 +205,7 @@ async function writeOtherCodec(
     segmentFormat(header, streamOf(header.graph, place, component), frames),
   );
   const source: PlainSource = {
-    ...{ codec, width, height, periods: periodsOf(frames, scheme.intraPeriod), read: (period) => read(period, place) },
+    ...{ codec, width, height, periods: periodsIn(header), read: (period) => read(period, place) },
     presentation: { ...header.presentation, colourCodes: codesOf(colour, header.presentation?.colourCodes) },
     fullRange: component === 'depth' || colour?.range === 'full',
   };

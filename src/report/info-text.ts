@@ -92,6 +92,7 @@ function showingText(info: SequenceFacts | FileFacts): string[] {
     projection && `${projection.kind} projection`,
     masteringDisplay && `mastered at up to ${masteringDisplay[8] / 10_000} cd/m²`,
     lightLevels && `light levels ${lightLevels.join(' and ')} cd/m²`,
+    info.kind === 'mvd' && info.cuts && counted(info.cuts.length + 1, 'shot'),
     origin?.start && `from frame ${origin.start} of its source`,
   ];
   return [facts.filter(Boolean).join('; '), spatialText(spatial)]

@@ -34,6 +34,8 @@ export interface Selection extends FrameSelection, VideoFileOptions, SampleForma
   /** Any depth that comes with it is left out, to be estimated. */
   depth?: 'estimate';
   depthPreset?: DepthPreset;
+  /** Default: `auto`, which finds them. A list counts frames as `start` does. */
+  cuts?: 'auto' | 'none' | number[];
   reach?: number;
   /** For a file that holds texture alone, and can say how it is turned: depth is left out, and pictures stay as stored. */
   forPlayers?: boolean;

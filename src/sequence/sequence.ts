@@ -29,9 +29,11 @@ export interface EstimatedRig {
   frames: number;
   preset: DepthPreset;
   views: { texture: Video; cameras: CameraTrack }[];
-  /** The neighbours, by their places, and for each pair the way from the first one's colours to the second one's. */
+  /** The neighbours, by their places. */
   pairs: [number, number][];
-  colours: ColourMatch[];
+  cuts: number[];
+  /** For each shot and each pair: the way from the first view's colours to the second one's. */
+  colours: ColourMatch[][];
 }
 
 export interface EstimatedVideo extends Size {
@@ -140,6 +142,8 @@ export interface Sequence extends Size {
   fps: number;
   start: number;
   frames: number;
+  /** The frames at which its shots begin, after the first and counted from that. Absent until they are looked for. */
+  cuts?: number[];
   /** In their order along the rig. */
   views: View[];
   /** What is done to the samples on the way in, such as a reduction to 8 bits. */

@@ -60,7 +60,8 @@ export async function forecastView(
   const sample = await sampleOf(subject);
   const index = streamIndex(subject, view, component);
   const following = estimate.couplings[index] ? FOLLOWING : 1;
-  const isKey = (frame: number) => frame % subject.periods[0].frames === 0;
+  const keys = new Set(subject.periods.map(({ start }) => start));
+  const isKey = (frame: number) => keys.has(frame);
   async function sizesAt(qp: number): Promise<number[]> {
     const plan: Plan = (which, kind) => ({ qp: which === view && kind === component ? qp : quantizers[kind] });
     const both = await Promise.all(

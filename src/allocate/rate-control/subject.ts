@@ -3,6 +3,7 @@ import type { Coded, Measurement, Plan, QualityMeasure, StreamResult } from '../
 import type { Component } from '../../media/picture.js';
 import type { StreamGraph } from '../../multiview/graph.js';
 import { streamsIn } from '../../multiview/graph.js';
+import type { Period } from '../../multiview/scheme.js';
 import { partsOf, type Scheme } from '../../multiview/scheme.js';
 import type { StreamId } from './model.js';
 
@@ -12,7 +13,7 @@ export interface Subject {
   graph: StreamGraph;
   /** Those that every view has. */
   components: readonly Component[];
-  periods: { frames: number }[];
+  periods: Period[];
   headerBytes: number;
   conditions: {
     codec: { name: string };
@@ -31,6 +32,8 @@ export interface Subject {
   codeFrames(plan: Plan, view: number, component: Component): Promise<CodedFrame[]>;
   /** Of only some `periods`, the rates are what those add to the whole. */
   code(plan: Plan, periods?: number[]): Promise<Coded>;
+  /** For each period and stream: the bytes that its look-ahead foresees at each of `FORECAST_QPS`. */
+  forecast(): Promise<number[][][]>;
   measure(plan: Plan): Promise<Measurement>;
   shortened(frames: number): Promise<Subject>;
 }

@@ -11,13 +11,25 @@ import { asStored } from '../../media/eyes.js';
 import { readUncompressed } from '../../media/open-video.js';
 import { formatOf } from '../../media/picture.js';
 import type { StoredFrameHandler } from '../../media/samples.js';
+import { thumbnailOf } from '../../media/thumbnail.js';
 import type { EyeFrameHandler, StoredVideo } from '../../media/video.js';
 import { renderScene } from '../../sequence/scene/raycast.js';
 import type { InputVideo } from '../../sequence/sequence.js';
 import type { EntryWriter } from '../cache/entry.js';
-import { type Handler, putPicture, type TaskContext } from './context.js';
+import { type Handler, openPictures, putPicture, type TaskContext } from './context.js';
 import { openDemuxed } from './demux.js';
-import type { IndexTask, IngestTask, ProbeTask, Reading, RemuxTask, Shape, SourceTask, SurveyTask } from './task.js';
+import type {
+  IndexTask,
+  IngestTask,
+  ProbeTask,
+  Reading,
+  RemuxTask,
+  Shape,
+  SourceTask,
+  SurveyTask,
+  ThumbnailsTask,
+} from './task.js';
+import { shapeOf } from './task.js';
 
 export const probe: Handler<ProbeTask> = (task, _, context) => probeContainer(context.ffmpeg(), task);
 
@@ -94,6 +106,12 @@ async function readFrames(reading: Reading, context: TaskContext, onFrame: EyeFr
   }
 }
 
+export const thumbnails: Handler<ThumbnailsTask> = async ({ source: pictures }, out, context) => {
+  const read = await openPictures(pictures, context, 1);
+  for (let frame = 0; frame < shapeOf(pictures).frames; frame++) out.put(frame, thumbnailOf(read(frame)[0]));
+  return null;
+};
+
 /** Hashes each period of each eye, and stores those that are kept. `own` takes the first period of one eye. */
 async function record(
   reading: Reading,
@@ -102,19 +120,27 @@ async function record(
 ): Promise<string[][]> {
   const { frames, period, keep } = reading;
   const digests: string[][] = [];
-  const current: { hash: Hash; out?: EntryWriter }[] = [];
+  const current: { hash: Hash; out?: EntryWriter; small?: EntryWriter }[] = [];
+  const hasThumbnails = !own && reading.video.component === 'texture' && frames > 1;
   await readFrames(reading, context, (frame, picture, eye) => {
     const isOwn = eye === own?.eye && frame < period;
     if (frame % period === 0)
-      current[eye] = { hash: createHash('sha256'), out: isOwn ? own.out : frame < keep ? context.create() : undefined };
-    const { hash, out } = current[eye];
+      current[eye] = {
+        hash: createHash('sha256'),
+        out: isOwn ? own.out : frame < keep ? context.create() : undefined,
+        small: hasThumbnails ? context.create() : undefined,
+      };
+    const { hash, out, small } = current[eye];
     if (out) putPicture(out, frame % period, picture);
+    small?.put(frame % period, thumbnailOf(picture[0]));
     for (const { data } of picture) hash.update(data);
     if ((frame + 1) % period && frame + 1 < frames) return;
     const digest = hash.digest('hex');
     digests[eye] ??= [];
     digests[eye][Math.floor(frame / period)] = digest;
-    if (out && !isOwn) context.commit(out, sourceOf({ ...reading, frames: 1 + (frame % period), eye }, digest));
+    const made = sourceOf({ ...reading, frames: 1 + (frame % period), eye }, digest);
+    if (out && !isOwn) context.commit(out, made);
+    if (small) context.commit(small, { kind: 'thumbnails', source: made });
   });
   return digests;
 }

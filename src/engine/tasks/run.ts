@@ -6,12 +6,12 @@ import type { Cache } from '../cache/cache.js';
 import { DamagedEntry, type Entry, type EntryWriter } from '../cache/entry.js';
 import { feedWriter, followFeed } from '../cache/feed.js';
 import { addressOf, keyOf } from './address.js';
-import { analyse } from './analysis.js';
+import { analyse, forecast } from './analysis.js';
 import { decode, encode, stored } from './coding.js';
 import type { Handler, TaskContext } from './context.js';
 import { demuxed } from './demux.js';
 import { depthError, estimate, estimated, match } from './depth.js';
-import { index, ingest, probe, remux, source, survey } from './input.js';
+import { index, ingest, probe, remux, source, survey, thumbnails } from './input.js';
 import { known, mask } from './masks.js';
 import type { Feeds, TaskOutcome } from './outcome.js';
 import { judge, measure, pack, render } from './rendering.js';
@@ -30,9 +30,11 @@ const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> }
   pack,
   ingest,
   source,
+  thumbnails,
   encode,
   stored,
   analyse,
+  forecast,
   decode,
   mask,
   known,

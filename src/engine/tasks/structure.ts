@@ -31,14 +31,15 @@ export interface CodedRig extends CodedVideoFormat {
 
 export const decoded = (segment: EncodeTask | StoredTask): DecodeTask => ({ kind: 'decode', segment });
 
-/** Whether a period's last pictures are predicted from the next one's first, as only in our own codecs. */
+/** Whether a period's last pictures are predicted from the next one's first, as only in our own codecs and within a shot. */
 export function isOpen({ scheme }: CodedVideoFormat, periods: Period[], index: number): boolean {
   return (
     capabilitiesOf(scheme.codec).openGroups &&
     scheme.gop > 1 &&
     scheme.intraPeriod > 1 &&
     index >= 0 &&
-    index + 1 < periods.length
+    index + 1 < periods.length &&
+    !periods[index + 1].afterCut
   );
 }
 

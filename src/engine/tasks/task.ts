@@ -100,6 +100,12 @@ export interface SourceTask {
   origin: Reading & { eye: number };
 }
 
+/** The parts are the thumbnails of its frames. */
+export interface ThumbnailsTask {
+  kind: 'thumbnails';
+  source: PicturesTask;
+}
+
 /** Finds the range of depth, and how the cameras differ, from a few frames of all views. */
 export interface MatchTask {
   kind: 'match';
@@ -221,6 +227,11 @@ export interface GuidanceInput extends Lineage {
   rendering?: { texture: InputTask; cameras: CameraTrack; neighbours: CameraTrack[] };
   /** For depth that is decided by its error in distance. */
   distances?: CameraTrack;
+}
+
+/** The bytes that a segment will take at some quantizers, foreseen from its look-ahead. */
+export interface ForecastTask extends Lineage, Pick<GuidanceInput, 'even' | 'scattered' | 'options'> {
+  kind: 'forecast';
 }
 
 /** What a segment is coded as and predicted from. */
@@ -388,8 +399,10 @@ export type Task =
   | PackTask
   | SurveyTask
   | AnalyseTask
+  | ForecastTask
   | IngestTask
   | SourceTask
+  | ThumbnailsTask
   | EncodeTask
   | StoredTask
   | DecodeTask
@@ -428,10 +441,13 @@ interface Results {
   depthError: { samples: number; absolute: number; squared: number };
   pack: null;
   source: null;
+  thumbnails: null;
   /** The entry's one part is the stream. */
   encode: SegmentResult;
   stored: null;
   analyse: { seconds: number };
+  /** At each of `FORECAST_QPS`. */
+  forecast: number[];
   decode: null;
   restore: Restoration;
   restored: Restoration;
