@@ -6,7 +6,7 @@ import { quantizerRange, type Subject, streamIndex, streamResults } from './subj
 
 /** The furthest that feedback moves a period from its stream's quantizer, so that quality stays even. */
 const MAX_SWING = 4;
-const TOLERANCE = 0.001;
+export const USUAL_TOLERANCE = 0.001;
 const MAX_TRIMS = 60;
 
 /** A mean quantizer for each stream in each period. */
@@ -83,6 +83,7 @@ export async function trimToTarget(
   start: Levels,
   keyQps: Levels,
   targets: number[],
+  tolerance = USUAL_TOLERANCE,
 ): Promise<Levels> {
   const range = quantizerRange(subject);
   const assess = async (levels: Levels) => {
@@ -91,7 +92,7 @@ export async function trimToTarget(
   };
   let best = await assess(start);
   const tried = new Set<string>();
-  for (let trim = 0; trim < MAX_TRIMS && Math.abs(best.excess) > TOLERANCE * sum(targets); trim++) {
+  for (let trim = 0; trim < MAX_TRIMS && Math.abs(best.excess) > tolerance * sum(targets); trim++) {
     const { levels, results, excess } = best;
     const moves = streams.flatMap(({ tau }, i) =>
       subject.periods.flatMap(({ frames }, period) => {

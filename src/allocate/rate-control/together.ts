@@ -1,35 +1,33 @@
 /**
- * `together`: all streams follow one QP, so that the views stay equally good. A few periods say where to begin, and the
- * rest are coded once, so minutes of video take little more than one pass.
+ * `together`: all streams follow one QP, so that the views stay equally good. The look-ahead says what every period will
+ * take, so nearly all of them are coded only once.
  */
 
-import { type Coded, offsetQuantizer } from '../../measure/measurement.js';
+import { FORECAST_QPS } from '../../codec/common/rate-forecast.js';
+import type { StreamResult } from '../../measure/measurement.js';
+import { offsetQuantizer } from '../../measure/measurement.js';
 import type { Component } from '../../media/picture.js';
 import { streamsIn } from '../../multiview/graph.js';
-import { byComponent, periodsOf } from '../../multiview/scheme.js';
-import { clamp, count, leastBy, sum } from '../../numbers.js';
+import { byComponent } from '../../multiview/scheme.js';
+import { clamp, count, distinct, leastBy, sum } from '../../numbers.js';
 import { usualLine } from '../qd-models.js';
-import { steps } from '../search.js';
-import { initialCentre } from './estimate.js';
-import { levelPlan, steady, trimToTarget } from './frame-level.js';
-import { fitRateModel, quantizerFor, type RateModel, rateAt } from './model.js';
+import type { Estimate } from './estimate.js';
+import { type Levels, levelPlan, trimToTarget, USUAL_TOLERANCE } from './frame-level.js';
+import { fitRateModel } from './model.js';
 import type { RateControlOutcome } from './outcome.js';
 import { refuseIfUnreachable } from './outcome.js';
+import { PeriodRates } from './period-rates.js';
 import { quantizerRange, type Subject, streamIndex, streamPlan, streamResults, streamsOf } from './subject.js';
 
-const SAMPLED_PERIODS = 6;
-const MAX_PROBES = 6;
-/** Periods that are coded side by side between two corrections. Fixed, so that the result does not depend on the cores. */
-const BATCH = 4;
-/** The furthest that feedback moves a period from the first estimate. */
-const MAX_SWING = 5;
-
-interface Probe {
-  q: number;
-  coded: Coded;
-  /** Of all streams, as if the whole sequence were like the sample. */
-  kbps: number;
-}
+/** The most periods that are coded side by side between two corrections. Fixed, so that results do not depend on the cores. */
+const BATCH = 8;
+/** The furthest that feedback moves a period from the level at which all would meet the rate. */
+const MAX_SWING = 2;
+/** The probe is coded this much coarser than the first guess, which is quicker and gives the slope of quality too. */
+const PROBE_OFFSET = 3;
+/** Beyond so many periods, coding again for the last tenths of a percent is not worth its time. */
+const LONG = { periods: 6, tolerance: 0.004 };
+const MAX_REPAIRS = 12;
 
 /** Each stream's quantizer at the QP `q`. Depth follows the shipped line. */
 function quantizersAt({ graph, conditions }: Subject, q: number): number[] {
@@ -40,120 +38,166 @@ function quantizersAt({ graph, conditions }: Subject, q: number): number[] {
   );
 }
 
-const wholeQuantizersAt = (subject: Subject, q: number): number[] => quantizersAt(subject, q).map(Math.round);
+/** Between the quantizers of a forecast, rate falls by a steady factor. */
+function bytesAt(forecast: number[], q: number): number {
+  const next = clamp(FORECAST_QPS.findLastIndex((own) => own <= q) + 1, 1, FORECAST_QPS.length - 1);
+  const share = (q - FORECAST_QPS[next - 1]) / (FORECAST_QPS[next] - FORECAST_QPS[next - 1]);
+  return forecast[next - 1] ** (1 - share) * forecast[next] ** share;
+}
 
-/** Two probes, the finer first, that lie either side of `budget` or at the end of the range. */
-async function bracket(
-  subject: Subject,
-  sample: number[],
-  scale: number,
-  start: number,
-  budget: number,
-): Promise<Probe[]> {
-  const [low, high] = quantizerRange(subject);
-  const probes: Probe[] = [];
-  const nearestTwo = () =>
-    probes
-      .toSorted((a, b) => Math.abs(Math.log(a.kbps / budget)) - Math.abs(Math.log(b.kbps / budget)))
-      .slice(0, 2)
-      .sort((a, b) => a.q - b.q);
-  for (let q = clamp(Math.round(start), low, high); probes.length < MAX_PROBES; ) {
-    const coded = await subject.code(streamPlan(subject, wholeQuantizersAt(subject, q)), sample);
-    probes.push({ q, coded, kbps: scale * sum(streamResults(coded).map(({ kbps }) => kbps)) });
-    const near = nearestTwo();
-    const wanted = clamp(
-      quantizerFor(
-        modelOf(near, ({ kbps }) => kbps),
-        budget,
-      ),
-      low,
-      high,
-    );
-    const tried = (own: number) => probes.some((probe) => probe.q === own);
-    if (probes.length > 1 && near.some((probe) => Math.abs(probe.q - wanted) < 1)) break;
-    q = leastBy(
-      steps([low, high]).filter((own) => !tried(own)),
-      (own) => Math.abs(own - wanted),
-    );
+/** One level of the QP for each period, and what each takes at that. */
+class Schedule {
+  readonly all: number[];
+  readonly levels: number[] = [];
+  /** A key that two periods share is coded with the earlier one, so it has a level of its own. */
+  private readonly keys: number[] = [];
+  private readonly spent: number[] = [];
+
+  constructor(
+    private readonly subject: Subject,
+    readonly rates: PeriodRates,
+    private readonly budget: number,
+  ) {
+    this.all = count(subject.periods.length);
   }
-  return nearestTwo();
-}
 
-/** From one probe alone, rate is taken to halve every six steps. */
-function modelOf([a, b]: Probe[], rate: (probe: Probe) => number): RateModel {
-  return b ? fitRateModel([a.q, b.q], [rate(a), rate(b)]) : fitRateModel([a.q, a.q + 6], [rate(a), rate(a) / 2]);
-}
+  get excess(): number {
+    return sum(this.spent) - this.budget;
+  }
 
-/** Codes batch after batch. Each is aimed at what is left, by a forecast that is corrected by how it has done so far. */
-async function steer(subject: Subject, total: RateModel, shares: number[], budget: number) {
-  const range = quantizerRange(subject);
-  const start = clamp(quantizerFor(total, budget), ...range);
-  const levels = steady(subject, quantizersAt(subject, start));
-  const keyQps = steady(subject, wholeQuantizersAt(subject, Math.round(start)));
-  let [spent, foreseen] = [0, 0];
-  for (const { start: first, frames: length } of periodsOf(subject.periods.length, BATCH)) {
-    const left = sum(shares.slice(first));
-    // Until much has been seen, the forecast keeps some say.
-    const trust = (budget * SAMPLED_PERIODS) / Math.max(SAMPLED_PERIODS, shares.length);
-    const wanted = quantizerFor(total, Math.max(1e-9, budget - spent) / left / ((spent + trust) / (foreseen + trust)));
-    const level = clamp(clamp(wanted, start - MAX_SWING, start + MAX_SWING), ...range);
-    const periods = count(length).map((i) => first + i);
-    for (const [stream, own] of quantizersAt(subject, level).entries()) {
-      levels[stream].fill(own, first);
-      // This batch's first key was coded with the batch before.
-      keyQps[stream].fill(Math.round(own), first + 1);
+  /** The level at which all periods would meet the rate. */
+  get even(): number {
+    return this.rates.levelFor(this.all, this.budget);
+  }
+
+  /** By stream and period: the levels, and the quantizers of the keys. */
+  get byStream(): [Levels, Levels] {
+    const [levels, keys] = [this.levels, this.keys].map((own) => {
+      const quantizers = this.all.map((period) => quantizersAt(this.subject, own[period] ?? own[0]));
+      return quantizers[0].map((_, stream) => quantizers.map((all) => all[stream]));
+    });
+    return [levels, keys.map((own) => own.map(Math.round))];
+  }
+
+  private async code(periods: number[]): Promise<void> {
+    const results = streamResults(await this.subject.code(levelPlan(this.subject, ...this.byStream), periods));
+    for (const [i, period] of periods.entries()) {
+      this.spent[period] = this.subject.kbps(sum(results.map(({ periodBytes }) => periodBytes[i])));
+      this.rates.record(period, this.levels[period], this.spent[period]);
     }
-    const coded = await subject.code(levelPlan(subject, levels, keyQps), periods);
-    spent += sum(streamResults(coded).map(({ kbps }) => kbps));
-    foreseen += rateAt(total, level) * sum(shares.slice(first, first + length));
   }
-  return { levels, keyQps };
+
+  /** Codes batch after batch, each aimed at what is left. They are small while little is known, and near the end. */
+  async steer(): Promise<void> {
+    for (let first = 0; first < this.all.length; first = this.levels.length) {
+      const left = this.all.slice(first);
+      const { even } = this;
+      const level = clamp(this.rates.levelFor(left, -this.excess), even - MAX_SWING, even + MAX_SWING);
+      const batch = left.slice(0, clamp(Math.min(first, Math.floor(left.length / 3)), 1, BATCH));
+      for (const period of batch) {
+        this.levels[period] = level;
+        this.keys[period] ??= level;
+        if (this.subject.sharesKey(period + 1)) this.keys[period + 1] = level;
+      }
+      await this.code(batch);
+    }
+  }
+
+  /** Codes those periods again that lie furthest on the wrong side of the even level. False if none can move. */
+  async repair(): Promise<boolean> {
+    const { even, levels, rates, subject } = this;
+    const sign = Math.sign(this.excess);
+    const limit = clamp(even + sign, ...quantizerRange(subject));
+    const gainOf = (period: number) => sign * (this.spent[period] - rates.at(period, limit));
+    const changed: number[] = [];
+    let left = Math.abs(this.excess);
+    for (const period of this.all.toSorted((a, b) => gainOf(b) - gainOf(a))) {
+      const gain = Math.min(left, gainOf(period));
+      if (gain <= 0) break;
+      left -= gain;
+      const level = rates.levelFor([period], this.spent[period] - sign * gain);
+      if (level === levels[period]) continue;
+      levels[period] = level;
+      changed.push(period);
+      // A still shot's bits are all in its keys, so those must follow, at the price of the period before.
+      if (Math.abs(level - this.keys[period]) < 1) continue;
+      this.keys[period] = level;
+      if (subject.sharesKey(period)) changed.push(period - 1);
+    }
+    if (changed.length) await this.code(distinct(changed));
+    return changed.length > 0;
+  }
 }
 
-export async function controlTogether(subject: Subject, bitrate: number): Promise<RateControlOutcome> {
-  const { periods } = subject;
-  const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
-  const sampled = Math.min(SAMPLED_PERIODS, periods.length);
-  const sample = count(sampled).map((i) => Math.floor(((i + 0.5) * periods.length) / sampled));
-  const framesIn = (some: number[]) => sum(some.map((period) => periods[period].frames));
-  const frames = framesIn([...periods.keys()]);
-  const scale = frames / framesIn(sample);
-  const probes = await bracket(
-    subject,
-    sample,
-    scale,
-    (await initialCentre(subject, bitrate, usualLine(subject.conditions))).texture,
-    budget,
-  );
-  const total = modelOf(probes, ({ kbps }) => kbps);
-  await refuseIfUnreachable(subject, bitrate, [quantizerFor(total, budget)]);
+interface Probe {
+  q: number;
+  results: StreamResult[];
+}
 
-  const results = probes.map(({ coded }) => streamResults(coded));
-  const sampleBytes = sample.map((_, i) => sum(results[0].map(({ periodBytes }) => periodBytes[i])));
-  const shares = periods.map((period, i) =>
-    sample.includes(i) ? sampleBytes[sample.indexOf(i)] / sum(sampleBytes) / scale : period.frames / frames,
-  );
-  const streams = streamsOf(subject).map((stream, i) => ({
-    ...{ ...stream, ...modelOf(probes, ({ coded }) => scale * streamResults(coded)[i].kbps) },
-    k: (results[0][i].psnr - results[1][i].psnr) / (probes[0].q - probes[1].q),
-  }));
-  const { levels, keyQps } = await steer(subject, total, shares, budget);
-  const spent = streamResults(await subject.code(levelPlan(subject, levels, keyQps))).map(({ kbps }) => kbps);
-  const targets = spent.map((kbps) => (kbps * budget) / sum(spent));
+/** For the report: each stream's model, from one period at two levels. It is scaled to what the stream really takes. */
+function estimateOf(subject: Subject, probes: Probe[], whole: StreamResult[]): Omit<Estimate, 'periodShares'> {
+  const [fine, coarse] = probes.toSorted((a, b) => a.q - b.q);
+  const streams = streamsOf(subject).map((stream, i) => {
+    const rates = [fine, coarse].map(({ results }) => (results[i].kbps * whole[i].kbps) / probes[0].results[i].kbps);
+    const k = (fine.results[i].psnr - coarse.results[i].psnr) / (fine.q - coarse.q);
+    return { ...stream, ...fitRateModel([fine.q, coarse.q], rates), k };
+  });
   const ofBase = (component: Component) => streamIndex(subject, subject.graph.base, component);
-  const probed = (component: Component) => probes.map(({ q }) => wholeQuantizersAt(subject, q)[ofBase(component)]);
+  const probed = (component: Component) =>
+    [fine, coarse].map(({ q }) => Math.round(quantizersAt(subject, q)[ofBase(component)]));
   const models = byComponent(subject.components.includes('depth'), (component) => {
     const { rho, tau } = streams[ofBase(component)];
     return { rho, tau };
   });
+  // No view is rendered on the way, so those slopes are not known.
   return {
-    plan: levelPlan(subject, await trimToTarget(subject, streams, levels, keyQps, targets), keyQps),
+    ...{ alpha: streams[ofBase('texture')].k, beta: 0, gamma: 0, ...models, streams },
+    probes: { texture: probed('texture'), depth: probed(models.depth ? 'depth' : 'texture') },
+    couplings: streams.map(() => 0),
+  };
+}
+
+export async function controlTogether(subject: Subject, bitrate: number): Promise<RateControlOutcome> {
+  const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
+  const [forecasts, range] = [await subject.forecast(), quantizerRange(subject)];
+  // Many periods are asked for at one level in turn.
+  let asked = { level: Number.NaN, quantizers: [] as number[] };
+  function foreseen(period: number, level: number): number {
+    if (asked.level !== level) asked = { level, quantizers: quantizersAt(subject, level) };
+    return subject.kbps(sum(forecasts[period].map((own, stream) => bytesAt(own, asked.quantizers[stream]))));
+  }
+  const schedule = new Schedule(subject, new PeriodRates(subject.periods, foreseen, range), budget);
+  const refuseAtEnds = async () =>
+    range.includes(schedule.even) && refuseIfUnreachable(subject, bitrate, [schedule.even]);
+
+  const guess = schedule.even;
+  const dearest = leastBy(schedule.all, (period) => -foreseen(period, guess));
+  async function probeNear(level: number): Promise<Probe> {
+    const q = Math.round(level + (level + PROBE_OFFSET > range[1] ? -PROBE_OFFSET : PROBE_OFFSET));
+    const results = streamResults(
+      await subject.code(streamPlan(subject, quantizersAt(subject, q).map(Math.round)), [dearest]),
+    );
+    schedule.rates.record(dearest, q, sum(results.map(({ kbps }) => kbps)));
+    return { q, results };
+  }
+  const probe = await probeNear(guess);
+  await refuseAtEnds();
+
+  const tolerance = schedule.all.length > LONG.periods ? LONG.tolerance : USUAL_TOLERANCE;
+  await schedule.steer();
+  // What is left after that is a matter of single frames.
+  for (let round = 0; round < MAX_REPAIRS && Math.abs(schedule.excess) > LONG.tolerance * budget; round++)
+    if (!(await schedule.repair())) break;
+  await refuseAtEnds();
+
+  const [levels, keyQps] = schedule.byStream;
+  const coded = (periods?: number[]) => subject.code(levelPlan(subject, levels, keyQps), periods).then(streamResults);
+  const [whole, own] = [await coded(), { q: schedule.levels[dearest], results: await coded([dearest]) }];
+  const estimate = estimateOf(subject, [own, Math.abs(own.q - probe.q) < 1 ? await probeNear(own.q) : probe], whole);
+  const targets = whole.map(({ kbps }) => (kbps * budget) / sum(whole.map((stream) => stream.kbps)));
+  return {
+    plan: levelPlan(subject, await trimToTarget(subject, estimate.streams, levels, keyQps, targets, tolerance), keyQps),
     targets,
-    estimate: {
-      // No view is rendered on the way, so those slopes are not known.
-      ...{ alpha: streams[ofBase('texture')].k, beta: 0, gamma: 0, ...models, streams },
-      probes: { texture: probed('texture'), depth: probed(models.depth ? 'depth' : 'texture') },
-      ...{ periodShares: { texture: shares }, couplings: streams.map(() => 0) },
-    },
+    estimate: { ...estimate, periodShares: { texture: whole[0].periodBytes.map((bytes) => bytes / whole[0].bytes) } },
   };
 }

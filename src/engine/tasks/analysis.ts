@@ -3,6 +3,7 @@
 import type { Guidance, PictureReader, ViewForecasts } from '../../codec/codec.js';
 import { type AnalysisJob, analyseSegment } from '../../codec/common/analysis.js';
 import { inCore } from '../../codec/common/core.js';
+import { forecastRate } from '../../codec/common/rate-forecast.js';
 import { standardOf } from '../../codec/standards.js';
 import { mapLimited } from '../../concurrency.js';
 import { type CameraTrack, reduceCamera } from '../../geometry/camera.js';
@@ -12,7 +13,7 @@ import { bitsOf } from '../../media/picture.js';
 import { codedFormat, reduce, type SegmentFormat } from '../../multiview/segment.js';
 import { type Handler, openPictures, type TaskContext } from './context.js';
 import { stopwatch } from './stopwatch.js';
-import type { Lineage } from './task.js';
+import type { ForecastTask, Lineage } from './task.js';
 import { type AnalyseTask, converted, type GuidanceInput, type InputTask, shapeOf } from './task.js';
 
 const atCodedSize = (track: CameraTrack, { scale }: SegmentFormat): CameraTrack =>
@@ -48,6 +49,14 @@ export const analyse: Handler<AnalyseTask> = async (
     analyseSegment(standardOf(codec.name), job, (frame, forecasts) => out.put(frame, forecasts), context.pulse),
   );
   return { seconds: seconds() };
+};
+
+export const forecast: Handler<ForecastTask> = async (task, _, context) => {
+  const { codec, base } = task.own;
+  // As depth, so that no pictures are opened for the temporal filter.
+  const format = { ...task.own.format, component: 'depth' as const };
+  const guidance = await openGuidance(task, format, context);
+  return inCore(format, () => forecastRate(standardOf(codec.name), codedFormat(format), guidance, base !== undefined));
 };
 
 export async function openGuidance(
