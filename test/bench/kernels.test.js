@@ -102,3 +102,10 @@ test('footage that is flat, and so gives a filter nothing to fit, is timed too',
   const { kernels } = await bench({ parts: ['kernels'], only: ['addDetail'], sequence, repeats: 1 });
   expect(kernels.map(({ kernel, difference }) => [kernel, difference])).toEqual([['addDetail', null]]);
 });
+
+test('a kernel that works on some rows at a time is credited with only those', async () => {
+  const only = ['warpRectified', 'projectRow', 'blend'];
+  const { kernels } = await bench({ ...QUICK, parts: ['kernels'], only, size: { width: 64, height: 96 } });
+  const rows = Object.fromEntries(kernels.map(({ kernel, samples }) => [kernel, samples / 64]));
+  expect(rows).toEqual({ warpRectified: 48, projectRow: 1, blend: 96 });
+});

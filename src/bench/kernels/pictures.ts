@@ -112,9 +112,13 @@ export async function benchPictureKernels(
     for (const [i, kernel] of kernels.entries()) {
       const name = rowName(workload, kernel);
       const contenders = Object.fromEntries(spaces.map((space, k) => [BACKENDS[k], repeating(space, kernel)]));
+      const { args } = spaces[0].calls.get(kernel) as Call;
+      const [width = frame.size.width, rows = rowsACall ?? frame.size.height] =
+        workload.bands?.[kernel]?.map((place) => args[place]) ?? [];
+      const samples = width * rows;
       results.push({
-        ...{ kernel: name, samples: frame.size.width * (rowsACall ?? frame.size.height), difference: differences[i] },
-        ...(await raceKernel(name, { ...contenders, sharp }, context)),
+        ...{ kernel: name, samples, difference: differences[i] },
+        ...(await raceKernel(name, { ...contenders, sharp }, context, { samples })),
       });
     }
   }

@@ -32,6 +32,8 @@ export interface Workload {
   leastSide?: number;
   /** For kernels that are called row by row: how many rows one call does. */
   rowsACall?: number;
+  /** For kernels that work in bands: the places of the width and the number of rows among their arguments. */
+  bands?: Partial<Record<keyof Kernels, [width: number, rows: number]>>;
   run(frame: Frame, space: Workspace): number | Plane | Plane[];
   /** For a resampler: what a peer is given, and the size that it makes of it. */
   resizes?(frame: Frame): [Plane, Size];
@@ -122,6 +124,7 @@ export const WORKLOADS: Workload[] = [
   },
   {
     kernels: ['linearPhases'],
+    bands: { linearPhases: [1, 2] },
     run: (frame, workspace) =>
       new Renderer<WholeSamples>(frame.size, { workspace })
         .setReferences([{ ...frame.views[0], camera: inRow(frame, 0) }])
@@ -140,6 +143,7 @@ export const WORKLOADS: Workload[] = [
   },
   {
     kernels: ['quarterPhases', 'dilateDepth', 'warpRectified', 'soften', 'blend', 'fillHoles', 'spreadBackground'],
+    bands: { quarterPhases: [1, 2], warpRectified: [2, 3] },
     run: (frame, workspace) =>
       new Renderer<WholeSamples>(frame.size, { workspace })
         .setReferences(frame.views.map((view, i) => ({ ...inLuma(view), camera: inRow(frame, i) })))
