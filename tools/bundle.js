@@ -1,5 +1,5 @@
-// Joins the command's modules into a few files, one set for each group of commands. Node takes about a millisecond
-// to load a module, and most commands would load some three hundred. The library is left as it is.
+// Joins modules into a few files: one set for each group of commands, and one for the pool's threads. Node takes about
+// a millisecond to load a module, and each of those would load some three hundred. The library is left as it is.
 import { copyFileSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { build } from 'rolldown';
@@ -18,7 +18,7 @@ const keepPlaces = {
 };
 
 await build({
-  input: ['dist/cli/program.js', 'dist/bench/job-process.js'],
+  input: ['dist/cli/program.js', 'dist/bench/job-process.js', 'dist/engine/pool-thread.js'],
   platform: 'node',
   external: (name, _, isResolved) => !isResolved && /^[\w@][\w@/.:-]*$/.test(name) && name !== JOINED,
   plugins: [keepPlaces],
