@@ -86,8 +86,10 @@ function filterChromaEdge(at: usize, across: i32, along: i32, tc: i32): void {
   const dx = i32(vertical), dy = 1 - dx, size = 1 << tools.log2Ctb, left = column * size, top = row * size;
   const right = min(layout.width, left + size), bottom = min(layout.height, top + size);
   const inset = mayFilterAcross(column, row, -dx, -dy) ? 0 : 8, before = inset ? own : ctbAt(column - dx, row - dy).slice;
-  for (let y = top + inset * dy; y < bottom; y += 8) {
-    for (let x = left + inset * dx; x < right; x += 8) {
+  // A tree that is skipped as a whole has no edge but its own.
+  const first = unitAt(left, top), isWhole = first.skip && <i32>first.log2CodingSize == tools.log2Ctb;
+  for (let y = top + inset * dy; y < (isWhole && !vertical ? top + 1 : bottom); y += 8) {
+    for (let x = left + inset * dx; x < (isWhole && vertical ? left + 1 : right); x += 8) {
       other = (vertical ? x == left : y == top) ? before : own;
       filterEdge(x, y, vertical);
     }

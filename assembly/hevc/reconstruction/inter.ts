@@ -1,9 +1,10 @@
 // Inter sample prediction (clause 8.5.3.3): interpolation to 14 bits, then the default or explicit weighting.
+import { meanOfBlocks } from "../../block/blocks";
 import { averageIntermediate } from "../../block/hevc-inter";
 import { CENTRE, displaced, interpolate, STRIP } from "../../common/interpolation";
 import { copySamples, layout, Picture, quarterPlane, subsampling } from "../../common/picture";
 import { Mv, mvOf, mvX, mvY } from "../../common/vector";
-import { extraBits, storeEight } from "../../sample";
+import { DEEP, extraBits, storeEight } from "../../sample";
 import { factorPair, zipHigh16, zipLow16 } from "../../simd";
 import { CTB_SIZE } from "./block-sizes";
 import { PredictionUnit } from "./coding-unit";
@@ -49,8 +50,9 @@ export function predictInter(to: usize, stride: i32, pu: PredictionUnit, plane: 
   const mvA = remainderOf(first.picture, plane, pu.mv(listA)), mvB = remainderOf(second.picture, plane, pu.mv(listB));
   const weighted = first.weighted || second.weighted;
   const single = fromA == fromB && mvA == mvB;
-  if (single && !weighted && !(mvA & (plane ? mvOf(7, 7) : mvOf(3, 3)))) {
-    copySamples(to, stride, fromA, layout.stride, width, height);
+  if (!weighted && !((mvA | mvB) & (plane ? mvOf(7, 7) : mvOf(3, 3))) && (single || !DEEP)) {
+    if (single) copySamples(to, stride, fromA, layout.stride, width, height);
+    else meanOfBlocks(to, stride, fromA, layout.stride, fromB, layout.stride, width, height);
     return;
   }
   const a = strips, b = single ? a : a + STRIP_BYTES;
