@@ -70,6 +70,8 @@ export interface ProbedVideo {
   timeline: Timeline;
   /** For ffmpeg: the frames that it can seek to. */
   keys: number[];
+  /** In a transport stream, which has no index: the byte at which each of those begins. */
+  places?: number[];
 }
 
 /** How ffmpeg gets to a run of frames without decoding all before it, in seconds: a key, and the run's two ends. */
@@ -77,17 +79,21 @@ export interface Seek {
   key: number;
   from: number;
   to: number;
+  /** Reading begins at this byte, and the times are then on the file's own clock. */
+  place?: number;
 }
 
 /** Undefined if the run is best read from the start. */
 export function seekFor(
-  { timeline: { times, timescale }, keys }: ProbedVideo,
+  { timeline: { times, timescale, zero = 0 }, keys, places }: ProbedVideo,
   start: number,
   frames: number,
 ): Seek | undefined {
   const key = keys.findLast((frame) => frame <= start);
-  const between = (frame: number) => (times[frame] + times[frame + 1]) / 2 / timescale;
-  return key ? { key: between(key), from: between(start - 1), to: between(start + frames - 1) } : undefined;
+  const between = (frame: number) => (times[frame] + times[frame + 1]) / 2 / timescale + (places ? zero : 0);
+  if (!key) return undefined;
+  const place = places?.[keys.indexOf(key)];
+  return { key: between(key), from: between(start - 1), to: between(start + frames - 1), place };
 }
 
 /** One of several views in a file: a layer, or a part of each picture. */

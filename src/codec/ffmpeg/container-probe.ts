@@ -24,6 +24,7 @@ const DISCARDED = 4;
 const KEY = 1;
 /** The formats that have an index to seek by. */
 const INDEXED = /^\[info\] Input #0, (mov|matroska|avi|nut)\b/;
+const TRANSPORT_STREAM = /^\[info\] Input #0, mpegts\b/;
 
 /** The formats that have no time stamps, so that ffmpeg makes some up. */
 const BARE = /^\[info\] Input #0, (h264|hevc|m4v|mpegvideo|mjpeg|vc1),/;
@@ -37,11 +38,29 @@ async function timesOf(ffmpeg: Ffmpeg, track: Track, args: string[], level = 'in
   const packets = text.split('\n').flatMap((line) => {
     const flags = Number(/F=(0x\w+)/.exec(line)?.[1] ?? KEY);
     const shown = line.startsWith('0,') && !(flags & DISCARDED);
-    const [, , time, , bytes] = line.split(',').map(Number);
-    return shown ? { ticks: time * Number(ticks), bytes, key: (flags & KEY) > 0 } : [];
+    const [, , time, duration, bytes] = line.split(',').map(Number);
+    return shown ? { ticks: time * Number(ticks), duration, bytes, key: (flags & KEY) > 0 } : [];
   });
   const [timescale, times] = [Number(seconds), packets.map((packet) => packet.ticks / Number(seconds))];
   return { ...outcome, packets, timescale, times, errors: outcome.log.filter((line) => ERROR.test(line)) };
+}
+
+/** The frames that ffmpeg can seek to. In a transport stream, those are keys whose place in the file is known. */
+async function keysOf(
+  ffmpeg: Ffmpeg,
+  track: Track,
+  { packets, log }: Awaited<ReturnType<typeof timesOf>>,
+): Promise<Pick<ProbedVideo, 'keys' | 'places'>> {
+  const inOrder = (all: typeof packets) => all.toSorted((a, b) => a.ticks - b.ticks);
+  const keys = inOrder(packets).flatMap(({ key }, i) => (key ? i : []));
+  if (!log.some((line) => TRANSPORT_STREAM.test(line)))
+    return { keys: log.some((line) => INDEXED.test(line)) ? keys : [] };
+  // No muxer prints a packet's place, so a filter puts that in the place of its duration.
+  const placed = inOrder(
+    (await timesOf(ffmpeg, track, ['-c', 'copy', '-copyinkf', '-bsf:v', 'setts=ts=PTS:dts=DTS:duration=POS'])).packets,
+  );
+  const known = placed.length === packets.length ? keys.filter((frame) => placed[frame].duration > 0 || !frame) : [];
+  return { keys: known, places: known.map((frame) => placed[frame].duration) };
 }
 
 /** The planar format to take a stream in. Samples are merely rearranged. */
@@ -154,9 +173,7 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
   const grey = planar.format.chroma === 400;
   const still = packets.log.some((line) => /^\[info\] Input #0, (\w+_pipe|image2)/.test(line));
   const [frames, fps] = [(all ?? packets).times.length, frameRate(stream)];
-  const inOrder = packets.packets.toSorted((a, b) => a.ticks - b.ticks);
-  const keys =
-    regular && input.some((line) => INDEXED.test(line)) ? inOrder.flatMap(({ key }, i) => (key ? i : [])) : [];
+  const { keys, places } = regular ? await keysOf(ffmpeg, track, packets) : { keys: [], places: undefined };
   const has = (kind: string) => input.some((line) => STREAM.exec(line)?.[1] === kind);
   const verbose = inputLines(first.log);
   const label = stream.slice(0, stream.indexOf(' Video:'));
@@ -176,5 +193,5 @@ export async function probeContainer(ffmpeg: Ffmpeg, track: Track): Promise<Prob
     hiddenLayers,
   };
   if (movie) Object.assign(facts, movieFacts(movie, frames));
-  return { facts, timeline: timelineOf(all ?? packets, frames, fps), keys };
+  return { facts, timeline: timelineOf(all ?? packets, frames, fps), keys, places };
 }

@@ -14,8 +14,7 @@ export interface Track {
   file: FileRef;
   component: Component;
   track?: number;
-  /** In seconds: reading begins at the last key before this. */
-  seek?: number;
+  seek?: Seek;
 }
 
 /**
@@ -34,6 +33,11 @@ export function inputLines(log: string[]): string[] {
   return log.slice(0, end < 0 ? undefined : end);
 }
 
+const seekOptions = ({ key, place }: Seek) =>
+  place === undefined
+    ? ['-copyts', '-start_at_zero', '-noaccurate_seek', '-ss', key.toFixed(6)]
+    : ['-copyts', '-f', 'mpegts', '-skip_initial_bytes', `${place}`];
+
 /** Runs ffmpeg on one video track. Cover pictures are no tracks. */
 export function execOn(
   ffmpeg: Ffmpeg,
@@ -46,7 +50,7 @@ export function execOn(
     const read = (into: Uint8Array, at: number) => void reader.fill(into, at);
     const input = [
       ...INPUT_OPTIONS,
-      ...(seek === undefined ? [] : ['-copyts', '-start_at_zero', '-noaccurate_seek', '-ss', seek.toFixed(6)]),
+      ...(seek ? seekOptions(seek) : []),
       // ffmpeg's probe misses these when their header is on one line.
       ...(/\.p[gp]m$/i.test(file.path) ? ['-f', `${file.path.slice(-3).toLowerCase()}_pipe`] : []),
       '-i',
@@ -139,7 +143,7 @@ export async function readContainer(
       '-f',
       'rawvideo',
     ];
-    const { status, log } = await execOn(ffmpeg, { ...video, file, seek: seek?.key }, 'error', output, sink);
+    const { status, log } = await execOn(ffmpeg, { ...video, file, seek }, 'error', output, sink);
     const damage = damageIn(log, video);
     if (status === 0 && !damage && sink.size === count * bytes) continue;
     if (seek) return readContainer(ffmpeg, video, from, frames, onFrame);
