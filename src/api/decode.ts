@@ -64,7 +64,12 @@ export async function decode(path: string, options: DecodeOptions): Promise<Deco
   // Pictures are decoded once, and so kept only if the user names a cache. What is coded again is worth resuming.
   const cached = settings.queue || (output && isMovieName(output));
   return Lab.run(
-    { ...settings, restoring: pick(restoringOptions, settings), cache: settings.cache ?? (cached ? undefined : false) },
+    {
+      ...settings,
+      once: true,
+      restoring: pick(restoringOptions, settings),
+      cache: settings.cache ?? (cached ? undefined : false),
+    },
     async (lab) => {
       const packings = out ? { input: packing as InputPacking } : await packingsOf(lab, path, settings);
       const decoded = await lab.sequence(path, {

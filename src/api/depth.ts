@@ -51,7 +51,7 @@ async function pictureOf(lab: Lab, sequence: Sequence): Promise<Buffer> {
 /** Estimates depth for every view, and writes it with the textures, the cameras and a manifest. */
 export async function depth(source: Source, options: DepthOptions): Promise<DepthResult> {
   const settings = settle(shape, options);
-  return Lab.run(settings, async (lab) => {
+  return Lab.run({ ...settings, once: true }, async (lab) => {
     const sequence = await lab.sequence(source, { ...settings, depth: 'estimate', depthPreset: settings.preset });
     const picture = join(settings.out, 'depth.png');
     const written = await writeFolder(lab, sequence, settings.out, {

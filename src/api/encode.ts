@@ -25,7 +25,7 @@ export async function encode<Depth extends boolean = true, Ratio extends Scale =
     throw new InputError(
       `${output}: encode writes .mvd, .mov and .mp4 files; "mvd extract" takes a bare stream out of a .mvd file`,
     );
-  return Lab.run(settings, async (lab) => {
+  return Lab.run({ ...settings, once: !settings.choose }, async (lab) => {
     const loaded = await lab.sequence(source, { ...settings, forPlayers: movie });
     return (await encodeToFile(lab, source, loaded, settings)) as EncodeResult<Depth, Ratio>;
   });

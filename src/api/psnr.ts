@@ -41,7 +41,7 @@ export type PsnrOptions = Given<typeof shape>;
 export async function psnr(first: string, second: string, options: PsnrOptions = {}): Promise<PsnrResult> {
   const settings = settle(shape, options);
   const { cache = settings.queue ? undefined : false, codec, inputCodec = codec } = settings;
-  return Lab.run({ ...settings, cache, restoring: pick(restoringOptions, settings) }, (lab) =>
+  return Lab.run({ ...settings, cache, once: true, restoring: pick(restoringOptions, settings) }, (lab) =>
     comparePictures(lab, [first, second], { ...settings, inputCodec }),
   );
 }

@@ -151,7 +151,7 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
         : '--viewport is for --pose-trace',
     );
   const poses = poseTrace && readPoses(poseTrace).slice(0, holdsOneFrame(output) ? 1 : settings.frames);
-  return Lab.run({ ...settings, restoring: pick(restoringOptions, settings) }, async (lab) => {
+  return Lab.run({ ...settings, once: true, restoring: pick(restoringOptions, settings) }, async (lab) => {
     const { input, output: packing } = await packingsOf(lab, source, settings);
     const selection = {
       ...{ ...settings, packing: input, bitDepth: settings.bitDepth ?? bitsInName(output) },

@@ -48,6 +48,8 @@ export interface StreamFormat extends PlaneFormat {
   colour?: Colour;
   /** For x264, in a stream that goes straight to players. Streams in a .mvd file leave this to its header. */
   vui?: Vui;
+  /** For x264, at a fine quantizer: options on top of `superfast` that give the quality of `fast` in a third of its time. */
+  quick?: boolean;
   /** The distance between P pictures. */
   gop: number;
   /** For our own codecs, whose parameter sets depend on it. */
@@ -160,7 +162,7 @@ export interface DecodeJob extends Omit<EncodeJob, 'raised' | 'key' | 'keyQp' | 
 
 export interface Codec {
   /** Gives the stream. `onFrame` gets exactly what a decoder would output, in any order. */
-  encode(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler): Promise<Uint8Array>;
+  encode(job: EncodeJob, read: PictureReader, onFrame?: CodedFrameHandler): Promise<Uint8Array>;
   decode(job: DecodeJob, onFrame: CodedFrameHandler): Promise<void>;
 }
 

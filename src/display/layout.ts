@@ -74,10 +74,16 @@ function quiltOf(views: Picture[], grid: Quilt): Picture {
   return quilt;
 }
 
-/** `views` run from left to right. */
-export function packViews(views: Picture[], layout: Layout, colour: Colour = {}, siting?: Siting): Picture {
+/** `views` run from left to right. The memory of `reuse`, an earlier result, may be used again. */
+export function packViews(
+  views: Picture[],
+  layout: Layout,
+  colour: Colour = {},
+  siting?: Siting,
+  reuse?: Picture,
+): Picture {
   if (typeof layout !== 'string') return quiltOf(views, layout);
-  if (layout !== 'anaglyph') return packEyes(views, layout, siting);
+  if (layout !== 'anaglyph') return packEyes(views, layout, siting, reuse);
   const { width, height } = views[0][0];
   const planes = rgbToYuv({ width, height, data: anaglyphRgba(views, colour) }, rgbMap(8, colour), PIXEL_BYTES);
   return planeSizes(views[0][0], 'texture').map((size, i) => averageDown(planes[i], size) as Plane);

@@ -1,18 +1,19 @@
-import { rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { ExternalCodecConfig } from '../codec/external/description.js';
 import { deferFailure } from '../concurrency.js';
-import { RunError } from '../errors.js';
+import { onFile, RunError } from '../errors.js';
 import { removeAbandonedScratch, scratchName } from '../files/scratch.js';
 import { isCompressed } from '../media/video.js';
 import { nodeFault } from '../node-version.js';
+import { sum } from '../numbers.js';
 import type { LoadedPlugin } from '../stages/registry.js';
 import { knownStages } from '../stages/registry.js';
 import { Cache, DEFAULT_CACHE_LIMIT, defaultCacheFolder } from './cache/cache.js';
 import { DamagedEntry, type Entry } from './cache/entry.js';
-import { trim } from './cache/eviction.js';
+import { trim, trimPassing } from './cache/eviction.js';
 import type { Executor } from './executor.js';
 import { leaderOf } from './pipeline.js';
 import type { PoolOptions } from './pool.js';
@@ -57,6 +58,9 @@ export function poolOptions(
   };
 }
 
+/** As a share of the cache's limit. */
+const SHORT_CLIP = 1 / 64;
+
 /** Gets each task done once: from memory, from the cache, or else by the executor once its inputs are ready. */
 export class Engine {
   readonly cache: Cache;
@@ -74,6 +78,7 @@ export class Engine {
   private readonly results = new Map<string, Promise<unknown>>();
   /** For each video file, the last of the readings that wait their turn. */
   private readonly readings = new Map<string, Promise<unknown>>();
+  private readonly rooms = new Map<object, number>();
   private executor?: Executor;
   private connecting?: Promise<Executor>;
   private readonly ended = new AbortController();
@@ -108,6 +113,24 @@ export class Engine {
     return this.options.cacheLimit ?? DEFAULT_CACHE_LIMIT;
   }
 
+  /** Whether pictures are held only while they are at work, and so are never all on disk. */
+  get passes(): boolean {
+    return this.cache.passing !== undefined;
+  }
+
+  /** For a job that goes through so many bytes of pictures once. Those of a short clip are kept, since it may be tried again. */
+  passOnce(bytes: number): void {
+    if (this.options.queue || bytes < SHORT_CLIP * this.cacheLimit) return;
+    const folder = join(this.scratch, 'passing');
+    onFile(folder, () => mkdirSync(folder, { recursive: true }));
+    this.cache.passing = folder;
+  }
+
+  /** Says how many bytes of one video's pictures may be at work at a time. */
+  makeRoom(video: object, bytes: number): void {
+    this.rooms.set(video, Math.max(bytes, this.rooms.get(video) ?? 0));
+  }
+
   private async connect(): Promise<Executor> {
     const { queue } = this.options;
     const settings = poolOptions(this.options, this.cache, this.scratch, this);
@@ -132,6 +155,8 @@ export class Engine {
       running.then(resolve, reject).finally(() => this.waiting.delete(reject));
     });
     this.encodesRun += outcome.encodes;
+    if (this.cache.passing && outcome.bytesWritten)
+      await trimPassing(this.cache.passing, Math.min(this.cacheLimit, sum([...this.rooms.values()])));
     return outcome.result;
   }
 

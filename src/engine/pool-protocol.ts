@@ -9,6 +9,8 @@ import type { Task } from './tasks/task.js';
 export interface ThreadRequest extends Feeds {
   task: Task;
   cacheFolder: string;
+  /** As in `Cache`. */
+  passing?: string;
   scratch: string;
   /** Absent if the task has no need of it. */
   core?: WebAssembly.Module;

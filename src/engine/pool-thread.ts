@@ -53,6 +53,7 @@ export default async function run(request: ThreadRequest): Promise<ThreadReply> 
   try {
     // Each run has its own scratch folder, and may have its own cache.
     if (store?.scratch !== scratch) store = { cache: new Cache(request.cacheFolder), scratch };
+    store.cache.passing = request.passing;
     const stages = await runningStages(request.plugins, scratch, (place = -1) => {
       Atomics.store(vitals, VITALS.stage, place + 1);
       pulse();

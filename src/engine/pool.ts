@@ -121,7 +121,8 @@ export class Pool implements Executor {
     const feeds = this.pipeline?.begin(task) ?? {};
     let reply: ThreadReply;
     try {
-      const request = { task, cacheFolder: cache.folder, scratch, core, simd, codecs, plugins, vitals, ...feeds };
+      const places = { cacheFolder: cache.folder, passing: cache.passing, scratch };
+      const request = { task, ...places, core, simd, codecs, plugins, vitals, ...feeds };
       reply = await this.piscina.run(request, { signal: controller.signal });
     } catch (error) {
       this.crashed = true;

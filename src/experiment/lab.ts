@@ -19,6 +19,7 @@ import { RigJudge } from '../measure/rig-judge.js';
 import { probedOf } from '../measure/sources.js';
 import type { DepthSurvey } from '../media/depth-survey.js';
 import type { Picture } from '../media/picture.js';
+import { pictureBytes } from '../media/picture.js';
 import type { Timeline } from '../media/timeline.js';
 import type { StoredVideo } from '../media/video.js';
 import type { ContainerProbe } from '../media/video-request.js';
@@ -31,12 +32,17 @@ import { withoutViews } from '../sequence/omitted-views.js';
 import { inEightBits, inSampleFormat } from '../sequence/sample-format.js';
 import type { Selection } from '../sequence/selection.js';
 import type { Sequence, Video } from '../sequence/sequence.js';
+import { codedViews } from '../sequence/sequence.js';
 import type { Source } from '../sequence/video-files.js';
-import type { measureOptions, runOptions, Settled, schemeOptions } from './options.js';
+import type { measureOptions, Progress, runOptions, Settled, schemeOptions } from './options.js';
 import { deepOption, schemeFor } from './scheme-settings.js';
 
 /** `restoring` takes the place of the stages that .mvd inputs name. */
-export type RunSettings = Settled<typeof runOptions> & { restoring?: StreamStages };
+export type RunSettings = Settled<typeof runOptions> & {
+  restoring?: StreamStages;
+  /** The command goes through its footage about once, so it has no use for the pictures afterwards. */
+  once?: boolean;
+};
 export type CodingSettings = Settled<typeof schemeOptions & typeof measureOptions>;
 
 /** One run of a command: an engine, and the ways from names and options to things it can work on. */
@@ -45,6 +51,9 @@ export class Lab {
   /** Every file that has been read, and so must not be written. */
   readonly inputs: Sequence['inputs'] = [];
   private readonly noticed = new Set<string>();
+  private finished?: Progress;
+  /** Whether cuts were stated, and nothing has used them so far. */
+  private hasIdleCuts = false;
   /** The kinds in `restoring` that have reached a stream. */
   private readonly restored = new Set<string>();
 
@@ -62,9 +71,11 @@ export class Lab {
       // A file that changes under a reader fails in any number of ways, and is to blame for all of them.
       const result = await work(lab).finally(() => requireUnchanged(lab.inputs));
       settings.signal?.throwIfAborted();
+      lab.reportFinished();
       for (const kind of Object.keys(settings.restoring ?? {}))
         if (!lab.restored.has(kind))
           lab.notice(`no stream of a .mvd input has a use for ${flagOf(kind)}, so it does nothing`);
+      if (lab.hasIdleCuts) lab.notice('no keyframes are placed and no depth is estimated here, so --cuts does nothing');
       return result;
     } finally {
       await lab.engine.close();
@@ -76,8 +87,16 @@ export class Lab {
     this.noticed.add(message);
   }
 
+  /** Writing and checking follow the counted steps, so a job is reported as done only when the next begins or the run ends. */
   progress(label: string, done: number, total: number): void {
-    this.settings.onProgress?.({ label, done, total: Math.max(done, total) });
+    if (this.finished?.label !== label) this.reportFinished();
+    this.finished = done >= total ? { label, done, total: done } : undefined;
+    this.settings.onProgress?.({ label, done, total: Math.max(done + 1, total) });
+  }
+
+  private reportFinished(): void {
+    if (this.finished) this.settings.onProgress?.(this.finished);
+    this.finished = undefined;
   }
 
   /** Reports the progress of `work` by the encodes that are done, of about `expected`. */
@@ -155,8 +174,9 @@ export class Lab {
     return this.prepare(await (await this.footage(name, selection)).select(selection), selection);
   }
 
-  private withStatedCuts(sequence: Sequence, { cuts = 'auto' }: Selection): Sequence {
+  private withStatedCuts(sequence: Sequence, { cuts = 'auto', depth }: Selection): Sequence {
     if (cuts === 'auto') return sequence;
+    this.hasIdleCuts = !depth;
     const { name, start, frames } = sequence;
     const stated = cuts === 'none' ? [] : distinct(cuts).sort(ascending);
     const outside = stated.filter((frame) => frame < start || frame >= start + frames);
@@ -168,6 +188,10 @@ export class Lab {
   async prepare(given: Sequence, selection: Selection): Promise<Sequence & { findings?: PairFindings[] }> {
     const { depth, depthPreset, forPlayers } = selection;
     const loaded = this.withStatedCuts(given, selection);
+    if (this.settings.once)
+      this.engine.passOnce(
+        codedViews(given).length * given.frames * pictureBytes({ ...given, bits: given.bits.texture }, 'texture'),
+      );
     const sequence =
       depth && !forPlayers
         ? inSampleFormat(
@@ -262,6 +286,7 @@ export class Lab {
       settings.measure !== false && this.checkCameras(given, intraPeriod),
     ]);
     const { cuts = [], name, start } = experiment.sequence;
+    this.hasIdleCuts = false;
     if (cuts.length) this.notice(`${name}: ${cutsText(cuts.map((frame) => start + frame))}, where keyframes are put`);
     return experiment;
   }

@@ -1,10 +1,11 @@
 /** The pictures of tasks, on the calling thread. */
 
 import { setImmediate as breathe } from 'node:timers/promises';
-import { collected, readAhead } from '../concurrency.js';
+import { collected, mapLimited, readAhead } from '../concurrency.js';
+import { packViews } from '../display/layout.js';
 import type { Engine } from '../engine/engine.js';
 import { readPicture } from '../engine/tasks/context.js';
-import { convertedPicture, type PicturesTask, placeInPick, planesOf, shapeOf } from '../engine/tasks/task.js';
+import { asRead, convertedPicture, type PicturesTask, placeInPick, planesOf, shapeOf } from '../engine/tasks/task.js';
 import { withReader } from '../files/reader.js';
 import { filePictures } from '../media/file-pictures.js';
 import { FilePlane } from '../media/file-plane.js';
@@ -22,7 +23,12 @@ function loaded(plane: Plane, reuse?: Plane): Plane {
 }
 
 /** The memory of `reuse`, an earlier picture of the same video, may be used again. */
-export async function fetchPicture(engine: Engine, task: PicturesTask, frame = 0, reuse?: Picture): Promise<Picture> {
+export async function fetchPicture(engine: Engine, given: PicturesTask, frame = 0, reuse?: Picture): Promise<Picture> {
+  const task = asRead(given);
+  if (task.kind === 'pack') {
+    const views = await mapLimited(task.views, 1, (view) => fetchPicture(engine, view, frame));
+    return packViews(views, task.layout, task.colour, task.siting, reuse);
+  }
   if (task.kind === 'pick') {
     const [source, own] = placeInPick(task, frame);
     return fetchPicture(engine, task.sources[source], own, reuse);

@@ -3,6 +3,7 @@
 import { collected, readAhead, zipped } from '../concurrency.js';
 import type { Engine } from '../engine/engine.js';
 import { shapeOfVideo, sourceOf } from '../engine/tasks/input.js';
+import type { ReadTask } from '../engine/tasks/task.js';
 import {
   type EstimatedTask,
   type EstimateTask,
@@ -14,6 +15,7 @@ import {
 } from '../engine/tasks/task.js';
 import type { CameraTrack } from '../geometry/camera.js';
 import { cameraAtFrame, sliceTrack } from '../geometry/camera.js';
+import { isReadInPlace } from '../media/file-pictures.js';
 import { pictureBytes } from '../media/picture.js';
 import { isCompressed, isEvenlyStored, type ProbedVideo, type StoredVideo, seekFor } from '../media/video.js';
 import type { Period } from '../multiview/scheme.js';
@@ -34,6 +36,9 @@ import { codedPeriods } from './coded-file.js';
 const KEYS_A_RUN = 4;
 /** The shares of the cache's limit that one reading may fill, and that a video may fill ahead of its use. */
 const SHARES = { reading: 1 / 16, video: 1 / 6 };
+
+/** A period that is at work may be on disk as it came, as it is decoded, and as what is rendered or foreseen of it. */
+const FORMS_AT_WORK = 3;
 
 /** What the probe of a video file found. It is in the cache. */
 export const probedOf = (
@@ -59,14 +64,19 @@ async function runsOfVideo(engine: Engine, own: InputVideo, range: FrameRange, p
     ...{ video, start: range.start + start, frames, period, keep },
     seek: probed && seekFor(probed, range.start + start, frames),
   });
+  const inPlace = engine.passes && stored !== undefined && isReadInPlace(stored);
+  const shareAhead = engine.passes ? SHARES.reading : SHARES.video;
+  const framesAhead =
+    (engine.slots + 1) * Math.min(length, framesIn(SHARES.reading)) + (atOnce ? framesIn(shareAhead) : 0);
+  if (keyInterval) engine.makeRoom(stored?.files ?? own, (periodBytes * framesAhead) / period);
   engine.done.framesWanted += range.frames;
   return periodsOf(range.frames, length).map(({ start, frames }) => async () => {
-    const keep = atOnce && start >= framesIn(SHARES.video) ? 0 : framesIn(SHARES.reading);
+    const keep = inPlace || (atOnce && start >= framesIn(shareAhead)) ? 0 : framesIn(SHARES.reading);
     const { digests } = await engine.run({ kind: 'ingest', ...readingOf(start, frames, keep) });
     engine.done.frames += frames;
     return digests[eye].map((digest, i) => {
       const ahead = Math.min(frames - i * period, framesIn(SHARES.reading));
-      return sourceOf({ ...readingOf(start + i * period, ahead, ahead), eye }, digest);
+      return sourceOf({ ...readingOf(start + i * period, ahead, ahead), eye, inPlace }, digest);
     });
   });
 }
@@ -208,6 +218,12 @@ async function* regrouped(
   }
 }
 
+export const readsOf = (video: StoredVideo, range: FrameRange, period: number): ReadTask[] =>
+  periodsOf(range.frames, period).map(({ start, frames }) => ({
+    ...{ kind: 'read', shape: shapeOfVideo(video, frames) },
+    ...{ video, start: range.start + start },
+  }));
+
 async function* tasksOf(
   engine: Engine,
   video: Video,
@@ -215,6 +231,8 @@ async function* tasksOf(
   period: number,
   atOnce: boolean,
 ): AsyncGenerator<InputTask> {
+  const periodBytes = period * pictureBytes({ ...video, bits: 'bits' in video ? video.bits : undefined }, 'texture');
+  engine.makeRoom(video, FORMS_AT_WORK * (engine.slots + 2) * periodBytes);
   if (video.kind === 'estimated') return yield* await estimatedSources(engine, video, range, period);
   if (video.kind === 'rendered') return yield* renderedSources(engine, video, range, period, atOnce);
   if (video.kind === 'converted') {
@@ -241,11 +259,7 @@ async function* tasksOf(
       periodsOf(frames.length, period),
     );
   }
-  if (!atOnce && isStored(video) && isEvenlyStored(video)) {
-    for (const { start, frames } of periodsOf(range.frames, period))
-      yield { kind: 'read', shape: shapeOfVideo(video, frames), video, start: range.start + start };
-    return;
-  }
+  if (!atOnce && isStored(video) && isEvenlyStored(video)) return yield* readsOf(video, range, period);
   const runs = (await runsOfVideo(engine, video, range, period, atOnce)).map((read) => ({
     read,
     sources: [] as SourceTask[],

@@ -1,4 +1,5 @@
 /** Any frame of a raw or Y4M file, as the picture that is coded or compared. */
+
 import type { FileReader } from '../files/reader.js';
 import { converting, textureConversions } from './convert.js';
 import { asStored } from './eyes.js';
@@ -6,7 +7,7 @@ import { FilePlane } from './file-plane.js';
 import { type Picture, planeSizes } from './picture.js';
 import { formatName, YUV420 } from './pixel-format.js';
 import { rawFrames } from './raw.js';
-import { frameOffset, type StoredVideo } from './video.js';
+import { frameOffset, isEvenlyStored, type StoredVideo } from './video.js';
 
 function needsNoConversion(video: StoredVideo): boolean {
   const { format, toFormat = YUV420, stored, component } = video;
@@ -17,6 +18,10 @@ function needsNoConversion(video: StoredVideo): boolean {
     ? !video.levels && !video.zeroIsUnknown
     : format.chroma === 420 && formatName(toFormat) === formatName(format) && !textureConversions(video).length;
 }
+
+/** Whether reading a frame from its file is as cheap as reading it from the cache. */
+export const isReadInPlace = (video: StoredVideo): boolean =>
+  isEvenlyStored(video) && !video.eyes && needsNoConversion(video);
 
 /** Each picture is lent until the next is read. */
 export function filePictures(video: StoredVideo, file: FileReader): (frame: number) => Picture {

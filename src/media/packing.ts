@@ -35,11 +35,10 @@ export function paste(into: Picture, picture: Picture, left: number, top: number
   }
 }
 
-export function packEyes(eyes: Picture[], packing: Packing, siting?: Siting): Picture {
+export function packEyes(eyes: Picture[], packing: Packing, siting?: Siting, reuse?: Picture): Picture {
   const cell = cellOf(eyes[0][0], packing);
-  const packed = planeSizes(formatOf(packedSize(eyes[0][0], packing), eyes[0][0]), 'texture').map((size) =>
-    newPlane(size),
-  );
+  const packed =
+    reuse ?? planeSizes(formatOf(packedSize(eyes[0][0], packing), eyes[0][0]), 'texture').map((size) => newPlane(size));
   const across = Number(layoutOf(packing) === 'sbs');
   for (const [i, eye] of eyes.entries())
     paste(packed, resizePicture(eye, cell, siting), i * across * cell.width, i * (1 - across) * cell.height);

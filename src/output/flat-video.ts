@@ -33,7 +33,7 @@ import { noticeLosses } from './losses.js';
 import { checkRawName } from './raw-output-name.js';
 import { noticeLostSound, writeWithSound } from './soundtrack.js';
 import { evenSizeWarnings } from './spatial.js';
-import { periodsOfVideos } from './view-periods.js';
+import { periodsOfVideos, runsOfEyes } from './view-periods.js';
 
 /** A sequence, with the size and the pictures of what is made of its views. */
 interface FlatVideo extends Omit<Sequence, 'colour' | 'bits'>, PlaneFormat {
@@ -48,7 +48,9 @@ export const flatOptions = {
   qp: integer(0, MAX_QP).default(16),
 };
 
-const CODING = { preset: 'fast', gop: 4, scale: FULL } as const;
+const CODING = { avc: { preset: 'superfast', quick: true }, hevc: { preset: 'fast' } };
+/** A short movie is coded in about so many parts, side by side. */
+const MOVIE_SHARES = 4;
 
 async function writeCoded(
   lab: Lab,
@@ -66,12 +68,13 @@ async function writeCoded(
   const periods: Period[] = [];
   for await (const source of video.periods) {
     const shape = shapeOf(source);
-    const format = { ...shape, ...CODING, fps, colour };
+    const format = { ...shape, ...CODING[standard], gop: 4, scale: FULL, fps, colour };
     const task: EncodeTask = {
       kind: 'encode',
       codec,
       source,
       qp,
+      unmeasured: true,
       format: { ...format, vui: vuiOf({ ...video, format }) },
     };
     periods.push({ start: sum(periods.slice(-1).map((last) => last.start + last.frames)), frames: shape.frames });
@@ -91,6 +94,8 @@ async function writeCoded(
   const track = { ...(await plainTrack(source, timelineOf(video))), origin: video.origin };
   await writeWithSound(lab, video, track, outputs, output, sound);
 }
+
+const isWrittenInPlace = (lab: Lab, output: string) => isRawOutput(output) && !lab.settings.queue;
 
 /** A raw file can be written at any frame, so the threads of this host fill it side by side. */
 async function writeInPlace(lab: Lab, video: FlatVideo, outputs: Outputs, name: string): Promise<void> {
@@ -120,7 +125,7 @@ async function writeFlatVideo(
     noticeLosses(lab, { ...video, isDeep: deepBits(video) !== undefined }, output);
     if (isMovieName(output)) return writeCoded(lab, video, outputs, output, settings);
     if (settings.sound) noticeLostSound(lab, video, output);
-    if (isRawOutput(output) && !lab.settings.queue) return writeInPlace(lab, video, outputs, output);
+    if (isWrittenInPlace(lab, output)) return writeInPlace(lab, video, outputs, output);
     const write = videoWriter(outputs, output, video);
     let done = 0;
     for await (const picture of picturesOf(lab.engine, video.periods)) {
@@ -166,7 +171,10 @@ export async function writePacked(
   const shown = views.map((id) => coded[ids.indexOf(id)]);
   const textures = shown.map(({ texture }) => texture);
   async function* periods(): AsyncGenerator<PicturesTask> {
-    for await (const eyes of periodsOfVideos(lab, textures, sequence, settings.period)) {
+    // The periods of a movie show in its bytes, so they must not depend on the threads.
+    const shares = isMovieName(output) ? MOVIE_SHARES : isWrittenInPlace(lab, output) ? lab.engine.slots : 0;
+    const runs = shares ? runsOfEyes(textures, sequence, shares) : undefined;
+    for await (const eyes of runs ?? periodsOfVideos(lab, textures, sequence, settings.period)) {
       const shape = {
         ...formatOf(size, shapeOf(eyes[0])),
         component: 'texture' as const,

@@ -128,7 +128,13 @@ export class CommonCore<
     this.sizes = planeSizes(format, format.component);
     const { width, height } = codedSize(standard, format);
     this.calls.beginStream(width, height, this.sizes.length, encoding);
-    this.staging = this.calls.allocate(pictureBytes(formatOf({ width, height }, format), format.component));
+    this.staging = this.newStaging();
+  }
+
+  /** Room for one picture's planes on their way in or out. */
+  newStaging(): number {
+    const { standard, format } = this;
+    return this.calls.allocate(pictureBytes(formatOf(codedSize(standard, format), format), format.component));
   }
 
   setEffort(level: number): void {
@@ -183,9 +189,13 @@ export class CommonCore<
     return this.view(picture, codedSize(this.standard, this.format));
   }
 
-  /** A part of the picture, by default all but its padding. It is valid until the next call. */
-  view(picture: number, { left = 0, top = 0, ...size }: Size & Partial<Region> = this.format): Picture {
-    let at = this.staging;
+  /** A part of the picture, by default all but its padding. It is valid until its `staging` is used again. */
+  view(
+    picture: number,
+    { left = 0, top = 0, ...size }: Size & Partial<Region> = this.format,
+    staging = this.staging,
+  ): Picture {
+    let at = staging;
     return planeSizes(formatOf(size, this.format), this.format.component).map((plane, i) => {
       this.calls.exportPlane(picture, i, at, i ? left / 2 : left, i ? top / 2 : top, plane.width, plane.height);
       at += planeBytes(plane);

@@ -33,7 +33,7 @@ export abstract class OwnCodec<Slice extends CodedSlice, Pictures extends Decode
   /** `forecasts` is the address of the look-ahead's findings for the picture in hand. */
   protected abstract newEncoder(job: EncodeJob, buffer: Pictures, forecasts: number): SegmentEncoder<Slice>;
 
-  async encode(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler): Promise<Uint8Array> {
+  async encode(job: EncodeJob, read: PictureReader, onFrame: CodedFrameHandler = () => {}): Promise<Uint8Array> {
     return inCore(job, () => this.encodeSegment(job, read, onFrame));
   }
 

@@ -33,6 +33,17 @@ const KEY_OFFSET = -28;
 /** For the pictures that have the other view at their own instant. x265 can set it only for a whole run. */
 const DISPARITY_SEARCH = ['me=umh', 'merange=96'];
 
+/** They keep more of the residual than usual, which makes up for the poorer prediction. */
+const QUICK = [
+  'subme=2',
+  'partitions=i8x8,p8x8',
+  'weightp=0',
+  'pbratio=1.1',
+  'deadzone-inter=14',
+  'deadzone-intra=8',
+  'chroma-qp-offset=-2',
+];
+
 /** With `b-adapt=0`, groups of `gop` pictures end in a P picture, which is coded first. The last may be shorter. */
 function codingOrder(codec: FfmpegCodec, { lead, frames, gop }: Run): { picture: number; type: keyof typeof USUAL }[] {
   const order: ReturnType<typeof codingOrder> = [{ picture: 0, type: 'I' }];
@@ -95,6 +106,7 @@ export function encoderArguments(codec: FfmpegCodec, run: Run, recon?: string): 
   ];
   const x264 = [
     ...[...shared, 'b-pyramid=normal', 'keyint=infinite', ...(recon ? [`dump-yuv=${recon}`] : [])],
+    ...(run.quick ? QUICK : []),
     ...(run.vui?.siting ? [`chromaloc=${SITINGS.indexOf(run.vui.siting)}`] : []),
   ];
   const x265 = [

@@ -32,8 +32,8 @@ export class WasmCodec implements Codec, RunCoder {
     private readonly ffmpeg: Ffmpeg,
   ) {}
 
-  async encode(job: EncodeJob, read: PictureReader, onFrame: FrameHandler): Promise<Uint8Array> {
-    if (job.references) return encodePredicted(this, job, job.references[0].read, read, onFrame);
+  async encode(job: EncodeJob, read: PictureReader, onFrame?: FrameHandler): Promise<Uint8Array> {
+    if (job.references) return encodePredicted(this, job, job.references[0].read, read, onFrame ?? (() => {}));
     return joinNalUnits(await this.encodeRun({ ...job, lead: 0 }, read, onFrame));
   }
 

@@ -13,6 +13,8 @@ export type Tier = (typeof TIERS)[number];
 export interface Address {
   tier: Tier;
   key: string;
+  /** It holds pictures that are quickly made again. */
+  passing?: boolean;
 }
 
 export const DEFAULT_CACHE_LIMIT = 10 * 2 ** 30;
@@ -27,6 +29,8 @@ export class Cache {
   readonly folder: string;
   /** Everything of ours lies below here, so the folder may hold other things too. */
   private readonly root: string;
+  /** If set, `passing` entries are written to this folder of one run, and are not kept. */
+  passing?: string;
 
   constructor(folder: string) {
     this.folder = resolve(folder);
@@ -35,8 +39,8 @@ export class Cache {
       onFile(folder, () => mkdirSync(join(this.root, name), { recursive: true }));
   }
 
-  pathOf({ tier, key }: Address): string {
-    return join(this.root, tier, key);
+  pathOf({ tier, key, passing }: Address): string {
+    return passing && this.passing ? join(this.passing, key) : join(this.root, tier, key);
   }
 
   /** A new folder on the cache's file system. Its owner removes it; failing that, the next run does. */
@@ -67,8 +71,8 @@ export class Cache {
     try {
       fd = openSync(path, 'r');
     } catch (error) {
-      if (isGone(error)) return undefined;
-      throw fileError(error, path);
+      if (!isGone(error)) throw fileError(error, path);
+      return address.passing && this.passing ? this.open({ ...address, passing: false }) : undefined;
     }
     try {
       futimesSync(fd, new Date(), new Date());

@@ -71,6 +71,15 @@ export async function trim(cache: Cache, limit: number, target = limit): Promise
     await mapLimited(victims(entries, target), LANES, ({ path }) => unlink(path).catch(passGone(path)));
 }
 
+/** Of a run's passing entries, only those that were used last stay, up to `room` bytes. */
+export async function trimPassing(folder: string, room: number): Promise<void> {
+  const paths = (await readdir(folder)).map((name) => join(folder, name));
+  const entries = await mapLimited(paths, LANES, async (path) =>
+    listed({ tier: 'decoded', path }, await stat(path).catch(passGone(path))),
+  );
+  await mapLimited(victims(entries.flat(), room), LANES, ({ path }) => unlink(path).catch(passGone(path)));
+}
+
 /** The share of the limit that is kept free for what all processes write between their looks at the folder. */
 const HEADROOM = 0.05;
 

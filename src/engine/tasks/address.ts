@@ -73,7 +73,13 @@ export function keyOf(task: Task): string {
   return key;
 }
 
-export const addressOf = (task: Task): Address => ({ tier: TIER[task.kind], key: keyOf(task) });
+/** These are dear to make again, or are no pictures. */
+const LASTING: Task['kind'][] = ['estimate', 'demux', 'remux'];
+
+export function addressOf(task: Task): Address {
+  const tier = TIER[task.kind];
+  return { tier, key: keyOf(task), passing: tier !== 'result' && !LASTING.includes(task.kind) };
+}
 
 /** The tasks that `task` reads directly. */
 export function inputsOf(task: Task): Task[] {
@@ -81,7 +87,7 @@ export function inputsOf(task: Task): Task[] {
     if (isTask(value)) return [value];
     return typeof value === 'object' && value !== null ? Object.values(value).flatMap(collect) : [];
   };
-  if (task.kind === 'write' && ['render', 'pack'].includes(task.pictures.kind)) return inputsOf(task.pictures);
+  if (task.kind === 'write' && task.pictures.kind === 'render') return inputsOf(task.pictures);
   return task.kind === 'source' || 'video' in task ? [] : Object.values(task).flatMap(collect);
 }
 

@@ -146,6 +146,12 @@ export const encode: Handler<EncodeTask> = async (task, out, context) => {
     key: task.key && (await bytesOf(task.key, context)),
     guidance: task.guidance && (await openGuidance(task.guidance, format, context, task.known)),
   };
+  if (task.unmeasured) {
+    const seconds = stopwatch(task.codec);
+    const stream = await context.codec(task.codec).encode(job, await openPictures(task.source, context));
+    out.put(0, stream);
+    return { bytes: stream.length, psnr: [], chroma: [], seconds: seconds() };
+  }
   const { read, take } = await openSource(task.source, context);
   const known = task.known && (await openPictures(task.known, context));
   const decodedTask: DecodeTask = { kind: 'decode', segment: task };

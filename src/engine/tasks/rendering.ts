@@ -1,6 +1,3 @@
-import type { PictureReader } from '../../codec/codec.js';
-import { mapLimited } from '../../concurrency.js';
-import { packViews } from '../../display/layout.js';
 import type { Camera } from '../../geometry/camera.js';
 import { type CameraTrack, cameraAtFrame, sizeSeenBy } from '../../geometry/camera.js';
 import { latitudesOf } from '../../geometry/lens.js';
@@ -10,8 +7,8 @@ import { asBytes, copyOfPlane, formatOf, type Picture, peakOf, planeSizes } from
 import { count } from '../../numbers.js';
 import type { PreparedRenderer } from '../../stages/plugin.js';
 import { prepareRenderer, stageOf } from '../../stages/running.js';
-import { type Handler, openPictures, putPicture, readPicture, type TaskContext } from './context.js';
-import { type JudgeTask, type MeasureTask, type PackTask, type RenderTask, shapeOf } from './task.js';
+import { type Handler, openPictures, readPicture, type TaskContext } from './context.js';
+import { type JudgeTask, type MeasureTask, type RenderTask, shapeOf } from './task.js';
 
 export async function eachFrame(
   { references, planes, renderer }: Pick<RenderTask, 'references' | 'planes' | 'renderer'>,
@@ -113,27 +110,4 @@ export const judge: Handler<JudgeTask> = async ({ metric, decoded, source, known
       : [stageOf(context.stages, 'metric', metric).run(a, b, { latitudes })];
   });
   return frames[0].map((__, plane) => frames.map((figures) => figures[plane]));
-};
-
-export async function openPacked(
-  { views, layout, colour, siting }: PackTask,
-  context: TaskContext,
-): Promise<PictureReader> {
-  const readers = await mapLimited(views, 1, (view) => openPictures(view, context));
-  return (frame) =>
-    packViews(
-      readers.map((read) => read(frame)),
-      layout,
-      colour,
-      siting,
-    );
-}
-
-export const pack: Handler<PackTask> = async (task, out, context) => {
-  const read = await openPacked(task, context);
-  for (let frame = 0; frame < task.shape.frames; frame++) {
-    context.pulse();
-    putPicture(out, frame, read(frame));
-  }
-  return null;
 };

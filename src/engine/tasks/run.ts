@@ -1,4 +1,6 @@
 import { RunError } from '../../errors.js';
+import type { FileRef } from '../../files/file-ref.js';
+import { requireUnchanged } from '../../files/file-ref.js';
 import { FileReader } from '../../files/reader.js';
 import { LIMITS } from '../../limits.js';
 import { ownStages } from '../../stages/running.js';
@@ -14,20 +16,19 @@ import { depthError, estimate, estimated, match } from './depth.js';
 import { index, ingest, probe, remux, source, survey, thumbnails } from './input.js';
 import { known, mask } from './masks.js';
 import type { Feeds, TaskOutcome } from './outcome.js';
-import { judge, measure, pack, render } from './rendering.js';
+import { judge, measure, render } from './rendering.js';
 import { restore, restored } from './restoring.js';
-import type { ConvertTask, PickTask, ReadTask, ResultOf, Task } from './task.js';
+import type { ConvertTask, PackTask, PickTask, ReadTask, ResultOf, Task } from './task.js';
 import { trial } from './trial.js';
 import { write } from './write.js';
 
-type CachedKind = Exclude<Task, ReadTask | PickTask | ConvertTask>['kind'];
+type CachedKind = Exclude<Task, ReadTask | PickTask | ConvertTask | PackTask>['kind'];
 
 const HANDLERS: { [Kind in CachedKind]: Handler<Extract<Task, { kind: Kind }>> } = {
   probe,
   index,
   demux: demuxed,
   remux,
-  pack,
   ingest,
   source,
   thumbnails,
@@ -67,7 +68,11 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
   const opened: (Entry | FileReader)[] = [];
   const writers: EntryWriter[] = [];
 
+  const files: FileRef[] = [];
+
   function commit<Result>(writer: EntryWriter, made: Task, result: Result): Entry<Result> {
+    // What was made from a changed file must not be kept under the hash of its old samples.
+    requireUnchanged(files);
     const entry = cache.commit(writer, addressOf(made), result);
     outcome.bytesWritten += writer.bytes;
     return entry;
@@ -76,8 +81,9 @@ export async function runTask(task: Task, host: TaskHost): Promise<TaskOutcome> 
   const context: TaskContext = {
     ...host,
     stages: host.stages ?? ownStages(),
-    file(path) {
-      const reader = new FileReader(path);
+    file(file) {
+      const reader = new FileReader(file.path);
+      files.push(file);
       opened.push(reader);
       return reader;
     },

@@ -97,7 +97,8 @@ export interface SourceTask {
   kind: 'source';
   shape: Shape;
   digest: string;
-  origin: Reading & { eye: number };
+  /** With `inPlace`, it is read from its file whenever it is used, and has no entry. */
+  origin: Reading & { eye: number; inPlace?: boolean };
 }
 
 /** The parts are the thumbnails of its frames. */
@@ -134,7 +135,10 @@ export interface EstimatedTask {
   first: number;
 }
 
-/** Frames of a file that can be read at any frame. They are read where they are used, and have no entry in the cache. */
+/**
+ * Frames that are read from their file where they are used, and have no entry in the cache. Those of an HEVC file are
+ * decoded on the way, so they must be asked for in order.
+ */
 export interface ReadTask {
   kind: 'read';
   shape: Shape;
@@ -255,6 +259,8 @@ export interface EncodeTask extends SegmentLinks<EncodeTask> {
   /** The first picture, if the period before needs it too, and so it is a task of its own. */
   key?: EncodeTask;
   guidance?: GuidanceInput;
+  /** Only the stream is wanted, so nothing is decoded or measured, and each frame is read once. */
+  unmeasured?: boolean;
 }
 
 /** A segment of a .mvd file. */
@@ -309,7 +315,7 @@ export interface RestoredTask {
   pictures: RestoreTask;
 }
 
-/** Several views in one picture. */
+/** Several views in one picture. It has no entry. */
 export interface PackTask {
   kind: 'pack';
   shape: Shape;
@@ -485,8 +491,14 @@ export const planesOf = (shape: Shape): PlaneFormat[] =>
     formatOf(size, shape),
   );
 
-export const hasNoEntry = (task: Task): task is ReadTask | PickTask | ConvertTask =>
-  task.kind === 'read' || task.kind === 'pick' || task.kind === 'convert';
+export const hasNoEntry = (task: Task): boolean =>
+  ['read', 'pick', 'convert', 'pack'].includes(task.kind) || (task.kind === 'source' && task.origin.inPlace === true);
+
+/** A source that is read in place, as that reading. Any other task stays as it is. */
+export function asRead(task: PicturesTask): PicturesTask {
+  if (task.kind !== 'source' || !task.origin.inPlace) return task;
+  return { kind: 'read', shape: task.shape, video: task.origin.video as StoredVideo, start: task.origin.start };
+}
 
 /** It is the same task if its pictures have that depth already. */
 export const converted = <T extends PicturesTask>(source: T, bits: number, scaling: SampleRange): T | ConvertTask =>

@@ -5,7 +5,7 @@ import { cameraAtFrame } from '../../geometry/camera.js';
 import type { WholeSamples } from '../../media/picture.js';
 import { asBytes } from '../../media/picture.js';
 import { type Handler, openPictures } from './context.js';
-import { eachFrame, lendView, openPacked } from './rendering.js';
+import { eachFrame, lendView } from './rendering.js';
 import { shapeOf, type WriteTask } from './task.js';
 
 export const write: Handler<WriteTask> = async ({ pictures, output }, _, context) => {
@@ -25,7 +25,7 @@ export const write: Handler<WriteTask> = async ({ pictures, output }, _, context
       });
       return null;
     }
-    const read = await (pictures.kind === 'pack' ? openPacked(pictures, context) : openPictures(pictures, context));
+    const read = await openPictures(pictures, context);
     for (let frame = 0; frame < shapeOf(pictures).frames; frame++) {
       context.pulse();
       put(prefix);

@@ -114,9 +114,8 @@ function decodeView(reader: FileReader, item: HeifItem, pulse: () => void): Pict
       throw damagedMovie('its tiles differ in format');
     const part = { width: Math.min(tile.width, coded.width - left), height: Math.min(tile.height, coded.height - top) };
     if (part.width < 1 || part.height < 1) continue;
-    const put: ViewFrameHandler = (_, decoded, layer) =>
-      layer || paste(picture, reframePicture(decoded, part), left, top);
-    inCore(tile, () => decodeFrames(reader, index, { start: 0, frames: 1 }, put, pulse));
+    const [[decoded]] = inCore(tile, () => [...decodeFrames(reader, index, { start: 0, frames: 1 }, pulse)]);
+    paste(picture, reframePicture(decoded, part), left, top);
   }
   return transforms.reduce(transformed, picture);
 }

@@ -2,13 +2,14 @@
 
 import { blaming, InputError } from '../../../errors.js';
 import type { FileRef } from '../../../files/file-ref.js';
-import { withReader } from '../../../files/reader.js';
+import { type FileReader, withReader } from '../../../files/reader.js';
 import { counted } from '../../../files/text.js';
 import { videoTracks } from '../../../media/mp4/movie.js';
 import { movieFacts } from '../../../media/mp4/movie-facts.js';
 import { cropOfEntry, type EntryTags, readEntryTags } from '../../../media/mp4/sample-entry.js';
 import { editsOf } from '../../../media/mp4/samples.js';
 import { soundTracks } from '../../../media/mp4/sound.js';
+import type { Picture } from '../../../media/picture.js';
 import { matrixOf, tidyPresentation } from '../../../media/presentation.js';
 import { rateOf, type Timeline } from '../../../media/timeline.js';
 import type { ProbedVideo, StoredVideo, VideoFacts } from '../../../media/video.js';
@@ -33,18 +34,14 @@ interface HevcInput {
 }
 
 /** A thread reads one run of a file after another, so it keeps the index. */
-function withIndex<T>({ file, track, demuxed }: HevcInput, use: (index: StreamIndex, reader: ByteSource) => T) {
-  return withReader(file.path, (own) =>
-    blaming(file.path, () => {
-      const [key, reader] = [JSON.stringify([file, track]), demuxed ?? own];
-      if (last?.key !== key) {
-        const source = demuxed ? { units: annexBUnits } : openUnits(own, file.bytes, track);
-        if (!source) throw new InputError('it changed while it was in use; run again');
-        last = { key, index: indexStream(reader, source) };
-      }
-      return use(last.index, reader);
-    }),
-  );
+function indexOf({ file, track, demuxed }: HevcInput, reader: FileReader): StreamIndex {
+  const key = JSON.stringify([file, track]);
+  if (last?.key !== key) {
+    const source = demuxed ? { units: annexBUnits } : openUnits(reader, file.bytes, track);
+    if (!source) throw new InputError('it changed while it was in use; run again');
+    last = { key, index: indexStream(demuxed ?? reader, source) };
+  }
+  return last.index;
 }
 
 /** The ids of the views, in the order of their layers. Without a word on the eyes, the lower view id is the left one. */
@@ -118,20 +115,40 @@ function describe(index: StreamIndex, path: string): ProbedVideo {
 }
 
 export const probeHevc = (file: FileRef, track?: number, demuxed?: ByteSource): Promise<ProbedVideo> =>
-  withIndex({ file, track, demuxed }, (index) => describe(index, file.path));
+  withReader(file.path, (reader) =>
+    blaming(file.path, () => describe(indexOf({ file, track, demuxed }, reader), file.path)),
+  );
 
-export function readHevc(
+/** Gives a function that decodes the next frame of a run, and lends the picture of each of its layers until its next call. */
+export function hevcInstants(
+  video: StoredVideo,
+  reader: FileReader,
+  run: { start: number; frames: number },
+  pulse: () => void,
+  demuxed?: ByteSource,
+): () => Picture[] {
+  const [file] = video.files;
+  let instants: Generator<Picture[]> | undefined;
+  return () =>
+    blaming(file.path, () => {
+      instants ??= decodeFrames(demuxed ?? reader, indexOf({ file, track: video.track, demuxed }, reader), run, pulse);
+      return inCore(video, () => instants?.next().value);
+    });
+}
+
+export const readHevc = (
   video: StoredVideo,
   start: number,
   frames: number,
   onFrame: ViewFrameHandler,
   pulse: () => void,
   demuxed?: ByteSource,
-) {
-  return withIndex({ file: video.files[0], track: video.track, demuxed }, (index, reader) =>
-    inCore(video, () => decodeFrames(reader, index, { start, frames }, onFrame, pulse)),
-  );
-}
+): Promise<void> =>
+  withReader(video.files[0].path, (reader) => {
+    const next = hevcInstants(video, reader, { start, frames }, pulse, demuxed);
+    for (let frame = 0; frame < frames; frame++)
+      for (const [view, picture] of next().entries()) onFrame(frame, picture, view);
+  });
 
 /** Whether a file is HEVC that our decoder may read, and if so, whether it has several layers. */
 export function sniffHevc(file: FileRef, track?: number): Promise<{ layered: boolean } | undefined> {

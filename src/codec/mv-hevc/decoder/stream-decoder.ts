@@ -129,13 +129,13 @@ function startOf({ instants, frames }: StreamIndex, from: number, length: number
   return frames.slice(from, from + length).some(leads) ? keyBefore(key - 1) : key;
 }
 
-export function decodeFrames(
+/** Gives the pictures of each frame's views in turn. They are lent until the next are asked for. */
+export function* decodeFrames(
   reader: ByteSource,
   index: StreamIndex,
   { start: from, frames: length }: { start: number; frames: number },
-  onFrame: ViewFrameHandler,
   pulse: () => void,
-): void {
+): Generator<Picture[]> {
   const { instants, source, views, active } = index;
   const start = startOf(index, from, length);
   const [stream, decoder, region] = [
@@ -143,6 +143,7 @@ export function decodeFrames(
     new StreamDecoder(active.format),
     shownRegion(active.format),
   ];
+  const rooms = views.map(() => decoder.core.newStaging());
   for (const set of instants[start].sets ?? []) stream.sets.add(set);
   for (const layer of index.headless) stream.headless.add(layer);
   let [at, keys, next] = [start - 1, 0, from];
@@ -155,7 +156,7 @@ export function decodeFrames(
     const pictures = decoder.add(slice, views.length, frame < 0 ? 'a hidden picture' : `frame ${frame}`);
     if (pictures && frame >= from && frame < from + length) decoder.waiting.set(frame, pictures);
     for (let due = decoder.waiting.get(next); due; due = decoder.waiting.get(next)) {
-      for (const [view, { picture }] of due.entries()) onFrame(next - from, decoder.core.view(picture, region), view);
+      yield due.map(({ picture }, view) => decoder.core.view(picture, region, rooms[view]));
       decoder.waiting.delete(next++);
     }
     if (next === from + length) return;
