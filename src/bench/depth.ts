@@ -62,7 +62,7 @@ export async function benchDepth(
   }
   const found = new Map<DepthBenchResult['depth'], Plane[][]>();
   const ours = (preset: DepthPreset) => () => {
-    const [estimator, start] = [new Estimator(preset, matcher), process.cpuUsage()];
+    const [estimator, start] = [new Estimator(preset, matcher, clip.frames > 1), process.cpuUsage()];
     const seen = (frame: number) =>
       outer.map(({ texture }, i) => ({
         texture: texture[frame],
@@ -87,7 +87,7 @@ export async function benchDepth(
   }
   const timings = await race(
     'depth',
-    { medium: ours('medium'), fast: ours('fast'), sgbm: python ? theirs : undefined },
+    { slow: ours('slow'), medium: ours('medium'), fast: ours('fast'), sgbm: python ? theirs : undefined },
     context,
     { warmUp: clip.frames < 4 },
   );

@@ -116,7 +116,7 @@ export const SELECTION: Flag[] = [
   ...VIEWS,
   ...SAMPLES,
   ['--depth <source>', 'estimate: find depth from the views, in the place of any that comes with them'],
-  ['--depth-preset <name>', 'for that: fast or medium (default)'],
+  ['--depth-preset <name>', 'for that: fast, medium (default) or slow'],
   [
     '--cuts <frames>',
     'where shots begin, for keyframes and estimated depth: auto (default), none, or frames such as 13,35',

@@ -15,7 +15,7 @@ export const COMMANDS = [
     flags: {
       Options: [
         ['--out <dir>', 'the folder to write into'],
-        ['--preset <name>', 'fast or medium (default)'],
+        ['--preset <name>', 'fast, medium (default) or slow'],
       ],
       Sequence: [...VIEWS, ...SAMPLES.filter(([flag]) => flag !== '--keep-unknown')],
       Running: RUN,

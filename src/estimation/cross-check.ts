@@ -13,15 +13,22 @@ export interface DepthView {
 /** How much nearer than a level the other view sees things where that puts a pixel, in tolerances; infinity outside its picture. */
 type Sight = (x: number, y: number, level: number) => number;
 
-export function sightOf({ depth, camera }: DepthView, other: DepthView): Sight {
-  const { width, height } = depth;
-  const [[ux, uy, u1, ui], [vx, vy, v1, vi], [wx, wy, w1, wi]] = projection(camera, other.camera);
+/** 1/z for each level of both views, the tolerances in a unit of that, and for rectified views each level's shift. */
+function tablesOf({ depth, camera }: DepthView, other: DepthView) {
+  const [[, , u1, ui]] = projection(camera, other.camera);
   const [own, theirs] = [camera, other.camera].map((one) =>
     Float64Array.from({ length: 256 }, (_, level) => inverseDepth(one, level)),
   );
   const unit = spanOf(camera, [other.camera], depth) / (TUNING.agreement * (own[255] - own[0]));
-  const seen = other.depth.data;
   const shifts = isRectified(camera, other.camera) && Int32Array.from(own, (inverse) => Math.round(u1 + ui * inverse));
+  return { own, theirs, unit, shifts };
+}
+
+export function sightOf(view: DepthView, other: DepthView): Sight {
+  const { width, height } = view.depth;
+  const [[ux, uy, u1, ui], [vx, vy, v1, vi], [wx, wy, w1, wi]] = projection(view.camera, other.camera);
+  const { own, theirs, unit, shifts } = tablesOf(view, other);
+  const seen = other.depth.data;
   if (shifts)
     return (x, y, level) => {
       const u = x + shifts[level];
@@ -71,11 +78,28 @@ function dropSpeckles({ width, data }: Plane, confirmed: Uint8Array, least: numb
     if (-parents[rootOf(run)] < least) confirmed.fill(0, starts[run], starts[run + 1]);
 }
 
+/** The same as asking `sightOf` of every pixel, and much faster. False if the views are not rectified. */
+function confirmAlongRows(view: DepthView, other: DepthView, confirmed: Uint8Array): boolean {
+  const { own, theirs, unit, shifts } = tablesOf(view, other);
+  if (!shifts) return false;
+  const [{ width, data }, seen] = [view.depth, other.depth.data];
+  for (let row = 0; row < data.length; row += width) {
+    for (let x = 0; x < width; x++) {
+      const level = data[row + x];
+      const u = x + shifts[level];
+      if (u >= 0 && u < width && Math.abs((theirs[seen[row + u]] - own[level]) * unit) <= 1) confirmed[row + x] = 1;
+    }
+  }
+  return true;
+}
+
 /** 1 where a neighbour sees the same surface. */
 export function crossCheck(view: DepthView, neighbours: DepthView[], speckle: number, step: number): Uint8Array {
   const { width, height, data } = view.depth;
   const confirmed = new Uint8Array(data.length);
-  for (const sight of neighbours.map((other) => sightOf(view, other))) {
+  for (const other of neighbours) {
+    if (confirmAlongRows(view, other, confirmed)) continue;
+    const sight = sightOf(view, other);
     for (let y = 0, i = 0; y < height; y++) {
       for (let x = 0; x < width; x++, i++) if (Math.abs(sight(x, y, data[i])) <= 1) confirmed[i] = 1;
     }

@@ -2,16 +2,18 @@
 
 import type { Camera } from '../geometry/camera.js';
 import { MAX_HYPOTHESES } from '../kernels/plain/matching.js';
+import { planePsnr } from '../kernels/psnr.js';
 import { downsample, upsample, upsampleDepth } from '../kernels/resample.js';
 import type { Picture, Plane } from '../media/picture.js';
 import { count } from '../numbers.js';
 import { crossCheck } from './cross-check.js';
 import { fillFromBackground } from './fill.js';
 import { type ColourMatch, Matcher } from './matcher.js';
-import { guidedBy, type Pass } from './second-pass.js';
+import type { Hints } from './second-pass.js';
+import { guidedBy, guidedByCoarse, type Pass } from './second-pass.js';
 import { spanOf } from './span.js';
 import { holdSteady, priorOf, stillnessOf } from './steadiness.js';
-import { reducedCamera } from './sweep.js';
+import { reducedCamera, sweepsRows } from './sweep.js';
 import { DEPTH_PRESETS, type DepthPreset, TUNING } from './tuning.js';
 
 export interface SeenView {
@@ -51,68 +53,93 @@ export class Pyramid {
 /** How often a picture must be halved for its span to fit the kernels. */
 export const halvingsFor = (span: number): number => Math.max(0, Math.ceil(Math.log2(span / (MAX_HYPOTHESES - 3))));
 
+/**
+ * A video is searched at half size first if it is this wide, if its range spans this many pixels, and if halving keeps so
+ * much of it, in dB. Otherwise that would save little, or lose thin things.
+ */
+const NARROWING = { width: 768, span: 40, kept: 40 };
+
+function suitsNarrowing(pyramid: Pyramid, times: number, span: number): boolean {
+  const [luma] = pyramid.at(times);
+  if (luma.width < NARROWING.width || span < NARROWING.span << times) return false;
+  return planePsnr(luma, upsample(pyramid.at(times + 1)[0], luma)) >= NARROWING.kept;
+}
+
 export class Estimator {
   private last: { luma: Plane; depth: Plane }[] = [];
+  /** Decided on the first frame, so that depth does not flicker between two methods. */
+  private narrows?: boolean;
 
   constructor(
     private readonly preset: DepthPreset,
     private readonly matcher = new Matcher(),
+    /** A still is always searched in full. */
+    private readonly isVideo = false,
   ) {}
 
   /** The depth of each view, which follows that of the call before where the picture does. */
   estimate(views: SeenView[], pulse = () => {}): Plane[] {
     const { matcher } = this;
-    const { passes, speckle, spacings } = DEPTH_PRESETS[this.preset];
+    const { passes, speckle, spacings, mayNarrow } = DEPTH_PRESETS[this.preset];
     const [size] = views[0].texture;
     const beside = <T>(items: T[], i: number) => views[i].neighbours.map(({ view }) => items[view]);
     const pyramids = views.map(({ texture }) => new Pyramid(texture));
-    const spans = views.map(({ camera }, i) =>
-      spanOf(
-        camera,
-        beside(views, i).map((other) => other.camera),
-        size,
-      ),
-    );
+    const cameras = views.map(({ camera }) => camera);
+    const spans = cameras.map((camera, i) => spanOf(camera, beside(cameras, i), size));
     const times = halvingsFor(Math.max(...spans));
     const levelsAPixel = (i: number, halvings: number) => (255 * 2 ** halvings) / spans[i];
     const surface = (i: number, halvings = times) => TUNING.surface * levelsAPixel(i, halvings);
     const stillness = this.last.map(({ luma }, i) => stillnessOf(luma, views[i].texture[0]));
-    const steady = stillness.map((still, i) => priorOf(this.last[i].depth, still, times));
-    const reduced = views.map(({ camera }, i) => ({
-      picture: pyramids[i].at(times),
-      camera: reducedCamera(camera, times),
-    }));
+    this.narrows ??=
+      mayNarrow &&
+      this.isVideo &&
+      suitsNarrowing(pyramids[0], times, Math.max(...spans)) &&
+      cameras.every((camera, i) => sweepsRows(camera, beside(cameras, i), size));
 
-    function pass(before: Pass[]): Pass[] {
-      const found = reduced.map((view, i) => {
+    function matched(halvings: number, hints: Hints[]) {
+      const reduced = views.map(({ camera }, i) => ({
+        picture: pyramids[i].at(halvings),
+        camera: reducedCamera(camera, halvings),
+      }));
+      return reduced.map((view, i) => {
         pulse();
         const neighbours = views[i].neighbours.map(({ view: k, colours }) => ({
           ...reduced[k],
-          depth: before[k]?.depth,
+          depth: hints[k].depth,
           colours,
         }));
-        const { unseen, prior } = before[i] ? guidedBy(before[i], steady[i]) : { unseen: undefined, prior: steady[i] };
-        return { ...view, ...matcher.match({ ...view, unseen }, neighbours, prior) };
+        const { unseen, prior, coarse } = hints[i];
+        return { ...view, ...matcher.match({ ...view, unseen }, neighbours, prior, coarse) };
       });
+    }
+
+    const halvings = times + Number(this.narrows);
+    const steady = stillness.map((still, i) => priorOf(this.last[i].depth, still, halvings));
+    function pass(before: Pass[]): Pass[] {
+      const hints = views.map((_, i) => (before[i] ? guidedBy(before[i], steady[i]) : { prior: steady[i] }));
+      const found = matched(halvings, hints);
       return found.map((view, i) => {
-        const confirmed = crossCheck(view, beside(found, i), speckle, surface(i));
+        const confirmed = crossCheck(view, beside(found, i), speckle, surface(i, halvings));
         return { ...view, confirmed, depth: fillFromBackground(view, beside(found, i), confirmed, before.length > 0) };
       });
     }
 
-    this.last = count(passes)
-      .reduce(pass, [])
-      .map((view, i) => {
-        let depth = matcher.align(view.depth, view.picture, spacings, surface(i));
-        for (let own = times - 1; own >= 0; own--) {
-          const picture = pyramids[i].at(own);
-          depth = matcher.align(upsampleDepth(depth, picture[0]), picture, [1], surface(i, own));
-        }
-        if (stillness[i])
-          holdSteady(depth, this.last[i].depth, stillness[i], TUNING.hysteresis * levelsAPixel(i, times));
-        // The caller may fill its picture anew.
-        return { luma: { ...size, data: new Uint8Array(views[i].texture[0].data) }, depth };
-      });
+    const wide = count(passes).reduce(pass, []);
+    const narrowly = () =>
+      matched(
+        times,
+        wide.map((own, i) => guidedByCoarse(own, pyramids[i].at(times)[0], steady[i])),
+      );
+    this.last = (this.narrows ? narrowly() : wide).map((view, i) => {
+      let depth = matcher.align(view.depth, view.picture, this.narrows ? spacings.slice(0, 1) : spacings, surface(i));
+      for (let own = times - 1; own >= 0; own--) {
+        const picture = pyramids[i].at(own);
+        depth = matcher.align(upsampleDepth(depth, picture[0]), picture, [1], surface(i, own));
+      }
+      if (stillness[i]) holdSteady(depth, this.last[i].depth, stillness[i], TUNING.hysteresis * levelsAPixel(i, times));
+      // The caller may fill its picture anew.
+      return { luma: { ...size, data: new Uint8Array(views[i].texture[0].data) }, depth };
+    });
     return this.last.map(({ depth }) => depth);
   }
 }

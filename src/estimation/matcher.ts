@@ -1,4 +1,5 @@
 /** One pass of matching: from a view and its neighbours to the view's depth. */
+
 import { type Camera, inverseDepthRange, isRectified } from '../geometry/camera.js';
 import * as layout from '../kernels/plain/matching.js';
 import { strideFor, Workspace } from '../kernels/workspace.js';
@@ -17,6 +18,7 @@ import {
   rowStepOf,
 } from './sweep.js';
 import { TUNING } from './tuning.js';
+import { windowsAround } from './windows.js';
 
 /** A view at the size of a pass. */
 export interface MatchedView {
@@ -136,11 +138,15 @@ export class Matcher {
     return planes;
   }
 
-  /** Without a neighbour that faces the same way, the depth is the farthest there is. */
+  /**
+   * Without a neighbour that faces the same way, the depth is the farthest there is. With `coarse`, which is the view's depth
+   * at half size, only depths near that are tried, if all neighbours are rectified with the view.
+   */
   match(
     { picture, camera, unseen = newPlane(picture[0], TUNING.unseen) }: MatchedView,
     neighbours: Neighbour[],
     prior?: Prior,
+    coarse?: Plane,
   ): Matched {
     const { space } = this;
     const { width, height } = picture[0];
@@ -165,7 +171,14 @@ export class Matcher {
       const sweep = space.put(sweepTable(camera, hypotheses, pairing, neighbour));
       return { other: this.describeNeighbour(camera, neighbour, pairing), step, shiftX, shiftY, sweep };
     });
-    const row = width * padded;
+    const [start, rise] = levelLine(camera, hypotheses);
+    const hypothesisOf = Uint8Array.from(count(256), (level) =>
+      clamp(Math.round((level - start) / rise), 0, padded - 1),
+    );
+    const isNarrow = coarse && sides.every(({ step }) => step);
+    const windows = isNarrow ? space.put(windowsAround(coarse, picture[0], hypothesisOf, padded)) : 0;
+    const tried = windows ? 2 * layout.WINDOW : padded;
+    const row = width * tried;
     const strip = Math.min(height, Math.max(4 * OVERLAP, Math.floor(MAX_COSTS / row)));
     const [rightJumps, downJumps] = this.jumps(picture);
     const [favoured, strengths] = prior ? [prior.levels, prior.strengths].map(({ data }) => space.put(data)) : [];
@@ -174,9 +187,8 @@ export class Matcher {
       strip * row,
       strip * width,
       strip * width,
-      3 * row + 16 * padded + 1024,
+      3 * row + 12 * width + 16 * padded + 1024,
     ].map((bytes) => space.allocate(bytes));
-    const [start, rise] = levelLine(camera, hypotheses);
     const line = [
       Math.round((65_536 * Math.min(rise, 255)) / 16),
       Math.round(65_536 * (Math.max(start, -255) + 0.5)),
@@ -185,19 +197,21 @@ export class Matcher {
     for (let done = 0; done < height; ) {
       const top = clamp(done - OVERLAP, 0, height - strip);
       const area = [width, height, top, strip, padded] as const;
+      const inStrip = windows && windows + 2 * top * width;
       for (const [merge, { other, step, shiftX, shiftY, sweep }] of sides.entries()) {
-        if (step) kernels.matchRows(own, other, ...area, shiftX, shiftY, step, sweep, costs, merge, scratch);
+        if (step) kernels.matchRows(own, other, ...area, shiftX, shiftY, step, sweep, costs, merge, scratch, inStrip);
         else kernels.matchRays(own, other, ...area, sweep, costs, merge, scratch);
       }
       if (prior)
         kernels.favourLevels(
           costs,
           strip * width,
-          padded,
+          tried,
           sides[0].sweep,
           favoured + top * width,
           strengths + top * width,
           Math.min(255, Math.round(rise)),
+          inStrip,
         );
       kernels.chooseLevels(
         costs,
@@ -206,12 +220,13 @@ export class Matcher {
         downJumps + top * width,
         width,
         strip,
-        padded,
+        tried,
         TUNING.slant,
         ...line,
         levels,
         fits,
         scratch,
+        inStrip,
       );
       const end = top + strip === height ? height : top + strip - OVERLAP;
       const kept = (at: number) => space.bytes.subarray(at + (done - top) * width, at + (end - top) * width);

@@ -1,5 +1,7 @@
 /** What a first pass tells the second. */
-import type { Plane } from '../media/picture.js';
+
+import { upsampleDepth } from '../kernels/resample.js';
+import type { Plane, Size } from '../media/picture.js';
 import { newPlane } from '../media/picture.js';
 import { sum } from '../numbers.js';
 import type { Matched, MatchedView, Prior } from './matcher.js';
@@ -28,8 +30,30 @@ function usualCosts({ fits: { width, height, data }, confirmed }: Pass, columns:
   return sums.map((total, cell) => (total + CELL_PRIOR * overall) / (counts[cell] + CELL_PRIOR));
 }
 
+/** Each sample of a plane at half size, repeated. */
+function doubled({ width: half, data }: Plane, size: Size): Plane {
+  const result = newPlane(size);
+  const wide = new Uint16Array(half);
+  const row = new Uint8Array(wide.buffer, 0, size.width);
+  for (let y = 0; y < size.height; y++) {
+    for (let x = 0, first = (y >> 1) * half; y % 2 === 0 && x < half; x++) wide[x] = 0x101 * data[first + x];
+    result.data.set(row, y * size.width);
+  }
+  return result;
+}
+
+/** What a view is matched with besides its picture. */
+export interface Hints {
+  /** From the pass before, for its neighbours. */
+  depth?: Plane;
+  unseen?: Plane;
+  prior?: Prior;
+  /** Only depths near this are tried. */
+  coarse?: Plane;
+}
+
 /** Gaps may stay hidden more cheaply than what was confirmed, and lean to the background that they were filled with. */
-export function guidedBy(pass: Pass, steady?: Prior): { unseen: Plane; prior: Prior } {
+export function guidedBy(pass: Pass, steady?: Prior): Required<Omit<Hints, 'coarse'>> {
   const { depth, confirmed } = pass;
   const columns = ((depth.width - 1) >> CELL_BITS) + 1;
   const [usual, unseen] = [usualCosts(pass, columns), newPlane(depth)];
@@ -45,5 +69,14 @@ export function guidedBy(pass: Pass, steady?: Prior): { unseen: Plane; prior: Pr
       strengths.data[i] = background;
     }
   }
-  return { unseen, prior: { levels, strengths } };
+  return { depth, unseen, prior: { levels, strengths } };
+}
+
+/** The same from a pass at half of `size`. */
+export function guidedByCoarse(pass: Pass, size: Size, steady?: Prior): Hints {
+  const { depth, unseen, prior } = guidedBy(pass, steady);
+  return {
+    ...{ coarse: depth, depth: upsampleDepth(depth, size), unseen: doubled(unseen, size) },
+    prior: { levels: upsampleDepth(prior.levels, size), strengths: doubled(prior.strengths, size) },
+  };
 }

@@ -14,9 +14,17 @@ export interface Stillness extends Size {
 export function stillnessOf(before: Plane, now: Plane): Stillness {
   const [width, height] = [now.width, now.height].map((side) => ((side - 1) >> CELL_BITS) + 1);
   const changes = new Int32Array(width * height);
+  const [own, last] = [now.data, before.data];
+  const whole = now.width >> CELL_BITS;
   for (let y = 0, i = 0; y < now.height; y++) {
-    for (let x = 0, row = (y >> CELL_BITS) * width; x < now.width; x++, i++)
-      changes[row + (x >> CELL_BITS)] += Math.abs(now.data[i] - before.data[i]);
+    const row = (y >> CELL_BITS) * width;
+    for (let cell = row; cell < row + whole; cell++, i += 4)
+      changes[cell] +=
+        Math.abs(own[i] - last[i]) +
+        Math.abs(own[i + 1] - last[i + 1]) +
+        Math.abs(own[i + 2] - last[i + 2]) +
+        Math.abs(own[i + 3] - last[i + 3]);
+    for (; i < (y + 1) * now.width; i++) changes[row + whole] += Math.abs(own[i] - last[i]);
   }
   const values = new Float32Array(changes.length);
   for (let y = 0, i = 0; y < height; y++) {
@@ -47,8 +55,15 @@ export function priorOf(last: Plane, still: Stillness, times: number): Prior {
 
 /** Takes back changes of up to `reach` levels, as far as the picture is still. */
 export function holdSteady({ width, height, data }: Plane, last: Plane, still: Stillness, reach: number): void {
+  const [limits, before] = [new Int32Array(still.width), last.data];
   for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0, row = (y >> CELL_BITS) * still.width; x < width; x++, i++)
-      if (Math.abs(data[i] - last.data[i]) <= reach * still.values[row + (x >> CELL_BITS)]) data[i] = last.data[i];
+    const row = (y >> CELL_BITS) * still.width;
+    for (let cell = 0; y % (1 << CELL_BITS) === 0 && cell < still.width; cell++)
+      limits[cell] = reach * still.values[row + cell];
+    for (let x = 0; x < width; x++, i++) {
+      const change = data[i] - before[i];
+      // Without a branch, which could not be foreseen here.
+      data[i] -= change & ~((limits[x >> CELL_BITS] - Math.abs(change)) >> 31);
+    }
   }
 }

@@ -77,6 +77,14 @@ export function hypothesesFor(camera: Camera, pairings: Pairing[], size: Size): 
   return { first, step, count: Math.max(2, Math.ceil((near - first) / step - 1e-6) + 1) };
 }
 
+/** Whether each hypothesis moves every pixel by one more along its row, in all of `others`. */
+export function sweepsRows(camera: Camera, others: Camera[], size: Size): boolean {
+  const pairings = others.flatMap((other) => pairingOf(camera, other, size) ?? []);
+  if (!pairings.length || pairings.some((pairing) => !(parallaxOf(pairing, size) > 0))) return false;
+  const hypotheses = hypothesesFor(camera, pairings, size);
+  return pairings.every((pairing) => rowStepOf(pairing, hypotheses, size));
+}
+
 /** Moves the canvas by a fraction of a pixel, so that the first hypothesis lands on whole ones. */
 export function onWholePixels(pairing: Pairing, hypotheses: Hypotheses): Pairing {
   const [x, y] = placeOf(pairing, hypotheses, 0).shift.map((shift) => shift - Math.round(shift));

@@ -37,10 +37,12 @@ export const TUNING = {
 
 /**
  * A second pass knows what hides what. Without it, confirmed patches of less than `speckle` pixels are taken for chance.
- * `spacings` are those of the guided medians at the end.
+ * `spacings` are those of the guided medians at the end. With `mayNarrow`, a large video has those passes at half size,
+ * and is then searched at full size only near their answer.
  */
 export const DEPTH_PRESETS = {
-  fast: { passes: 1, speckle: 20, spacings: [2] },
-  medium: { passes: 2, speckle: 0, spacings: [2, 1] },
+  fast: { passes: 1, speckle: 20, spacings: [2], mayNarrow: true },
+  medium: { passes: 2, speckle: 0, spacings: [2, 1], mayNarrow: true },
+  slow: { passes: 2, speckle: 0, spacings: [2, 1], mayNarrow: false },
 };
 export type DepthPreset = keyof typeof DEPTH_PRESETS;

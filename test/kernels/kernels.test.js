@@ -56,6 +56,8 @@ describe('SIMD, scalar wasm and TypeScript give the same bits', () => {
       const prior = { levels: content(width, height, seed), strengths: planeOf(width, height, (u, v) => (u + v) % 7) };
       const matched = (space) => new Matcher(space).match(view(0), both ? [view(-1), view(1)] : [view(1)], prior);
       expectAlike((space) => plain(Object.values(matched(space))));
+      const coarse = content(half(width), half(height), seed + 1);
+      expectAlike((space) => plain(Object.values(new Matcher(space).match(view(0), [view(1)], prior, coarse))));
       expectAlike((space) =>
         plain(new Matcher(space).align(content(width, height, seed), view(1).picture, [1 + (seed % 8), 1], seed % 20)),
       );

@@ -46,7 +46,11 @@ export const match: Handler<MatchTask> = async ({ moments, pairs }, _, context) 
 };
 
 export const estimate: Handler<EstimateTask> = async ({ preset, views, pairs, colours }, out, context) => {
-  const estimator = new Estimator(preset);
+  const estimator = new Estimator(
+    preset,
+    new Matcher(),
+    shapeOf(views[0].texture).frames > 1 || Boolean(views[0].before),
+  );
   const depthsOf = (textures: Picture[], frame: number) =>
     estimator.estimate(
       textures.map((texture, i) => ({

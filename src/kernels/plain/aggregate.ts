@@ -1,6 +1,7 @@
 // Semi-global matching in which each of four sweeps hears from two neighbours, so that it leaves no streaks.
 import { clamp, least, most } from './arithmetic.js';
 import { byteAt, type int, quotient, setByte } from './machine.js';
+import { hypothesisAt, placeIn } from './windows.js';
 
 /** Turns a pixel's beliefs into what it tells its neighbours: a step to the next hypothesis costs `slant`. */
 function toMessage(at: int, hypotheses: int, slant: int): void {
@@ -14,7 +15,16 @@ function toMessage(at: int, hypotheses: int, slant: int): void {
   }
 }
 
-/** `messages` come from the row before, if there are `rowJumps` to it, and are replaced. The leftward sweep adds to `sums`. */
+/** What the pixel at `x` of a row has told of a hypothesis, but no more than a `jump` costs. */
+function heard(messages: int, windows: int, x: int, hypotheses: int, hypothesis: int, jump: int): int {
+  const place = jump ? placeIn(windows, x, hypothesis) : -1;
+  return place < 0 ? jump : least(byteAt(messages + x * hypotheses + place), jump);
+}
+
+/**
+ * `messages` come from the row before, if there are `rowJumps` to it, and are replaced. The leftward sweep adds to `sums`.
+ * `windows` are those of this row, and `before` those of that one.
+ */
 function sweepRow(
   costs: int,
   rightJumps: int,
@@ -25,17 +35,23 @@ function sweepRow(
   slant: int,
   messages: int,
   sums: int,
+  windows: int,
+  before: int,
+  beliefs: int,
 ): void {
   const start = direction > 0 ? 0 : width - 1;
   for (let x = start; x >= 0 && x < width; x += direction) {
     const across = x === start ? 0 : byteAt(rightJumps + (direction > 0 ? x - 1 : x));
     const down = rowJumps ? byteAt(rowJumps + x) : 0;
-    for (let at = x * hypotheses; at < (x + 1) * hypotheses; at++) {
-      const beside = x === start ? 0 : byteAt(messages + at - direction * hypotheses);
-      const arrived = (least(beside, across) + least(byteAt(messages + at), down) + 1) >> 1;
+    for (let i = 0; i < hypotheses; i++) {
+      const at = x * hypotheses + i;
+      const hypothesis = hypothesisAt(windows, x, i);
+      const beside = heard(messages, windows, x - direction, hypotheses, hypothesis, across);
+      const arrived = (beside + heard(messages, before, x, hypotheses, hypothesis, down) + 1) >> 1;
       setByte(sums + at, arrived + (direction > 0 ? 0 : byteAt(sums + at)));
-      setByte(messages + at, least(byteAt(costs + at) + arrived, 255));
+      setByte(beliefs + i, least(byteAt(costs + at) + arrived, 255));
     }
+    for (let i = 0; i < hypotheses; i++) setByte(messages + x * hypotheses + i, byteAt(beliefs + i));
     toMessage(messages + x * hypotheses, hypotheses, slant);
   }
 }
@@ -58,7 +74,7 @@ function bestPlace(costs: int, first: int, second: int, hypotheses: int): int {
 /**
  * The jumps are what any change of depth costs to the next pixel in a row and in a column, at most 127. `gain` and
  * `offset` lead from sixteenths of a hypothesis to levels, with 16 bits of fraction. `sums` is as large as `costs`.
- * `fits` gets each pixel's cost at the hypothesis that it takes.
+ * `fits` gets each pixel's cost at the hypothesis that it takes. With `windows`, `hypotheses` is the length of two.
  */
 export function chooseLevels(
   costs: int,
@@ -74,6 +90,7 @@ export function chooseLevels(
   levels: int,
   fits: int,
   scratch: int,
+  windows: int,
 ): void {
   const row = width * hypotheses;
   const upward = scratch + 2 * row;
@@ -82,13 +99,33 @@ export function chooseLevels(
     const y = up ? 2 * height - 1 - n : n;
     const between = n === 0 || n === height ? 0 : downJumps + (up ? y : y - 1) * width;
     const arrived = up ? upward : sums + y * row;
-    sweepRow(costs + y * row, rightJumps + y * width, between, width, hypotheses, 1, slant, scratch, arrived);
-    sweepRow(costs + y * row, rightJumps + y * width, between, width, hypotheses, -1, slant, scratch + row, arrived);
+    const own = windows ? windows + 2 * y * width : 0;
+    const before = windows ? own + (up ? 2 : -2) * width : 0;
+    for (let side = 0; side < 2; side++) {
+      const messages = scratch + side * row;
+      const across = rightJumps + y * width;
+      sweepRow(
+        costs + y * row,
+        across,
+        between,
+        width,
+        hypotheses,
+        1 - 2 * side,
+        slant,
+        messages,
+        arrived,
+        own,
+        before,
+        upward + row,
+      );
+    }
     for (let x = 0; up && x < width; x++) {
       const at = y * row + x * hypotheses;
       const place = bestPlace(costs + at, sums + at, upward + x * hypotheses, hypotheses);
-      setByte(fits + y * width + x, byteAt(costs + at + ((place + 7) >> 4)));
-      setByte(levels + y * width + x, clamp((place * gain + offset) >> 16, 0, 255));
+      const best = (place + 7) >> 4;
+      const sixteenths = place + 16 * (hypothesisAt(own, x, best) - best);
+      setByte(fits + y * width + x, byteAt(costs + at + best));
+      setByte(levels + y * width + x, clamp((sixteenths * gain + offset) >> 16, 0, 255));
     }
   }
 }

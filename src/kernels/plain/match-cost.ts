@@ -18,7 +18,9 @@ import {
   SWEEP_LOWER,
   SWEEP_SCALES,
   SWEEP_UPPER,
+  WINDOW,
 } from './matching.js';
+import { hypothesisAt } from './windows.js';
 
 function colourGap(own: int, other: int, sweep: int, plane: int): int {
   const wanted = byteAt(sweep + SWEEP_COLOURS + 256 * plane + byteAt(own + RECORD_LUMA + plane));
@@ -56,7 +58,10 @@ function recordAt(features: int, x: int, y: int, width: int, height: int): int {
   return x < 0 || y < 0 || x >= width || y >= height ? 0 : features + RECORD_BYTES * (y * width + x);
 }
 
-/** For `rows` rows from `top`, where each further hypothesis moves a pixel by `step`, 1 or -1, along its row. */
+/**
+ * For `rows` rows from `top`, where each further hypothesis moves a pixel by `step`, 1 or -1, along its row. Any `windows`
+ * begin with those rows, and lie within the `hypotheses`.
+ */
 export function matchRows(
   own: int,
   other: int,
@@ -72,11 +77,14 @@ export function matchRows(
   costs: int,
   merge: int,
   _scratch: int,
+  windows: int,
 ): void {
+  const places = windows ? 2 * WINDOW : hypotheses;
   let at = costs;
   for (let y = top; y < top + rows; y++) {
     for (let x = 0; x < width; x++) {
-      for (let i = 0; i < hypotheses; i++) {
+      for (let place = 0; place < places; place++) {
+        const i = hypothesisAt(windows, (y - top) * width + x, place);
         const seen = recordAt(other, x + shiftX + step * i, y + shiftY, width, height);
         setCost(at++, recordAt(own, x, y, width, height), seen, i, sweep, merge);
       }
@@ -120,11 +128,12 @@ export function favourLevels(
   levels: int,
   strengths: int,
   reach: int,
+  windows: int,
 ): void {
   for (let p = 0; p < pixels; p++) {
     for (let i = 0; i < hypotheses; i++) {
       const at = costs + p * hypotheses + i;
-      const apart = distance(byteAt(levels + p), byteAt(sweep + SWEEP_LEVELS + i)) > reach;
+      const apart = distance(byteAt(levels + p), byteAt(sweep + SWEEP_LEVELS + hypothesisAt(windows, p, i))) > reach;
       if (apart) setByte(at, least(byteAt(at) + byteAt(strengths + p), 255));
     }
   }

@@ -9,6 +9,11 @@ export const RECORD_MARK = 7;
 export const NO_PIXEL = 255;
 
 export const MAX_HYPOTHESES = 256;
+/**
+ * With `windows`, a pixel has the costs of only two runs of this many hypotheses. Its two bytes there say where they
+ * begin, and the second begins no sooner than the first ends.
+ */
+export const WINDOW = 8;
 /** The fraction bits of places in the other view. */
 export const SCALE_BITS = 14;
 
