@@ -22,10 +22,21 @@ interface Pattern {
   contrast: number;
 }
 
-function patternOf(thumbnail: Uint8Array): Pattern {
+/** Fine detail would change much when it moves by a part of a cell. */
+function softened(cells: Uint8Array): Float32Array {
+  const { width } = THUMBNAIL;
+  const across = Float32Array.from(
+    cells,
+    (own, i) => own + (cells[i % width ? i - 1 : i] + cells[(i + 1) % width ? i + 1 : i]) / 2,
+  );
+  return across.map((own, i) => (2 * own + (across[i - width] ?? own) + (across[i + width] ?? own)) / 8);
+}
+
+function patternOf(cells: Uint8Array): Pattern {
+  const thumbnail = softened(cells);
   const mean = thumbnail.reduce((total, value) => total + value, 0) / thumbnail.length;
   const contrast = thumbnail.reduce((total, value) => total + Math.abs(value - mean), 0) / thumbnail.length;
-  return { contrast, values: new Float32Array(thumbnail).map((value) => (value - mean) / (contrast + BLANK)) };
+  return { contrast, values: thumbnail.map((value) => (value - mean) / (contrast + BLANK)) };
 }
 
 /** What is left of `own` once each of its blocks has found its best match in `other`. */
