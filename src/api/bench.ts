@@ -176,7 +176,9 @@ export async function bench(options: BenchOptions = {}): Promise<BenchResult> {
       ...(parts.includes('renderer') && isSurround && { surround: await benchSurround(lab, sequence, tmiv, context) }),
       ...(parts.includes('depth') && { depth: await benchDepth(clip, python, context) }),
       ...(parts.includes('commands') && { commands: await benchCommands(clip, { htm, qmiv }, context) }),
-      ...(parts.includes('decode') && { decode: [await benchDecode(whole, decoder, context)] }),
+      ...(parts.includes('decode') && {
+        decode: await benchDecode(whole, { htm: decoder, ffmpeg }, context, (text) => lab.notice(text)),
+      }),
       ...(parts.includes('mv-hevc') && { mvHevc: await benchMvHevc(clip, settings.presets, reference, context) }),
       ...(stereo && { stereo }),
       ...(parts.includes('bit-depth') && {

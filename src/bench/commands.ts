@@ -11,9 +11,9 @@ import { htmConfiguration, runProgram } from './peers.js';
 import { type BenchContext, type Contender, Reported, race, type Timing } from './timing.js';
 
 export interface CommandResult {
-  command: 'synth' | 'iv-psnr' | 'decode' | '--version' | 'psnr' | 'bdrate';
-  /** `node` is Node.js with nothing to do. */
-  peer: 'htm' | 'qmiv' | 'node';
+  command: 'synth' | 'iv-psnr' | 'decode' | 'decode to Y4M' | '--version' | 'psnr' | 'bdrate';
+  /** `node` is Node.js with nothing to do. Beside `ffmpeg`, times are CPU seconds. */
+  peer: 'htm' | 'qmiv' | 'ffmpeg' | 'node';
   /** The frames in a whole run; null where the command is timed for its start. */
   frames: number | null;
   time: Timing;
@@ -54,18 +54,23 @@ export async function overFrames(
   };
 }
 
+async function elapsedSecondsOf(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
 /** Making and removing the folder is not timed. */
 export async function inNewFolder(
   { scratch, signal }: BenchContext,
   program: string,
   args: string[],
   files: Record<string, string> = {},
+  secondsOf = elapsedSecondsOf,
 ): Promise<Reported> {
   const folder = mkdtempSync(join(scratch, 'command-'));
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), `${text}\n`);
-  const start = performance.now();
-  await runProgram(program, args, folder, signal);
-  const seconds = (performance.now() - start) / 1000;
+  const seconds = await secondsOf(() => runProgram(program, args, folder, signal));
   rmSync(folder, { recursive: true });
   return new Reported(seconds);
 }

@@ -1,4 +1,4 @@
-/** `mvd decode` beside HTM's decoder, each from one Annex B stream of all views to raw files. */
+/** `mvd decode` beside HTM's decoder and FFmpeg, each from one Annex B stream of all views to uncompressed files. */
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,6 +12,7 @@ import { count } from '../numbers.js';
 import { type Sequence, storedOf } from '../sequence/sequence.js';
 import { type CommandResult, inNewFolder, MAIN, overFrames } from './commands.js';
 import type { BenchContext } from './timing.js';
+import { cpuSecondsOfChildren } from './timing.js';
 
 /** The file's stream is repeated to about this many frames, so that they outweigh the noise of starting. */
 const LONG_FRAMES = 100;
@@ -32,9 +33,10 @@ function repeatedStream({ files: [file], track }: StoredVideo, times: number): P
 
 export async function benchDecode(
   { name, views }: Sequence,
-  htm: string | undefined,
+  { htm, ffmpeg }: { htm?: string; ffmpeg?: string },
   context: BenchContext,
-): Promise<CommandResult> {
+  notice: (message: string) => void,
+): Promise<CommandResult[]> {
   const video = storedOf(views[0].texture);
   if (video?.kind !== 'hevc')
     throw new InputError(`bench decode needs an HEVC or spatial video file as --sequence, and ${name} is none`);
@@ -46,5 +48,34 @@ export async function benchDecode(
   const theirs = htm
     ? (frames: number) => inNewFolder(context, htm, ['-b', pathOf(frames), '-o', 'view.yuv'])
     : undefined;
-  return overFrames({ command: 'decode', peer: 'htm' }, ours, theirs, context, lengths);
+  const results = [await overFrames({ command: 'decode', peer: 'htm' }, ours, theirs, context, lengths)];
+  if (!ffmpeg) return results;
+
+  const inCpu = (program: string, args: string[]) => inNewFolder(context, program, args, {}, cpuSecondsOfChildren);
+  const packing = views.length > 1 ? ['-filter_complex', '[0:v:view:0][0:v:view:1]hstack'] : [];
+  const byFfmpeg = (frames: number) =>
+    inCpu(ffmpeg, [
+      '-v',
+      'error',
+      '-threads',
+      '1',
+      '-filter_threads',
+      '1',
+      '-i',
+      pathOf(frames),
+      ...packing,
+      'out.y4m',
+    ]);
+  const packed = (frames: number) =>
+    inCpu(process.execPath, [MAIN, 'decode', pathOf(frames), '-o', 'out.y4m', '--threads', '1']);
+  if (views.length > 2 || !(await byFfmpeg(lengths[0]).catch(() => context.signal?.throwIfAborted()))) {
+    notice(
+      `${ffmpeg} does not decode all views of ${name}, so it is not timed; two views need FFmpeg 7.1 or later as --ffmpeg`,
+    );
+    return results;
+  }
+  return [
+    ...results,
+    await overFrames({ command: 'decode to Y4M', peer: 'ffmpeg' }, packed, byFfmpeg, context, lengths),
+  ];
 }

@@ -94,7 +94,7 @@ function tables({
       ]),
     (commands || decode) &&
       tableOf(
-        'Commands, each in a new process on one thread',
+        'Commands, each in a new process on one thread; beside ffmpeg in CPU time',
         [...(commands ?? []), ...(decode ?? [])],
         [
           ['command', (row) => (row.frames ? `${row.command}, ${row.frames} frames` : row.command)],

@@ -230,7 +230,7 @@ export const COMMANDS = [
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
         ['--tmiv <path>', "TMIV's TmivRenderer, for a sequence in MPEG's immersive layout"],
         ['--tmiv-config <file>', 'its R_1_TMIV_render.json, if that is not in its checkout'],
-        ['--ffmpeg <path>', 'native ffmpeg with x264 and x265 (default: from PATH)'],
+        ['--ffmpeg <path>', 'native ffmpeg with x264 and x265, and for decode 7.1 or later (default: from PATH)'],
         ['--queue <url>', 'for queue: a Redis server'],
         ['--threads <n>', 'for job and scaling (default: all cores)', 'number'],
         ...SEARCH.filter(([flag]) => flag.includes('range')),
