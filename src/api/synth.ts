@@ -90,6 +90,9 @@ export interface SynthResult {
   packing?: OutputPacking;
   quilt?: Quilt;
   spatial?: SpatialResult;
+  /** For spatial video: its rate, and what `encode` would warn of, such as a missed `bitrate`. */
+  kbps?: number;
+  warnings?: string[];
 }
 
 const SPATIAL_QP = 22;
@@ -103,7 +106,7 @@ async function writeSpatialPair(
   source: string,
   pair: Sequence,
   settings: Settings,
-): Promise<SpatialResult | undefined> {
+): Promise<Pick<SynthResult, 'spatial' | 'kbps' | 'warnings'>> {
   const { output, bitrate, preset, sound, qp = bitrate ? undefined : SPATIAL_QP } = settings;
   const coding = settle(encodeShape, {
     output,
@@ -115,7 +118,8 @@ async function writeSpatialPair(
     ...pick(spatialOptions, settings),
   });
   checkChoice(coding);
-  return (await encodeToFile(lab, source, pair, { ...coding, movie: true })).spatial;
+  const { spatial, kbps, warnings } = await encodeToFile(lab, source, pair, { ...coding, movie: true });
+  return { spatial, kbps, warnings };
 }
 
 async function writeViews(
@@ -189,7 +193,7 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
     await lab.checkCameras(sequence, FRAMES_PER_TASK);
 
     const files = apart ? targets.map(({ label }) => output.replaceAll(VIEW_FIELD, () => safeName(label))) : [output];
-    const spatial = isSpatial
+    const coded = isSpatial
       ? await writeSpatialPair(
           lab,
           source,
@@ -205,7 +209,7 @@ export async function synth(source: string, options: SynthOptions): Promise<Synt
     return {
       ...{ output, files, at: targets.map(({ label }) => label).join(), width, height, frames, conversions },
       from: [...new Set(targets.flatMap(({ references }) => references.map(({ id }) => id)))],
-      ...definedOnly({ packing: packed, quilt: typeof layout === 'object' ? layout : undefined, spatial }),
+      ...definedOnly({ packing: packed, quilt: typeof layout === 'object' ? layout : undefined, ...coded }),
     };
   });
 }

@@ -11,6 +11,21 @@ import { noticeLosses } from './losses.js';
 import { noticeLostSound } from './soundtrack.js';
 import { checkSpatial, spatialOf, writeSpatial } from './spatial.js';
 
+/** In percent. */
+const MOST_MISS = 1;
+
+function missedRate({ kbps, rateControl }: Encoded): string[] {
+  if (!rateControl || Math.abs(rateControl.error) <= MOST_MISS) return [];
+  const { bitrate, error, oneShot } = rateControl;
+  const cause =
+    oneShot || rateControl.rateControl === 'cq'
+      ? '--rate-control frame without --one-shot comes closer'
+      : 'no quantizers were found that come closer';
+  return [
+    `the rate is ${kbps.toFixed(1)} kbit/s, which misses --bitrate ${bitrate} by ${error.toFixed(1)} %; ${cause}`,
+  ];
+}
+
 export async function encodeToFile(
   lab: Lab,
   source: Source,
@@ -47,5 +62,6 @@ export async function encodeToFile(
   } else if (output) {
     await outputs.commit(() => experiment.write(plan, outputs.open(output)));
   }
-  return result;
+  for (const warning of missedRate(result)) lab.notice(warning);
+  return { ...result, warnings: [...result.warnings, ...missedRate(result)] };
 }
