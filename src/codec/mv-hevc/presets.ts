@@ -44,6 +44,14 @@ export const MV_HEVC_PRESETS: Record<string, Record<Component, Preset>> = {
     {
       ...QUICK,
       keyEffort: LOW,
+      // Intra blocks are predicted from their neighbours' true samples, which an estimate does not have.
+      keySettings: {
+        estimatedTrials: 0,
+        intraPenalty: 0,
+        intraTrials: 3,
+        quarterIntraThreshold: 3,
+        residualThreshold: 1.5,
+      },
       efforts: [LEAST],
       lookAheadEffort: LEAST,
       mergeCandidates: 2,
@@ -51,7 +59,7 @@ export const MV_HEVC_PRESETS: Record<string, Record<Component, Preset>> = {
       filterReaches: [],
       chromaQpOffset: 0,
     },
-    { efforts: [LOW], saoLevels: 1 },
+    { keySettings: undefined, efforts: [LOW], saoLevels: 1 },
   ),
   fast: presetOf(
     {
