@@ -58,7 +58,7 @@ export abstract class OwnCodec<Slice extends CodedSlice, Pictures extends Decode
         continue;
       }
       core.setEffort(frame ? preset.efforts[Math.min(planned.level, preset.efforts.length - 1)] : preset.keyEffort);
-      if (!frame) core.adjustEffort(preset.keySettings);
+      if (!frame && !buffer.interLayer.length) core.adjustEffort(preset.keySettings);
       if (!frame && guidance.scattered && buffer.interLayer.length) core.adjustEffort(core.standard.farKeyEfforts);
       buffer.loadInterLayer(referencesAt(job, frame), frame);
       const qp =

@@ -21,7 +21,7 @@ export const COMMON_EFFORTS = {
 export interface CommonPreset {
   /** For a period's first picture, which all the others inherit from. */
   keyEffort: number;
-  /** Settings that differ from that level's for it. */
+  /** Settings that differ from that level's if no other view predicts that picture. */
   keySettings?: Record<string, number>;
   /** For each level of a group, from the top. The last holds for any below it. */
   efforts: number[];
