@@ -64,6 +64,9 @@ export async function benchDecode(
       '-i',
       pathOf(frames),
       ...packing,
+      // A bare stream has no time stamps, and FFmpeg would repeat a frame to make up for that.
+      '-fps_mode',
+      'passthrough',
       'out.y4m',
     ]);
   const packed = (frames: number) =>
