@@ -31,6 +31,16 @@ function repeatedStream({ files: [file], track }: StoredVideo, times: number): P
   });
 }
 
+/** In a bare stream, FFmpeg gives the two views of a frame different times, and would then write every frame twice. */
+const SIDE_BY_SIDE = '[0:v:view:0]setpts=N/25/TB[left];[0:v:view:1]setpts=N/25/TB[right];[left][right]hstack';
+
+/** Decodes on one thread to `out.y4m`. */
+export const ffmpegArguments = (path: string, views: number): string[] => [
+  ...['-v', 'error', '-threads', '1', '-filter_threads', '1', '-i', path],
+  ...(views > 1 ? ['-filter_complex', SIDE_BY_SIDE] : []),
+  ...['-fps_mode', 'passthrough', 'out.y4m'],
+];
+
 export async function benchDecode(
   { name, views }: Sequence,
   { htm, ffmpeg }: { htm?: string; ffmpeg?: string },
@@ -52,23 +62,7 @@ export async function benchDecode(
   if (!ffmpeg) return results;
 
   const inCpu = (program: string, args: string[]) => inNewFolder(context, program, args, {}, cpuSecondsOfChildren);
-  const packing = views.length > 1 ? ['-filter_complex', '[0:v:view:0][0:v:view:1]hstack'] : [];
-  const byFfmpeg = (frames: number) =>
-    inCpu(ffmpeg, [
-      '-v',
-      'error',
-      '-threads',
-      '1',
-      '-filter_threads',
-      '1',
-      '-i',
-      pathOf(frames),
-      ...packing,
-      // A bare stream has no time stamps, and FFmpeg would repeat a frame to make up for that.
-      '-fps_mode',
-      'passthrough',
-      'out.y4m',
-    ]);
+  const byFfmpeg = (frames: number) => inCpu(ffmpeg, ffmpegArguments(pathOf(frames), views.length));
   const packed = (frames: number) =>
     inCpu(process.execPath, [MAIN, 'decode', pathOf(frames), '-o', 'out.y4m', '--threads', '1']);
   if (views.length > 2 || !(await byFfmpeg(lengths[0]).catch(() => context.signal?.throwIfAborted()))) {

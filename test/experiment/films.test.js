@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { ffmpegArguments } from '../../dist/bench/decode.js';
 import { bench, cache, decode, depth, encode, extract, info, psnr, synth } from '../../dist/index.js';
 import { film } from '../film.js';
 import { FRAME_BYTES, framesAt, HEIGHT, packedVideo, stereoClip, WIDTH } from '../footage.js';
@@ -248,4 +249,11 @@ testWith('ffmpeg71')('bench decode times FFmpeg too', async () => {
     ['htm', false],
     ['ffmpeg', true],
   ]);
+  // Both must do the same work, although a bare stream has no time stamps.
+  const cwd = folder();
+  const { output: bare } = await extract((await coded(QUICK)).file, { layers: true, output: join(cwd, 'a.hevc') });
+  execFileSync(process.env.MVD_TEST_FFMPEG71, ffmpegArguments(bare, 2), { cwd });
+  await decode(bare, { output: join(cwd, 'ours.y4m') });
+  const frames = (name) => readFileSync(join(cwd, name), 'latin1').replace(/^.*\n/, '');
+  expect(frames('out.y4m') === frames('ours.y4m')).toBe(true);
 });
