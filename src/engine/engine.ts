@@ -204,7 +204,9 @@ export class Engine {
     const result = this.results.get(key) ?? deferFailure(this.resolve(task));
     this.results.set(key, result);
     // Pictures may be evicted, so that they exist is remembered only while they are being made.
-    if (addressOf(task).tier !== 'result') result.finally(() => this.results.delete(key)).catch(() => {});
+    // A failure is not remembered, since a long run such as the viewer's may ask again once the cause is gone.
+    const forget = () => this.results.get(key) === result && this.results.delete(key);
+    result.then(addressOf(task).tier === 'result' ? undefined : forget, forget);
     return result as Promise<ResultOf<T>>;
   }
 
