@@ -83,12 +83,15 @@ async function findManifest(source: Source, options: Selection, inspector: Inspe
     throw new InputError(
       `${name}: the folder has no sequence.json or transforms.json, and no Middlebury images (view1.png, disp1.png, …)`,
     );
-  return { manifest: checkManifest(manifest, name), folder: name, where: name, notices: [] };
+  return { manifest: checkManifest(manifest, name), folder: name, where: name, notices: [], isMiddlebury: true };
 }
 
 /** Gives every input a manifest: a scene, a `transforms.json`, a Middlebury folder, video files and a .mvd file too. */
 export async function locateManifest(...args: Parameters<typeof findManifest>): Promise<LocatedManifest> {
+  const [source, { disparityScale }] = args;
   const located = await findManifest(...args);
+  if (disparityScale !== undefined && !located.isMiddlebury && (await kindOfSource(source)) !== 'coded')
+    located.notices.push(`--disparity-scale is for a Middlebury folder, and does not apply to ${located.where}`);
   const { packing, views } = located.manifest;
   for (const view of views) if ((view.packing ?? packing) === 'rgbd') view.depth ??= view.texture;
   return located;

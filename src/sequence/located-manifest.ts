@@ -14,6 +14,8 @@ export interface LocatedManifest {
   /** The manifest's file, or the folder that stands for one. */
   where: string;
   notices: string[];
+  /** It was made up for a folder of Middlebury images. */
+  isMiddlebury?: boolean;
   /** From a file that is manifest and camera file in one. */
   cameras?: CameraEntry[];
   /** For video files with no manifest: how the user states what a manifest would. */
