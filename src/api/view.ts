@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
@@ -15,6 +14,7 @@ import {
 } from '../experiment/options.js';
 import { LIMITS } from '../limits.js';
 import { openInputs } from '../viewer/inputs.js';
+import { LiveInputs } from '../viewer/live-inputs.js';
 import { serve } from '../viewer/server.js';
 import { writeCopy } from '../viewer/static-copy.js';
 
@@ -62,18 +62,20 @@ export async function view(sources: string | string[], options: ViewOptions = {}
     );
     return { url: pathToFileURL(files[0]).href, files, close: async () => {} };
   }
-  const closing = new AbortController();
-  const stopped = AbortSignal.any([closing.signal, ...(signal ? [signal] : [])]);
-  return new Promise((resolve, reject) => {
-    const ended: Promise<void> = Lab.run(settings, async (lab) => {
-      const server = await serve(await openInputs(lab, names, settings), port ?? 0);
-      resolve({ url: server.url, files: [], close });
-      if (!stopped.aborted) await once(stopped, 'abort');
-      server.close();
-    }).catch(reject);
-    function close() {
-      closing.abort();
-      return ended;
-    }
-  });
+  const inputs = new LiveInputs(names, settings);
+  const server = await inputs
+    .current()
+    .then(() => serve(inputs, port ?? 0))
+    .catch(async (error) => {
+      await inputs.close();
+      throw error;
+    });
+  function close() {
+    signal?.removeEventListener('abort', close);
+    server.close();
+    return inputs.close();
+  }
+  if (signal?.aborted) await close();
+  else signal?.addEventListener('abort', close);
+  return { url: server.url, files: [], close };
 }

@@ -50,7 +50,8 @@ export class Lab {
   readonly engine: Engine;
   /** Every file that has been read, and so must not be written. */
   readonly inputs: Sequence['inputs'] = [];
-  private readonly noticed = new Set<string>();
+  /** What the user has been told so far. */
+  readonly noticed = new Set<string>();
   private finished?: Progress;
   /** Whether cuts were stated, and nothing has used them so far. */
   private hasIdleCuts = false;
@@ -72,14 +73,19 @@ export class Lab {
       const result = await work(lab).finally(() => requireUnchanged(lab.inputs));
       settings.signal?.throwIfAborted();
       lab.reportFinished();
-      for (const kind of Object.keys(settings.restoring ?? {}))
-        if (!lab.restored.has(kind))
-          lab.notice(`no stream of a .mvd input has a use for ${flagOf(kind)}, so it does nothing`);
-      if (lab.hasIdleCuts) lab.notice('no keyframes are placed and no depth is estimated here, so --cuts does nothing');
+      lab.noticeIdleOptions();
       return result;
     } finally {
       await lab.engine.close();
     }
+  }
+
+  /** Names the options that nothing has used so far. A run does this at its end. */
+  noticeIdleOptions(): void {
+    for (const kind of Object.keys(this.settings.restoring ?? {}))
+      if (!this.restored.has(kind))
+        this.notice(`no stream of a .mvd input has a use for ${flagOf(kind)}, so it does nothing`);
+    if (this.hasIdleCuts) this.notice('no keyframes are placed and no depth is estimated here, so --cuts does nothing');
   }
 
   notice(message: string): void {

@@ -13,6 +13,7 @@ import { partsOf } from '../multiview/scheme.js';
 import { forScreens, ownBits } from '../sequence/sample-format.js';
 import { codedViews, hasDepth, needsDecoding, type Sequence, type Video } from '../sequence/sequence.js';
 import type { Description, FrameAddress, InputDescription } from './description.js';
+import { notesOf, noticeIdleOptions } from './notes.js';
 import { footageToShow, type Shown, type ViewerSettings } from './shown-footage.js';
 
 /** Frames are made in runs, and short ones bring the first picture soon. */
@@ -22,9 +23,11 @@ const SHORT_RUN = 8;
 const runLengthOf = (sequence: Sequence) =>
   codedViews(sequence).some(({ texture }) => needsDecoding(texture)) ? ESTIMATE_FRAMES : SHORT_RUN;
 
-function describe({ footage: { file, where, name }, sequence }: Shown): InputDescription {
+function describe({ footage: { file, where, name }, sequence, numbers }: Shown): InputDescription {
   const withDepth = sequence.views.some(hasDepth);
+  const start = numbers?.[0] ?? sequence.start;
   return {
+    ...{ start, ...(numbers?.some((number, i) => number !== start + i) && { numbers }) },
     ...{ name: file ? basename(where) : name, kbps: file?.kbps, withDepth, reach: sequence.reach },
     views: (withDepth ? sequence.views : codedViews(sequence)).map(({ id, coded, cameras }) => ({
       id,
@@ -61,6 +64,11 @@ export async function openInputs(lab: Lab, sources: string[], settings: ViewerSe
   const inputs = shown.map(({ sequence }) => forScreens(sequence));
   for (const [i, { name, conversions }] of inputs.entries())
     for (const added of conversions.slice(shown[i].sequence.conversions.length)) lab.notice(`${name}: ${added}`);
+  await noticeIdleOptions(lab, sources, shown, settings);
+  // Estimated depth fits its cameras, and a coded file's depth may be too coarse to judge them by.
+  for (const { footage, sequence } of shown)
+    if (!settings.depth && !footage.file) await lab.checkCameras(sequence, runLengthOf(sequence));
+  const [across, down] = inputs.find((input) => input.presentation.pixelAspect)?.presentation.pixelAspect ?? [1, 1];
   const isReduced = shown.some(
     ({ sequence }, i) =>
       sequence.colour !== inputs[i].colour ||
@@ -82,7 +90,8 @@ export async function openInputs(lab: Lab, sources: string[], settings: ViewerSe
     frame < frames && input < inputs.length && view < codedViews(inputs[input]).length;
   return {
     description: {
-      ...{ width, height, fps, colour, firstFrame: 0, lastFrame: frames - 1, inScripts: false },
+      ...{ width, height, fps, colour, firstFrame: 0, lastFrame: frames - 1, pixelAspect: across / down },
+      notes: notesOf(lab, sources),
       inputs: shown.map(describe),
       ...(isReduced && { isReduced }),
     },

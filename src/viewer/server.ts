@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { errorCode, errorMessage, InputError } from '../errors.js';
-import type { Inputs } from './inputs.js';
-import { type SiteFile, siteFiles } from './site.js';
+import { OUTDATED } from './description.js';
+import type { LiveInputs } from './live-inputs.js';
+import { siteFiles } from './site.js';
 
 const LOOPBACK = '127.0.0.1';
 /** Any other name may be a stranger's that has been pointed here. The port may differ, as through an SSH tunnel. */
@@ -25,31 +26,35 @@ type Answer = [status: number, type: string, body: string | Buffer];
 
 const refusal = (status: number, reason: string): Answer => [status, 'text/plain; charset=utf-8', reason];
 
-async function answer(
-  { method, url = '', headers }: IncomingMessage,
-  files: Map<string, SiteFile>,
-  inputs: Inputs,
-): Promise<Answer> {
+const OUTDATED_PAGE = refusal(OUTDATED, 'The inputs have changed. Load the page again.');
+
+async function answer({ method, url = '', headers }: IncomingMessage, live: LiveInputs): Promise<Answer> {
   if (!OWN_HOST.test(headers.host ?? '')) return refusal(403, 'This viewer answers only at 127.0.0.1 and localhost.');
   if (method !== 'GET' && method !== 'HEAD') return refusal(405, 'This viewer can only be read.');
   const name = url.replace(/^\/|\?.*/g, '') || 'index.html';
-  const file = files.get(name);
+  const inputs = await live.current();
+  const file = FRAME_PATH.test(name) ? undefined : siteFiles(inputs.description).get(name);
   if (file) return [200, `${file.type}; charset=utf-8`, file.content];
+  const version = /\?version=(.*)/.exec(url)?.[1];
+  if (version && version !== inputs.description.version) return OUTDATED_PAGE;
   const [input, view, frame] = FRAME_PATH.exec(name)?.slice(1).map(Number) ?? [];
   const address = { input, view, frame };
   if (input === undefined || !inputs.has(address)) return refusal(404, 'There is no such page or frame.');
-  const bytes = await inputs.read(address);
-  inputs.prepareAfter(address);
-  return [200, 'application/octet-stream', bytes];
+  try {
+    const bytes = await inputs.read(address);
+    inputs.prepareAfter(address);
+    return [200, 'application/octet-stream', bytes];
+  } catch (error) {
+    // A file that is replaced during the read looks damaged, but is not.
+    if ((await live.current()) !== inputs) return OUTDATED_PAGE;
+    throw error;
+  }
 }
 
 /** Port 0 takes any that is free. */
-export async function serve(inputs: Inputs, port: number): Promise<{ url: string; close(): void }> {
-  const files = siteFiles(inputs.description);
+export async function serve(inputs: LiveInputs, port: number): Promise<{ url: string; close(): void }> {
   const server = createServer(async (request, response) => {
-    const [status, type, body] = await answer(request, files, inputs).catch((error) =>
-      refusal(500, errorMessage(error)),
-    );
+    const [status, type, body] = await answer(request, inputs).catch((error) => refusal(500, errorMessage(error)));
     response
       .writeHead(status, { ...HEADERS, 'Content-Type': type, 'Content-Length': Buffer.byteLength(body) })
       .end(body);

@@ -15,6 +15,8 @@ export type ViewerSettings = Settled<typeof selectionOptions> & { codec?: string
 export interface Shown {
   footage: Footage;
   sequence: Sequence;
+  /** The footage's own number for each frame, where two inputs have been lined up. */
+  numbers?: number[];
 }
 
 /** A .mvd file is looked at for the sake of what it holds, so its own depth is shown. */
@@ -57,5 +59,8 @@ export async function footageToShow(lab: Lab, sources: string[], settings: Viewe
   const sequences = await mapLimited([...inputs.entries()], 1, async ([i, { footage, selection }]) =>
     lab.prepare(await linedUpSequence(footage, frames[i]), selection),
   );
-  return inputs.map(({ footage }, i) => ({ footage, sequence: withPairedViews(sequences[i], views, i, sequences[0]) }));
+  return inputs.map(({ footage }, i) => ({
+    ...{ footage, numbers: frames[i] },
+    sequence: withPairedViews(sequences[i], views, i, sequences[0]),
+  }));
 }

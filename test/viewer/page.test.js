@@ -1,58 +1,16 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseHTML } from 'linkedom';
-import { chromium } from 'playwright-core';
 import sharp from 'sharp';
 import { afterAll, expect } from 'vitest';
-import { findProgram } from '../../dist/codec/external/description.js';
-import { decode, encode, optimize, psnr, synth, view } from '../../dist/index.js';
-import { folder, ROOT, smallScene, testWith } from '../helpers.js';
+import { decode, encode, psnr, synth } from '../../dist/index.js';
+import { folder, smallScene, testWith } from '../helpers.js';
+import { closeBrowser, onPage, shownRgb, stateOf, synthRgb } from './browser.js';
 
 const HOSTILE = '</script><img src=x onerror=alert(1)>';
 const source = smallScene({ name: HOSTILE, frames: 4 });
 const test = testWith('chromium');
 
-let browser;
-afterAll(async () => (await browser)?.close());
-
-/** Runs `work` on the page, which must report no error and ask for nothing from elsewhere. */
-async function onPage(inputs, options, work, { width = 900, failing = false } = {}) {
-  browser ??= chromium.launch({ executablePath: findProgram('chromium'), args: ['--disable-gpu', '--disable-quic'] });
-  const viewer = await view(inputs, { threads: 1, ...options });
-  const page = await (await browser).newPage({ viewport: { width, height: 700 } });
-  const trouble = [];
-  page
-    .on('pageerror', (error) => trouble.push(error))
-    .on('console', (message) => failing || trouble.push(message.text()));
-  page.on('request', (sent) => sent.url().startsWith(new URL('.', viewer.url).href) || trouble.push(sent.url()));
-  const open = async (state = '') => {
-    await page.goto('about:blank');
-    await page.goto(`${viewer.url}#${state}`);
-    await page.waitForSelector('#stage[data-drawn]');
-  };
-  try {
-    await work(page, open, viewer);
-    expect(trouble).toEqual([]);
-  } finally {
-    await page.close();
-    await viewer.close();
-  }
-}
-
-const shownRgb = async (page, id = 'first') =>
-  Buffer.from(
-    await page.$eval(`#${id}`, (canvas) =>
-      [...canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data].filter((_, i) => i % 4 < 3),
-    ),
-  );
-
-async function synthRgb(sequence, options) {
-  const { output } = await synth(sequence, { threads: 1, ...options, output: join(folder(), 'a.png') });
-  return sharp(output).raw().toBuffer();
-}
-
-const stateOf = (page) => Object.fromEntries(new URLSearchParams(new URL(page.url()).hash.slice(1)));
+afterAll(closeBrowser);
 
 test('its pictures are those of synth: between the cameras, beyond them, on an arc, and as a pair', async () => {
   for (const sequence of [source, smallScene({ scene: 'demo-arc', frames: 4 })]) {
@@ -182,15 +140,4 @@ test('a static copy works from its folder', async () => {
     expect(files).toHaveLength(3 + 2 * 3);
     expect((await shownRgb(page)).equals(await synthRgb(source, { at: 4, start: 2 }))).toBe(true);
   });
-});
-
-test('the commands in the report of optimize code its point, and show it', async () => {
-  const out = folder();
-  const { curve } = await optimize(source, { codec: 'mvc', qpRange: [34, 38], qdRange: [34, 42], frames: 2, out });
-  const { document } = parseHTML(readFileSync(join(out, 'report.html'), 'utf8'));
-  const script = `mvd() { "$NODE" "$MAIN" "$@"; }\n${document.querySelector('pre').textContent} --out copy`;
-  const env = { ...process.env, NODE: process.execPath, MAIN: join(ROOT, 'dist/cli/main.js') };
-  execFileSync('sh', ['-c', script], { cwd: out, env, stdio: 'pipe' });
-  expect(readFileSync(join(out, 'point.mvd')).length).toBe(curve[(curve.length - 1) >> 1].bytes);
-  expect(readFileSync(join(out, 'copy/index.html'), 'utf8')).toContain('"name":"point.mvd"');
 });

@@ -41,6 +41,7 @@ export function connectMap(viewpoints: Viewpoints, store: Store): void {
   function point(event: PointerEvent): void {
     if (!event.buttons) return;
     event.stopPropagation();
+    map.setPointerCapture(event.pointerId);
     const { left, top, width, height } = canvas.getBoundingClientRect();
     const [x, y] = [(event.clientX - left) / width, (event.clientY - top) / height].map(
       (share) => (100 * share - MARGIN) / (100 - 2 * MARGIN),

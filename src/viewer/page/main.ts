@@ -2,6 +2,9 @@
 import type { Description } from '../description.js';
 import { connectControls } from './controls.js';
 import { element } from './elements.js';
+import { connectGestures } from './gestures.js';
+import { connectKeys } from './keys.js';
+import { connectPixelReadout } from './pixel-readout.js';
 import { Player } from './player.js';
 import { Stage } from './stage.js';
 import { Store } from './state.js';
@@ -10,5 +13,6 @@ import { Viewpoints } from './viewpoints.js';
 const description: Description = JSON.parse(element('description').textContent ?? '');
 const viewpoints = new Viewpoints(description);
 const store = new Store(description, viewpoints);
-const stage = new Stage(description, viewpoints, store);
-connectControls({ description, viewpoints, store, stage, player: new Player(description, viewpoints, store) });
+const stage = new Stage(description, store);
+const page = { description, viewpoints, store, stage, player: new Player(description, viewpoints, store) };
+for (const connect of [connectControls, connectKeys, connectGestures, connectPixelReadout]) connect(page);

@@ -1,71 +1,87 @@
-/** The window on the canvases: zoom, the wipe, and what a pointer does there. */
+/** The window on the canvases: where the picture lies in it, the zoom and the wipe. */
+import { leastBy } from '../../numbers.js';
 import type { Description } from '../description.js';
 import { element } from './elements.js';
 import { type State, type Store, ZOOMS } from './state.js';
-import type { Viewpoints } from './viewpoints.js';
 
-/** A notch of a mouse's wheel. A touchpad gives many smaller steps. */
-const WHEEL_STEP = 80;
-
-/** The most degrees that a drag over half of the window turns an orbit. */
-const ORBIT_A_DRAG = 90;
+/** A place on the screen. */
+export interface Spot {
+  clientX: number;
+  clientY: number;
+}
 
 export class Stage {
   private readonly stage = element('stage');
 
   constructor(
     private readonly description: Description,
-    private readonly viewpoints: Viewpoints,
     private readonly store: Store,
   ) {
     store.watch(() => this.arrange());
     new ResizeObserver(() => this.arrange()).observe(this.stage);
-    this.stage.addEventListener('pointerdown', (event) => this.beginDrag(event));
-    let turned = 0;
-    this.stage.addEventListener('wheel', (event) => {
-      event.preventDefault();
-      turned += event.deltaMode ? Math.sign(event.deltaY) * WHEEL_STEP : event.deltaY;
-      if (Math.abs(turned) < WHEEL_STEP) return;
-      this.zoomBy(-Math.sign(turned), event);
-      turned = 0;
-    });
   }
 
-  /** Screen pixels for each of the picture's, and the pixel in the middle. */
-  private placement({ zoom, x, y, show }: State = this.store.state) {
-    const [width, height] = [(show === 'sbs' ? 2 : 1) * this.description.width, this.description.height];
+  /** `scale` is the screen pixels for each row of the picture, `across` those for each column, and x, y the pixel in the middle. */
+  placement({ zoom, x, y, show }: State = this.store.state) {
+    const { height, pixelAspect } = this.description;
+    const width = (show === 'sbs' ? 2 : 1) * this.description.width;
     const { clientWidth, clientHeight } = this.stage;
-    return zoom
-      ? { scale: zoom, x, y }
-      : { scale: Math.min(clientWidth / width, clientHeight / height), x: width / 2, y: height / 2 };
+    const scale = zoom || Math.min(clientWidth / (width * pixelAspect), clientHeight / height);
+    return { scale, across: scale * pixelAspect, ...(zoom ? { x, y } : { x: width / 2, y: height / 2 }) };
+  }
+
+  /** The screen pixels that the wipe goes over: the window, or one eye if both are in view. */
+  get wipeSpan(): number {
+    const { show, zoom } = this.store.state;
+    return show === 'sbs' && !zoom ? this.placement().across * this.description.width : this.stage.clientWidth;
+  }
+
+  /** Side by side, both eyes are cut at the same column, so that each is compared with the same eye of the other input. */
+  private arrangeWipe(left: number): void {
+    const { wipe, show, zoom } = this.store.state;
+    const wanted = (wipe / 100) * this.wipeSpan;
+    const eye = this.placement().across * this.description.width;
+    const withinEye = zoom ? (((wanted - left) % eye) + eye) % eye : wanted;
+    const places = show === 'sbs' ? [withinEye, eye, eye + withinEye].map((x) => left + x) : [wanted, wanted, wanted];
+    for (const [i, name] of ['--wipe', '--seam', '--second-wipe'].entries())
+      this.stage.style.setProperty(name, `${Math.round(places[i])}px`);
   }
 
   private arrange(): void {
     const { stage } = this;
-    const { compare, wipe, show } = this.store.state;
-    const { width, height, inputs } = this.description;
-    stage.style.setProperty('--aspect', String(((show === 'sbs' ? 2 : 1) * width) / height));
-    const { scale, x, y } = this.placement();
-    const [left, top] = [stage.clientWidth / 2 - scale * x, stage.clientHeight / 2 - scale * y].map(Math.round);
-    stage.style.setProperty('--placement', `translate(${left}px, ${top}px) scale(${scale})`);
-    stage.style.setProperty('--wipe', `${wipe}%`);
-    stage.dataset.compare = inputs.length > 1 ? compare : 'none';
-    stage.classList.toggle('zoomed', this.store.state.zoom > 0);
+    const { compare, show, zoom } = this.store.state;
+    const { width, height, inputs, pixelAspect } = this.description;
+    stage.style.setProperty('--aspect', String(((show === 'sbs' ? 2 : 1) * width * pixelAspect) / height));
+    const { scale, across, x, y } = this.placement();
+    const [left, top] = [stage.clientWidth / 2 - across * x, stage.clientHeight / 2 - scale * y].map(Math.round);
+    stage.style.setProperty('--placement', `translate(${left}px, ${top}px) scale(${across}, ${scale})`);
+    this.arrangeWipe(left);
+    Object.assign(stage.dataset, { show, compare: inputs.length > 1 ? compare : 'none' });
+    stage.classList.toggle('zoomed', zoom > 0);
   }
 
-  private fromMiddle({ clientX, clientY }: MouseEvent): number[] {
+  /** The place in the canvas under a spot, in its pixels. */
+  placeAt({ clientX, clientY }: Spot, state = this.store.state): number[] {
     const { left, top, width, height } = this.stage.getBoundingClientRect();
-    return [clientX - left - width / 2, clientY - top - height / 2];
+    const { scale, across, x, y } = this.placement(state);
+    return [x + (clientX - left - width / 2) / across, y + (clientY - top - height / 2) / scale];
   }
 
-  /** The pixel of the canvas under a pointer. */
-  pixelAt(event: MouseEvent): number[] {
-    const [{ scale, x, y }, [across, down]] = [this.placement(), this.fromMiddle(event)];
-    return [x + across / scale, y + down / scale].map(Math.floor);
+  /** The zooms that make the picture larger than it is when it fits, or else 0 for that. */
+  zoomNear(scale: number): number {
+    const fitting = this.placement({ ...this.store.state, zoom: 0 }).scale;
+    const choices = ZOOMS.filter((zoom) => !zoom || zoom > fitting);
+    return leastBy(choices, (zoom) => Math.abs(Math.log((zoom || fitting) / scale)));
   }
 
-  /** One step in (1) or out (-1). What lies under `pointer` stays there. */
-  zoomBy(direction: number, pointer?: MouseEvent): void {
+  /** Puts `place` of the canvas under `spot`. */
+  zoomTo(zoom: number, place: number[], spot: Spot): void {
+    const [x, y] = this.placeAt(spot, { ...this.store.state, zoom, x: 0, y: 0 });
+    this.store.change(zoom ? { zoom, x: place[0] - x, y: place[1] - y } : { zoom });
+  }
+
+  /** One step in (1) or out (-1). What lies under `pointer`, or else in the middle, stays there. */
+  zoomBy(direction: number, pointer?: Spot): void {
     const { scale, x, y } = this.placement();
     const fitting = this.placement({ ...this.store.state, zoom: 0 }).scale;
     const zoom =
@@ -73,31 +89,7 @@ export class Stage {
         ? ZOOMS.find((next) => next > scale)
         : (ZOOMS.findLast((next) => next < scale && next > fitting) ?? 0);
     if (zoom === undefined) return;
-    const [across, down] = (pointer && zoom ? this.fromMiddle(pointer) : [0, 0]).map(
-      (way) => way && way / scale - way / zoom,
-    );
-    this.store.change({ zoom, x: x + across, y: y + down });
-  }
-
-  private beginDrag(start: PointerEvent): void {
-    if (start.button || !start.isPrimary) return;
-    const { stage, store, viewpoints } = this;
-    const before = store.state;
-    const pans = before.zoom > 0 && start.shiftKey !== element<HTMLInputElement>('pans').checked;
-    const wipes = start.target === element('divider');
-    const move = ({ clientX, clientY }: PointerEvent) => {
-      const [across, down] = [clientX - start.clientX, clientY - start.clientY];
-      if (wipes) store.change({ wipe: before.wipe + (100 * across) / stage.clientWidth });
-      else if (pans) store.change({ x: before.x - across / before.zoom, y: before.y - down / before.zoom });
-      else {
-        const step =
-          Math.min(viewpoints.most - viewpoints.least, viewpoints.map?.orbits ? ORBIT_A_DRAG : Infinity) /
-          (stage.clientWidth / 2);
-        store.change({ at: before.at + step * across, up: before.up - step * down });
-      }
-    };
-    stage.setPointerCapture(start.pointerId);
-    stage.addEventListener('pointermove', move);
-    stage.addEventListener('lostpointercapture', () => stage.removeEventListener('pointermove', move), { once: true });
+    if (pointer) this.zoomTo(zoom, this.placeAt(pointer), pointer);
+    else this.store.change({ zoom, x, y });
   }
 }

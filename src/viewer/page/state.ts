@@ -32,6 +32,8 @@ export class Store {
   private readonly usual: State;
   private readonly listeners: (() => void)[] = [];
   private saving?: number;
+  /** Whether the right eye was in view when the page last showed both side by side. */
+  private wasOnRightEye = false;
 
   constructor(
     private readonly description: Description,
@@ -48,6 +50,7 @@ export class Store {
     this.usual = { ...view, show: 'texture', compare: 'wipe', wipe: 50, zoom: 0, x: width >> 1, y: height >> 1 };
     this.state = this.fromAddress();
     addEventListener('hashchange', () => this.change(this.fromAddress()));
+    addEventListener('outdated', () => this.reload(), { once: true });
   }
 
   /** Those that these inputs have. */
@@ -84,8 +87,21 @@ export class Store {
     return this.settled(Object.fromEntries(entries));
   }
 
+  /** Side by side, `x` runs over both eyes. So that a zoomed picture keeps its place, it moves with a change of mode. */
+  private xWhenShown(show: State['show']): number {
+    const [{ x, show: before }, { width }] = [this.state, this.description];
+    if ((show === 'sbs') === (before === 'sbs')) return x;
+    if (before === 'sbs') this.wasOnRightEye = x > width;
+    return this.wasOnRightEye ? x + (show === 'sbs' ? width : -width) : x;
+  }
+
+  private reload(): void {
+    this.save();
+    location.reload();
+  }
+
   change(changes: Partial<State>): void {
-    this.state = this.settled({ ...this.state, ...changes });
+    this.state = this.settled({ ...this.state, x: this.xWhenShown(changes.show ?? this.state.show), ...changes });
     for (const listener of this.listeners) listener();
     // Browsers refuse an address that changes with every picture.
     this.saving ??= window.setTimeout(() => this.save(), 400);
