@@ -81,7 +81,7 @@ export async function study(
     const sections = [
       { tables },
       { paragraphs: result.notes, charts, crops },
-      { heading: 'To repeat this run', code: result.command },
+      { heading: 'To repeat this run', commands: [result.command] },
     ];
     if (folder) await folder.write(result, [tables[0]], title, sections);
     return result;

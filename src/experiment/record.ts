@@ -23,7 +23,7 @@ import type { Source } from '../sequence/video-files.js';
 import { nameOf, STREAM_KINDS } from '../stages/kinds.js';
 import { VERSION } from '../version.js';
 import type { QpChoice } from './options.js';
-import { type footageOptions, schemeOptions, selectionOptions } from './options.js';
+import { type footageOptions, measureOptions, schemeOptions, selectionOptions } from './options.js';
 import { type NamedScheme, parseScheme, type SettledScheme } from './schemes.js';
 import { perViewSpecs } from './view-settings.js';
 
@@ -156,20 +156,20 @@ export function commandLine(command: string[], options: object): string {
 }
 
 /** The commands that code a point of a search, and show it beside its source. `conditions` are the search's. */
-export function viewCommands(source: string, conditions: object, point: AnyPoint): string {
+export function viewCommands(source: string, conditions: object, point: AnyPoint): string[] {
   const { qp, qd } = point;
   const chosen = Object.fromEntries(Object.values(CHOICES).map((key) => [key, point[key]]));
   const only = (shape: object) => Object.fromEntries(Object.entries(conditions).filter(([option]) => option in shape));
   const [selection, output] = [only({ ...selectionOptions, plugins: true }), 'point.mvd'];
   const coding = {
-    ...only(schemeOptions),
+    ...only({ ...schemeOptions, ...measureOptions }),
     ...definedOnly({ ...chosen, omit: point.omit?.length ? point.omit : undefined, qp, qd: qd ?? undefined }),
   };
   const { codec } = only(schemeOptions);
   return [
     commandLine(['encode', source], { ...selection, ...coding, output }),
     commandLine(['view', output, source], { ...selection, codec: isBuiltIn(codec) ? undefined : codec }),
-  ].join(' &&\n');
+  ];
 }
 
 /** The command line of a comparison, whose anchor is the first of `schemes`. Each is spelt as it was `given`, if it can be. */

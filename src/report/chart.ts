@@ -1,4 +1,5 @@
 import type { Metric } from '../stages/kinds.js';
+import { logTicks } from './ticks.js';
 
 export interface Series {
   name: string;
@@ -97,9 +98,12 @@ export async function drawChart(chart: Chart): Promise<string> {
     if (labelled) return [line, dots, Plot.text(points, { x: 'x', y: 'y', text: 'note', fill: colour, dx: 4, dy: -9 })];
     return style === 'cloud' || style === 'dots' ? [dots] : style === 'curve' ? [line, dots] : [line];
   });
+  const xs = chart.series.flatMap(({ points }) => points.map(({ x }) => x)).filter((x) => x > 0);
+  const ticks = chart.logX && xs.length > 0 && logTicks(Math.min(...xs), Math.max(...xs));
   return Plot.plot({
     ...common,
     x: {
+      ...(ticks && { ticks, tickFormat: (x: number) => x.toLocaleString('en', { maximumSignificantDigits: 6 }) }),
       label: chart.x,
       grid: true,
       type: chart.logX ? 'log' : 'linear',

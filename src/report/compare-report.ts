@@ -85,6 +85,6 @@ export function compareSections(result: Compared, previews: SchemePreviews[][]):
       ),
       crops: comparedCrops(previews[i]),
     })),
-    { heading: 'To repeat this run', code: result.command },
+    { heading: 'To repeat this run', commands: [result.command] },
   ];
 }

@@ -189,9 +189,9 @@ export function optimizeSections(result: Result, shown: AnyPoint, previews: Prev
     {
       heading: 'To look at this point in motion',
       paragraphs: ['For another point, put in its values from the table below.'],
-      code: viewCommands(result.sequence.source, result.settings, shown),
+      commands: viewCommands(result.sequence.source, result.settings, shown),
     },
     { heading: 'The curve', tables: [curveTable(result)] },
-    { heading: 'To repeat this run', code: result.command },
+    { heading: 'To repeat this run', commands: [result.command] },
   ];
 }

@@ -15,15 +15,16 @@ export interface Section {
   pictures?: { caption: string; picture: Picture }[];
   /** Shown with hard pixel edges, to be compared closely. */
   crops?: { caption: string; picture: Picture }[][];
-  code?: string;
+  /** Each begins with `mvd`, and runs only if the one before it has succeeded. */
+  commands?: string[];
 }
 
 const element = (name: string, text?: string, attributes = '') =>
   text ? `<${name}${attributes}>${escapeMarkup(text)}</${name}>` : '';
 
 const STYLE = `
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff; max-width: 1180px; margin: 2rem auto; padding: 0 1rem; }
-h1 { margin-bottom: .3rem; overflow-wrap: anywhere; } h2 { margin-top: 2.2rem; border-bottom: 1px solid #dfe3e8; }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff; max-width: 1180px; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { margin-bottom: .3rem; } h2 { margin-top: 2.2rem; border-bottom: 1px solid #dfe3e8; }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(460px, 100%), 1fr)); gap: 1.5rem; margin: 1rem 0; }
 .crops { display: grid; grid-template-columns: repeat(auto-fill, minmax(250px, 1fr)); gap: .8rem; margin: 1rem 0; }
 figure { margin: 0; } figcaption, caption { font-weight: 600; text-align: left; padding: .3rem 0; }
@@ -31,14 +32,23 @@ img { width: 100%; display: block; } .crops img { image-rendering: pixelated; } 
 .legend span { margin-right: 1rem; font-size: 13px; display: inline-block; }
 .legend i { display: inline-block; width: .75em; height: .75em; margin-right: .35em; border-radius: 2px; }
 .scroll { overflow-x: auto; margin: 1rem 0; } table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .15rem .7rem; border-bottom: 1px solid #e8ebee; text-align: left; } .number { text-align: right; }
+th, td { padding: .15rem .7rem; border-bottom: 1px solid #e8ebee; text-align: left; overflow-wrap: normal; } .number { text-align: right; }
+.long { overflow-wrap: anywhere; min-width: 5.5em; }
+@media (max-width: 600px) { th, td { padding: .15rem .3rem; } table { font-size: 13px; } }
 pre { background: #f3f5f7; padding: .8rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .warning { background: #fff3e0; border-left: 4px solid #d55e00; padding: .5rem .8rem; } footer { margin-top: 2rem; color: #60666d; }`;
 
+/** A longer word may break anywhere, so that a name cannot push the figures off a narrow screen. */
+const LONG_WORD = /\S{13}/;
+
 function tableHtml(table: Table): string {
-  const classes = table.columns.map((_, i) => (isNumeric(table, i) ? ' class="number"' : ''));
+  const numeric = table.columns.map((_, i) => isNumeric(table, i));
+  const classOf = (text: string, i: number) => {
+    const names = [numeric[i] && 'number', LONG_WORD.test(text) && 'long'].filter(Boolean).join(' ');
+    return names && ` class="${names}"`;
+  };
   const row = (tag: string, cells: string[]) =>
-    `<tr>${cells.map((text, i) => element(tag, text || ' ', classes[i])).join('')}</tr>`;
+    `<tr>${cells.map((text, i) => element(tag, text || ' ', classOf(text, i))).join('')}</tr>`;
   const body = table.rows.map((cells) =>
     row(
       'td',
@@ -76,7 +86,7 @@ async function sectionHtml(section: Section): Promise<string> {
     ...(section.tables ?? []).map(tableHtml),
     await group('grid', section.pictures, pictureHtml),
     ...(await Promise.all((section.crops ?? []).map((row) => group('crops', row, pictureHtml)))),
-    element('pre', section.code),
+    element('pre', section.commands?.map((command) => `npx ${command}`).join(' &&\n')),
   ].join('\n');
 }
 
@@ -87,6 +97,6 @@ export async function toHtml(title: string, sections: Section[]): Promise<string
 <link rel="icon" href="data:,">${element('title', title)}<style>${STYLE}</style></head>
 <body>${element('h1', title)}
 ${(await Promise.all(sections.map(sectionHtml))).join('\n')}
-<footer>mvdlab ${VERSION}</footer></body></html>
+<footer>Made by mvdlab ${VERSION}. Run its commands in a folder where mvdlab is installed.</footer></body></html>
 `;
 }
