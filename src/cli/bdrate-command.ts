@@ -41,7 +41,7 @@ export const COMMANDS = [
     description: 'BD-rate and BD-PSNR of one curve against another',
     operands: [
       ['<anchor>', 'a CSV file with columns of rate and PSNR, such as kbps and psnr'],
-      ['[test]', 'the same; it may be left out if --anchor and --test pick two schemes of the first file'],
+      ['[test]', 'the curve to test; it may be left out if --anchor and --test pick two schemes of the first file'],
     ],
     flags: {
       Options: [
@@ -50,7 +50,7 @@ export const COMMANDS = [
         ['--rate-column <heading>', 'the column of rate, such as textureKbps'],
         ['--group-by <heading>', 'figures for each value of this column, such as sequence, and their average'],
         ['--anchor <scheme>', "take only the anchor's rows that have this in the column named scheme"],
-        ['--test <scheme>', "the same for the test's"],
+        ['--test <scheme>', "take only the test's rows that have this in the column named scheme"],
         FORMAT,
       ],
     },

@@ -22,12 +22,12 @@ import {
   SPATIAL,
 } from './flags.js';
 
-const FLAT: Flag[] = [['--qp <n>', "x264's quantizer for a .mp4 or .mov file (default: 16)", 'number'], NO_SOUND];
+const FLAT: Flag[] = [['--qp <n>', 'the quantizer of a .mp4 or .mov file (default: 16)', 'number'], NO_SOUND];
 
 export const COMMANDS = [
   command({
     name: 'encode',
-    description: 'code a sequence into spatial video or a .mvd file, at given quantizers or at a bitrate',
+    description: 'encode a sequence into spatial video or a .mvd file, at given quantizers or at a bitrate',
     operands: [
       ['<sequence>', SEQUENCE],
       ['[right]', "the right eye's video file, if the first is only the left one's"],
@@ -41,14 +41,14 @@ export const COMMANDS = [
           '--qd-model <model>',
           'QD from QP: a name such as x264-full or global, an alpha,beta pair, or a file from "mvd fit"',
         ],
-        ['--bitrate <kbps>', 'the rate of the whole file, in kbit/s', 'number'],
+        ['--bitrate <kbps>', 'the bitrate of the whole file, in kbit/s', 'number'],
         ['--rate-control <mode>', 'frame (default): QP changes between frames; cq: one quantizer for each stream'],
         [
           '--allocation <split>',
-          'rdo (default): by fitted models; fixed: equal views, texture to depth 4:1; line (the default for mvc and mv-hevc): the shares that one QP and the shipped QD line give; together: all streams follow one QP, in little more than one pass',
+          'how the bitrate is split. rdo (default): by fitted models. fixed: equally between views, and 4:1 between texture and depth. line (default for mvc and mv-hevc): as one QP and the built-in QD model would. together (default without depth): all streams follow one QP, in about one pass',
         ],
         ...CHOOSE,
-        ['--one-shot', "keep the paper's first estimate; do not refine it by measured rates"],
+        ['--one-shot', "keep rate control's first estimate, and do not refine it by measured bitrates"],
         ['--no-measure', 'only write the file: render no view, and check no camera'],
       ],
       'Spatial video': [...SPATIAL, NO_SOUND],
@@ -82,13 +82,13 @@ export const COMMANDS = [
         ],
         [
           '-o, --output <file>',
-          'or else one video with both eyes: .mp4 or .mov (H.264, at 10 bits HEVC, with the sound), .y4m, .yuv or .png',
+          'instead of --out, one video with both eyes: .mp4 or .mov (H.264, or HEVC at 10 bits, with the audio), .y4m, .yuv or .png',
         ],
         [
           '--packing <name>',
-          'sbs, tb, half-sbs, half-tb or anaglyph: of the input if it is one video file that needs it, or else of the output',
+          'the layout of the output: sbs, tb, half-sbs, half-tb or anaglyph; if the input is an untagged packed video, its layout instead',
         ],
-        ['--output-packing <name>', "the output's, where --packing is the input's (default: sbs)"],
+        ['--output-packing <name>', 'the layout of the output, if --packing describes the input (default: sbs)'],
         ['--views <ids>', 'the views to write; for a packed video, two of them', 'words'],
         ...FLAT,
         EXTERNAL_CODEC,
@@ -110,17 +110,17 @@ export const COMMANDS = [
     flags: {
       Options: [
         ['-o, --output <file>', 'a .mp4 or .mov file, or any other name for the bare stream'],
-        ['--view <id>', 'default: the base view'],
+        ['--view <id>', 'the view to copy (default: the base view)'],
         ['--component <name>', 'texture (default) or depth'],
         ['--layers', 'for mvc and mv-hevc: one conforming stream of several views'],
-        ['--views <ids>', 'with --layers, such as 3,5 (default: all)', 'words'],
+        ['--views <ids>', 'with --layers: the views to include, such as 3,5 (default: all)', 'words'],
         [
           '--headers <full|bare>',
-          'for mvc: bare, for JMVC, states no frame rate or colours and repeats nothing (default: full for up to two views)',
+          'for mvc: bare leaves out the frame rate, the colours and repeated headers, as JMVC needs (default: full for up to two views)',
         ],
         [
           '--repeat-vps',
-          "with --layers: the VPS at every key too, so that the stream may be cut there; HTM's decoder fails on it",
+          "with --layers: repeat the VPS at every keyframe, so that the stream may be cut there; HTM's decoder fails on it",
         ],
       ],
       'Two layers as spatial video': SPATIAL,

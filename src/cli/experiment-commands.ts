@@ -84,10 +84,10 @@ export const COMMANDS = [
       Options: [
         [
           '--scheme <scheme>',
-          `once for each: ${Object.keys(SCHEMES).join(', ')}, NAME:option=value,…, or a folder of points from "mvd score"`,
+          `a scheme to test, which may be repeated: ${Object.keys(SCHEMES).join(', ')}, NAME:option=value,…, or a folder of points from "mvd score"`,
           'repeated',
         ],
-        ['--anchor <scheme>', 'default: simulcast'],
+        ['--anchor <scheme>', 'the scheme to compare against (default: simulcast)'],
         ['--qps <list>', 'QPs (default: 26,31,36,41), or pairs of QP and QD, such as 25/34,30/39,35/42,40/45', 'pairs'],
         ['--qd-model <model>', 'QD from each QP (default: QD = QP); a scheme may have its own qd-model and qps'],
         ['--optimized', 'take each scheme at its own optimized curve, not at --qps'],
@@ -118,7 +118,7 @@ export const COMMANDS = [
     description: 'judge what another codec decoded, as encode judges its own, to get a point for compare',
     operands: [
       ['<source>', SEQUENCE],
-      ['<decoded>', "the same, or a folder of YUV files named as decode or HTM's decoder names them"],
+      ['<decoded>', "the decoded footage, or a folder of YUV files named as decode or HTM's decoder names them"],
     ],
     flags: {
       Options: [
@@ -126,11 +126,11 @@ export const COMMANDS = [
           '--streams <files...>',
           'the coded files, whose bytes together make the rate (default: <decoded>, if it is one coded file)',
         ],
-        ['--kbps <n>', 'or else the rate, in kbit/s', 'number'],
+        ['--kbps <n>', 'the bitrate in kbit/s, instead of --streams', 'number'],
         ['-o, --output <file>', 'a .json file for the point'],
-        ['--qp <n>', "for the record: the other encoder's QP", 'number'],
-        ['--qd <n>', 'its QD', 'number'],
-        ['--seconds <n>', 'its CPU time', 'number'],
+        ['--qp <n>', "the other encoder's QP, which is only recorded", 'number'],
+        ['--qd <n>', "the other encoder's QD, which is only recorded", 'number'],
+        ['--seconds <n>', "the other encoder's CPU time, which is only recorded", 'number'],
       ],
       Sequence: SELECTION,
       Measuring: MEASURE_IN_SEVERAL,
@@ -150,7 +150,7 @@ export const COMMANDS = [
     operands: [['<training...>', 'results of optimize (result.json or its folder), or sequences to optimize']],
     flags: {
       Options: [
-        ['--verify <input>', 'a result or sequence to test the line on; once for each', 'repeated'],
+        ['--verify <input>', 'a result or sequence to test the line on; may be repeated', 'repeated'],
         ['-o, --output <file>', 'a file for --qd-model'],
         ...SEARCH,
       ],
@@ -172,10 +172,10 @@ export const COMMANDS = [
         ['--out <dir>', 'a folder for result.json, study.csv and report.html'],
         [
           '--verify <sequence>',
-          'linear-model: once for each sequence to verify on (default: the last quarter)',
+          'linear-model: a sequence to verify on, which may be repeated (default: the last quarter)',
           'repeated',
         ],
-        ['--codecs <list>', 'linear-model: default avc,hevc,mv-hevc', 'words'],
+        ['--codecs <list>', 'linear-model: the codecs to run (default: avc,hevc,mv-hevc)', 'words'],
         [
           '--bitrates <list>',
           'rate-control: targets in kbit/s (default: those of QP = QD at 38, 33 and 28)',
@@ -210,18 +210,25 @@ export const COMMANDS = [
     ],
     flags: {
       Options: [
-        ['--sequence <sequence>', 'default: demo; its first 17 frames unless --frames says'],
-        ['--repeats <n>', 'default: 5', 'number'],
+        [
+          '--sequence <sequence>',
+          'the footage to time on (default: demo); without --frames, its first 17 frames are used',
+        ],
+        ['--repeats <n>', 'how often each contender is timed (default: 5)', 'number'],
         ['--only <names...>', "for kernels: time only these, which may be a plug-in's stages", 'moreWords'],
         PLUGIN,
-        ['--size <WxH>', 'for kernels: the size of their planes; but for a raw video file, the size of that', 'size'],
+        [
+          '--size <WxH>',
+          'for kernels: the size of their planes; if --sequence is a raw video file, also its size',
+          'size',
+        ],
         ['--stall-timeout <s>', "how long a plug-in's first call may take (default: 60)", 'number'],
         ['--save <file>', 'write the result as JSON'],
         ['--against <file>', 'say what is faster, slower or the same as in that saved run'],
         ['--htm <path>', "HTM's TAppRenderer"],
         ['--htm-encoder <path>', "for mv-hevc: HTM's TAppEncoder, built for MV-HEVC"],
-        ['--htm-decoder <path>', 'its TAppDecoder, for decode too'],
-        ['--htm-config <path>', "its baseCfg_3view.cfg (default: in the cfg folder beside the encoder's)"],
+        ['--htm-decoder <path>', "for mv-hevc and decode: HTM's TAppDecoder"],
+        ['--htm-config <path>', "HTM's baseCfg_3view.cfg (default: in the cfg folder beside the encoder's)"],
         ['--x265 <path>', 'for stereo: x265, built with its multiview mode'],
         ['--chart <file>', 'for stereo: an SVG file for rate against time'],
         ['--presets <list>', 'for mv-hevc, stereo, bit-depth and sensor (default: veryfast,fast,medium,slow)', 'words'],
@@ -229,7 +236,7 @@ export const COMMANDS = [
         ['--qmiv <path>', 'for commands: QMIV'],
         ['--vsrs <path>', 'VSRS 4, built for 8-bit depth'],
         ['--tmiv <path>', "TMIV's TmivRenderer, for a sequence in MPEG's immersive layout"],
-        ['--tmiv-config <file>', 'its R_1_TMIV_render.json, if that is not in its checkout'],
+        ['--tmiv-config <file>', "TMIV's R_1_TMIV_render.json, if that is not in its checkout"],
         ['--ffmpeg <path>', 'native ffmpeg with x264 and x265, and for decode 7.1 or later (default: from PATH)'],
         ['--queue <url>', 'for queue: a Redis server'],
         ['--threads <n>', 'for job and scaling (default: all cores)', 'number'],

@@ -79,12 +79,12 @@ export const FOOTAGE: Flag[] = [
   ],
   ['--swap-eyes', 'take the left view as the right one'],
   ['--size <WxH>', 'the size of raw video files, unless their names give it', 'size'],
-  ['--fps <n>', 'the frame rate of video files, in the place of their own', 'number'],
+  ['--fps <n>', 'the frame rate of video files, instead of their own', 'number'],
 ];
 
 export const SPATIAL: Flag[] = [
   ['--baseline <mm>', "the distance between the lenses (default: the input's, or its cameras')", 'number'],
-  ['--fov <degrees>', 'the horizontal field of view (the same)', 'number'],
+  ['--fov <degrees>', "the horizontal field of view (default: the input's, or its cameras')", 'number'],
   [
     '--disparity-adjustment <share>',
     "how far a player shifts the eyes, as a share of the width (default: the input's, or 0)",
@@ -92,7 +92,7 @@ export const SPATIAL: Flag[] = [
   ],
 ];
 
-export const NO_SOUND: Flag = ['--no-sound', "leave the input's sound out"];
+export const NO_SOUND: Flag = ['--no-sound', "do not copy the input's audio"];
 
 export const VIEWS: Flag[] = [
   ...FRAMES,
@@ -101,22 +101,22 @@ export const VIEWS: Flag[] = [
     "how a video file's pictures hold both eyes: sbs, tb, half-sbs or half-tb (default: by its tags); or rgbd for colour beside depth",
   ],
   ...FOOTAGE,
-  ['--views <ids>', 'the views to code, such as 1,5; others become captured references', 'words'],
+  ['--views <ids>', 'the views to encode, such as 1,5; others become captured references', 'words'],
   ['--disparity-scale <n>', 'for a Middlebury folder: the stored value of one pixel of disparity', 'number'],
   ['--input-codec <file>', 'for a .mvd file that your own external codec made: its description'],
 ];
 
 export const SAMPLES: Flag[] = [
   ['--bit-depth <8|10>', "the bit depth of texture (default: a manifest's or a .mvd file's, or 8)", 'number'],
-  ['--depth-bits <8|10|12>', 'the same for depth', 'number'],
-  ['--keep-unknown', 'keep which samples of depth are unknown, and do not fill them'],
+  ['--depth-bits <8|10|12>', "the bit depth of depth maps (default: a manifest's or a .mvd file's, or 8)", 'number'],
+  ['--keep-unknown', 'store which depth samples are unknown, instead of filling them in'],
 ];
 
 export const SELECTION: Flag[] = [
   ...VIEWS,
   ...SAMPLES,
-  ['--depth <source>', 'estimate: find depth from the views, in the place of any that comes with them'],
-  ['--depth-preset <name>', 'for that: fast, medium (default) or slow'],
+  ['--depth <source>', '"estimate" estimates depth from the views, and ignores any depth that comes with them'],
+  ['--depth-preset <name>', 'the preset of --depth estimate: fast, medium (default) or slow'],
   [
     '--cuts <frames>',
     'where shots begin, for keyframes and estimated depth: auto (default), none, or frames such as 13,35',
@@ -131,17 +131,17 @@ export const SELECTION: Flag[] = [
 
 export const PLUGIN: Flag = [
   '--plugin <path>',
-  'your own stages: a JavaScript, TypeScript, .as.ts or .wasm file, or its folder; once for each',
+  'your own stages: a JavaScript, TypeScript, .as.ts or .wasm file, or its folder; may be repeated',
   'repeated',
 ];
 
 const STAGE_HELP: Record<StageKind, string> = {
   downsampler: 'how texture is reduced',
   upsampler: 'how reduced texture is enlarged',
-  filter: "what is done to every view's texture after that",
+  filter: "the filter that is applied to every view's decoded texture at full size",
   depthDownsampler: 'how depth is reduced',
   depthUpsampler: 'how reduced depth is enlarged',
-  depthFilter: 'what is done to depth after that',
+  depthFilter: 'the filter that is applied to decoded depth at full size',
   renderer: 'how views are rendered',
   metric: 'how quality is measured',
 };
@@ -155,7 +155,7 @@ export function stageFlag(kind: StageKind): Flag {
 
 /** For the commands that only read .mvd files. */
 export const RESTORING = {
-  "In the place of a .mvd file's own stages": STREAM_KINDS.filter((kind) => KINDS[kind].role !== 'down').map(stageFlag),
+  "Instead of a .mvd file's own stages": STREAM_KINDS.filter((kind) => KINDS[kind].role !== 'down').map(stageFlag),
 };
 
 const SCHEME: Flag[] = [
@@ -165,10 +165,10 @@ const SCHEME: Flag[] = [
   ],
   [
     '--preset <name>',
-    'ultrafast to placebo (default: medium for avc, fast for hevc); for mvc and mv-hevc fast, medium (default) or slow, and for mv-hevc veryfast',
+    'for avc and hevc: ultrafast to placebo (default: medium and fast); for mvc: fast, medium (default) or slow; for mv-hevc: those three, or veryfast',
   ],
-  ['--gop <n>', 'frames in a hierarchical-B group (default: 8)', 'number'],
-  ['--intra-period <n>', 'frames from one I picture to the next (default: 24)', 'number'],
+  ['--gop <n>', 'the length of a GOP of hierarchical B pictures (default: 8)', 'number'],
+  ['--intra-period <n>', 'frames from one keyframe to the next (default: 24)', 'number'],
   ['--depth-scale <ratio>', 'reduce depth by 1 to 4, such as 2, 1.5, 4/3, or 2x1 for across and down'],
   [
     '--inter-view <mode>',
@@ -189,7 +189,11 @@ const SCHEME: Flag[] = [
   ),
   ['--dependent-scale <ratio>', 'reduce the texture of every view but the base, by a ratio as for --depth-scale'],
   ['--view-offset <n>', 'added to both quantizers of every view but the base (default: 0)', 'number'],
-  ['--dependent-offset <n>', "added to those views' texture quantizer alone, on top of that (default: 0)", 'number'],
+  [
+    '--dependent-offset <n>',
+    'added to the QP of every view but the base, on top of --view-offset (default: 0)',
+    'number',
+  ],
   [
     '--per-view <id:key=value,…>',
     "one view's own scale, depth-scale, qp-offset, qd-offset or references (such as 1+5, or none); once for each view",
@@ -206,15 +210,18 @@ const SCHEME: Flag[] = [
 export const FORMAT: Flag = ['--format <name>', 'how tables are printed: text (default), latex or markdown'];
 
 const MEASURE: Flag[] = [
-  ['--quality <measure>', 'what psnr means: all (default), synth or captured'],
+  [
+    '--quality <measure>',
+    'which views decide quality: all (default) for coded and rendered ones, synth for rendered ones, or captured to compare with real cameras',
+  ],
   stageFlag('metric'),
   stageFlag('renderer'),
-  ['--virtual <n>', 'rendered views in each gap (default: 3)', 'number'],
+  ['--virtual <n>', 'how many views are rendered between two neighbouring coded views (default: 3)', 'number'],
 ];
 
 export const MEASURE_IN_SEVERAL = MEASURE.map(
   (flag): Flag =>
-    flag[0].startsWith('--metric') ? ['--metric <names>', `${flag[1]}; or several, parted by commas`] : flag,
+    flag[0].startsWith('--metric') ? ['--metric <names>', `${flag[1]}; or several, separated by commas`] : flag,
 );
 
 export const SEARCH: Flag[] = [
@@ -227,12 +234,12 @@ export const SEARCH: Flag[] = [
 export const CHOOSE: Flag[] = [
   [
     '--choose <list>',
-    'also choose depth-scale, dependent-scale, view-offset, dependent-offset, filter, or all of those; or which views to code: views',
+    'what else to search: any of depth-scale, dependent-scale, view-offset, dependent-offset and filter, or all; and views, for which views to encode',
     'words',
   ],
   [
     '--eye-gap <dB>',
-    'without depth: how far a choice may put the views apart (default: 0.7, or any with --choose)',
+    'for views without depth: the largest PSNR difference between views that a choice may cause (default: 0.7, or no limit with --choose)',
     'number',
   ],
 ];
@@ -254,7 +261,7 @@ export const HOST: Flag[] = [
 export const RUN: Flag[] = [
   ...HOST,
   ['--no-cache', 'keep nothing after the run'],
-  ['--no-simd', 'use the stock encoders; the bytes are the same'],
+  ['--no-simd', 'run x264 and x265 without our SIMD kernels; the streams are the same'],
 ];
 
 export const EXPERIMENT = {

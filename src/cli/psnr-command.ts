@@ -27,14 +27,14 @@ export const COMMANDS = [
     description: 'the PSNR between two inputs, as the mean over the frames and views that both have',
     operands: [
       ['<a>', 'raw YUV, Y4M, images, a video file, a .mvd file, or any other sequence'],
-      ['<b>', 'the same'],
+      ['<b>', 'the input to compare it with'],
     ],
     flags: {
       Options: [
         ['--pixel-format <name>', 'the format of raw files (default: yuv420p)'],
         ['--view <id>', 'compare only this view'],
-        ['--track <n>', 'of files with several video tracks, from 0', 'number'],
-        ['--channel <name>', 'of EXR files, a channel or a layer; of .npz files, an array'],
+        ['--track <n>', 'the video track to use, counted from 0', 'number'],
+        ['--channel <name>', 'the channel or layer of EXR files, or the array of .npz files'],
         ['--peak <value>', 'compare maps such as distance as they are stored, with this as their peak', 'number'],
         ['--metric <name>', "iv-psnr, ws-psnr, ssim, iv-ssim or a plug-in's metric is added to the figures"],
         [

@@ -18,14 +18,18 @@ export const COMMANDS = [
     description: 'look at footage or a coded file in the browser from any viewpoint, or compare two',
     operands: [
       ['<input>', SEQUENCE],
-      ['[other]', 'another, such as its source'],
+      ['[other]', 'a second input to compare with, such as the source of the first'],
     ],
     flags: {
       Options: [
-        ['--port <n>', 'on 127.0.0.1 (default: any that is free)', 'number'],
+        ['--port <n>', 'the port to serve on, at 127.0.0.1 (default: any that is free)', 'number'],
         ['--no-open', 'only print the address'],
         ['--out <dir>', 'write a static copy of the page, and serve nothing'],
-        ['--range <first:last>', 'the frames of that copy (default: the first eight)', 'range'],
+        [
+          '--range <first:last>',
+          'the frames of the static copy, counted from the first that is shown (default: the first eight)',
+          'range',
+        ],
         EXTERNAL_CODEC,
       ],
       Sequence: SELECTION,

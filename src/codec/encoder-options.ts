@@ -40,7 +40,7 @@ export const ENCODER_OPTIONS = {
     values: ['on', 'off'],
     otherwise: 'off',
     component: 'texture',
-    help: 'take noise out of the pictures that others inherit from (default: on, in the presets that have it)',
+    help: 'denoise reference pictures before they are encoded (default: on, in the presets that have it)',
     obstacle: ({ preset, filteringPresets, options }) =>
       options.lookAhead === 'off'
         ? 'needs the look-ahead; drop --look-ahead off'
