@@ -105,7 +105,7 @@ function sweepBothWays(
 }
 
 /** A message in the places of another pixel's hypotheses, and no more than a `jump` costs. */
-@inline function heard(message: v128, places: v128, jump: v128): v128 {
+@inline function received(message: v128, places: v128, jump: v128): v128 {
   return i8x16.sub(jump, i8x16.swizzle(i8x16.sub_sat_u(jump, message), places));
 }
 
@@ -120,7 +120,7 @@ function sweepBothWays(
     arrived = i8x16.avgr_u(i8x16.min_u(beside, across), i8x16.min_u(above, down));
   } else {
     const own = hypothesesOf(here, ramps);
-    arrived = i8x16.avgr_u(heard(beside, placesIn(here + 2 * back, own, last), across), heard(above, placesIn(before + 2 * x, own, last), down));
+    arrived = i8x16.avgr_u(received(beside, placesIn(here + 2 * back, own, last), across), received(above, placesIn(before + 2 * x, own, last), down));
   }
   const belief = i8x16.add_sat_u(v128.load(costs + at), arrived);
   v128.store(sums + at, i8x16.add(v128.load(sums + at), arrived));

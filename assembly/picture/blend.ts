@@ -34,7 +34,7 @@ import { clampIndex, extendRow, extendSamples } from "./rows";
   return i8x16.narrow_i16x8_u(mixHalf(a, b, weight, half, false), mixHalf(a, b, weight, half, true));
 }
 
-/** The same for eight deep samples, by the low or the high half of the weights. */
+/** Mixes eight deep samples, by the low or the high half of the weights. */
 @inline export function mixDeep(a: v128, b: v128, weight: v128, high: bool): v128 {
   return i16x8.add(b, i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(a, b), 1), raise(weight, high)));
 }

@@ -60,7 +60,7 @@ export function reduceDepth(from: usize, width: i32, to: usize, toWidth: i32, to
   return i16x8.add(i16x8.shl(a, 4), i16x8.mul(i16x8.sub(b, a), weight));
 }
 
-/** The same of two such values, rounded to a sample. Deep ones are unsigned, and their sum needs 32 bits. */
+/** Interpolates between two results of `between`, and rounds to a sample. Deep ones are unsigned, and their sum needs 32 bits. */
 @inline function blendRows(upper: v128, lower: v128, down: v128): v128 {
   if (!DEEP) return i16x8.shr_u(i16x8.add(between(upper, lower, down), i16x8.splat(128)), 8);
   const up = i16x8.sub(i16x8.splat(16), down), half = i32x4.splat(128);

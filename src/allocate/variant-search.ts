@@ -32,7 +32,7 @@ import {
 const BUDGET = 3;
 /** Of those, what each curve with only some of the choices may take for itself. */
 const PARTIAL_SHARE = 0.04;
-/** The same multiple of the ladder's encodes, when only one rate matters. */
+/** Encodes, as a multiple of the ladder's, when only one rate matters. */
 const FOCUSED_BUDGET = 6;
 /** A focused search looks this far, as a factor, either side of its rate. */
 const FOCUS_WIDTH = 1.3;
@@ -121,7 +121,7 @@ class VariantSearch<P extends Point> {
     return [...this.observations.keys()].sort().map((key) => (this.observations.get(key) as Observation<P>).point);
   }
 
-  /** Those that may stand on the curve. */
+  /** The measured points that may stand on the curve. */
   get candidates(): (P & Variant)[] {
     return this.points.filter(closeEnough(this.points, this.space));
   }

@@ -20,7 +20,7 @@ export interface Variant {
   depthScale: Scale;
   dependentScale: Scale;
   viewOffset: number;
-  /** These two are there only if they are chosen. */
+  /** The dependent offset and the filter are present only if the search chooses them. */
   dependentOffset?: number;
   filter?: string;
 }

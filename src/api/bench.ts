@@ -89,7 +89,7 @@ const shape = {
   htmEncoder: text.optional(),
   htmDecoder: text.optional(),
   htmConfig: text.optional(),
-  /** With its multiview mode. */
+  /** The path of an x265 that was built with its multiview mode. */
   x265: text.optional(),
   /** For the part `stereo`: an SVG file for its rates against its times. */
   chart: text.optional(),

@@ -39,7 +39,7 @@ const decodeShape = {
   codedSize: z.boolean().optional(),
   /** Depth is written there as 16-bit PNG files of distances in the input's unit, with 0 for unknown. */
   metricDepth: z.boolean().optional(),
-  /** Or else one video with both eyes in each picture: .mp4, .mov, .y4m, .yuv or .png. */
+  /** Instead of `out`: one video with both eyes in each picture, as .mp4, .mov, .y4m, .yuv or .png. */
   output: text.optional(),
   /** The views to write. For a packed video, two of them. */
   views: selectionOptions.views,

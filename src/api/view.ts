@@ -41,7 +41,7 @@ export type ViewOptions = Given<typeof shape>;
 export interface ViewResult {
   /** Of the page. */
   url: string;
-  /** Those of a static copy. */
+  /** The files of a static copy. */
   files: string[];
   /** Stops the server, as `signal` does. */
   close(): Promise<void>;

@@ -48,7 +48,7 @@ async function copiesOf(lab: Lab, video: Video, range: FrameRange): Promise<Plan
   return planes;
 }
 
-/** Both have 0 for unknown. */
+/** In both the decoded and the true depth, 0 means unknown. */
 function errorsOf(decoded: ArrayLike<number>[], truths: Float32Array[]): Omit<SensorPoint, 'kbps'> {
   let [error, known, lost, holes] = [0, 0, 0, 0];
   for (const [frame, truth] of truths.entries()) {

@@ -3,7 +3,7 @@ import { damaged } from './bits.js';
 import type { FfmpegCodec } from './codec.js';
 
 export interface NalUnit {
-  /** With its start code. */
+  /** The NAL unit, with its start code. */
   bytes: Uint8Array;
   kind: 'slice' | 'sei' | 'other';
 }

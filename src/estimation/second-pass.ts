@@ -72,7 +72,7 @@ export function guidedBy(pass: Pass, steady?: Prior): Required<Omit<Hints, 'coar
   return { depth, unseen, prior: { levels, strengths } };
 }
 
-/** The same from a pass at half of `size`. */
+/** The hints that a pass at half of `size` gives. */
 export function guidedByCoarse(pass: Pass, size: Size, steady?: Prior): Hints {
   const { depth, unseen, prior } = guidedBy(pass, steady);
   return {

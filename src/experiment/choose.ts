@@ -49,7 +49,7 @@ export interface ChoiceSummary<P = MeasuredPoint> {
   /** Percent of the curve against the best points of the given scheme. */
   bdRate: number | null;
   gains: ChoiceGain[];
-  /** Those best points. */
+  /** The best points of the given scheme. */
   fixed: P[];
 }
 

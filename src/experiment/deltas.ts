@@ -9,7 +9,7 @@ import { meanOfAll } from '../numbers.js';
 /** Against the anchor, at the rate of the whole file: by coded views, by rendered views, and by `--quality`. */
 export type Deltas<T = BdResult> = Record<'coded' | 'rendered' | 'overall', T>;
 
-/** The same by each chroma plane of the coded views, in PSNR. */
+/** The BD figures of each chroma plane of the coded views, in PSNR. */
 export type ChromaDeltas<T = BdResult> = Record<'u' | 'v', T>;
 
 export interface SchemeCurve {

@@ -123,7 +123,7 @@ export async function findCurve(
   return conclude({ curve, given: experiment.header.withDepth ? equal : points, points }, encodes);
 }
 
-/** The same for a caller that needs a QD in every point. */
+/** `findCurve` for a caller that needs a QD in every point. */
 export function findOptimum(...args: Parameters<typeof findCurve>): Promise<Optimum> {
   requireDepth(args[1].sequence, 'the search for QD');
   return findCurve(...args) as Promise<Optimum>;

@@ -164,7 +164,7 @@ export const schemeOptions = {
   /** Default: `picture` for `mvc` and `mv-hevc`, and otherwise `none`. */
   interView: oneOf(INTER_VIEW_MODES).optional(),
   ...encoderOptions,
-  /** The same for the texture of every view but the base. */
+  /** The ratio by which the texture of every view but the base is reduced. */
   dependentScale: scaleOption.default(1),
   baseView: viewId.optional(),
   structure: oneOf(STRUCTURES).optional(),

@@ -119,7 +119,7 @@ export function conditionsOf(
   };
 }
 
-/** With its stages by their names, as the options have them. */
+/** How quality was measured, with stages by their names, as the options have them. */
 export const yardstickOf = ({ virtual, quality, metric, renderer }: Yardstick): Yardstick => ({
   ...{ virtual, quality, metric: nameOf(metric) },
   ...(renderer && { renderer: nameOf(renderer) }),

@@ -47,7 +47,7 @@ export const scoreShape = {
   streams: z
     .preprocess((given: string | string[]) => [given].flat(), z.array(text).min(1, 'name at least one file'))
     .optional(),
-  /** Or else the rate itself, in kbit/s. */
+  /** The rate in kbit/s, instead of `streams`. */
   kbps: positive.optional(),
   /** For the record: the quantizers that the other encoder was given, and its CPU time. */
   qp: quantizer.optional(),

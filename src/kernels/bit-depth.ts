@@ -28,7 +28,7 @@ export function planeAtBits(
   return space.take(to / bytesEach(format), format);
 }
 
-/** It is the same picture if it has that depth already. */
+/** Converts a picture to a bit depth. One that has it already is returned as it is. */
 export const atBits = (picture: Picture, bits: number, scaling: SampleRange = 'limited'): Picture =>
   picture.map((plane, i) => planeAtBits(plane, bits, scaling, i > 0));
 

@@ -25,7 +25,7 @@ export interface GeometryCheck extends Verdict {
   to: string;
   /** Luma PSNR of the first frame of `from`, warped, against `to`. */
   psnr: number;
-  /** The same with no warp. */
+  /** Luma PSNR of the first frame of `from`, not warped, against `to`. */
   psnrUnwarped: number;
 }
 

@@ -98,7 +98,7 @@ export interface AnyPoint extends RatePoint {
   /** If the views were chosen: those that are not coded. */
   omit?: string[];
   qp: number;
-  /** Both are null without depth. */
+  /** `qd` and `psnrSynth` are null without depth. */
   qd: number | null;
   psnrSynth: number | null;
   psnrCoded: number;

@@ -10,7 +10,7 @@ import type { Sequence, Video } from '../sequence/sequence.js';
 import { codedViews } from '../sequence/sequence.js';
 import { sourcesOf } from './sources.js';
 
-/** So many views are looked at. A cut in any of them counts. */
+/** The number of views that are searched for cuts. A cut in any of them counts. */
 const VIEWS = 2;
 
 /** Reading a source leaves its thumbnails behind, so they are taken from the sources that a task is made of. */

@@ -274,10 +274,10 @@ async function* tasksOf(
 export const sourcesOf = (engine: Engine, video: Video, range: FrameRange, period: number): Promise<InputTask[]> =>
   collected(tasksOf(engine, video, range, period, true));
 
-/** The same, regrouped into `periods`, which may begin at cuts. */
+/** `sourcesOf`, regrouped into `periods`, which may begin at cuts. */
 export const sourcesIn = (engine: Engine, video: Video, range: FrameRange, period: number, periods: Period[]) =>
   collected(regrouped(tasksOf(engine, video, range, period, true), count(range.frames), periods));
 
-/** The same for a reader that takes each period once, as it comes, so that even a long video is decoded only once. */
+/** `sourcesOf` for a reader that takes each period once, as it comes, so that even a long video is decoded only once. */
 export const streamSources = (engine: Engine, video: Video, range: FrameRange, period: number) =>
   tasksOf(engine, video, range, period, false);

@@ -9,7 +9,7 @@ export interface DepthSurvey {
   whole: NearnessRange;
   /** Without outliers. */
   usual: NearnessRange;
-  /** The same, but with every patch kept that is large enough to be an object. */
+  /** The range without outliers, but with every patch that is large enough to be an object. */
   solid: NearnessRange;
   /** For whole numbers: what all their differences are a multiple of. Otherwise 0. */
   step: number;
@@ -31,7 +31,7 @@ export class DepthSurveyor {
   private readonly counts = new Float64Array(BINS);
   private readonly least = new Float32Array(BINS);
   private readonly most = new Float32Array(BINS);
-  /** Those that have a count. */
+  /** The bins whose count is not 0. */
   private readonly bins: number[] = [];
   private readonly patches: NearnessRange = [Number.POSITIVE_INFINITY, 0];
   private readonly integers = new Uint8Array(1 << 16);

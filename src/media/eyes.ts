@@ -143,7 +143,7 @@ export function sitingOf({ rgb, format: { chroma }, presentation }: StoredVideo)
   return chroma === 400 ? undefined : own;
 }
 
-/** The same for its frames as they are read. ffmpeg has turned those upright. */
+/** Where chroma lies in a video's frames as they are read. ffmpeg has turned those upright. */
 const sitingAsRead = (video: StoredVideo) =>
   turnedPresentation(
     { chromaSiting: sitingOf(video) },

@@ -59,7 +59,7 @@ export function halfSize({ width, height }: Size): Size {
   return { width: (width + 1) >> 1, height: (height + 1) >> 1 };
 }
 
-/** They keep any bit depth that `format` has. */
+/** The size of each plane, with any bit depth that `format` has. */
 export function planeSizes(format: PlaneFormat, component: Component): PlaneFormat[] {
   const [luma, chroma] = [format, halfSize(format)].map((size) => formatOf(size, format));
   return component === 'depth' ? [luma] : [luma, chroma, chroma];

@@ -119,7 +119,7 @@ function resited<P extends SamplePlane>(picture: P[], size: Size, sitings: Sitin
   );
 }
 
-/** Its chroma keeps its siting. */
+/** Resizes a picture, and keeps the siting of its chroma. */
 export const resizePicture = <P extends SamplePlane>(
   picture: P[],
   size: Size,

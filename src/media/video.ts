@@ -144,7 +144,7 @@ export function frameOffset(video: StoredVideo, frame: number): number {
 
 /** `picture` is lent for the length of the call. */
 export type FrameHandler = (index: number, picture: Picture) => void;
-/** The same, for each of a video's `eyes`. */
+/** A `FrameHandler` that is called for each of a video's `eyes`. */
 export type EyeFrameHandler = (index: number, picture: Picture, eye: number) => void;
 
 /** The files that hold `count` frames from `start`: each with its first frame and how many, and that frame's index. */

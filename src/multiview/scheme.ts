@@ -53,7 +53,7 @@ export interface Scheme extends EncoderOptions, StreamStages, SampleFormat {
 export interface Period {
   start: number;
   frames: number;
-  /** It is the first of a shot, and not the first of all. */
+  /** The period begins a shot other than the first. */
   afterCut?: boolean;
 }
 

@@ -39,7 +39,7 @@ function mainColumns({ sequences }: ComparedFigures): ColumnOf<Row>[] {
   ]);
 }
 
-/** Those of sequences without depth come first. */
+/** The ids of all views. The views of sequences without depth come first. */
 const viewIds = ({ sequences }: ComparedFigures) => [
   ...new Set(sequences.toSorted((a, b) => Number(isDeep(a)) - Number(isDeep(b))).flatMap(({ views }) => views)),
 ];

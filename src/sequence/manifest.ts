@@ -21,7 +21,7 @@ const path = z
   .min(1)
   .transform((name) => name.replaceAll('\\', '/'));
 
-/** These may stand at the top, for all views, or in a view. */
+/** The keys that may stand at the top, for all views, or in one view. */
 const perView = {
   textureFormat: z.string().optional(),
   depthFormat: z.string().optional(),
@@ -70,7 +70,7 @@ const projection = anyCase({
   data: z.base64().optional(),
 });
 
-/** These stand in the header of a .mvd file too. */
+/** The keys that stand in the header of a .mvd file too. */
 export const presentationKeys = {
   baseline: numeric(SPATIAL_RULES.baseline).optional(),
   fov: numeric(SPATIAL_RULES.fov).optional(),

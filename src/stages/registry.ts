@@ -12,7 +12,7 @@ import type { StageKind } from './plugin.js';
 /** A plug-in as it passes between threads. It never passes between hosts. */
 export interface LoadedPlugin {
   path: string;
-  /** Of its sources, imports included. */
+  /** The hash of the plug-in's sources, imports included. */
   hash: string;
   /** All its JavaScript as one module. Absent if it is only a kernel. */
   code?: string;
@@ -52,7 +52,7 @@ export class Registry<Info extends Pick<StageInfo, 'kind' | 'name'> = StageInfo>
     );
   }
 
-  /** The same, as tasks and files name it: not at all, if it is the usual one. */
+  /** The stage that an option names, as tasks and files refer to it. Undefined if it is the default. */
   unlessUsual(kind: StageKind, name?: string): StageRef | undefined {
     const ref = name && this.choose(kind, name).ref;
     return ref === KINDS[kind].usual ? undefined : ref;

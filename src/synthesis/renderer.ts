@@ -69,7 +69,7 @@ export class Renderer<Data extends WholeSamples = Uint8Array> {
     this.general = options.general ?? false;
   }
 
-  /** Its addresses are kept from frame to frame. */
+  /** The kernels and their buffers, whose addresses are kept from frame to frame. */
   private get kit() {
     if (this.meshing) {
       this.space.reset();

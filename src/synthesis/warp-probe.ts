@@ -102,7 +102,7 @@ export class WarpProbe {
     return errors;
   }
 
-  /** The same, with NaN also where something nearer hides a sample. */
+  /** `errors`, with NaN also where something nearer hides a sample. */
   visibleErrors(inverses: number[]): Float32Array {
     const { width, height } = this.truth;
     const step = Math.ceil(Math.sqrt((width * height) / OCCLUDERS));

@@ -11,9 +11,9 @@ export interface DepthDoubts {
   storedRange?: [number, number];
   /** It came as video that may have limited range. */
   mayBeLimited?: boolean;
-  /** It is distance, with this `depthUnit`. */
+  /** If the depth came as distance: its `depthUnit`. */
   unit?: number;
-  /** Its rig is no row. */
+  /** The cameras do not stand in a row. */
   isScattered?: boolean;
 }
 

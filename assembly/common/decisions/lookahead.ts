@@ -42,7 +42,7 @@ export const FORECAST_BYTES = 24;
 export const BIT_COST: f32 = 6;
 /** A cell whose best match is worse than this is searched for widely. */
 const POOR_MATCH: f32 = 1024;
-/** And one whose match is better than this is not searched for at all. */
+/** A cell whose first match is better than this needs no search. */
 const GOOD_MATCH: f32 = 48;
 
 const guidePhases = memory.data(16, 16);

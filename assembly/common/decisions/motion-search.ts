@@ -133,7 +133,7 @@ export function tryFour(centre: Mv, pattern: usize, distance: i32): void {
   }
 }
 
-/** Those beside the vector at which the last descent ended. */
+/** The errors of the four vectors beside the one at which the last descent ended. */
 const sideErrors = memory.data(16, 16);
 
 function descend(): void {

@@ -79,7 +79,7 @@ export function coarseError(samples: usize, stride: i32): f32 {
   return DEEP ? <f32>(sum << shift) * sampleUnit() : <f32>(sum << shift);
 }
 
-/** The same for four blocks at once, one in each lane. */
+/** `coarseError` of four blocks at once, one in each lane. */
 @inline export function coarseErrors(a: usize, b: usize, c: usize, d: usize, stride: i32): v128 {
   const target = rough.target, width = rough.width, shift = i32(rough.height >= 16);
   const targetStep = rough.targetStride << shift, step = stride << shift, rows = rough.height >> shift;

@@ -22,7 +22,7 @@ const roughCosts = memory.data(4 * (INTRA_MODES + 1), 16);
 const FIRST_ANGULAR = 2;
 /** A mode whose rough cost is this many times the best one's is not coded. */
 const ROUGH_MARGIN: f32 = 1.25;
-/** The same for the most probable mode, whose rough cost flatters it least. */
+/** `ROUGH_MARGIN` for the most probable mode, whose rough cost flatters it least. */
 const PROBABLE_MARGIN: f32 = 1.5;
 
 let candidates = 0;

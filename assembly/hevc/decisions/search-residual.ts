@@ -82,7 +82,7 @@ function tryTransform(cu: CodingUnit, plane: i32, x: i32, y: i32, z: i32, log2Si
   return distortion(plane, x, y, log2Size, samples, layout.stride) + rateCost(rate);
 }
 
-/** The same by an estimate. The source stands in for the samples that the levels would give. */
+/** Estimates the cost of a transform. The source stands in for the samples that the levels would give. */
 function estimateTransform(cu: CodingUnit, plane: i32, x: i32, y: i32, log2Size: i32, error: f32, weight: f32): f32 {
   forwardTransform(residual, coefficients, log2Size, transformKind(cu, plane, log2Size, false));
   const bits = estimateLevels(coefficients, log2Size, planeQp(cu.qp, plane), bitsCost(1) / weight), size = 1 << log2Size;

@@ -34,7 +34,7 @@ const block = memory.data(MAX_BLOCK_BYTES, 16);
   return byteAt(LEVEL_SCALES, qp % 6) << (qp / 6);
 }
 
-/** The same in steps of 8-bit samples. */
+/** The quantizer's step, in levels of 8-bit samples. */
 @inline export function stepOf(qp: i32): f32 {
   return (<f32>levelScale(qp) / 64) * sampleUnit();
 }

@@ -79,7 +79,7 @@ export const ENTROPY_STATE_BYTES = 160;
 @unmanaged class QuantizerState {
   /** The predicted QP of the quantization group until a delta is coded, and its true one after. */
   qp: u8;
-  /** That of the last coding unit. */
+  /** The QP of the last coding unit. */
   previousQp: u8;
   deltaCoded: bool;
 }

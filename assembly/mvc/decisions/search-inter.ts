@@ -26,7 +26,7 @@ const candidates = memory.data(CANDIDATES * SUMMARY_BYTES, 16);
 const roughCosts = memory.data(4 * CANDIDATES, 16);
 /** About what each kind's mb_type takes, in bits. */
 const TYPE_BITS = memory.data<f32>([1, 3, 6, 6, 6]);
-/** And sub_mb_type in a B slice. */
+/** About what sub_mb_type takes for a direct quadrant in a B slice, in bits. */
 const DIRECT_QUADRANT_BITS: f32 = 1;
 const OWN_QUADRANT_BITS: f32 = 3;
 

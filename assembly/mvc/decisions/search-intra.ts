@@ -93,7 +93,7 @@ function codeMode(block: i32, size: i32, mode: i32): f32 {
   return lumaError(trialCanvas, block, ctz(size)) + levelsCost;
 }
 
-/** The same for the best mode. */
+/** Finds a block's best mode, leaves its samples on the canvas, and gives its cost. */
 function searchBlock(block: i32, size: i32): f32 {
   const raster = rasterOf(block), at = trialCanvas + blockOffset(block, RECON_STRIDE), probable = probableMode(trial, raster);
   setRoughBlock(here.x + 4 * (raster & 3), here.y + 4 * (raster >> 2), size, size);

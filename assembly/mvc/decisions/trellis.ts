@@ -64,7 +64,7 @@ function findCandidates(coefficients: usize): u64 {
   return candidates;
 }
 
-/** With its sign. */
+/** The rate of a level, its sign included. */
 @inline function levelRate(offset: i32, state: LevelState, level: i32): i32 {
   const rate = ONE_BIT + binRate(offset + firstBinIncrement(state), i32(level > 1)), later = offset + laterBinIncrement(state);
   if (level == 1) return rate;

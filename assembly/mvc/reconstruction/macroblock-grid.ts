@@ -50,7 +50,7 @@ export function enterMacroblock(column: i32, row: i32): void {
   return quadrant & 1 ? mb : here.left;
 }
 
-/** And that with the one above, which is `quadrant ^ 2`. */
+/** The macroblock with the quadrant above this one, which is `quadrant ^ 2` there. */
 @inline export function aboveOf(mb: Macroblock, quadrant: i32): Macroblock {
   return quadrant & 2 ? mb : here.above;
 }

@@ -20,7 +20,7 @@ export interface ViewParameters extends ViewSegments<RateModel> {
   alpha: number;
   /** dB of a rendered view for each step of one reference's QP (24). */
   beta: number;
-  /** The same for QD (25). */
+  /** dB of a rendered view for each step of one reference's QD (25). */
   gamma: number;
 }
 

@@ -11,7 +11,7 @@ import type { StreamId } from './model.js';
 export interface Subject {
   views: { id: string }[];
   graph: StreamGraph;
-  /** Those that every view has. */
+  /** The components that every view has. */
   components: readonly Component[];
   periods: Period[];
   headerBytes: number;
@@ -41,7 +41,7 @@ export interface Subject {
 /** Streams are numbered by view, texture first. */
 export const streamsOf = ({ graph }: Subject): StreamId[] =>
   streamsIn(graph).map(({ view, component }) => ({ view, component }));
-/** Those numbers in coding order. */
+/** The numbers of the streams, in coding order. */
 export const streamOrder = (subject: Subject): number[] =>
   subject.graph.order.flatMap((view) => subject.components.map((component) => streamIndex(subject, view, component)));
 export const streamIndex = ({ components }: Subject, view: number, component: Component): number =>

@@ -24,7 +24,7 @@ import { Renderer } from '../../synthesis/renderer.js';
 import type { Frame } from './frame.js';
 
 export interface Workload {
-  /** Those that it is there for. */
+  /** The kernels that this workload times. */
   kernels: (keyof Kernels)[];
   /** The name of its one kernel in tables, if that is not the kernel's own. */
   label?: string;

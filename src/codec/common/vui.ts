@@ -10,7 +10,7 @@ export interface Vui {
   pixelAspect?: [number, number];
   /** Absent for `left`, which a stream has unless it says otherwise. */
   siting?: Siting;
-  /** So many pictures in so many seconds. */
+  /** The frame rate, as a fraction. */
   rate?: [frames: number, seconds: number];
 }
 

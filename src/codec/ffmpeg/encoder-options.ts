@@ -27,7 +27,7 @@ const SPREAD_OPTIONS = ['ipratio=10', 'pbratio=10'];
 const ANCHOR_OFFSET = -4;
 /** How much finer the other view's pictures are coded in a lead. Their error is corrected by the prediction. */
 const REFERENCE_OFFSET = -22;
-/** The same for the view's own last key frame, whose error would stay in every block that is skipped. */
+/** How much finer the view's own last keyframe is coded in a lead. Its error would stay in every skipped block. */
 const KEY_OFFSET = -28;
 
 /** For the pictures that have the other view at their own instant. x265 can set it only for a whole run. */

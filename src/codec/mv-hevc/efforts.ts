@@ -12,7 +12,7 @@ export const EFFORTS = {
   intraPenalty: [5, 5, 0, 0],
   /** Merge candidates that are tried as skips. */
   mergeTrials: [1, 1, 2, 5],
-  /** Those of them that are tried with a residual too. */
+  /** Merge candidates that are also tried with a residual. */
   mergeResidualTrials: [1, 1, 1, 5],
   /** A further merge candidate is tried only within this factor of the best rough cost. */
   mergeMargin: [1.1, 1.1, 1.2, 3],
@@ -22,13 +22,13 @@ export const EFFORTS = {
   mergeResidualThreshold: [2, 2, 0.5, 0.2],
   /** A skip below this error ends the block before any motion search. */
   skipThreshold: [3, 3, 0.4, 0.1],
-  /** A skip below this error ends it before partitions and intra. */
+  /** A skip below this error ends the block after the motion search, before partitions and intra modes. */
   searchedSkipThreshold: [4, 4, 0.6, 0.2],
   /** A skipped block below this cost is not split. */
   skipSplitThreshold: [4, 3.5, 0.7, 0.1],
-  /** Nor is any other block with no residual below this cost. */
+  /** A block that is not skipped but has no residual is not split below this cost. */
   quietSplitThreshold: [8, 6, 1, 0.3],
-  /** Nor one with a residual below this. */
+  /** A block with a residual is not split below this cost. */
   splitThreshold: [4, 3, 1.5, 0.3],
   /**
    * A split is given up once its first quarter takes this share of the whole block's cost, or later ones a quarter
@@ -38,20 +38,21 @@ export const EFFORTS = {
   /** The log2 sizes between which motion is searched. Other blocks can only merge. */
   smallestSearched: [4, 3, 3, 3],
   largestSearched: [5, 6, 6, 6],
-  /** In samples, around the best predictor. */
+  /** The range of the wide motion search around the best predictor, in samples. */
   searchRange: [0, 16, 64, 128],
-  /** That range is searched only above this rough cost. */
+  /** The wide search runs only above this rough cost. */
   wideSearchThreshold: [0, 8, 3, 0],
   /** 1 to 4: steps and directions of the search between samples. 0 only guesses. */
   fineSearch: [1, 2, 4, 4],
   /** Times that one vector of a pair is searched again with the other fixed. */
   biRounds: [0, 0, 1, 4],
-  /** The same two for the parts of a block, which start from the vectors of the whole. */
+  /** `fineSearch` for the parts of a block, which start from the vectors of the whole. */
   partFineSearch: [1, 1, 1, 4],
+  /** `biRounds` for the parts of a block. */
   partBiRounds: [0, 0, 0, 4],
   /** 1 searches every reference at every size. */
   allReferences: [0, 0, 1, 1],
-  /** Otherwise, only those within this factor of the best one for the larger block. */
+  /** Without `allReferences`, a reference is searched only if it came within this factor of the best for the larger block. */
   referenceMargin: [1.1, 1.1, 1.2, 3],
   /** Searched motion is coded only within this factor of the best rough cost. */
   interMargin: [1, 1.03, 1.1, 1.6],
@@ -63,9 +64,9 @@ export const EFFORTS = {
   partitionThreshold: [0, 0, 1.5, 0],
   /** A partition is coded only within this factor of the best rough cost. */
   partitionMargin: [1, 1, 1, 1.3],
-  /** The same for intra. */
+  /** An intra block is coded only within this factor of the best rough cost. */
   intraMargin: [1, 1, 1.2, 2],
-  /** And for the three likeliest modes, before any other is ranked. */
+  /** Other intra modes are ranked only if the three likeliest come within this factor of the best rough cost. */
   intraGuessMargin: [1, 1.2, 1.6, 3],
   /** Between the angular modes of a first pass over them all, or 0 for no such pass. */
   intraStep: [0, 0, 8, 1],
@@ -79,9 +80,9 @@ export const EFFORTS = {
   quarterIntraThreshold: [NEVER, 10, 3, 1],
   /** 1 tries quarters even where an inter block beat the whole intra block. */
   quarterIntraAlways: [0, 0, 0, 0],
-  /** Levels of the residual quadtree that are searched. */
+  /** Levels of the residual quadtree that are searched in an inter block. */
   interTransformSplits: [0, 0, 1, 2],
-  /** The same for intra. */
+  /** Levels of the residual quadtree that are searched in an intra block. */
   intraTransformSplits: [0, 0, 1, 2],
   /** An empty transform block below this cost is not split. */
   transformSplitThreshold: [3, 3, 3, 1],

@@ -52,7 +52,7 @@ export class Cache {
     return folder;
   }
 
-  /** The same for all who share this cache, wherever each has it mounted. */
+  /** An id that is the same for all who share this cache, wherever each has it mounted. */
   identity(scratch: string): string {
     const [path, draft] = [join(this.root, 'identity'), join(scratch, 'identity')];
     onFile(draft, () => writeFileSync(draft, randomUUID()));

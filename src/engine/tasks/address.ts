@@ -73,7 +73,7 @@ export function keyOf(task: Task): string {
   return key;
 }
 
-/** These are dear to make again, or are no pictures. */
+/** The tasks that are cached even in a single pass: they are costly to repeat, or give no pictures. */
 const LASTING: Task['kind'][] = ['estimate', 'demux', 'remux'];
 
 export function addressOf(task: Task): Address {

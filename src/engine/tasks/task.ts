@@ -48,7 +48,7 @@ export interface ProbeTask {
   track?: number;
 }
 
-/** The same by our own decoder. */
+/** Finds the frames and keyframes of an HEVC file with our own decoder. */
 export interface IndexTask {
   kind: 'index';
   file: FileRef;
@@ -172,7 +172,7 @@ export interface MaskTask {
   known: InputTask;
 }
 
-/** The same unpacked from a .mvd file: 255 where a sample is known, and else 0. */
+/** A period's masks, unpacked from a .mvd file: 255 where a sample is known, and else 0. */
 export interface KnownTask extends Pick<StoredTask, 'file' | 'offset' | 'length'> {
   kind: 'known';
   shape: Shape;
@@ -277,7 +277,7 @@ export interface StoredTask extends SegmentLinks<StoredTask> {
 export interface DecodeTask {
   kind: 'decode';
   segment: EncodeTask | StoredTask;
-  /** They are not brought back to full size. */
+  /** The pictures keep their coded size, and are not enlarged. */
   atCodedSize?: boolean;
 }
 
@@ -294,7 +294,7 @@ export interface RestoringStep {
   ref: StageRef;
   own: ViewInput;
   others: ViewInput[];
-  /** Its place among `others`. */
+  /** The guide's place among `others`. */
   guide?: number;
   /** From a file, in base64. */
   parameters?: string;
@@ -421,7 +421,7 @@ export interface SegmentResult {
   bytes: number;
   /** Luma, at full size, for each frame. */
   psnr: number[];
-  /** The same for each chroma plane. */
+  /** The PSNR of each chroma plane, for each frame. */
   chroma: number[][];
   /** From our own codecs. */
   frames?: CodedFrame[];

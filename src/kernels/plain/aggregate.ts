@@ -1,4 +1,4 @@
-// Semi-global matching in which each of four sweeps hears from two neighbours, so that it leaves no streaks.
+// Semi-global matching in four sweeps. Each takes the costs of two neighbouring pixels into account, so it leaves no streaks.
 import { clamp, least, most } from './arithmetic.js';
 import { byteAt, type int, quotient, setByte } from './machine.js';
 import { hypothesisAt, placeIn } from './windows.js';
@@ -16,7 +16,7 @@ function toMessage(at: int, hypotheses: int, slant: int): void {
 }
 
 /** What the pixel at `x` of a row has told of a hypothesis, but no more than a `jump` costs. */
-function heard(messages: int, windows: int, x: int, hypotheses: int, hypothesis: int, jump: int): int {
+function received(messages: int, windows: int, x: int, hypotheses: int, hypothesis: int, jump: int): int {
   const place = jump ? placeIn(windows, x, hypothesis) : -1;
   return place < 0 ? jump : least(byteAt(messages + x * hypotheses + place), jump);
 }
@@ -46,8 +46,8 @@ function sweepRow(
     for (let i = 0; i < hypotheses; i++) {
       const at = x * hypotheses + i;
       const hypothesis = hypothesisAt(windows, x, i);
-      const beside = heard(messages, windows, x - direction, hypotheses, hypothesis, across);
-      const arrived = (beside + heard(messages, before, x, hypotheses, hypothesis, down) + 1) >> 1;
+      const beside = received(messages, windows, x - direction, hypotheses, hypothesis, across);
+      const arrived = (beside + received(messages, before, x, hypotheses, hypothesis, down) + 1) >> 1;
       setByte(sums + at, arrived + (direction > 0 ? 0 : byteAt(sums + at)));
       setByte(beliefs + i, least(byteAt(costs + at) + arrived, 255));
     }

@@ -26,7 +26,7 @@ export function byteNear(plane: int, x: int, y: int, width: int, height: int, st
   return byteAt(plane + clamp(y, 0, height - 1) * stride + clamp(x, 0, width - 1));
 }
 
-/** The same for a plane of samples. */
+/** A sample of a plane whose edges repeat outwards. */
 export function sampleNear(plane: int, x: int, y: int, width: int, height: int, stride: int): int {
   return sampleOf(plane + clamp(y, 0, height - 1) * stride + clamp(x, 0, width - 1));
 }

@@ -92,7 +92,7 @@ export function matchRows(
   }
 }
 
-/** The same for any cameras, by the sweep's scale and shift for each hypothesis. */
+/** Matching costs for any cameras, by the sweep's scale and shift for each hypothesis. */
 export function matchRays(
   own: int,
   other: int,

@@ -23,7 +23,7 @@ export function quarterPhases(from: int, width: int, height: int, phases: int, s
   }
 }
 
-/** The same by linear interpolation, which is enough for chroma. */
+/** `quarterPhases` by linear interpolation, which is enough for chroma. */
 export function linearPhases(from: int, width: int, height: int, phases: int, stride: int, _row: int): void {
   for (let y = -1; y < height + 2; y++) {
     for (let phase = 0; phase < 4; phase++) {

@@ -35,7 +35,7 @@ export interface HeifItem {
 export interface Heif {
   /** From left to right. */
   views: HeifItem[];
-  /** Those of the group that makes them a pair. */
+  /** The properties of the group that makes two pictures a stereo pair. */
   pairProperties: Box[];
   /** It has further pictures that are no tiles or thumbnails, such as depth or a gain map. */
   others: boolean;

@@ -11,7 +11,7 @@ const MODELS = Object.entries({
   ...{ FOV: 5, SIMPLE_RADIAL_FISHEYE: 4, RADIAL_FISHEYE: 5, THIN_PRISM_FISHEYE: 12, RAD_TAN_THIN_PRISM_FISHEYE: 16 },
   ...{ SIMPLE_DIVISION: 4, DIVISION: 5, SIMPLE_FISHEYE: 3, FISHEYE: 4, EUCM: 6, EQUIRECTANGULAR: 2 },
 });
-/** Its place in the image, and the id of its point in space. */
+/** An image point has its place in the image, and the id of its point in space. */
 const POINT_BYTES = 24;
 const LONGEST_NAME = 4096;
 

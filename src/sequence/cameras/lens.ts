@@ -23,7 +23,7 @@ export const OPENCV_TERMS = [
 /** The others are COLMAP's: `k` of its division models, `omega` of FOV, and `alpha` and `beta` of EUCM. */
 export type Distortion = Partial<Record<(typeof OPENCV_TERMS)[number] | 'k' | 'omega' | 'alpha' | 'beta', number>>;
 
-/** Any further, and a sample lands on another pixel. */
+/** In pixels. Distortion that shifts a sample further puts it on another pixel. */
 const MAX_SHIFT = 0.5;
 const GRID = 8;
 

@@ -14,7 +14,7 @@ const real = numeric(z.number());
 const optional = real.optional();
 const present = z.unknown().optional();
 
-/** These may stand at the top, or in a frame. */
+/** The keys of a lens, which may stand at the top or in a frame. */
 export const lensKeys = {
   ...{ camera_model: z.string().optional(), is_fisheye: z.boolean().optional() },
   ...{ latlong: present, equirectangular: present, orthographic: present, ftheta_p0: present },

@@ -66,7 +66,7 @@ export class Evidence {
     this.classes = this.classify(witnesses.length > 1);
   }
 
-  /** For those that touch the samples of a picture. */
+  /** The kernels for the bit depth of the pictures. */
   private get sampleKernels(): Kernels {
     return this.space.kernelsFor(deepBits(this.canvas.size));
   }

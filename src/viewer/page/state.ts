@@ -53,7 +53,7 @@ export class Store {
     addEventListener('outdated', () => this.reload(), { once: true });
   }
 
-  /** Those that these inputs have. */
+  /** The modes that these inputs can be shown in. */
   get shows(): State['show'][] {
     const { free, stops } = this.viewpoints;
     const withDepth = this.description.inputs.every((input) => input.withDepth);
