@@ -4,7 +4,7 @@
  */
 
 import { FORECAST_QPS } from '../../codec/common/rate-forecast.js';
-import type { StreamResult } from '../../measure/measurement.js';
+import type { Plan, StreamResult } from '../../measure/measurement.js';
 import { offsetQuantizer } from '../../measure/measurement.js';
 import type { Component } from '../../media/picture.js';
 import { streamsIn } from '../../multiview/graph.js';
@@ -157,6 +157,33 @@ function estimateOf(subject: Subject, probes: Probe[], whole: StreamResult[]): O
   };
 }
 
+/**
+ * On noise, one frame at the next QP can change the total by several percent. If trimming frames therefore misses, each
+ * stream's keyframe in `period` is tried one step finer and coarser, which offers other totals.
+ */
+async function trimmedPlan(
+  subject: Subject,
+  keyQps: Levels,
+  period: number,
+  budget: number,
+  trim: (keyQps: Levels) => Promise<Levels>,
+): Promise<Plan> {
+  const [finest, coarsest] = quantizerRange(subject);
+  const others = keyQps.flatMap((own, stream) =>
+    [own[period] + 1, own[period] - 1]
+      .filter((qp) => subject.sharesKey(period) && qp >= finest && qp <= coarsest)
+      .map((qp) => keyQps.with(stream, own.with(period, qp))),
+  );
+  const tried: { plan: Plan; miss: number }[] = [];
+  for (const keys of [keyQps, ...others]) {
+    const plan = levelPlan(subject, await trim(keys), keys);
+    const miss = Math.abs(sum(streamResults(await subject.code(plan)).map(({ kbps }) => kbps)) / budget - 1);
+    tried.push({ plan, miss });
+    if (miss <= LONG.tolerance) break;
+  }
+  return leastBy(tried, ({ miss }) => miss).plan;
+}
+
 export async function controlTogether(subject: Subject, bitrate: number): Promise<RateControlOutcome> {
   const budget = Math.max(1e-6, bitrate - subject.kbps(subject.headerBytes));
   const [forecasts, range] = [await subject.forecast(), quantizerRange(subject)];
@@ -196,7 +223,9 @@ export async function controlTogether(subject: Subject, bitrate: number): Promis
   const estimate = estimateOf(subject, [own, Math.abs(own.q - probe.q) < 1 ? await probeNear(own.q) : probe], whole);
   const targets = whole.map(({ kbps }) => (kbps * budget) / sum(whole.map((stream) => stream.kbps)));
   return {
-    plan: levelPlan(subject, await trimToTarget(subject, estimate.streams, levels, keyQps, targets, tolerance), keyQps),
+    plan: await trimmedPlan(subject, keyQps, dearest, budget, (keys) =>
+      trimToTarget(subject, estimate.streams, levels, keys, targets, tolerance),
+    ),
     targets,
     estimate: { ...estimate, periodShares: { texture: whole[0].periodBytes.map((bytes) => bytes / whole[0].bytes) } },
   };
