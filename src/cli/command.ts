@@ -7,6 +7,7 @@ import { TABLE_FORMATS } from '../report/paper-tables.js';
 import { printable } from '../report/table.js';
 import { accumulates, type Flag, FORMAT, optionsOf } from './flags.js';
 import { ProgressDisplay } from './progress.js';
+import type { Terminal } from './terminal.js';
 
 export interface Hooks {
   signal: AbortSignal;
@@ -27,10 +28,10 @@ export interface CommandSpec<Result> {
   text(result: Result, format: TableFormat): string[];
 }
 
-export type Registration = (program: Command, signal: AbortSignal) => void;
+export type Registration = (program: Command, terminal: Terminal) => void;
 
 export function command<Result>(spec: CommandSpec<Result>): Registration {
-  return (program, signal) => {
+  return (program, { stdout, stderr, signal }) => {
     const sub = program.command(spec.name).description(spec.description);
     for (const [name, description] of spec.operands) sub.argument(name, description);
     const { Options: own = [], ...groups } = spec.flags;
@@ -61,7 +62,7 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
         throw new InputError(
           `--format: choose ${Object.keys(TABLE_FORMATS).join(', ')}, and do not give --json with it`,
         );
-      const display = new ProgressDisplay(Boolean(quiet));
+      const display = new ProgressDisplay(stderr, Boolean(quiet));
       for (const [name, all] of values)
         if (new Set(all).size > 1)
           display.notice(
@@ -74,7 +75,7 @@ export function command<Result>(spec: CommandSpec<Result>): Registration {
           onNotice: display.notice,
         });
         display.close();
-        process.stdout.write(
+        stdout.write(
           `${json ? JSON.stringify(result, null, 2) : printable(spec.text(result, format).filter(Boolean).join('\n\n'))}\n`,
         );
       } finally {

@@ -2,6 +2,7 @@ import type { SingleBar } from 'cli-progress';
 import type { Progress } from '../experiment/options.js';
 import { progressBars } from '../libraries.js';
 import { printable } from '../report/table.js';
+import type { Stream } from './terminal.js';
 
 const LOG_INTERVAL_MS = 5000;
 
@@ -16,7 +17,10 @@ export class ProgressDisplay {
   private bar?: SingleBar;
   private stage?: { label: string; began: number; logged: number; instant: number };
 
-  constructor(private readonly quiet: boolean) {}
+  constructor(
+    private readonly stderr: Stream,
+    private readonly quiet: boolean,
+  ) {}
 
   readonly update = ({ label, done, total }: Progress): void => {
     if (this.quiet) return;
@@ -30,10 +34,10 @@ export class ProgressDisplay {
         ? `about ${duration((((now - stage.began) / 1000) * (total - done)) / (done - stage.instant))} left`
         : 'estimating the time left';
     const text = `${printable(label)}: ${done}/${total}, ${done < total ? left : 'done'}`;
-    if (!process.stderr.isTTY) {
+    if (!this.stderr.isTTY) {
       if (now - stage.logged < LOG_INTERVAL_MS && done < total) return;
       stage.logged = now;
-      process.stderr.write(`${text}\n`);
+      this.stderr.write(`${text}\n`);
     } else if (this.bar) {
       this.bar.setTotal(total);
       this.bar.update(done, { text });
@@ -51,7 +55,7 @@ export class ProgressDisplay {
 
   readonly notice = (message: string): void => {
     this.close();
-    process.stderr.write(`mvd: ${printable(message)}\n`);
+    this.stderr.write(`mvd: ${printable(message)}\n`);
   };
 
   close(): void {

@@ -56,7 +56,7 @@ export const COMMANDS = [
     text: ({ folder, canCompile, next }) => [
       `${folder} now has the upsampler "example": plugin.ts is its TypeScript, kernel.as.ts its SIMD kernel, and filter.ts the filter of both.`,
       canCompile ? '' : `It runs as TypeScript for now, since ${NO_COMPILER}.`,
-      `Edit filter.ts, and then see its speed and its BD-rate against our 6-tap filter:\n${next.map((line) => `  ${line}`).join('\n')}`,
+      `Edit filter.ts, and then see its speed and its BD-rate against our 6-tap filter:\n${next.map((line) => `  npx ${line}`).join('\n')}`,
     ],
   }),
   command({
