@@ -90,12 +90,11 @@ export class CutFinder {
   private judge(frame: number): void {
     const change = this.changes[frame] ?? 0;
     if (change < LEAST_CHANGE) return;
-    const around = count(FLASH_FRAMES).flatMap((i) => [
-      this.changes[frame - 1 - i] ?? 0,
-      this.changes[frame + 1 + i] ?? 0,
-    ]);
-    // The greatest of those may be another cut.
-    const [, usual] = around.sort((a, b) => b - a);
+    const around = count(FLASH_FRAMES)
+      .flatMap((i) => [frame - 1 - i, frame + 1 + i])
+      .flatMap((other) => (other > 0 ? (this.changes[other] ?? []) : []));
+    // The greatest of those may be another cut. A clip of two frames has no other change, and so no cut.
+    const [greatest = Number.POSITIVE_INFINITY, usual = greatest] = around.sort((a, b) => b - a);
     if (change >= LEAST_RATIO * usual && !this.isFade(frame) && !this.isFlash(frame)) this.cuts.push(frame);
   }
 
