@@ -33,7 +33,8 @@ export interface GeometryCheck extends Verdict {
 const CONTAINER_FRAMES = 240;
 
 const NEAREST_TRIED = 4;
-const ENOUGH_OVERLAP = 0.25;
+/** The share of a view that a neighbour must see to judge it, and to give a second opinion. */
+const ENOUGH_OVERLAP = { first: 0.25, second: 0.15 };
 
 function doubtsOf(video: Video): DepthDoubts {
   const depth = storedOf(video);
@@ -83,8 +84,9 @@ export function checkGeometry(engine: Engine, sequence: Sequence, period = 24): 
     const near = alike.sort(
       (a, b) => cameraDistance(own.camera, sights[a].camera) - cameraDistance(own.camera, sights[b].camera),
     );
-    const overlapping = near.slice(0, NEAREST_TRIED).filter((i) => overlapWith(own, sights[i]) >= ENOUGH_OVERLAP);
-    return (overlapping.length ? overlapping.slice(0, 2) : near.slice(0, 1)).map((i) => seen[i]);
+    const seeing = (share: number) => near.slice(0, NEAREST_TRIED).filter((i) => overlapWith(own, sights[i]) >= share);
+    const [good, fair] = [seeing(ENOUGH_OVERLAP.first), seeing(ENOUGH_OVERLAP.second)];
+    return (good.length ? [...new Set([...good, ...fair])].slice(0, 2) : near.slice(0, 1)).map((i) => seen[i]);
   }
 
   async function check(view: DepthView, neighbour: View): Promise<GeometryCheck> {
