@@ -1,73 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseCurve } from '../../dist/analysis/curve-file.js';
-import { decode, InputError, psnr } from '../../dist/index.js';
+import { decode, psnr } from '../../dist/index.js';
 import { MvdWriter, readMvdFile } from '../../dist/multiview/mvd-file.js';
 import { unpackHeader } from '../../dist/multiview/mvd-header.js';
 import { loadSequence } from '../../dist/sequence/footage.js';
-import { folder, ROOT, SEEDED, write } from '../helpers.js';
+import { fuzz, refuse } from '../fuzz.js';
+import { folder, inBothTiers, ROOT, write } from '../helpers.js';
 
 const place = folder();
-const WORDS = [
-  '',
-  '0',
-  '-1',
-  '1e999',
-  '99999999999',
-  '0.5',
-  'NaN',
-  'null',
-  '[]',
-  '{}',
-  '"',
-  '\n',
-  ' ',
-  ',',
-  '\0',
-  '"__proto__"',
-  '../..',
-  '%d',
-];
-
-/** `sample` with a few bytes changed, cut out, or replaced by troublesome words. */
-function mutated(sample) {
-  const edit = fc.tuple(
-    fc.noBias(fc.nat(sample.length)),
-    fc.nat(6),
-    fc.oneof(
-      fc.constantFrom(...WORDS).map((word) => Buffer.from(word)),
-      fc.uint8Array({ maxLength: 3 }),
-    ),
-  );
-  return fc
-    .array(edit, { minLength: 1, maxLength: 3 })
-    .map((edits) =>
-      edits.reduce(
-        (bytes, [at, length, insert]) => Buffer.concat([bytes.subarray(0, at), insert, bytes.subarray(at + length)]),
-        Buffer.from(sample),
-      ),
-    );
-}
-
-/** Every input is either read or refused with an `InputError`; and some must be refused, or nothing was tested. */
-async function fuzz(sample, read, numRuns = 600) {
-  await read(Buffer.from(sample));
-  let refused = 0;
-  const check = async (bytes) => {
-    try {
-      await read(bytes);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      refused++;
-    }
-  };
-  await fc.assert(fc.asyncProperty(mutated(sample), check), { ...SEEDED, numRuns });
-  expect(refused).toBeGreaterThan(numRuns / 10);
-}
-
-const refuse = () => Promise.reject(new InputError('no pool here'));
 const load = (path) => loadSequence(path, { start: 0 }, { probe: refuse, survey: refuse });
 write(place, 'a.yuv', Buffer.alloc(2 * 24));
 const MANIFEST = {
@@ -133,7 +75,7 @@ test('.mvd files', () => fuzz(stored, (bytes) => readMvdFile(write(place, 'a.mvd
 test('.mvd headers, behind their checksum', () =>
   fuzz(stored.subarray(10, 10 + stored.readUInt32BE(6)), (bytes) => unpackHeader(bytes.toString(), 'header'), 2000));
 
-test('.mvd streams, behind their checksums', async () => {
+inBothTiers('.mvd streams, behind their checksums', [4, 10], async (runs) => {
   const { header, records } = await readMvdFile(STORED);
   const segments = records.flat().flatMap(({ texture, depth }) => [texture, depth]);
   const streamOf = ({ offset, length }) => stored.subarray(offset, offset + length);
@@ -144,7 +86,7 @@ test('.mvd streams, behind their checksums', async () => {
     return decode(write(place, 'b.mvd', Buffer.concat(parts)), { out: join(place, 'out'), threads: 1 });
   };
   // A predicted stream, and the base view's.
-  for (const target of [0, 2]) await fuzz(streamOf(segments[target]), (bytes) => decodeWith(target, bytes), 6);
+  for (const target of [0, 2]) await fuzz(streamOf(segments[target]), (bytes) => decodeWith(target, bytes), runs);
   await expect(decodeWith(-1, null, { width: 8192, height: 8192 })).rejects.toThrow(/stated size/);
   await expect(decodeWith(-1, null, { frames: 1_000_000 })).rejects.toThrow(/cut short/);
 });
