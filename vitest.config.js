@@ -1,7 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
+    tags: [{ name: 'long', description: 'Too slow for npm test. npm run test-long runs them, and so does CI.' }],
+    provide: { runsLongTests: mode === 'long' },
     include: ['test/**/*.test.js'],
     // The tests run what the build made, as Node loads it: worker threads cannot load anything else.
     server: { deps: { external: [/[\\/]dist[\\/]/] } },
@@ -15,4 +17,4 @@ export default defineConfig({
     // Prints why a test is skipped.
     reporters: ['verbose'],
   },
-});
+}));

@@ -4,7 +4,10 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { test } from 'vitest';
+import { runCommand } from '../dist/cli/run.js';
 import { findProgram } from '../dist/codec/external/description.js';
+import { wordsOf as wordsOfOption } from '../dist/experiment/record.js';
+import { flagOf } from '../dist/files/text.js';
 import { seededRandom } from '../dist/random.js';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -41,18 +44,31 @@ const OPTIONAL = ['data', 'htm', 'jm', 'jmvc', 'edge264'];
 export function testWith(...needs) {
   const missing = needs.filter((need) => !(NAMED[need] ? NAMED[need][0] : findProgram(need)));
   const reason = `needs ${missing.map((need) => NAMED[need]?.[1] ?? need).join(' and ')}`;
-  return (name, body, timeout) =>
-    test(
-      name,
-      (context) => {
-        if (process.env.MVD_REQUIRE_PROGRAMS && missing.some((need) => !OPTIONAL.includes(need)))
-          throw new Error(reason);
-        if (missing.length) context.skip(reason);
-        return body();
-      },
-      timeout,
-    );
+  return (name, ...rest) => {
+    const [options, body] = rest.length > 1 ? rest : [{}, ...rest];
+    test(name, options, (context) => {
+      if (process.env.MVD_REQUIRE_PROGRAMS && missing.some((need) => !OPTIONAL.includes(need))) throw new Error(reason);
+      if (missing.length) context.skip(reason);
+      return body();
+    });
+  };
 }
+
+/** The options of a test that only `npm run test-long` runs. */
+export const LONG = { tags: ['long'] };
+
+/** One test in both tiers. Its body gets `quick` in `npm test`, and `full` in `npm run test-long`. */
+export function inBothTiers(name, [quick, full], body, needs = []) {
+  testWith(...needs)(name, () => body(quick));
+  testWith(...needs)(`${name}, in full`, LONG, () => body(full));
+}
+
+/** For tests of what lies around the codec. It starts at once, where x264 and x265 must first be compiled. */
+export const CHEAP_CODEC = { codec: 'mvc', preset: 'fast' };
+
+/** Options as the command takes them. */
+export const flagsOf = (options) =>
+  Object.entries(options).flatMap(([name, value]) => [flagOf(name), ...wordsOfOption(name, value)]);
 
 /** Starts the command, if need be `through` another that runs it. */
 export function start(args, { through = [], main = MAIN, ...options } = {}) {
@@ -68,13 +84,21 @@ export function start(args, { through = [], main = MAIN, ...options } = {}) {
   return { child, output, ended };
 }
 
-export const mvd = (...args) => start(args).ended;
+/** Runs the command in this process. */
+export async function mvd(...args) {
+  const output = { stdout: '', stderr: '' };
+  const [stdout, stderr] = Object.keys(output).map((name) => ({ write: (text) => (output[name] += text) }));
+  const status = await runCommand(args.map(String), { stdout, stderr, signal: new AbortController().signal });
+  return { status, ...output };
+}
 
-export async function mvdJson(...args) {
-  const { status, stdout, stderr } = await mvd(...args, '--json');
+function jsonOf({ status, stdout, stderr }) {
   if (status !== 0) throw new Error(stderr);
   return JSON.parse(stdout);
 }
+
+export const mvdJson = async (...args) => jsonOf(await mvd(...args, '--json'));
+export const jsonOfNewProcess = async (...args) => jsonOf(await start([...args, '--json']).ended);
 
 export async function until(condition) {
   while (!(await condition())) await new Promise((resolve) => setTimeout(resolve, 20));

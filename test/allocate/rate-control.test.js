@@ -5,7 +5,7 @@ import { dither } from '../../dist/allocate/rate-control/frame-level.js';
 import { allocate, fitRateModel, quantizerFor } from '../../dist/allocate/rate-control/model.js';
 import { decode, encode } from '../../dist/index.js';
 import { gainOver } from '../../dist/study/rate-control.js';
-import { DATA, folder, smallScene, testWith } from '../helpers.js';
+import { DATA, folder, LONG, smallScene, testWith } from '../helpers.js';
 
 describe('the models', () => {
   test('two pre-encodes give back tau and rho, and eq. 31 inverts the rate', () => {
@@ -88,11 +88,10 @@ describe('encode --bitrate', () => {
   });
 });
 
-testWith('data')('on real footage, rdo beats the fixed split at equal rate', async () => {
-  const run = (allocation) =>
-    encode(join(DATA, 'jct3v', 'balloons'), { frames: 5, bitrate: 3500, virtual: 1, allocation });
+testWith('data')('on real footage, rdo beats the fixed split at equal rate', LONG, async () => {
+  const run = (allocation) => encode(join(DATA, 'jct3v', 'balloons'), { frames: 9, bitrate: 2500, allocation });
   const [rdo, fixed] = [await run('rdo'), await run('fixed')];
-  expect(Math.max(...[rdo, fixed].map(({ kbps }) => Math.abs(kbps / 3500 - 1)))).toBeLessThan(0.005);
+  expect(Math.max(...[rdo, fixed].map(({ kbps }) => Math.abs(kbps / 2500 - 1)))).toBeLessThan(0.005);
   expect(rdo.psnr).toBeGreaterThan(fixed.psnr);
 });
 

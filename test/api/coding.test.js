@@ -2,7 +2,19 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { compare, decode, encode, extract, info, optimize, psnr, synth } from '../../dist/index.js';
-import { DATA, digest, ffmpeg, folder, mvdJson, ROOT, readJson, smallScene, testWith, write } from '../helpers.js';
+import {
+  DATA,
+  digest,
+  ffmpeg,
+  folder,
+  jsonOfNewProcess,
+  LONG,
+  ROOT,
+  readJson,
+  smallScene,
+  testWith,
+  write,
+} from '../helpers.js';
 
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 
@@ -17,7 +29,7 @@ describe('a point is what decode, synth and psnr give', () => {
     { interView: 'warp', dependentScale: 2, codec: 'hevc', views: [3, 5] },
   ];
 
-  test.for(cases)('%j', async ({ scene, ...options }) => {
+  async function check({ scene, ...options }, decodeTo) {
     const source = smallScene({ scene, width: 97, height: 65, frames: 8 });
     const out = folder();
     const file = join(out, 'a.mvd');
@@ -33,11 +45,8 @@ describe('a point is what decode, synth and psnr give', () => {
     expect(point.bytes).toBe(statSync(file).size);
     expect(point.kbps).toBeCloseTo((point.bytes * 8 * 30) / 8 / 1000, 9);
 
-    // From the file alone, and in a new process where it has the most to tell.
     const decoded = join(out, 'decoded');
-    const { manifest } = await (options.upTaps || (scene && options.interView === 'warp')
-      ? mvdJson('decode', file, '--out', decoded)
-      : decode(file, { out: decoded }));
+    const { manifest } = await decodeTo(file, decoded);
     const size = { width: 97, height: 65 };
     const viewOf = async (sequence, at, name) =>
       (await synth(sequence, { at, views: options.views, output: join(out, name) })).output;
@@ -56,10 +65,17 @@ describe('a point is what decode, synth and psnr give', () => {
     expect(rendered.length).toBe(2 * (coded.length - 1));
     expect(mean(rendered)).toBeCloseTo(point.psnrSynth, 10);
     expect(mean([...coded, ...rendered])).toBeCloseTo(point.psnr, 10);
-  });
+  }
+
+  test.for(cases.filter((_, i) => [0, 5, 8, 12].includes(i)))('%j', (options) =>
+    check(options, (file, out) => decode(file, { out, cache: false })),
+  );
+  test.for(cases)('decoded in a new process: %j', LONG, (options) =>
+    check(options, (file, out) => jsonOfNewProcess('decode', file, '--out', out, '--no-cache')),
+  );
 });
 
-test('optimize reports the points that encode gives, under each measure', async () => {
+test('optimize reports the points that encode gives, under each measure', LONG, async () => {
   const source = smallScene();
   for (const quality of ['all', 'synth', 'captured']) {
     const { curve } = await optimize(source, {
@@ -72,7 +88,9 @@ test('optimize reports the points that encode gives, under each measure', async 
     const { qp, qd, kbps, psnr: value } = curve[1];
     const point = await encode(source, { quality, qp, qd, cache: false });
     expect([point.kbps, point.psnr]).toEqual([kbps, value]);
-    expect(value).toBe({ all: point.psnr, synth: point.psnrSynth, captured: point.psnrCaptured }[quality]);
+    // Three views are coded, and three are rendered in each of the two gaps.
+    const all = (3 * point.psnrCoded + 6 * point.psnrSynth) / 9;
+    expect(value).toBeCloseTo({ all, synth: point.psnrSynth, captured: point.psnrCaptured }[quality], 10);
   }
 });
 
@@ -89,7 +107,7 @@ test('with warped prediction, texture depends on QD, and is counted and cached s
   expect([warp.encodes, textureRates(warp)]).toEqual([16, 3]);
 });
 
-testWith('ffmpeg')('the base view is a plain stream, and a predicted view is refused', async () => {
+testWith('ffmpeg')('the base view is a plain stream, and a predicted view is refused', LONG, async () => {
   for (const [codec, name] of [
     ['avc', 'base.264'],
     ['hevc', 'base.265'],
@@ -159,7 +177,7 @@ describe('the .mvd file', () => {
   });
 });
 
-testWith('data')('inter-view prediction saves on real footage', async () => {
-  const { average } = await compare(join(DATA, 'jct3v', 'kendo'), { scheme: ['picture'], frames: 3, qps: [31, 41] });
+testWith('data')('inter-view prediction saves on real footage', LONG, async () => {
+  const { average } = await compare(join(DATA, 'jct3v', 'kendo'), { scheme: ['picture'], frames: 9, qps: [31, 41] });
   expect(average[0].overall.bdRate).toBeLessThan(-10);
 });

@@ -5,7 +5,7 @@ import { chromium } from 'playwright-core';
 import { describe, expect, test, vi } from 'vitest';
 import { findProgram } from '../../dist/codec/external/description.js';
 import { bdrate, bench, compare, encode, fit, fitLine, optimize, STUDY_NAMES, study } from '../../dist/index.js';
-import { folder, mvdJson, ROOT, smallScene, testWith } from '../helpers.js';
+import { folder, LONG, mvdJson, ROOT, smallScene, testWith } from '../helpers.js';
 
 const HOSTILE = '=1+1,"<img src=x onerror=alert(1)></title><script>document.title=1</script>';
 const [row, arc] = [smallScene({ name: HOSTILE }), smallScene({ scene: 'demo-arc' })];
@@ -34,14 +34,14 @@ describe('compare', () => {
     expect(readFileSync(join(out, 'compare.csv'), 'utf8')).toContain(`picture,"'${HOSTILE.replace('"', '""')}",-`);
   });
 
-  test('takes each scheme at its own optimum', async () => {
+  test('takes each scheme at its own optimum', LONG, async () => {
     const { sequences } = await compare(arc, { scheme: [{ name: 'half', depthScale: 2 }], optimized: true, ...NARROW });
     expect(sequences[0].curves[1].points).toEqual((await optimize(arc, { depthScale: 2, ...NARROW })).curve);
   });
 });
 
 describe('fit', () => {
-  test('trains on results, verifies on another sequence, and writes a file for --qd-model', async () => {
+  test('trains on results, verifies on another sequence, and writes a file for --qd-model', LONG, async () => {
     const [out, output] = [folder(), join(folder(), 'line.json')];
     const { curve } = await optimize(row, { out, qpRange: [16, 44], qdRange: [10, 51] });
     const { alpha, beta, verification } = await fit(out, { verify: [arc], output });
@@ -65,15 +65,53 @@ describe('fit', () => {
   });
 });
 
-test.for(STUDY_NAMES)('the study %s sets our figures beside the published ones', async (name) => {
+const balloons = smallScene({ name: 'Balloons' });
+const optimum = (options) => optimize(balloons, { ...NARROW, interView: 'picture', ...options });
+const ofBalloons = (cells) => cells.includes('Balloons');
+
+/** For each study: which row to look at, and some of its figures as the other commands give them. */
+const BY_OTHER_COMMANDS = {
+  async 'optimized-pairs'() {
+    const { bdRate, model, encodes } = await optimum({ depthScale: 2 });
+    const figures = { 'BD-rate, all': bdRate, α: model.alpha, β: model.beta, encodes };
+    return [(cells) => ofBalloons(cells) && cells[0] === 'half', figures];
+  },
+  async 'depth-resolution'() {
+    const [full, half] = [await optimum({ quality: 'synth' }), await optimum({ quality: 'synth', depthScale: 2 })];
+    return [ofBalloons, { pchip: bdrate(full.curve, half.curve).bdRate }];
+  },
+  async 'linear-model'() {
+    const { verification } = await fit(balloons, { ...NARROW, quality: 'captured', verify: [arc] });
+    const [{ againstEqual, againstOptimum }] = verification;
+    const figures = { 'against QP = QD': againstEqual.bdRate, 'against the optimum': againstOptimum.bdRate };
+    return [(cells) => cells[1] === 'own', figures];
+  },
+  async 'rate-control'() {
+    const conditions = { interView: 'picture', structure: 'chain', gop: 4, virtual: 1 };
+    const { kbps } = await encode(balloons, { ...conditions, bitrate: 600, rateControl: 'cq' });
+    return [(cells) => ofBalloons(cells) && cells[0] === 'cq', { 'mean error': 100 * Math.abs(kbps / 600 - 1) }];
+  },
+  async 'mixed-resolution'() {
+    const {
+      average: [deltas],
+    } = await compare(balloons, { depthScale: 2, anchor: 'picture', scheme: ['scheme2'] });
+    const figures = { coded: deltas.coded.bdRate, rendered: deltas.rendered.bdRate };
+    return [(cells) => ofBalloons(cells) && cells[0] === 'scheme2', figures];
+  },
+};
+
+test.for(STUDY_NAMES)("the study %s sets the other commands' figures beside the published ones", LONG, async (name) => {
   const options = { ...NARROW, strategy: 'fast', codecs: ['avc'], bitrates: [600], out: folder() };
-  const { tables } = await study(name, [smallScene({ name: 'Balloons' }), arc], options);
+  const { tables } = await study(name, [balloons, arc], options);
   const figures = (wanted) =>
     tables[0].rows.flatMap((cells) =>
       cells.filter((cell, i) => typeof cell === 'number' && /paper/.test(tables[0].columns[i].title) === wanted),
     );
-  expect(figures(false).length).toBeGreaterThan(3);
   expect(figures(false).every(Number.isFinite)).toBe(true);
+  const [isWanted, expected] = await BY_OTHER_COMMANDS[name]();
+  const cells = tables[0].rows.find(isWanted);
+  for (const [column, figure] of Object.entries(expected))
+    expect(cells[tables[0].columns.findIndex(({ title }) => title === column)], column).toBeCloseTo(figure, 9);
   const published = {
     'optimized-pairs': -12.43,
     'depth-resolution': -4.59,
@@ -84,7 +122,7 @@ test.for(STUDY_NAMES)('the study %s sets our figures beside the published ones',
   expect(readFileSync(join(options.out, 'report.html'), 'utf8')).toContain('<svg');
 });
 
-test('bench times every kernel three ways, and both cores on identical streams', async () => {
+test('bench times every kernel three ways, and both cores on identical streams', LONG, async () => {
   // Each kernel is repeated until the clock has moved far enough, so a fast clock shortens the test.
   const now = performance.now.bind(performance);
   vi.spyOn(performance, 'now').mockImplementation(() => 50 * now());
@@ -106,43 +144,47 @@ test('bench times every kernel three ways, and both cores on identical streams',
   expect(job).toMatchObject([{ job: 'fast', bdRate: (await optimize(arc, NARROW)).bdRate }]);
 });
 
-testWith('chromium')('the reports draw in a browser, with no error and no request, and names stay text', async () => {
-  const [optimized, compared] = [folder(), folder()];
-  await optimize(row, { ...NARROW, out: optimized });
-  await compare(row, { scheme: [{ name: HOSTILE, depthScale: 2 }], out: compared });
-  const browser = await chromium.launch({
-    executablePath: findProgram('chromium'),
-    args: ['--disable-gpu', '--disable-quic'],
-  });
-  try {
-    for (const [out, charts] of [
-      [optimized, 4],
-      [compared, 2],
-    ]) {
-      const page = await browser.newPage();
-      const url = pathToFileURL(join(out, 'report.html')).href;
-      const trouble = [];
-      page.on('console', (message) => trouble.push(message.text())).on('pageerror', (error) => trouble.push(error));
-      page.on(
-        'request',
-        (request) => request.url() === url || request.url().startsWith('data:') || trouble.push(request.url()),
-      );
-      await page.goto(url);
-      const drawn = await page.$$eval('figure > svg', (all) =>
-        all.map(
-          (svg) =>
-            [...svg.querySelectorAll('circle, rect')].filter((mark) => mark.getBoundingClientRect().width > 0).length,
-        ),
-      );
-      expect(drawn.map((marks) => marks > 3)).toEqual(Array(charts).fill(true));
-      expect(await page.$$eval('img', (all) => all.length > 1 && all.every((image) => image.naturalWidth > 0))).toBe(
-        true,
-      );
-      expect(await page.innerText('body')).toContain(HOSTILE);
-      expect(await page.locator('script').count()).toBe(0);
-      expect(trouble).toEqual([]);
+testWith('chromium')(
+  'the reports draw in a browser, with no error and no request, and names stay text',
+  LONG,
+  async () => {
+    const [optimized, compared] = [folder(), folder()];
+    await optimize(row, { ...NARROW, out: optimized });
+    await compare(row, { scheme: [{ name: HOSTILE, depthScale: 2 }], out: compared });
+    const browser = await chromium.launch({
+      executablePath: findProgram('chromium'),
+      args: ['--disable-gpu', '--disable-quic'],
+    });
+    try {
+      for (const [out, charts] of [
+        [optimized, 4],
+        [compared, 2],
+      ]) {
+        const page = await browser.newPage();
+        const url = pathToFileURL(join(out, 'report.html')).href;
+        const trouble = [];
+        page.on('console', (message) => trouble.push(message.text())).on('pageerror', (error) => trouble.push(error));
+        page.on(
+          'request',
+          (request) => request.url() === url || request.url().startsWith('data:') || trouble.push(request.url()),
+        );
+        await page.goto(url);
+        const drawn = await page.$$eval('figure > svg', (all) =>
+          all.map(
+            (svg) =>
+              [...svg.querySelectorAll('circle, rect')].filter((mark) => mark.getBoundingClientRect().width > 0).length,
+          ),
+        );
+        expect(drawn.map((marks) => marks > 3)).toEqual(Array(charts).fill(true));
+        expect(await page.$$eval('img', (all) => all.length > 1 && all.every((image) => image.naturalWidth > 0))).toBe(
+          true,
+        );
+        expect(await page.innerText('body')).toContain(HOSTILE);
+        expect(await page.locator('script').count()).toBe(0);
+        expect(trouble).toEqual([]);
+      }
+    } finally {
+      await browser.close();
     }
-  } finally {
-    await browser.close();
-  }
-});
+  },
+);

@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { changesOf } from '../../dist/bench/against.js';
 import { CATALOG } from '../../dist/bench/blocks/catalog.js';
+import { WORKLOADS } from '../../dist/bench/kernels/workloads.js';
 import { benchText } from '../../dist/bench/text.js';
 import { Reported, steadyRace } from '../../dist/bench/timing.js';
 import { bench, pluginInit } from '../../dist/index.js';
 import { randomClip } from '../clips.js';
-import { folder, readJson, smallScene, write } from '../helpers.js';
+import { folder, LONG, readJson, smallScene, write } from '../helpers.js';
 
 const QUICK = { sequence: smallScene({ frames: 1 }), repeats: 1 };
 const timed = { seconds: expect.any(Number), spread: 0 };
@@ -19,18 +20,31 @@ beforeEach(() => {
   return () => spy.mockRestore();
 });
 
-test('every kernel agrees with its twin on random sizes, and is timed at the size that is asked for', async () => {
-  const { kernels, blockKernels } = await bench({ ...QUICK, parts: ['kernels'], size: { width: 131, height: 45 } });
-  for (const row of kernels) expect(row).toMatchObject({ difference: null, samples: 131 * 45, copy: timed });
-  expect(kernels.filter(({ sharp }) => sharp).map(({ kernel }) => kernel)).toEqual(['downsample', 'upsample']);
-  expect(blockKernels.map(({ kernel }) => kernel)).toEqual(Object.keys(CATALOG));
-  for (const row of blockKernels) {
-    expect(row).toMatchObject({ difference: null, simd: timed, scalar: timed });
-    expect(row.samples, row.kernel).toBeGreaterThanOrEqual(16);
-  }
-});
+test(
+  'every kernel agrees with its twin on random sizes, and is timed at the size that is asked for',
+  LONG,
+  async () => {
+    const { kernels, blockKernels } = await bench({ ...QUICK, parts: ['kernels'], size: { width: 131, height: 45 } });
+    // Some kernels are called for a band of rows at a time, and count only its samples.
+    const banded = WORKLOADS.flatMap(({ kernels: own, rowsACall, bands = {} }) =>
+      rowsACall ? own : Object.keys(bands),
+    );
+    for (const row of kernels) {
+      expect(row).toMatchObject({ difference: null, copy: timed });
+      if (!banded.includes(row.kernel)) expect(row.samples, row.kernel).toBe(131 * 45);
+    }
+    const samplesOf = (name) => kernels.find(({ kernel }) => kernel === name).samples;
+    expect(['similarityOfRow', 'projectRow'].map(samplesOf)).toEqual([131 * 4, 131]);
+    expect(kernels.filter(({ sharp }) => sharp).map(({ kernel }) => kernel)).toEqual(['downsample', 'upsample']);
+    expect(blockKernels.map(({ kernel }) => kernel)).toEqual(Object.keys(CATALOG));
+    for (const row of blockKernels) {
+      expect(row).toMatchObject({ difference: null, simd: timed, scalar: timed });
+      expect(row.samples, row.kernel).toBeGreaterThanOrEqual(16);
+    }
+  },
+);
 
-test("a plug-in's kernel is timed three ways beside ours, and the benchmark says where it differs", async () => {
+test("a plug-in's kernel is timed three ways beside ours, and the benchmark says where it differs", LONG, async () => {
   const { folder: plugins, files } = await pluginInit(folder());
   const save = join(folder(), 'run.json');
   const { kernels, blockKernels } = await bench({ ...QUICK, plugins, only: 'example', save });
@@ -53,7 +67,7 @@ test("a plug-in's kernel is timed three ways beside ours, and the benchmark says
   );
 });
 
-test('every kind of stage can be timed, and one that hangs is named', async () => {
+test('every kind of stage can be timed, and one that hangs is named', LONG, async () => {
   const plugins = write(
     folder(),
     'a.js',

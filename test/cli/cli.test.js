@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { encode, optimize, readCurve } from '../../dist/index.js';
 import { nodeFault } from '../../dist/node-version.js';
-import { folder, mvd, mvdJson, ROOT, readJson, smallScene, write } from '../helpers.js';
+import { folder, mvd, mvdJson, ROOT, readJson, smallScene, start, write } from '../helpers.js';
 
 const source = smallScene();
 const POINT = ['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth'];
@@ -81,6 +81,14 @@ test.for([
   const { status, stdout, stderr } = await mvd(...args, '--json');
   expect({ status, stdout, stderr }).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
   expect(stderr).not.toMatch(/\n\s+at /);
+});
+
+test('the process has the streams and the exit status of its command', async () => {
+  expect(await start(['optimize', 'nowhere']).ended).toEqual(await mvd('optimize', 'nowhere'));
+  expect(await start(['--version']).ended).toEqual({
+    ...{ status: 0, stderr: '' },
+    stdout: `${readJson(join(ROOT, 'package.json')).version}\n`,
+  });
 });
 
 test('the API refuses an option that it does not know', async () => {

@@ -16,23 +16,28 @@ import { Lab } from '../../dist/experiment/lab.js';
 import { experimentOptions, settle } from '../../dist/experiment/options.js';
 import { cache, encode, optimize, Renderer, synth } from '../../dist/index.js';
 import { constantPlan } from '../../dist/measure/measurement.js';
-import { digest, folder, mvdJson, smallScene, start, until, write } from '../helpers.js';
+import {
+  CHEAP_CODEC,
+  digest,
+  flagsOf,
+  folder,
+  inBothTiers,
+  jsonOfNewProcess,
+  LONG,
+  smallScene,
+  start,
+  until,
+  write,
+} from '../helpers.js';
 
 const source = smallScene({ frames: 5 });
-const SEARCH = { strategy: 'descent', qpRange: [37, 40], qdRange: [37, 40], intraPeriod: 3, interView: 'picture' };
-const FLAGS = [
-  '--strategy',
-  'descent',
-  '--qp-range',
-  '37:40',
-  '--qd-range',
-  '37:40',
-  '--intra-period',
-  3,
-  '--inter-view',
-  'picture',
-];
-const expected = await optimize(source, { ...SEARCH, threads: 1, cache: false });
+const searchFrom = (least, codec) => ({
+  ...{ ...codec, strategy: 'descent', qpRange: [least, 40], qdRange: [least, 40] },
+  ...{ intraPeriod: 3, interView: 'picture' },
+});
+/** x264's prediction between views has the most kinds of tasks and entries, so the long tier takes that. */
+const SEARCHES = [searchFrom(37, CHEAP_CODEC), searchFrom(34, { codec: 'avc' })];
+const expected = (search) => optimize(source, { ...search, threads: 1 });
 
 const entriesOf = (directory, tier) => {
   const place = join(directory, 'mvd-cache-1', tier);
@@ -47,34 +52,39 @@ function withExperiment(sequence, options, work) {
 }
 
 describe('the result is the same', () => {
-  test('on any number of threads, and with the stock encoders', async () => {
-    expect(await optimize(source, { ...SEARCH, threads: 3, cache: false, simd: false })).toEqual(expected);
+  inBothTiers('on any number of threads, and with the stock encoders', SEARCHES, async (search) => {
+    expect(await optimize(source, { ...search, threads: 3, cache: false, simd: false })).toEqual(
+      await expected(search),
+    );
   });
 
-  test('with a cache that can hold next to nothing', async () => {
+  inBothTiers('with a cache that can hold next to nothing', SEARCHES, async (search) => {
     const directory = folder();
-    const narrow = { ...SEARCH, qpRange: [38, 40], qdRange: [38, 40] };
-    expect(await optimize(source, { ...narrow, cache: directory, cacheLimit: 150_000 })).toEqual(
-      await optimize(source, narrow),
+    expect(await optimize(source, { ...search, cache: directory, cacheLimit: 150_000 })).toEqual(
+      await expected(search),
     );
     expect(cache({ cache: directory }).bytes).toBeLessThanOrEqual(150_000);
   });
 
-  test('for two runs that share a cache', async () => {
-    const directory = folder();
-    const results = await Promise.all([1, 2].map(() => mvdJson('optimize', source, ...FLAGS, '--cache', directory)));
-    expect(results).toEqual([expected, expected]);
+  inBothTiers('for two runs that share a cache', SEARCHES, async (search) => {
+    const flags = flagsOf({ ...search, cache: folder() });
+    const results = await Promise.all([1, 2].map(() => jsonOfNewProcess('optimize', source, ...flags)));
+    expect(results).toEqual([await expected(search), await expected(search)]);
   });
 
-  test('after SIGKILL, at several moments', async () => {
-    const directory = folder();
-    for (const entries of [5, 25, 50]) {
-      const { child, ended } = start(['optimize', source, ...FLAGS, '--cache', directory]);
-      await until(() => entriesOf(directory, 'result').length >= entries);
+  inBothTiers('after SIGKILL, at several moments', SEARCHES, async (search) => {
+    const [whole, directory] = [folder(), folder()];
+    const result = await optimize(source, { ...search, cache: whole });
+    const total = entriesOf(whole, 'result').length;
+    for (const share of [0.05, 0.3, 0.55]) {
+      const { child, ended } = start(['optimize', source, ...flagsOf({ ...search, cache: directory })]);
+      await until(() => entriesOf(directory, 'result').length >= share * total);
       child.kill('SIGKILL');
       await ended;
+      expect(child.signalCode).toBe('SIGKILL');
+      expect(entriesOf(directory, 'result').length).toBeLessThan(total);
     }
-    expect(await mvdJson('optimize', source, ...FLAGS, '--cache', directory)).toEqual(expected);
+    expect(await optimize(source, { ...search, cache: directory })).toEqual(result);
     expect(entriesOf(directory, 'scratch')).toEqual([]);
   });
 
@@ -119,7 +129,7 @@ test('a repeated optimize starts no thread, not even for the camera check', asyn
   expect([execute.mock.calls.length, warp.mock.calls.length]).toEqual([0, 0]);
 });
 
-test('one thread survives 1,000 encodes, and still gives the same bytes', () => {
+test('one thread survives 1,000 encodes, and still gives the same bytes', LONG, () => {
   const long = smallScene({ width: 32, height: 16, frames: 167 });
   return withExperiment(long, { threads: 1, intraPeriod: 1, cache: false }, async (experiment, engine) => {
     const { views } = await experiment.code(constantPlan(20, 20));
@@ -154,30 +164,34 @@ describe('faults', () => {
     expect(readdirSync(out)).toEqual([]);
   });
 
-  test.skipIf(process.platform === 'win32')('Ctrl-C ends the command, and an older output stays whole', async () => {
-    const [directory, output] = [folder(), write(folder(), 'a.mvd', 'older')];
-    const { child, ended } = start([
-      'encode',
-      'demo',
-      '--qp',
-      5,
-      '--qd',
-      5,
-      '--codec',
-      'hevc',
-      '--preset',
-      'placebo',
-      '--cache',
-      directory,
-      '-o',
-      output,
-    ]);
-    await until(() => entriesOf(directory, 'input').length >= 6);
-    child.kill('SIGINT');
-    expect(await ended).toMatchObject({ status: 130, stderr: expect.stringMatching(/interrupted/) });
-    expect(readFileSync(output, 'utf8')).toBe('older');
-    expect(entriesOf(directory, 'scratch')).toEqual([]);
-  });
+  test.skipIf(process.platform === 'win32')(
+    'Ctrl-C ends the command, and an older output stays whole',
+    LONG,
+    async () => {
+      const [directory, output] = [folder(), write(folder(), 'a.mvd', 'older')];
+      const { child, ended } = start([
+        'encode',
+        'demo',
+        '--qp',
+        5,
+        '--qd',
+        5,
+        '--codec',
+        'hevc',
+        '--preset',
+        'placebo',
+        '--cache',
+        directory,
+        '-o',
+        output,
+      ]);
+      await until(() => entriesOf(directory, 'input').length >= 6);
+      child.kill('SIGINT');
+      expect(await ended).toMatchObject({ status: 130, stderr: expect.stringMatching(/interrupted/) });
+      expect(readFileSync(output, 'utf8')).toBe('older');
+      expect(entriesOf(directory, 'scratch')).toEqual([]);
+    },
+  );
 
   test.skipIf(process.platform === 'win32')('a full disk is a clear error', async () => {
     // A limit on the size of files makes writes fail as they do on a full disk.
@@ -199,8 +213,8 @@ describe('faults', () => {
   });
 });
 
-test('a run that is aborted while its threads are starting leaves the process alive', async () => {
-  for (let ms = 20; ms < 300; ms += 16) {
+inBothTiers('a run that is aborted while its threads are starting leaves the process alive', [48, 8], async (step) => {
+  for (let ms = 20; ms < 300; ms += step) {
     const signal = AbortSignal.timeout(ms);
     await expect(optimize('demo', { threads: 2, cache: false, signal })).rejects.toHaveProperty('name', 'TimeoutError');
   }

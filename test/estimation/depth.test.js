@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { depth, encode, info, psnr, synth } from '../../dist/index.js';
-import { DATA, digest, folder, planeOf, randomPlane, readJson, smallScene, testWith, write } from '../helpers.js';
+import { DATA, digest, folder, LONG, planeOf, randomPlane, readJson, smallScene, testWith, write } from '../helpers.js';
 
 const [WIDTH, HEIGHT] = [160, 96];
 const noise = randomPlane(128, 128, 7).data;
@@ -79,7 +79,7 @@ test('swapped eyes, and a pair with nothing in common, are told of', async () =>
   await expect(depth(footage({ places: [0] }), { out: folder() })).rejects.toThrow(/two views or more/);
 });
 
-test('depth stays steady under noise, across the runs that it is estimated in, on any threads', async () => {
+test('depth stays steady under noise, across the runs that it is estimated in, on any threads', LONG, async () => {
   const source = footage({ frames: 26, grain: 4 });
   const [result, again] = [
     await depth(source, { out: folder(), preset: 'fast' }),

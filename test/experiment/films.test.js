@@ -7,7 +7,7 @@ import { ffmpegArguments } from '../../dist/bench/decode.js';
 import { bench, cache, decode, depth, encode, extract, info, psnr, synth } from '../../dist/index.js';
 import { film } from '../film.js';
 import { FRAME_BYTES, framesAt, HEIGHT, packedVideo, stereoClip, WIDTH } from '../footage.js';
-import { DATA, digest, ffmpeg, folder, heard, readJson, testWith, viewBy71 } from '../helpers.js';
+import { DATA, digest, ffmpeg, folder, heard, LONG, readJson, testWith, viewBy71 } from '../helpers.js';
 
 const QUICK = { codec: 'mv-hevc', preset: 'veryfast', threads: 1 };
 const shots = film([{ frames: 7 }, { frames: 14, disparity: 12 }, { frames: 6 }]);
@@ -28,7 +28,7 @@ async function coded(options, source = shots) {
 
 describe('keyframes', () => {
   for (const codec of ['mv-hevc', 'mvc', 'avc', 'hevc'])
-    testWith('ffmpeg')(`go to the cuts with ${codec}, and FFmpeg plays the result`, async () => {
+    testWith('ffmpeg')(`go to the cuts with ${codec}, and FFmpeg plays the result`, LONG, async () => {
       const { file, cuts, eyes, psnr: quality } = await coded({ codec, preset: 'fast' });
       expect([cuts, (await info(file)).cuts]).toEqual([
         [7, 21],
@@ -106,7 +106,7 @@ describe('estimated depth', () => {
     });
   }
 
-  test('each shot has its own range, and a black one needs none', async () => {
+  test('each shot has its own range, and a black one needs none', LONG, async () => {
     const source = film([{ frames: 5, black: true }, { frames: 30 }, { frames: 5, disparity: 14 }, { frames: 30 }]);
     const out = folder();
     const { pairs, warnings } = await depth(source, { out, preset: 'fast', threads: 1 });
@@ -120,7 +120,7 @@ describe('estimated depth', () => {
     expect(warnings).toEqual([]);
   });
 
-  test("a new baseline is rendered with each shot's cameras", async () => {
+  test("a new baseline is rendered with each shot's cameras", LONG, async () => {
     const { output } = await synth(shots, {
       depth: 'estimate',
       at: '1.5',
@@ -142,7 +142,7 @@ describe('--bitrate', () => {
   const still = { frames: 24, speed: 0 };
   const bursts = film([still, { frames: 8, noise: 60 }, still, { frames: 8, noise: 60 }, still]);
 
-  test.for(['mv-hevc', 'avc'])('holds over still and dear shots with %s, at an even quantizer', async (codec) => {
+  test.for(['mv-hevc', 'avc'])('holds over still and dear shots with %s, at an even quantizer', LONG, async (codec) => {
     const options = { codec, preset: 'veryfast', bitrate: 150, intraPeriod: 8, gop: 4, cache: false };
     const files = [1, 2].map(() => join(folder(), 'a.mvd'));
     const { rateControl, warnings } = await encode(bursts, { ...options, threads: 1, output: files[0] });
@@ -168,7 +168,7 @@ describe('--bitrate', () => {
     await expect(encode(shots, { ...QUICK, bitrate: 0.5 })).rejects.toThrow(/cannot be reached/);
   });
 
-  testWith('data')('the shared shots meet their rates', async () => {
+  testWith('data')('the shared shots meet their rates', LONG, async () => {
     for (const [name, bitrate] of [
       ['bursts', 80],
       ['noise', 150],
@@ -202,7 +202,7 @@ describe('a job that reads each picture once', () => {
     expect(new Set(files.map(digest)).size).toBe(1);
   });
 
-  test('decodes spatial video straight into a packed file, from any frame and on any threads', async () => {
+  test('decodes spatial video straight into a packed file, from any frame and on any threads', LONG, async () => {
     const { file } = await coded(QUICK);
     const { output: movie } = await extract(file, { output: join(folder(), 'a.mov') });
     const packed = async (from, options) =>
@@ -237,7 +237,7 @@ for (const [name, ...options] of [
       );
   });
 
-testWith('ffmpeg71')('bench decode times FFmpeg too', async () => {
+testWith('ffmpeg71')('bench decode times FFmpeg too', LONG, async () => {
   const { output: sequence } = await extract((await coded(QUICK)).file, { output: join(folder(), 'a.mov') });
   const { decode: rows } = await bench({
     parts: ['decode'],

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { compare, decode, encode, optimize, synth } from '../../dist/index.js';
 import { stereoClip } from '../footage.js';
-import { DATA, folder, plainPsnr, testWith } from '../helpers.js';
+import { DATA, folder, LONG, plainPsnr, testWith } from '../helpers.js';
 
 const QUICK = { codec: 'mv-hevc', preset: 'fast' };
 
@@ -23,7 +23,7 @@ test.for([{ codec: 'avc' }, { codec: 'hevc', interView: 'picture' }, { ...QUICK,
   },
 );
 
-test('optimize keeps the eyes close, reports each, and gives the points that encode gives', async () => {
+test('optimize keeps the eyes close, reports each, and gives the points that encode gives', LONG, async () => {
   const { manifest } = stereoClip(3);
   const out = folder();
   const { curve, equal } = await optimize(manifest, { ...QUICK, qpRange: [24, 38], out });
@@ -68,7 +68,7 @@ test('what needs depth says so', async () => {
 });
 
 for (const name of ['kitti', 'tartanair'])
-  testWith('data')(`the eyes of ${name} lie within 0.7 dB`, async () => {
+  testWith('data')(`the eyes of ${name} lie within 0.7 dB`, LONG, async () => {
     const { views } = await encode(join(DATA, 'stereo', name), { ...QUICK, qp: 32, frames: 5 });
     expect(Math.abs(views[0].texture.psnr - views[1].texture.psnr)).toBeLessThan(0.7);
   });

@@ -113,7 +113,10 @@ test('an input that changes during a run is an error, and nothing is written', a
   expect([output, `${output}.y4m`].filter(existsSync)).toEqual([]);
   const clip = stereoClip(3);
   const { url, close } = await view(clip.manifest, { threads: 1 });
+  const [, version] = /"version":"([^"]+)/.exec(await (await fetch(url)).text());
+  const answer = async () => (await fetch(`${url}frames/0-0-0?version=${version}`)).status;
+  expect(await answer()).toBe(200);
   appendFileSync(clip.files[0], readFileSync(clip.files[1]));
-  expect(await (await fetch(`${url}frames/0-0-0`)).text()).toMatch(/left\.yuv: it changed/);
+  expect(await answer()).toBe(409);
   await close();
 });

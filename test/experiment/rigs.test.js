@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decode, encode, extract, info, optimize, psnr, synth } from '../../dist/index.js';
-import { digest, folder, readJson, smallScene, testWith, write } from '../helpers.js';
+import { digest, folder, LONG, readJson, smallScene, testWith, write } from '../helpers.js';
 import { mivScene, pinhole, wall } from '../miv-scene.js';
 
 const QUICK = { codec: 'mv-hevc', preset: 'veryfast', bitDepth: 8, depthBits: 8, threads: 1 };
@@ -66,7 +66,7 @@ test('an omitted view is not stored, and is judged as it is rendered from the fi
   await expect(encode(grid, { ...options, omit: ['v12'] })).rejects.toThrow(/none of the coded views/);
 });
 
-test('--choose views leaves out views of a dense grid, and its command gives its point', async () => {
+test('--choose views leaves out views of a dense grid, and its command gives its point', LONG, async () => {
   const options = { ...QUICK, frames: 1, virtual: 1 };
   const ranges = { qpRange: [30, 36], qdRange: [36, 36] };
   const { curve, choices } = await optimize(grid, { ...options, ...ranges, choose: ['views'] });

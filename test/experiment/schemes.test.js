@@ -7,7 +7,7 @@ import { compare, decode, encode, info, optimize, psnr, upsample } from '../../d
 import { readMvdFile } from '../../dist/multiview/mvd-file.js';
 import { packHeader, unpackHeader } from '../../dist/multiview/mvd-header.js';
 import { stereoClip } from '../footage.js';
-import { digest, folder, mvdJson, smallScene } from '../helpers.js';
+import { digest, folder, LONG, mvdJson, smallScene } from '../helpers.js';
 
 const source = smallScene({ frames: 5 });
 const QUICK = { codec: 'mvc', preset: 'fast', qp: 30, qd: 32 };
@@ -22,6 +22,7 @@ const sizesOf = ({ views }, component) => views.map((view) => `${view[component]
 
 test.for(['avc', 'hevc', 'mvc', 'mv-hevc'])(
   '%s codes any ratio, and its file holds what was measured',
+  LONG,
   async (codec) => {
     const { output, result, facts } = await fileOf({
       ...{ codec, interView: 'picture', dependentScale: '4/3', depthScale: '2x1', baseView: 1 },
@@ -42,7 +43,7 @@ test.for(['avc', 'hevc', 'mvc', 'mv-hevc'])(
   },
 );
 
-test('one scheme gives one file, however it is spelt, in the oldest version that holds it', async () => {
+test('one scheme gives one file, however it is spelt, in the oldest version that holds it', LONG, async () => {
   const spellings = [
     { dependentScale: 2 },
     { dependentScale: '2x2', baseView: '3', structure: 'centre', interViewAt: 'all' },
@@ -122,7 +123,7 @@ test.for([
   { oneShot: true, rateControl: 'cq' },
   { allocation: 'together' },
   { allocation: 'rdo' },
-])('rate control steers a chain of mixed sizes: %j', async (options) => {
+])('rate control steers a chain of mixed sizes: %j', LONG, async (options) => {
   const { rateControl } = await encode(smallScene({ width: 160, height: 112, frames: 14 }), {
     ...{ codec: 'mvc', preset: 'fast', bitrate: 400, intraPeriod: 6, ...options },
     ...{ structure: 'chain', baseView: 5, perView: ['5:scale=1.5', '1:qp-offset=3'] },

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { decode, encode, info, synth } from '../../dist/index.js';
-import { ffmpeg, folder, heard, run71, testWith, write } from '../helpers.js';
+import { ffmpeg, folder, heard, LONG, run71, testWith, write } from '../helpers.js';
 
 const withFfmpeg = testWith('ffmpeg', 'ffmpeg71');
 const QUICK = { packing: 'sbs', preset: 'veryfast', qp: 30, baseline: 63, fov: 70, threads: 1 };
@@ -68,7 +68,7 @@ const FILMS = {
   'bluray.m2ts': [['-c:a', 'pcm_bluray', '-ac', 2, '-mpegts_m2ts_mode', 1]],
 };
 for (const [name, making] of Object.entries(FILMS))
-  withFfmpeg(`picture and sound of ${name} stay together, whole and cut`, async () => {
+  withFfmpeg(`picture and sound of ${name} stay together, whole and cut`, LONG, async () => {
     const input = film(name, ...making);
     const gap = gapIn(input);
     expect(Math.abs(gap)).toBeLessThan(0.1);
@@ -105,7 +105,7 @@ withFfmpeg('a track of an unknown kind is left out with a notice, and the other 
   expect(Math.abs(gapIn(output))).toBeLessThan(0.004);
 });
 
-withFfmpeg('a rate leaves out the sound', async () => {
+withFfmpeg('a rate leaves out the sound', LONG, async () => {
   for (const name of ['loud.mov', 'loud.mkv']) {
     const [loud, silent] = [film(name, ['-c:a', 'pcm_s16le']), film(`silent-${name}`, ['-an'])];
     const [a, b] = await Promise.all([loud, silent].map(async (path) => (await info(path)).file.kbps));

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decode, encode, extract } from '../../dist/index.js';
 import { FRAME_BYTES, HEIGHT, packedVideo, stereoClip, WIDTH } from '../footage.js';
-import { ffmpeg, folder, plainPsnr, run71, smallScene, testWith, viewBy71 } from '../helpers.js';
+import { ffmpeg, folder, LONG, plainPsnr, run71, smallScene, testWith, viewBy71 } from '../helpers.js';
 
 const QUICK = { preset: 'fast', qp: 30, threads: 1 };
 const probe = (path, ...what) => JSON.parse(run71('ffprobe', '-of', 'json', ...what, path));
@@ -134,7 +134,7 @@ testWith('ffmpeg', 'ffmpeg71')('rotation and colour tags are kept', async () => 
   }
 });
 
-test('a bitrate is that of the movie', async () => {
+test('a bitrate is that of the movie', LONG, async () => {
   const clip = stereoClip(40);
   const output = join(clip.place, 'a.mov');
   await encode(clip.manifest, { preset: 'fast', bitrate: 100, intraPeriod: 8, output });

@@ -7,7 +7,7 @@ import { enlargeDepth, enlargeTexture, reduceDepth, reduceTexture } from '../../
 import { reducedSize } from '../../dist/kernels/scale.js';
 import { CLASSES, Evidence, SIDE } from '../../dist/stages/guided/evidence.js';
 import { trialPlane } from '../../dist/stages/trial-inputs.js';
-import { camera, plainPsnr, planeOf, SEEDED } from '../helpers.js';
+import { camera, LONG, plainPsnr, planeOf, SEEDED } from '../helpers.js';
 import { expectAlike, plain } from './twins.js';
 
 const format = (...depths) =>
@@ -39,7 +39,7 @@ describe('with deep samples, SIMD, scalar wasm and TypeScript give the same bits
         expectAlike((space) => plain(planeAtBits(trialPlane(own, seed), bits, range, seed % 2 > 0, space))),
     ));
 
-  test('resampling by any ratio', () => {
+  test('resampling by any ratio', LONG, () => {
     const ratio = fc.constantFrom(1, 4 / 3, 1.5, 2, 3, 4);
     holds(150, format(10, 12), seeds, fc.tuple(ratio, ratio), (own, seed, scale) => {
       const small = { ...reducedSize(own, scale), bits: own.bits };

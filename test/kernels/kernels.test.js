@@ -9,7 +9,7 @@ import { anaglyphRgba, pictureToRgba } from '../../dist/kernels/rgba.js';
 import { reducedSize } from '../../dist/kernels/scale.js';
 import { alignView } from '../../dist/stages/guided/align.js';
 import { CLASSES, Evidence, SIDE } from '../../dist/stages/guided/evidence.js';
-import { camera, plainPsnr, planeOf, randomPlane, SEEDED } from '../helpers.js';
+import { camera, LONG, plainPsnr, planeOf, randomPlane, SEEDED } from '../helpers.js';
 import { expectAlike, plain } from './twins.js';
 
 const half = (side) => (side + 1) >> 1;
@@ -90,7 +90,7 @@ describe('SIMD, scalar wasm and TypeScript give the same bits', () => {
     fc.assert(fc.property(...sizes, taps, check), { ...SEEDED, numRuns: 80 });
   });
 
-  test('resampling by any ratio', () => {
+  test('resampling by any ratio', LONG, () => {
     const ratio = fc.oneof(
       fc.constantFrom(1, 1.01, 4 / 3, 1.5, 3, 3.99, 4),
       fc.double({ min: 1, max: 4, noNaN: true }),

@@ -8,7 +8,7 @@ import { decode, encode, InputError, info, psnr } from '../../dist/index.js';
 import { seededRandom } from '../../dist/random.js';
 import { box, fullBox, numbers } from '../boxes.js';
 import { eyeFrames, HEIGHT, RAW_INPUT, WIDTH } from '../footage.js';
-import { DATA, ffmpeg, folder, heard, testWith, write } from '../helpers.js';
+import { DATA, ffmpeg, folder, heard, LONG, testWith, write } from '../helpers.js';
 
 const place = folder();
 const lumas = [0, 1, 2].map((eye) => eyeFrames(eye, 1).subarray(0, WIDTH * HEIGHT));
@@ -147,7 +147,7 @@ function heic(name, transforms = []) {
   return write(place, name, Buffer.concat([head, box('mdat', ...data), meta]));
 }
 
-testWith('ffmpeg')('a HEIC pair is put together from its tiles, then cropped, turned and mirrored', async () => {
+testWith('ffmpeg')('a HEIC pair is put together from its tiles, then cropped, turned and mirrored', LONG, async () => {
   const cases = [
     [[], 'null'],
     [

@@ -7,7 +7,7 @@ import { decode, depth, encode, extract, info, psnr } from '../../dist/index.js'
 import { resizePicture, withCentredChroma } from '../../dist/media/reshape.js';
 import { addToEntry, box, fullBox, numbers } from '../boxes.js';
 import { HEIGHT, packedVideo, stereoClip, WIDTH } from '../footage.js';
-import { ffmpeg, folder, heard, planeOf, randomPlane, run71, testWith, write } from '../helpers.js';
+import { ffmpeg, folder, heard, LONG, planeOf, randomPlane, run71, testWith, write } from '../helpers.js';
 
 const withFfmpeg = testWith('ffmpeg', 'ffmpeg71');
 const QUICK = { codec: 'mv-hevc', preset: 'veryfast', qp: 30, baseline: 63, threads: 1 };
@@ -58,7 +58,7 @@ const ROOMY = [
 ];
 
 describe('shape', () => {
-  withFfmpeg('anamorphic eyes keep their shape, with or without the squeeze in the aspect', async () => {
+  withFfmpeg('anamorphic eyes keep their shape, with or without the squeeze in the aspect', LONG, async () => {
     for (const [name, aspect, packing] of [
       ['half.mp4', '4/3', 'half-sbs'],
       ['twice.mp4', '8/3', 'half-sbs'],

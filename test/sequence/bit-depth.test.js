@@ -17,7 +17,7 @@ import {
   synth,
 } from '../../dist/index.js';
 import { randomClip } from '../clips.js';
-import { folder, heard, plainPsnr, readJson, readWords, run71, testWith, viewBy71, write } from '../helpers.js';
+import { folder, heard, LONG, plainPsnr, readJson, readWords, run71, testWith, viewBy71, write } from '../helpers.js';
 
 const SIZE = { width: 64, height: 48 };
 const LUMA = SIZE.width * SIZE.height;
@@ -232,7 +232,7 @@ test('`bench bit-depth` sets the two depths side by side', async () => {
 describe('plug-ins', () => {
   const HALF = { ...DEEP, dependentScale: 2, upsampler: 'example' };
 
-  test('the example takes deep planes, as its twin', async () => {
+  test('the example takes deep planes, as its twin', LONG, async () => {
     const { folder: plugins } = await pluginInit(join(folder(), 'example'));
     const [mine, usual] = [await coded({ ...HALF, plugins }), await coded({ ...HALF, upsampler: undefined })];
     expect(Math.abs(mine.views[0].texture.psnr - usual.views[0].texture.psnr)).toBeLessThan(1);
@@ -249,7 +249,7 @@ describe('plug-ins', () => {
     await expect(coded({ ...HALF, plugins: giving('Uint16Array') })).rejects.toThrow(/sample of 1024/);
   });
 
-  test('a kernel needs an export for deep samples', async () => {
+  test('a kernel needs an export for deep samples', LONG, async () => {
     const body = 'from: usize, width: i32, height: i32, to: usize, a: i32, b: i32, c: usize, d: f64, e: f64';
     const bytes = `export function filter_mine(${body}): void { memory.copy(to, from, width * height); }`;
     const deep = `export function deep_filter_mine(${body}, bits: i32): void { for (let i = 0; i < width * height; i++) { const top: i32 = (1 << bits) - 1; store<u16>(to + 2 * i, <u16>top - load<u16>(from + 2 * i)); } }`;

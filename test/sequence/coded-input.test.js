@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { decode, depth, encode, info, optimize, synth } from '../../dist/index.js';
 import { randomClip } from '../clips.js';
 import { FRAME_BYTES, stereoClip } from '../footage.js';
-import { digest, folder, write } from '../helpers.js';
+import { digest, folder, LONG, write } from '../helpers.js';
 
 const ONE = { threads: 1 };
 const place = folder();
@@ -17,7 +17,7 @@ beforeAll(async () => {
   await decode(file, { ...ONE, out: decoded });
 });
 
-test('it gives what its decoded folder gives, from any frame and in periods of any length', async () => {
+test('it gives what its decoded folder gives, from any frame and in periods of any length', LONG, async () => {
   const range = { ...ONE, start: 3, frames: 7 };
   const both = (run) => Promise.all([file, decoded].map(run));
   const rendered = await both(async (source, i) => {

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { encode, info, psnr, synth } from '../../dist/index.js';
-import { DATA, ffmpeg, folder, testWith, write } from '../helpers.js';
+import { DATA, ffmpeg, folder, LONG, testWith, write } from '../helpers.js';
 import {
   depthOf,
   distances,
@@ -63,7 +63,7 @@ function floatTiff(samples) {
   return Buffer.concat([head, Buffer.from(samples.buffer)]);
 }
 
-testWith('ffmpeg')('EXR and 16-bit video are distance too, also in a channel named Z', async () => {
+testWith('ffmpeg')('EXR and 16-bit video are distance too, also in a channel named Z', LONG, async () => {
   const converted = (input, ending, ...args) => {
     const output = join(folder(), `a.${ending}`);
     ffmpeg('-i', input, ...args, output);
@@ -177,7 +177,7 @@ test('a COLMAP text model gives the cameras, unless its lens distorts', async ()
   await expect(info(place)).rejects.toThrow(/OPENCV_FISHEYE/);
 });
 
-testWith('data')('real metric depth fits its cameras: ICL-NUIM', async () => {
+testWith('data')('real metric depth fits its cameras: ICL-NUIM', LONG, async () => {
   const from = join(DATA, 'icl-nuim');
   const poses = readFileSync(join(from, 'pose.txt'), 'utf8')
     .trim()

@@ -3,7 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decode, encode, info, psnr, synth } from '../../dist/index.js';
-import { DATA, folder, heard, plainPsnr, readJson, readWords, testWith, wordsOf, write } from '../helpers.js';
+import { DATA, folder, heard, LONG, plainPsnr, readJson, readWords, testWith, wordsOf, write } from '../helpers.js';
 import { mivScene, pinhole, sphere, textureOf } from '../miv-scene.js';
 
 const SPHERES = [
@@ -53,7 +53,7 @@ test('the file and its folder open alike, at their own bit depths and with no al
   expect([settings.bitDepth, settings.depthBits, settings.structure]).toEqual([10, 12, 'auto']);
 });
 
-test('positions in the wrong unit are warned of', async () => {
+test('positions in the wrong unit are warned of', LONG, async () => {
   const json = readJson(source);
   const cameras = json.cameras.map((camera) => ({
     ...camera,
@@ -144,7 +144,7 @@ test('WS-PSNR takes the latitudes of a sequence from its cameras', async () => {
   expect((await psnr(output, source, { ...options, view: 'v0' })).score).toBeCloseTo(expected, 6);
 });
 
-testWith('data')('the real rigs raise no alarm', async () => {
+testWith('data')('the real rigs raise no alarm', LONG, async () => {
   for (const path of ['miv/lego/sequence.json', 'miv/room/room.json', 'lightfield'])
     expect((await info(join(DATA, path), { frames: 1 })).warnings).toEqual([]);
 });

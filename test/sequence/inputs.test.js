@@ -13,7 +13,7 @@ import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { decode, encode, info, psnr, synth } from '../../dist/index.js';
 import { checkManifest } from '../../dist/sequence/manifest.js';
-import { DATA, digest, ffmpeg, folder, heard, ROOT, readJson, smallScene, testWith, write } from '../helpers.js';
+import { DATA, digest, ffmpeg, folder, heard, LONG, ROOT, readJson, smallScene, testWith, write } from '../helpers.js';
 
 const [WIDTH, HEIGHT, FRAMES] = [192, 128, 3];
 const LUMA = WIDTH * HEIGHT;
@@ -260,7 +260,7 @@ test('the manifests of the standard sequences are valid', () => {
     expect(checkManifest(readJson(join(ROOT, 'sequences', name)), name).views.length).toBeGreaterThan(2);
 });
 
-testWith('data')('every real sequence opens as it is, and its cameras fit', async () => {
+testWith('data')('every real sequence opens as it is, and its cameras fit', LONG, async () => {
   for (const kind of ['jct3v', 'middlebury']) {
     for (const name of readdirSync(join(DATA, kind))) {
       const { warnings, checks } = await info(join(DATA, kind, name), { frames: 1 });

@@ -8,7 +8,7 @@ import { bdrate, decode, encode, extract, info, psnr, synth } from '../../dist/i
 import { hintsFromName } from '../../dist/media/raw-name.js';
 import { loadSequence } from '../../dist/sequence/footage.js';
 import { randomClip } from '../clips.js';
-import { digest, ffmpeg, folder, plainPsnr, randomPlane, readJson, testWith, write } from '../helpers.js';
+import { digest, ffmpeg, folder, LONG, plainPsnr, randomPlane, readJson, testWith, write } from '../helpers.js';
 
 const withFfmpeg = testWith('ffmpeg');
 const place = folder();
@@ -37,7 +37,7 @@ test.for(['rgb24', 'yuv411p', 'v210'])('a raw file named %s is refused', async (
   await expect(psnr(file, file)).rejects.toThrow(/a format that is not read/);
 });
 
-withFfmpeg('interleaved raw files hold the samples of their planar twins', async () => {
+withFfmpeg('interleaved raw files hold the samples of their planar twins', LONG, async () => {
   for (const [packed, planar] of [
     ['nv12', 'yuv420p'],
     ['nv21', 'yuv420p'],

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { describe, expect, test } from 'vitest';
 import { compare, decode, encode, info, optimize, pluginInit, psnr, score, synth } from '../../dist/index.js';
-import { digest, folder, heard, mvd, mvdJson, smallScene, write } from '../helpers.js';
+import { digest, folder, heard, LONG, mvd, mvdJson, smallScene, write } from '../helpers.js';
 
 const source = smallScene({ frames: 2 });
 const HALF = { codec: 'mv-hevc', preset: 'veryfast', qp: 30, qd: 34, dependentScale: 2 };
@@ -27,18 +27,22 @@ describe('the example', async () => {
   const { folder: dir, next } = await pluginInit(join(folder(), 'my plug-in'));
   const example = { plugins: [dir], upsampler: 'example' };
 
-  test('runs as a kernel, as its twin does, and its file decodes to the pictures that were measured', async () => {
-    const { output, views, notices } = await heard((onNotice) => fileOf({ ...example, onNotice }));
-    expect(notices).toEqual([]);
-    const twin = folder();
-    cpSync(dir, twin, { recursive: true });
-    edit(join(twin, 'plugin.ts'), ", kernel: './kernel.as.ts'", '');
-    expect((await fileOf({ ...example, plugins: twin })).views).toEqual(views);
-    const measured = await psnr(output, source, { plugins: dir, view: '1' });
-    expect(measured.psnrY).toBeCloseTo(views[0].texture.psnr, 9);
-    expect(Math.abs(measured.psnrY - (await fileOf({})).views[0].texture.psnr)).toBeLessThan(0.5);
-    expect((await info(output)).scheme.upsampler).toMatch(/^example@[0-9a-f]{12}$/);
-  });
+  test(
+    'runs as a kernel, as its twin does, and its file decodes to the pictures that were measured',
+    LONG,
+    async () => {
+      const { output, views, notices } = await heard((onNotice) => fileOf({ ...example, onNotice }));
+      expect(notices).toEqual([]);
+      const twin = folder();
+      cpSync(dir, twin, { recursive: true });
+      edit(join(twin, 'plugin.ts'), ", kernel: './kernel.as.ts'", '');
+      expect((await fileOf({ ...example, plugins: twin })).views).toEqual(views);
+      const measured = await psnr(output, source, { plugins: dir, view: '1' });
+      expect(measured.psnrY).toBeCloseTo(views[0].texture.psnr, 9);
+      expect(Math.abs(measured.psnrY - (await fileOf({})).views[0].texture.psnr)).toBeLessThan(0.5);
+      expect((await info(output)).scheme.upsampler).toMatch(/^example@[0-9a-f]{12}$/);
+    },
+  );
 
   test('says what to run next, and overwrites nothing', async () => {
     expect(next[0]).toBe(`mvd bench kernels --plugin '${dir}' --only example`);
@@ -46,7 +50,7 @@ describe('the example', async () => {
     expect(stderr).toMatch(/filter\.ts: it exists already/);
   });
 
-  test('with a kernel that differs from its twin, the twin runs and the user is told where', async () => {
+  test('with a kernel that differs from its twin, the twin runs and the user is told where', LONG, async () => {
     const changed = folder();
     cpSync(dir, changed, { recursive: true });
     edit(join(changed, 'kernel.as.ts'), '(sum + 32)', '(sum + 0)');
@@ -134,7 +138,7 @@ test('a stage is given what it asks for, and what it fits is stored and counted'
   expect(readFileSync(probed.output)).toHaveLength(probed.bytes);
 });
 
-test('a metric and a renderer serve every command that measures or renders', async () => {
+test('a metric and a renderer serve every command that measures or renders', LONG, async () => {
   const plugins = plugin(`{
     metrics: { mae: ([a], [b]) => -a.data.reduce((sum, value, i) => sum + Math.abs(value - b.data[i]), 0) / a.data.length },
     renderers: { first: ([{ texture }]) => texture },
@@ -191,7 +195,7 @@ test('a .wasm file or an AssemblyScript source is a plug-in by itself', async ()
     expect((await decodedOf(output, { plugins, filter: 'invert' }))('texture_3')).toEqual(wanted);
 });
 
-test('a plug-in may use our kernels, a package of its own, and CommonJS', async () => {
+test('a plug-in may use our kernels, a package of its own, and CommonJS', LONG, async () => {
   const dir = folder();
   mkdirSync(join(dir, 'node_modules', 'lib'), { recursive: true });
   const library = write(join(dir, 'node_modules', 'lib'), 'index.js', 'exports.taps = [1, 1];');

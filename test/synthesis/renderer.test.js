@@ -7,7 +7,7 @@ import { multiply, rotationAbout } from '../../dist/geometry/matrix.js';
 import { planePsnr, psnr, Renderer, synth } from '../../dist/index.js';
 import { sceneSchema } from '../../dist/sequence/scene/description.js';
 import { renderScene } from '../../dist/sequence/scene/raycast.js';
-import { camera, DATA, folder, planeOf, ROOT, randomPlane, readJson, smallScene, testWith } from '../helpers.js';
+import { camera, DATA, folder, LONG, planeOf, ROOT, randomPlane, readJson, smallScene, testWith } from '../helpers.js';
 
 const size = { width: 256, height: 192 };
 const scene = sceneSchema.parse(readJson(join(ROOT, 'sequences', 'demo.json')).scene);
@@ -126,31 +126,35 @@ describe('against true views', () => {
   });
 });
 
-testWith('data')("beats the HTM renderer's best setting on every real scene, and by 0.5 dB on average", async () => {
-  const htm = {
-    'middlebury/Art': 34.11,
-    'middlebury/Aloe': 36.05,
-    'middlebury/Bowling2': 35.65,
-    'jct3v/kendo': 35.93,
-    'jct3v/balloons': 33.62,
-  };
-  const gains = [];
-  for (const [name, theirs] of Object.entries(htm)) {
-    const settings = settle(experimentOptions, { frames: name.startsWith('jct3v') ? 17 : 1 });
-    const clip = await Lab.run(settings, async (lab) =>
-      loadClip(lab.engine, await lab.sequence(join(DATA, name), settings)),
-    );
-    const outer = depthViewsOf(clip).filter(({ id }) => id !== '3');
-    const middle = clip.views.find(({ id }) => id === '3');
-    const renderer = new Renderer(clip);
-    const figures = middle.texture.map(([captured], frame) => {
-      renderer.setReferences(
-        outer.map(({ texture, depth, camera }) => ({ texture: texture[frame], depth: depth[frame][0], camera })),
+testWith('data')(
+  "beats the HTM renderer's best setting on every real scene, and by 0.5 dB on average",
+  LONG,
+  async () => {
+    const htm = {
+      'middlebury/Art': 34.11,
+      'middlebury/Aloe': 36.05,
+      'middlebury/Bowling2': 35.65,
+      'jct3v/kendo': 35.93,
+      'jct3v/balloons': 33.62,
+    };
+    const gains = [];
+    for (const [name, theirs] of Object.entries(htm)) {
+      const settings = settle(experimentOptions, { frames: name.startsWith('jct3v') ? 17 : 1 });
+      const clip = await Lab.run(settings, async (lab) =>
+        loadClip(lab.engine, await lab.sequence(join(DATA, name), settings)),
       );
-      return planePsnr(renderer.render(middle.camera)[0], captured);
-    });
-    gains.push(figures.reduce((a, b) => a + b) / figures.length - theirs);
-  }
-  expect(Math.min(...gains)).toBeGreaterThan(0);
-  expect(gains.reduce((a, b) => a + b) / gains.length).toBeGreaterThan(0.5);
-});
+      const outer = depthViewsOf(clip).filter(({ id }) => id !== '3');
+      const middle = clip.views.find(({ id }) => id === '3');
+      const renderer = new Renderer(clip);
+      const figures = middle.texture.map(([captured], frame) => {
+        renderer.setReferences(
+          outer.map(({ texture, depth, camera }) => ({ texture: texture[frame], depth: depth[frame][0], camera })),
+        );
+        return planePsnr(renderer.render(middle.camera)[0], captured);
+      });
+      gains.push(figures.reduce((a, b) => a + b) / figures.length - theirs);
+    }
+    expect(Math.min(...gains)).toBeGreaterThan(0);
+    expect(gains.reduce((a, b) => a + b) / gains.length).toBeGreaterThan(0.5);
+  },
+);

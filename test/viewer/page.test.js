@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { afterAll, expect } from 'vitest';
 import { decode, encode, psnr, synth } from '../../dist/index.js';
-import { folder, smallScene, testWith } from '../helpers.js';
+import { folder, LONG, smallScene, testWith } from '../helpers.js';
 import { closeBrowser, onPage, shownRgb, stateOf, synthRgb } from './browser.js';
 
 const HOSTILE = '</script><img src=x onerror=alert(1)>';
@@ -12,7 +12,7 @@ const test = testWith('chromium');
 
 afterAll(closeBrowser);
 
-test('its pictures are those of synth: between the cameras, beyond them, on an arc, and as a pair', async () => {
+test('its pictures are those of synth: between the cameras, beyond them, on an arc, and as a pair', LONG, async () => {
   for (const sequence of [source, smallScene({ scene: 'demo-arc', frames: 4 })]) {
     await onPage(sequence, {}, async (page, open) => {
       for (const [state, options] of [
@@ -27,7 +27,7 @@ test('its pictures are those of synth: between the cameras, beyond them, on an a
   }
 });
 
-test('on a dome it orbits, and a camera on the map shows that camera', async () => {
+test('on a dome it orbits, and a camera on the map shows that camera', LONG, async () => {
   const dome = smallScene({ scene: 'demo-dome', frames: 1 });
   await onPage(dome, {}, async (page, open) => {
     await open('at=10&up=30');
@@ -113,7 +113,7 @@ test('it says when it is waiting and when it has failed, and can try again', asy
   await onPage(source, {}, work, { failing: true });
 });
 
-test('spatial video shows its eyes, and views between them with estimated depth', async () => {
+test('spatial video shows its eyes, and views between them with estimated depth', LONG, async () => {
   const output = join(folder(), 'a.mov');
   await encode(smallScene({ width: 192, height: 128, frames: 2 }), {
     views: [1, 3],

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import sharp from 'sharp';
 import { afterAll, expect } from 'vitest';
 import { decode, encode, view } from '../../dist/index.js';
-import { folder, readJson, smallScene, testWith, write } from '../helpers.js';
+import { folder, LONG, readJson, smallScene, testWith, write } from '../helpers.js';
 import { closeBrowser, onPage, shownRgb, stateOf, synthRgb } from './browser.js';
 
 const test = testWith('chromium');
@@ -70,32 +70,36 @@ test('while it waits or has failed it shows no other picture, and a loaded frame
   await onPage([flatPair(LEVELS), flatPair(LEVELS)], {}, work, { failing: true });
 });
 
-test('a file that is encoded again, or another on the same port, is shown under its own name and rate', async () => {
-  const output = join(folder(), 'a.mvd');
-  const encodeAt = async (qp, to = output) => ({
-    ...(await encode(source, { codec: 'mvc', preset: 'fast', qp, output: to, threads: 1 })),
-    output: to,
-  });
-  await encodeAt(40);
-  const work = async (page, open, viewer) => {
-    const shows = async (name, { kbps, output: file }, frame) => {
-      await page.getByText(`${name}, ${kbps.toFixed(1)} kbit/s`).waitFor();
-      await drawn(page, `3,${frame}`);
-      expect((await shownRgb(page)).equals(await synthRgb(file, { at: 3, start: frame }))).toBe(true);
-    };
-    await open();
-    const again = await encodeAt(25);
-    await page.keyboard.press('.');
-    await shows('a.mvd', again, 1);
+test(
+  'a file that is encoded again, or another on the same port, is shown under its own name and rate',
+  LONG,
+  async () => {
+    const output = join(folder(), 'a.mvd');
+    const encodeAt = async (qp, to = output) => ({
+      ...(await encode(source, { codec: 'mvc', preset: 'fast', qp, output: to, threads: 1 })),
+      output: to,
+    });
+    await encodeAt(40);
+    const work = async (page, open, viewer) => {
+      const shows = async (name, { kbps, output: file }, frame) => {
+        await page.getByText(`${name}, ${kbps.toFixed(1)} kbit/s`).waitFor();
+        await drawn(page, `3,${frame}`);
+        expect((await shownRgb(page)).equals(await synthRgb(file, { at: 3, start: frame }))).toBe(true);
+      };
+      await open();
+      const again = await encodeAt(25);
+      await page.keyboard.press('.');
+      await shows('a.mvd', again, 1);
 
-    await viewer.close();
-    const other = await encodeAt(48, join(folder(), 'b.mvd'));
-    const restarted = await view(other.output, { port: Number(new URL(viewer.url).port), threads: 1 });
-    await page.keyboard.press('.');
-    await shows('b.mvd', other, 2).finally(restarted.close);
-  };
-  await onPage(output, {}, work, { failing: true });
-});
+      await viewer.close();
+      const other = await encodeAt(48, join(folder(), 'b.mvd'));
+      const restarted = await view(other.output, { port: Number(new URL(viewer.url).port), threads: 1 });
+      await page.keyboard.press('.');
+      await shows('b.mvd', other, 2).finally(restarted.close);
+    };
+    await onPage(output, {}, work, { failing: true });
+  },
+);
 
 test('the keys work after a click on any control, and a control that is reached with Tab keeps its own', async () => {
   await onPage(source, {}, async (page, open) => {
@@ -144,7 +148,7 @@ test('it keeps the pixel aspect, numbers frames as the input does, and repeats w
   });
 });
 
-test('cameras that do not fit get their warning on the page', async () => {
+test('cameras that do not fit get their warning on the page', LONG, async () => {
   const scene = smallScene({ width: 192, height: 128, frames: 1 });
   const { manifest } = await decode(scene, { out: folder() });
   const wrong = readJson(manifest);
@@ -161,7 +165,7 @@ test('cameras that do not fit get their warning on the page', async () => {
   );
 });
 
-test('with estimated depth, a read that failed can be tried again', async () => {
+test('with estimated depth, a read that failed can be tried again', LONG, async () => {
   const cache = folder();
   const work = async (page, open) => {
     await open('at=1.5');

@@ -14,7 +14,7 @@ import { readMvdFile } from '../../../dist/multiview/mvd-file.js';
 import { segmentFormat } from '../../../dist/multiview/segment.js';
 import { seededRandom } from '../../../dist/random.js';
 import { cropped, randomCases, randomClip, randomStructures } from '../../clips.js';
-import { digest, folder, plainPsnr, smallScene } from '../../helpers.js';
+import { digest, folder, inBothTiers, LONG, plainPsnr, smallScene } from '../../helpers.js';
 
 const CODECS = [
   { codec: 'mv-hevc', Codec: MvHevcCodec, extension: 'hevc', viewIds: [1, 0, 2], peer: 'hevc' },
@@ -45,26 +45,30 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     return { out, output, result, decoded };
   }
 
-  test("on random clips, every layer decodes to the encoder's pictures, and ffmpeg.wasm agrees on the base layer", async () => {
-    await Lab.run(settle(runOptions, { threads: 1 }), async (lab) => {
-      for (const [clip, options] of randomCases(6, 11, 1, CAPABILITIES[codec].presets)) {
-        const source = randomClip(clip);
-        const coded = await roundTrip(source, { ...options, threads: 1 });
-        expectDecoderAgrees(source, coded, clip);
-        const { output: path, view } = await extract(coded.output, { output: join(coded.out, `base.${extension}`) });
-        const video = await openVideo({ path, component: 'texture' }, lab.probe);
-        const [task] = await sourcesOf(lab.engine, video, { start: 0, frames: video.frames }, video.frames);
-        const planes = [];
-        for (let frame = 0; frame < video.frames; frame++)
-          planes.push(...(await fetchPicture(lab.engine, task, frame)));
-        const theirs = cropped(Buffer.concat(planes.map(({ data }) => data)), clip.width, clip.height);
-        expect(
-          theirs.equals(readFileSync(join(coded.out, `texture_${view}.yuv`))),
-          JSON.stringify([clip, options]),
-        ).toBe(true);
-      }
-    });
-  });
+  inBothTiers(
+    "on random clips, every layer decodes to the encoder's pictures, and ffmpeg.wasm agrees on the base layer",
+    [4, 8],
+    async (runs) => {
+      await Lab.run(settle(runOptions, { threads: 1 }), async (lab) => {
+        for (const [clip, options] of randomCases(runs, 11, 1, CAPABILITIES[codec].presets)) {
+          const source = randomClip(clip);
+          const coded = await roundTrip(source, { ...options, threads: 1 });
+          expectDecoderAgrees(source, coded, clip);
+          const { output: path, view } = await extract(coded.output, { output: join(coded.out, `base.${extension}`) });
+          const video = await openVideo({ path, component: 'texture' }, lab.probe);
+          const [task] = await sourcesOf(lab.engine, video, { start: 0, frames: video.frames }, video.frames);
+          const planes = [];
+          for (let frame = 0; frame < video.frames; frame++)
+            planes.push(...(await fetchPicture(lab.engine, task, frame)));
+          const theirs = cropped(Buffer.concat(planes.map(({ data }) => data)), clip.width, clip.height);
+          expect(
+            theirs.equals(readFileSync(join(coded.out, `texture_${view}.yuv`))),
+            JSON.stringify([clip, options]),
+          ).toBe(true);
+        }
+      });
+    },
+  );
 
   test.for([
     [{ interView: 'warp' }, /warped picture/],
@@ -104,7 +108,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     }
   });
 
-  test('a second reference saves bits, and prediction at keys alone costs some', async () => {
+  test('a second reference saves bits, and prediction at keys alone costs some', LONG, async () => {
     const source = smallScene({ width: 160, height: 112, frames: 9 });
     const middle = async (options) =>
       (await encode(source, { codec, preset: 'fast', qp: 28, measure: false, baseView: 1, ...options })).views[1]
@@ -123,7 +127,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     await expect(layers(['1', '5'])).rejects.toThrow(/predicted from view 3, so take that too/);
   });
 
-  test('the bytes do not depend on the threads, or on what a thread coded before', async () => {
+  test('the bytes do not depend on the threads, or on what a thread coded before', LONG, async () => {
     const source = smallScene({ frames: 9 });
     const files = [];
     for (const threads of [1, 3]) {
@@ -165,12 +169,12 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     const gain = async (anchor, scheme) =>
       (await compare(source, { codec, anchor, scheme: [scheme], qps: [24, 30, 36, 42] })).average[0].overall.bdRate;
 
-    test('it beats x264 or x265 with inter-view prediction, and its own simulcast', async () => {
+    test('it beats x264 or x265 with inter-view prediction, and its own simulcast', LONG, async () => {
       expect(await gain(`peer:codec=${peer},inter-view=picture`, 'picture')).toBeLessThan(-15);
       expect(await gain('simulcast', 'picture')).toBeLessThan(-20);
     });
 
-    test('depth that is decided by rendered views beats depth decided by its own error', async () => {
+    test('depth that is decided by rendered views beats depth decided by its own error', LONG, async () => {
       const curve = (depthDistortion) =>
         Promise.all([24, 30, 36, 42].map((qp) => encode(source, { codec, qp, depthDistortion, threads: 1 })));
       expect(bdrate(await curve('plain'), await curve('rendered')).bdRate).toBeLessThan(0);

@@ -2,7 +2,7 @@ import { appendFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { decode, encode, optimize, psnr, synth } from '../../../dist/index.js';
-import { folder, smallScene, testWith, write } from '../../helpers.js';
+import { folder, LONG, smallScene, testWith, write } from '../../helpers.js';
 
 const source = smallScene({ width: 90, height: 62 });
 
@@ -25,8 +25,8 @@ function scripted(script, changes = {}) {
 const COPY = 'fs.copyFileSync(input, stream); fs.copyFileSync(input, recon);';
 
 describe.for(['ffmpeg-avc', 'ffmpeg-hevc'])('%s', (codec) => {
-  testWith('ffmpeg')('takes part in a search, and its file decodes to the measured pictures', async () => {
-    const { curve } = await optimize(source, { codec, qpRange: [30, 31], qdRange: [30, 31], strategy: 'descent' });
+  testWith('ffmpeg')('takes part in a search, and its file decodes to the measured pictures', LONG, async () => {
+    const { curve } = await optimize(source, { codec, qpRange: [30, 33], qdRange: [30, 33], strategy: 'descent' });
     const out = folder();
     const point = await encode(source, { codec, qp: curve[1].qp, qd: curve[1].qd, output: join(out, 'a.mvd') });
     expect([point.kbps, point.bytes]).toEqual([curve[1].kbps, statSync(join(out, 'a.mvd')).size]);

@@ -10,7 +10,7 @@ import { splitNalUnits, withoutStartCode, withStartCode } from '../../../dist/co
 import { encode, extract, InputError } from '../../../dist/index.js';
 import { seededRandom } from '../../../dist/random.js';
 import { randomClip } from '../../clips.js';
-import { DATA, ffmpeg, folder, ROOT, readJson, testWith, viewBy71, write } from '../../helpers.js';
+import { DATA, ffmpeg, folder, inBothTiers, ROOT, readJson, testWith, viewBy71, write } from '../../helpers.js';
 import { decodeLayers } from './streams.js';
 
 /** HTM 16.3 coded these from the built-in scene. The digests are its decoder's, or for `lists`, which that fails on, its encoder's. */
@@ -169,7 +169,7 @@ function mutated(sound, random, run) {
   return bytes;
 }
 
-test('damaged files decode to something or get a clear error, in bounded memory', async () => {
+inBothTiers('damaged files decode to something or get a clear error, in bounded memory', [50, 200], async (runs) => {
   const place = folder();
   const file = join(place, 'a.mvd');
   await encode(randomClip({ width: 72, height: 40, frames: 6, views: 2 }), {
@@ -188,7 +188,7 @@ test('damaged files decode to something or get a clear error, in bounded memory'
   const before = process.memoryUsage.rss();
   for (const path of [...own, ...HTM.map(([name]) => join(STREAMS, `${name}.hevc`))]) {
     const sound = readFileSync(path);
-    for (let run = 1; run <= Number(process.env.MVD_FUZZ_RUNS ?? 100); run++) {
+    for (let run = 1; run <= Number(process.env.MVD_FUZZ_RUNS ?? runs); run++) {
       try {
         await decodeLayers(write(place, 'damaged.hevc', mutated(sound, random, run)));
         outcomes.decoded++;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { decode, encode, extract } from '../../../dist/index.js';
 import { randomCases, randomClip } from '../../clips.js';
-import { folder, run71, testWith, viewBy71 } from '../../helpers.js';
+import { folder, LONG, run71, testWith, viewBy71 } from '../../helpers.js';
 import { decodeLayers } from './streams.js';
 
 const DEEP = { codec: 'mv-hevc', bitDepth: 10, depthBits: 12, threads: 1 };
@@ -38,36 +38,28 @@ async function expectSameByFfmpeg(clip, options) {
 
 const even = (side) => side + (side % 2);
 
-testWith('ffmpeg71')(
-  'FFmpeg decodes both layers to our pixels, on random clips',
-  async () => {
-    for (const [i, [clip, options]] of randomCases(14, 1028, 8).entries())
-      await expectSameByFfmpeg(
-        { ...clip, width: even(clip.width), height: even(clip.height) },
-        { ...options, depthBits: i % 2 ? 10 : 12, interView: 'picture' },
-      );
-  },
-  240_000,
-);
+testWith('ffmpeg71')('FFmpeg decodes both layers to our pixels, on random clips', LONG, async () => {
+  for (const [i, [clip, options]] of randomCases(14, 1028, 8).entries())
+    await expectSameByFfmpeg(
+      { ...clip, width: even(clip.width), height: even(clip.height) },
+      { ...options, depthBits: i % 2 ? 10 : 12, interView: 'picture' },
+    );
+});
 
-testWith('ffmpeg71')(
-  'and at every QP, with extreme samples',
-  async () => {
-    for (let qp = 0; qp <= 51; qp++)
-      await expectSameByFfmpeg(
-        {
-          width: 48,
-          height: 40,
-          frames: 3,
-          content: qp % 3 === 1 ? 'noise' : 'extremes',
-          seed: qp + 1,
-          dimming: 0.15 * (qp % 2),
-        },
-        { qp, qd: qp, depthBits: qp % 4 === 3 ? 10 : 12, preset: ['fast', 'slow'][(qp >> 1) % 2] },
-      );
-  },
-  240_000,
-);
+testWith('ffmpeg71')('and at every QP, with extreme samples', LONG, async () => {
+  for (let qp = 0; qp <= 51; qp++)
+    await expectSameByFfmpeg(
+      {
+        width: 48,
+        height: 40,
+        frames: 3,
+        content: qp % 3 === 1 ? 'noise' : 'extremes',
+        seed: qp + 1,
+        dimming: 0.15 * (qp % 2),
+      },
+      { qp, qd: qp, depthBits: qp % 4 === 3 ? 10 : 12, preset: ['fast', 'slow'][(qp >> 1) % 2] },
+    );
+});
 
 testWith('ffmpeg71')('streams name the profiles for their samples', async () => {
   const out = folder();
@@ -96,7 +88,7 @@ const X265 = [
   ['gray', 'preset=medium', ''],
 ];
 
-testWith('ffmpeg71')("our decoder gives x265's streams to the pixel", async () => {
+testWith('ffmpeg71')("our decoder gives x265's streams to the pixel", LONG, async () => {
   for (const [format, preset, parameters] of X265) {
     const path = join(folder(), 'a.hevc');
     const source = `testsrc2=s=200x136:d=0.48,format=yuv444p16le,noise=alls=9:allf=t,fade=in:0:12,format=${format}`;

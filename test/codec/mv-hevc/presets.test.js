@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bench, encode } from '../../../dist/index.js';
 import { randomClip } from '../../clips.js';
-import { folder } from '../../helpers.js';
+import { folder, LONG } from '../../helpers.js';
 
 const clip = randomClip({ width: 96, height: 64, frames: 9 });
 const coding = { codec: 'mv-hevc', qp: 28, cache: false };
@@ -22,7 +22,7 @@ test('the temporal filter changes texture alone, and is refused for codecs that 
   );
 });
 
-test('views that are coded in step on several threads give the bytes of one thread', async () => {
+test('views that are coded in step on several threads give the bytes of one thread', LONG, async () => {
   const odd = randomClip({ width: 75, height: 41, frames: 11 });
   for (const options of [{}, { intraPeriod: 4, gop: 4 }, { interView: 'warp' }, { dependentScale: 2 }]) {
     const [one, many] = [
@@ -39,7 +39,7 @@ test('without measuring, the same file is written and no view is rendered', asyn
   expect([bare.rendered, bare.psnr, bare.psnrCoded]).toEqual([[], Number.NaN, measured.psnrCoded]);
 });
 
-test('bench stereo scores each preset against the first, and draws them', async () => {
+test('bench stereo scores each preset against the first, and draws them', LONG, async () => {
   const chart = join(folder(), 'chart.svg');
   const { stereo } = await bench({
     sequence: clip,

@@ -10,7 +10,7 @@ import { graphOf } from '../../../dist/multiview/graph.js';
 import { readMvdFile } from '../../../dist/multiview/mvd-file.js';
 import { codedIdsOf, packHeader, unpackHeader } from '../../../dist/multiview/mvd-header.js';
 import { randomClip } from '../../clips.js';
-import { folder, ROOT } from '../../helpers.js';
+import { folder, LONG, ROOT } from '../../helpers.js';
 
 // Worked by hand from table A-1 and clause H.10.2.
 test.for([
@@ -70,7 +70,7 @@ test("a user's own codec named mvc, in a file from before ours, stays the user's
   expect([3, 4].map((version) => unpackHeader(text, 'a.mvd', version).scheme.codec)).toEqual(['mvc.external', 'mvc']);
 });
 
-test('two views of full HD keep to level 4', async () => {
+test('two views of full HD keep to level 4', LONG, async () => {
   const { output } = await coded(
     { width: 1920, height: 1080, frames: 9, views: 2, content: 'flat' },
     { qp: 45, preset: 'fast' },

@@ -3,13 +3,28 @@ import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { Redis } from 'ioredis';
 import { afterEach, expect, test } from 'vitest';
 import { bench, encode, optimize } from '../../../dist/index.js';
-import { folder, mvd, ROOT, readJson, smallScene, start, testWith, until, write } from '../../helpers.js';
+import {
+  CHEAP_CODEC,
+  flagsOf,
+  folder,
+  inBothTiers,
+  LONG,
+  mvd,
+  ROOT,
+  readJson,
+  smallScene,
+  start,
+  testWith,
+  until,
+  write,
+} from '../../helpers.js';
 
 const source = smallScene({ frames: 5 });
-const SEARCH = { strategy: 'descent', qpRange: [37, 40], qdRange: [37, 40], intraPeriod: 3 };
+const SEARCH = { ...CHEAP_CODEC, strategy: 'descent', qpRange: [34, 40], qdRange: [34, 40], intraPeriod: 3 };
+const POINT = { ...CHEAP_CODEC, qp: 30, qd: 30 };
 const children = [];
 afterEach(() => {
   for (const child of children.splice(0)) child.kill('SIGKILL');
@@ -35,7 +50,14 @@ async function startRedis() {
   return { queue: `redis://127.0.0.1:${port}`, cache: folder(), redis };
 }
 
-const flagsOf = ({ queue, cache }) => ['--queue', queue, '--cache', cache];
+/** Makes the roll of workers and coordinators look as it would after so many seconds in which none was heard from. */
+async function ageRoll(queue, seconds) {
+  const redis = new Redis(queue);
+  const members = await redis.zrange('mvdlab:roll', 0, -1);
+  for (const member of members) await redis.zincrby('mvdlab:roll', -1000 * seconds, member);
+  redis.disconnect();
+  expect(members).not.toEqual([]);
+}
 
 async function startWorker(place, flags = [], options = {}) {
   const worker = start(['worker', ...flagsOf(place), '--threads', 1, '--json', ...flags], options);
@@ -48,89 +70,73 @@ const results = (cache) =>
   existsSync(join(cache, 'mvd-cache-1')) ? readdirSync(join(cache, 'mvd-cache-1', 'result')).length : 0;
 const withRedis = testWith('redis-server');
 
-withRedis('two workers give the result of a local run, and both take part', async () => {
+async function twoWorkers(search) {
   const { redis: _, ...place } = await startRedis();
   const workers = await Promise.all([startWorker(place), startWorker(place)]);
-  expect(await optimize(source, { ...SEARCH, ...place })).toEqual(await optimize(source, SEARCH));
+  expect(await optimize(source, { ...search, ...place })).toEqual(await optimize(source, search));
   for (const { child, ended } of workers) {
     child.kill('SIGTERM');
     expect(JSON.parse((await ended).stdout).tasks).toBeGreaterThan(10);
   }
-});
+}
+inBothTiers(
+  'two workers give the result of a local run, and both take part',
+  [SEARCH, { strategy: 'descent', qpRange: [30, 40], qdRange: [30, 40], intraPeriod: 3 }],
+  twoWorkers,
+  ['redis-server'],
+);
 
-withRedis('a worker codes MV-HEVC to the bytes of a local run, with feedback after every picture too', async () => {
-  const { redis: _, ...place } = await startRedis();
-  await startWorker(place);
-  for (const goal of [{ qp: 30 }, { bitrate: 300, oneShot: true }]) {
-    const options = { ...goal, codec: 'mv-hevc', preset: 'fast', intraPeriod: 4, gop: 2 };
-    const [queued, local] = ['queued.mvd', 'local.mvd'].map((name) => join(folder(), name));
-    await encode(source, { ...options, ...place, output: queued });
-    await encode(source, { ...options, cache: false, output: local });
-    expect(readFileSync(queued)).toEqual(readFileSync(local));
-  }
-});
+withRedis(
+  'a worker codes MV-HEVC to the bytes of a local run, with feedback after every picture too',
+  LONG,
+  async () => {
+    const { redis: _, ...place } = await startRedis();
+    await startWorker(place);
+    for (const goal of [{ qp: 30 }, { bitrate: 300, oneShot: true }]) {
+      const options = { ...goal, codec: 'mv-hevc', preset: 'fast', intraPeriod: 4, gop: 2 };
+      const [queued, local] = ['queued.mvd', 'local.mvd'].map((name) => join(folder(), name));
+      await encode(source, { ...options, ...place, output: queued });
+      await encode(source, { ...options, cache: false, output: local });
+      expect(readFileSync(queued)).toEqual(readFileSync(local));
+    }
+  },
+);
 
-withRedis('a killed worker and a killed coordinator lose nothing', async () => {
+withRedis('a killed worker and a killed coordinator lose nothing', LONG, async () => {
   const { redis: _, ...place } = await startRedis();
   const [doomed] = await Promise.all([startWorker(place), startWorker(place)]);
-  const first = start([
-    'optimize',
-    source,
-    '--strategy',
-    'descent',
-    '--qp-range',
-    '37:40',
-    '--qd-range',
-    '37:40',
-    '--intra-period',
-    3,
-    '--codec',
-    'mvc',
-    ...flagsOf(place),
-  ]);
-  await until(() => results(place.cache) > 10);
+  const first = start(['optimize', source, ...flagsOf({ ...SEARCH, ...place })]);
+  await until(() => results(place.cache) > 20);
   first.child.kill('SIGKILL');
-  const search = { ...SEARCH, codec: 'mvc' };
-  const second = optimize(source, { ...search, ...place });
-  await until(() => results(place.cache) > 35);
+  await first.ended;
+  const second = optimize(source, { ...SEARCH, ...place });
+  await until(() => results(place.cache) > 70);
   doomed.child.kill('SIGKILL');
-  expect(await second).toEqual(await optimize(source, search));
+  const atKill = results(place.cache);
+  expect(await second).toEqual(await optimize(source, SEARCH));
+  expect([first.child.signalCode, doomed.child.signalCode]).toEqual(['SIGKILL', 'SIGKILL']);
+  expect(results(place.cache)).toBeGreaterThan(atKill);
 });
 
 withRedis('a coordinator that pauses for less than its --queue-timeout keeps its run', async () => {
   const { redis: _, ...place } = await startRedis();
-  const flags = [
-    '--qp',
-    30,
-    '--qd',
-    30,
-    '--codec',
-    'mvc',
-    '--intra-period',
-    1,
-    '--queue-timeout',
-    120,
-    '--json',
-    '-o',
-    join(folder(), 'a.mvd'),
-  ];
-  const run = start(['encode', source, ...flags, ...flagsOf(place)]);
+  const options = { ...POINT, intraPeriod: 1 };
+  const output = join(folder(), 'a.mvd');
+  const run = start(['encode', source, '--json', ...flagsOf({ ...options, ...place, queueTimeout: 120, output })]);
   children.push(run.child);
   // With no worker yet, its first tasks are sure to be waiting in the queue all through the pause.
   await until(() => run.output.stderr.includes('waiting up to'));
   run.child.kill('SIGSTOP');
-  await setTimeout(7000);
+  await ageRoll(place.queue, 60);
   await startWorker(place);
   await until(() => results(place.cache) > 0);
   run.child.kill('SIGCONT');
-  expect(JSON.parse((await run.ended).stdout)).toEqual(
-    await encode(source, { qp: 30, qd: 30, codec: 'mvc', intraPeriod: 1 }),
-  );
+  expect(JSON.parse((await run.ended).stdout)).toEqual(await encode(source, options));
 });
 
-withRedis('with no worker, or only one of another version or cache, the user is told', async () => {
+withRedis('with no worker, or only one of another version or cache, the user is told', LONG, async () => {
   const { redis: _, ...place } = await startRedis();
-  const run = () => encode(source, { qp: 30, qd: 30, ...place, queueTimeout: 2 });
+  const run = () => encode(source, { ...POINT, ...place, queueTimeout: 2 });
   await expect(run()).rejects.toThrow(/no worker is there/);
 
   const other = folder();
@@ -147,28 +153,32 @@ withRedis('with no worker, or only one of another version or cache, the user is 
   expect(results(place.cache)).toBe(0);
 });
 
-testWith('redis-server', 'ffmpeg')('a worker runs only the external codecs configured on its own host', async () => {
-  const { redis: _, ...place } = await startRedis();
-  const options = { qp: 30, qd: 30, codec: 'ffmpeg-avc' };
-  await startWorker(place);
-  await expect(encode(source, { ...options, ...place, queueTimeout: 2 })).rejects.toThrow(
-    /no worker has the same external codec/,
-  );
-  await startWorker(place, ['--codec', 'ffmpeg-avc']);
-  expect(await encode(source, { ...options, ...place })).toEqual(await encode(source, options));
-});
+testWith('redis-server', 'ffmpeg')(
+  'a worker runs only the external codecs configured on its own host',
+  LONG,
+  async () => {
+    const { redis: _, ...place } = await startRedis();
+    const options = { qp: 30, qd: 30, codec: 'ffmpeg-avc' };
+    await startWorker(place);
+    await expect(encode(source, { ...options, ...place, queueTimeout: 2 })).rejects.toThrow(
+      /no worker has the same external codec/,
+    );
+    await startWorker(place, ['--codec', 'ffmpeg-avc']);
+    expect(await encode(source, { ...options, ...place })).toEqual(await encode(source, options));
+  },
+);
 
-withRedis('losing Redis ends the coordinator and the worker with a message', async () => {
+withRedis('losing Redis ends the coordinator and the worker with a message', LONG, async () => {
   const { redis, ...place } = await startRedis();
   const worker = await startWorker(place, ['--queue-timeout', 2]);
-  const run = mvd('optimize', source, '--codec', 'mvc', ...flagsOf(place), '--queue-timeout', 2);
+  const run = mvd('optimize', source, ...flagsOf({ ...CHEAP_CODEC, ...place, queueTimeout: 2 }));
   await until(() => results(place.cache) > 5);
   redis.kill('SIGKILL');
   for (const { status, stderr } of [await run, await worker.ended])
     expect([status, stderr]).toEqual([1, expect.stringMatching(/connection to Redis is lost/)]);
 });
 
-withRedis('bench measures the cost of a task, locally and through the queue', async () => {
+withRedis('bench measures the cost of a task, locally and through the queue', LONG, async () => {
   const { queue } = await bench({ sequence: source, parts: ['queue'], queue: (await startRedis()).queue, repeats: 1 });
   expect(queue.map(({ inFlight, local, queued }) => [inFlight, local.seconds > 0, queued.seconds > 0])).toEqual([
     [1, true, true],
@@ -189,15 +199,20 @@ test('with no Redis, the user is told, and no password is shown', async () => {
   expect(stderr).not.toContain('secret');
 });
 
-withRedis('stages run on workers that were given the same plug-in, and no task makes a worker load one', async () => {
-  const { redis: _, ...place } = await startRedis();
-  const text = 'export default { filters: { dim: (plane) => ({ ...plane, data: plane.data.map((v) => v & 254) }) } };';
-  const [plugins, copy] = [0, 1].map(() => write(folder(), 'dim.js', text));
-  const options = { qp: 30, qd: 30, plugins, filter: 'dim' };
-  await startWorker(place);
-  await expect(encode(source, { ...options, ...place, queueTimeout: 2 })).rejects.toThrow(
-    /no worker has the same plug-ins.*dim\.js/,
-  );
-  await startWorker(place, ['--plugin', copy]);
-  expect(await encode(source, { ...options, ...place })).toEqual(await encode(source, options));
-});
+withRedis(
+  'stages run on workers that were given the same plug-in, and no task makes a worker load one',
+  LONG,
+  async () => {
+    const { redis: _, ...place } = await startRedis();
+    const text =
+      'export default { filters: { dim: (plane) => ({ ...plane, data: plane.data.map((v) => v & 254) }) } };';
+    const [plugins, copy] = [0, 1].map(() => write(folder(), 'dim.js', text));
+    const options = { ...POINT, plugins, filter: 'dim' };
+    await startWorker(place);
+    await expect(encode(source, { ...options, ...place, queueTimeout: 2 })).rejects.toThrow(
+      /no worker has the same plug-ins.*dim\.js/,
+    );
+    await startWorker(place, ['--plugin', copy]);
+    expect(await encode(source, { ...options, ...place })).toEqual(await encode(source, options));
+  },
+);
