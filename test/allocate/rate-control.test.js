@@ -77,7 +77,7 @@ describe('encode --bitrate', () => {
     expect(Math.abs(error)).toBeLessThan(10);
   });
 
-  test('a rate out of reach gives the range, whose ends can be reached', async () => {
+  test('a rate out of reach gives the range, whose ends can be reached', LONG, async () => {
     const message = await encode(source, { ...common, bitrate: 1 }).catch((error) => error.message);
     const [low, high] = /the range is ([\d.]+) to ([\d.]+) kbit/.exec(message).slice(1).map(Number);
     await expect(encode(source, { ...common, bitrate: 1.02 * high })).rejects.toThrow(

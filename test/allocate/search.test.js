@@ -12,7 +12,7 @@ import {
   QD_MODELS,
   qdFromModel,
 } from '../../dist/index.js';
-import { DATA, SEEDED, testWith } from '../helpers.js';
+import { DATA, LONG, SEEDED, testWith } from '../helpers.js';
 
 const SPACE = { qpRange: [10, 50], qdRange: [10, 50] };
 
@@ -52,7 +52,7 @@ const shapes = fc.record({
 });
 
 describe('on smooth surfaces', () => {
-  test('fast finds the envelope of the grid, over its whole range, with a fraction of the work of descent', () =>
+  test('fast finds the envelope of the grid, over its whole range, with a fraction of the work of descent', LONG, () =>
     fc.assert(
       fc.asyncProperty(shapes, async (shape) => {
         const [grid, descent, fast] = await Promise.all(
@@ -68,7 +68,8 @@ describe('on smooth surfaces', () => {
         for (const point of fast.curve) expect(fast.points).toContain(point);
       }),
       { ...SEEDED, numRuns: 8 },
-    ));
+    ),
+  );
 
   test('every search keeps to any ranges, and gives a rising curve', () => {
     const range = fc

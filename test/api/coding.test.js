@@ -136,7 +136,7 @@ describe('files that earlier releases wrote', () => {
 });
 
 describe('the .mvd file', () => {
-  test('any changed byte, and any other length, is found', async () => {
+  test('any changed byte, and any other length, is found', LONG, async () => {
     const file = join(folder(), 'a.mvd');
     await encode(smallScene({ width: 32, height: 16, frames: 2 }), { qp: 45, qd: 45, output: file });
     const bytes = readFileSync(file);

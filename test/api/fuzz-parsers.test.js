@@ -24,7 +24,7 @@ import { readPoses } from '../../dist/sequence/pose-trace.js';
 import { box, numbers } from '../boxes.js';
 import { stereoClip } from '../footage.js';
 import { fuzz, mutated, refuse } from '../fuzz.js';
-import { CHEAP_CODEC, ffmpeg, folder, planeOf, ROOT, SEEDED, smallScene, testWith, write } from '../helpers.js';
+import { CHEAP_CODEC, ffmpeg, folder, LONG, planeOf, ROOT, SEEDED, smallScene, testWith, write } from '../helpers.js';
 import { mivScene, pinhole, sphere } from '../miv-scene.js';
 
 const place = folder();
@@ -55,7 +55,7 @@ test("MPEG's sequence files", () => {
   );
 });
 
-test('schemes, ratios and the settings of one view', () => {
+test('schemes, ratios and the settings of one view', LONG, () => {
   const run = settle(schemeOptions, {});
   const sample =
     'mine:depth-scale=4/3,down-taps=1,2,1,qps=25/34,30/39,per-view=1:scale=2x1,references=3+5,qp-offset=-2';
@@ -78,7 +78,7 @@ test('tables of several curves', () => {
   });
 });
 
-test('saved benchmarks', async () => {
+test('saved benchmarks', LONG, async () => {
   const sequence = smallScene({ frames: 1 });
   const run = await bench({ sequence, parts: ['kernels'], only: ['squaredError'], repeats: 1 });
   await fuzz(JSON.stringify(run), (bytes) => readSavedRun(fileOf('run.json', bytes), run, quiet));

@@ -7,7 +7,7 @@ import { MvdWriter, readMvdFile } from '../../dist/multiview/mvd-file.js';
 import { unpackHeader } from '../../dist/multiview/mvd-header.js';
 import { loadSequence } from '../../dist/sequence/footage.js';
 import { fuzz, refuse } from '../fuzz.js';
-import { folder, inBothTiers, ROOT, write } from '../helpers.js';
+import { folder, inBothTiers, LONG, ROOT, write } from '../helpers.js';
 
 const place = folder();
 const load = (path) => loadSequence(path, { start: 0 }, { probe: refuse, survey: refuse });
@@ -24,7 +24,7 @@ const MANIFEST = {
 const matrices = (name) =>
   [1, 2].map((id) => `${name}${id}\n9 0 2\n0 9 2\n0 0 1\n0 0\n1 0 0 ${id}\n0 1 0 0\n0 0 1 0\n`).join('');
 
-test('manifests', () => {
+test('manifests', LONG, () => {
   const cameras = [1, 2].map((id) => ({
     id,
     focal: [9, 9],

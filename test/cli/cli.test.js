@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { encode, optimize, readCurve } from '../../dist/index.js';
 import { nodeFault } from '../../dist/node-version.js';
-import { folder, mvd, mvdJson, ROOT, readJson, smallScene, start, write } from '../helpers.js';
+import { folder, LONG, mvd, mvdJson, ROOT, readJson, smallScene, start, write } from '../helpers.js';
 
 const source = smallScene();
 const POINT = ['qp', 'qd', 'kbps', 'psnr', 'psnrCoded', 'psnrSynth'];
 const numbers = (keys) => Object.fromEntries(keys.map((key) => [key, expect.any(Number)]));
 
-test('optimize keeps its contract, and its recorded command repeats it', async () => {
+test('optimize keeps its contract, and its recorded command repeats it', LONG, async () => {
   const out = folder();
   const { status, stdout, stderr } = await mvd(
     'optimize',

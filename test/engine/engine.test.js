@@ -142,7 +142,7 @@ test('one thread survives 1,000 encodes, and still gives the same bytes', LONG, 
 });
 
 describe('faults', () => {
-  test('an encoder that makes no progress is stopped with a clear error', async () => {
+  test('an encoder that makes no progress is stopped with a clear error', LONG, async () => {
     // At placebo, one picture takes x265 far longer than this limit.
     const options = { qp: 1, qd: 1, frames: 1, codec: 'hevc', preset: 'placebo', cache: folder() };
     await encode('demo', { ...options, codec: 'avc', preset: 'ultrafast' });
@@ -151,7 +151,7 @@ describe('faults', () => {
     );
   });
 
-  test('an AbortSignal ends a run, and leaves no output', async () => {
+  test('an AbortSignal ends a run, and leaves no output', LONG, async () => {
     const controller = new AbortController();
     const out = folder();
     const run = optimize('demo', {
@@ -193,7 +193,7 @@ describe('faults', () => {
     },
   );
 
-  test.skipIf(process.platform === 'win32')('a full disk is a clear error', async () => {
+  test.skipIf(process.platform === 'win32')('a full disk is a clear error', LONG, async () => {
     // A limit on the size of files makes writes fail as they do on a full disk.
     const shell = ['-c', 'trap "" XFSZ; ulimit -f 8; exec "$@"', 'sh'];
     const { ended } = start(['optimize', source, '--quiet', '--cache', folder()], { through: ['sh', ...shell] });

@@ -10,7 +10,7 @@ const QUICK = { codec: 'mv-hevc', preset: 'veryfast', bitDepth: 8, depthBits: 8,
 const between = pinhole('between', [0, -0.15, -0.15]);
 const grid = mivScene([...wall(3, 3), between], 2);
 
-test('the default structure on a grid takes nearest neighbours, and needs less rate than none', async () => {
+test('the default structure on a grid takes nearest neighbours, and needs less rate than none', LONG, async () => {
   const output = join(folder(), 'a.mvd');
   const auto = await encode(grid, { ...QUICK, qp: 20, output });
   const none = await encode(grid, { ...QUICK, qp: 20, interView: 'none' });

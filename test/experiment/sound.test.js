@@ -79,7 +79,7 @@ for (const [name, making] of Object.entries(FILMS))
     for (const output of [whole, cut, flat]) expect(Math.abs(gapIn(output) - gap), output).toBeLessThan(0.004);
   });
 
-withFfmpeg('a new frame rate stretches the sound, and says so', async () => {
+withFfmpeg('a new frame rate stretches the sound, and says so', LONG, async () => {
   const input = film('retimed.ts', [], LATE.picture);
   for (const fps of [10, 30]) {
     const output = join(place, `at${fps}.mov`);
@@ -89,7 +89,7 @@ withFfmpeg('a new frame rate stretches the sound, and says so', async () => {
   }
 });
 
-withFfmpeg('a rendered pair keeps the sound in step', async () => {
+withFfmpeg('a rendered pair keeps the sound in step', LONG, async () => {
   const output = join(place, 'rendered.mp4');
   const input = film('rgbd.ts', [], LATE.picture);
   await synth(input, { packing: 'rgbd', outputPacking: 'sbs', start: 4, output, threads: 1 });

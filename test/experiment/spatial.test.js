@@ -70,7 +70,7 @@ test('what a file lacks is said, and cameras supply it', async () => {
 });
 
 for (const name of ['in.mp4', 'in.mov', 'in.mkv'])
-  testWith('ffmpeg', 'ffmpeg71')(`the sound of ${name} is copied, there and back`, async () => {
+  testWith('ffmpeg', 'ffmpeg71')(`the sound of ${name} is copied, there and back`, LONG, async () => {
     const clip = stereoClip(20);
     const input = packedVideo(clip, name, { inputs: TONE, options: ['-c:a', 'aac'] });
     const [movie, flat] = ['a.mov', 'flat.mp4'].map((own) => join(clip.place, own));

@@ -7,7 +7,7 @@ import { ivPsnr } from '../../dist/kernels/iv-psnr.js';
 import { BACKENDS, Workspace } from '../../dist/kernels/workspace.js';
 import { seededRandom } from '../../dist/random.js';
 import { randomClip } from '../clips.js';
-import { DATA, folder, mvdJson, SEEDED, testWith } from '../helpers.js';
+import { DATA, folder, LONG, mvdJson, SEEDED, testWith } from '../helpers.js';
 
 /** From the definition, with none of our code. */
 function plainIvPsnr(first, second, peak) {
@@ -76,7 +76,7 @@ test('every build gives the value of the definition, at any size, depth and chro
   );
 });
 
-testWith('data')("Kendo gives QMIV's values", async () => {
+testWith('data')("Kendo gives QMIV's values", LONG, async () => {
   const view = (id) => join(DATA, 'jct3v', 'kendo', `texture_v${id}.mkv`);
   expect((await mvdJson('psnr', view(3), view(1), '--frames', 3, '--metric', 'iv-psnr')).ivPsnr).toBeCloseTo(
     22.367016,

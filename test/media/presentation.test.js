@@ -175,7 +175,7 @@ withFfmpeg("Google's mode for the right eye first, and Apple's boxes on H.264, a
   expect(await info(tagged)).toMatchObject({ width: WIDTH, presentation: { baseline: 63, fov: 70 } });
 });
 
-withFfmpeg('a projection stays a label in every file, and depth is not estimated on it', async () => {
+withFfmpeg('a projection stays a label in every file, and depth is not estimated on it', LONG, async () => {
   const spherical = (name, projection) =>
     addToEntry(
       film(name),
@@ -201,7 +201,7 @@ withFfmpeg('a projection stays a label in every file, and depth is not estimated
   );
 });
 
-withFfmpeg('HDR keeps its codes, its mastering display and its light levels', async () => {
+withFfmpeg('HDR keeps its codes, its mastering display and its light levels', LONG, async () => {
   const display = 'G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,50)';
   const tags = [
     '-color_primaries',
@@ -240,7 +240,7 @@ withFfmpeg('HDR keeps its codes, its mastering display and its light levels', as
 });
 
 describe('chroma siting', () => {
-  withFfmpeg('is stated in every output', async () => {
+  withFfmpeg('is stated in every output', LONG, async () => {
     const centred = film('centre.mp4', '', ['-x264-params', 'chromaloc=1']);
     const rgb = named('rgb.png');
     ffmpeg('-i', centred, '-frames:v', 1, rgb);

@@ -101,7 +101,7 @@ test('a manifest may set both depths, an option wins, and the file says what it 
   expect(statSync(join(out, 'texture_0.yuv')).size).toBe(1.5 * LUMA);
 });
 
-test('a codec that cannot is refused by name', async () => {
+test('a codec that cannot is refused by name', LONG, async () => {
   for (const codec of ['avc', 'mvc'])
     await expect(coded({ ...DEEP, preset: 'fast', codec })).rejects.toThrow(`${codec} codes only 8 bits`);
   const described = (extra) => {

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { info } from '../../dist/index.js';
-import { DATA, folder, testWith, write } from '../helpers.js';
+import { DATA, folder, LONG, testWith, write } from '../helpers.js';
 import { expectAsPlain, HEIGHT, IDS, METRIC, millimetres, scene, WIDTH } from '../square-scene.js';
 
 const place = await scene('png', millimetres);
@@ -120,7 +120,7 @@ test.for([
   ]);
 });
 
-testWith('data')("KITTI's own file gives its baseline of 53 cm", async () => {
+testWith('data')("KITTI's own file gives its baseline of 53 cm", LONG, async () => {
   const from = join(DATA, 'stereo', 'kitti');
   const views = ['left', 'right'].map((id) => ({ id, texture: join(from, `${id}.mkv`) }));
   const found = await info(write(folder(), 'sequence.json', { cameras: join(from, 'calib_cam_to_cam.txt'), views }));

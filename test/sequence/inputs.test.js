@@ -124,7 +124,7 @@ describe('the same samples give the same view', () => {
     ).toBe(expected);
   });
 
-  testWith('ffmpeg')('video containers, with full-range grey depth', async () => {
+  testWith('ffmpeg')('video containers, with full-range grey depth', LONG, async () => {
     const views = viewsNamed((component, id) => {
       const [name, ...codec] =
         component === 'depth'

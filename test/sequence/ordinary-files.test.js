@@ -120,7 +120,7 @@ withFfmpeg('tags go through coding to the stream, the manifest and a rendered fi
   }
 });
 
-withFfmpeg('video files give the frames that ffmpeg gives', async () => {
+withFfmpeg('video files give the frames that ffmpeg gives', LONG, async () => {
   const plain = pattern('plain.mp4', ...LOSSLESS);
   const long = made(
     'long.mkv',

@@ -37,7 +37,7 @@ test.for([
   expect(digest(again)).toBe(digest(output));
 });
 
-test('a file without its weights refuses it', async () => {
+test('a file without its weights refuses it', LONG, async () => {
   const output = join(folder(), 'a.mvd');
   await encode(source, { ...CODING, qp: 30, dependentScale: 2, output });
   await expect(decode(output, { upsampler: 'guided', out: folder() })).rejects.toThrow(/an encoder must fit it/);

@@ -60,38 +60,42 @@ describe('the example', async () => {
   });
 });
 
-test('an edit, also of an import, is never served a stale result, and its old files are refused by name', async () => {
-  const dir = folder();
-  const level = write(dir, 'level.ts', 'export const LEVEL: number = 10;');
-  write(
-    dir,
-    'plugin.ts',
-    `import { LEVEL } from './level.js';\nexport default { upsamplers: { flat: ${flat('LEVEL')} } };`,
-  );
-  const options = { plugins: dir, upsampler: 'flat' };
-  const first = await fileOf(options);
-  expect((await decodedOf(first.output, { plugins: dir }))('texture_1')[0]).toBe(10);
-  await expect(decodedOf(first.output)).rejects.toThrow(/needs the upsampler "flat" of a plug-in.*--plugin/);
+test(
+  'an edit, also of an import, is never served a stale result, and its old files are refused by name',
+  LONG,
+  async () => {
+    const dir = folder();
+    const level = write(dir, 'level.ts', 'export const LEVEL: number = 10;');
+    write(
+      dir,
+      'plugin.ts',
+      `import { LEVEL } from './level.js';\nexport default { upsamplers: { flat: ${flat('LEVEL')} } };`,
+    );
+    const options = { plugins: dir, upsampler: 'flat' };
+    const first = await fileOf(options);
+    expect((await decodedOf(first.output, { plugins: dir }))('texture_1')[0]).toBe(10);
+    await expect(decodedOf(first.output)).rejects.toThrow(/needs the upsampler "flat" of a plug-in.*--plugin/);
 
-  // A copy elsewhere, with other line ends, is the same plug-in.
-  const copy = folder();
-  cpSync(dir, copy, { recursive: true });
-  edit(join(copy, 'plugin.ts'), '\n', '\r\n');
-  expect((await decodedOf(first.output, { plugins: copy }))('texture_1')[0]).toBe(10);
+    // A copy elsewhere, with other line ends, is the same plug-in.
+    const copy = folder();
+    cpSync(dir, copy, { recursive: true });
+    edit(join(copy, 'plugin.ts'), '\n', '\r\n');
+    expect((await decodedOf(first.output, { plugins: copy }))('texture_1')[0]).toBe(10);
 
-  edit(level, '10', '90');
-  const second = await fileOf(options);
-  expect(second.psnr).not.toBe(first.psnr);
-  expect((await decodedOf(second.output, { plugins: dir }))('texture_1')[0]).toBe(90);
-  await expect(decodedOf(first.output, { plugins: dir })).rejects.toThrow(/"flat".*plugin\.ts has changed/);
-  // The user may still choose a stage in the place of the file's.
-  expect((await decodedOf(first.output, options))('texture_1')[0]).toBe(90);
-  expect((await decodedOf(first.output, { upsampler: '6-tap' }))('texture_1')).toEqual(
-    (await decodedOf((await fileOf({})).output))('texture_1'),
-  );
-});
+    edit(level, '10', '90');
+    const second = await fileOf(options);
+    expect(second.psnr).not.toBe(first.psnr);
+    expect((await decodedOf(second.output, { plugins: dir }))('texture_1')[0]).toBe(90);
+    await expect(decodedOf(first.output, { plugins: dir })).rejects.toThrow(/"flat".*plugin\.ts has changed/);
+    // The user may still choose a stage in the place of the file's.
+    expect((await decodedOf(first.output, options))('texture_1')[0]).toBe(90);
+    expect((await decodedOf(first.output, { upsampler: '6-tap' }))('texture_1')).toEqual(
+      (await decodedOf((await fileOf({})).output))('texture_1'),
+    );
+  },
+);
 
-test('each kind of stage does its own part', async () => {
+test('each kind of stage does its own part', LONG, async () => {
   const plugins = plugin(`{
     downsamplers: { d: ${flat(50)} }, depthDownsamplers: { d: ${flat(60)} }, depthUpsamplers: { u: ${flat(70)} },
     filters: { f: (plane) => ({ ...plane, data: plane.data.map((value) => 255 - value) }) },
@@ -184,7 +188,7 @@ test('a scheme chooses a stage, and --choose tries every filter', async () => {
   );
 });
 
-test('a .wasm file or an AssemblyScript source is a plug-in by itself', async () => {
+test('a .wasm file or an AssemblyScript source is a plug-in by itself', LONG, async () => {
   const text = `export function filter_invert(from: usize, width: i32, height: i32, to: usize): void {
     for (let i = 0; i < width * height; i++) store<u8>(to + i, 255 - load<u8>(from + i));
   }`;

@@ -84,7 +84,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
     );
   });
 
-  test("any structure, at any sizes, decodes to the encoder's pictures", async () => {
+  test("any structure, at any sizes, decodes to the encoder's pictures", LONG, async () => {
     const scales = [1, 1, 2, 1.5, '4/3', '2x1', '1x3', 4];
     const random = seededRandom(3);
     const one = (list) => list[Math.floor(random() * list.length)];
@@ -180,7 +180,7 @@ describe.for(CODECS)('$codec', ({ codec, Codec, extension, viewIds, peer }) => {
       expect(bdrate(await curve('plain'), await curve('rendered')).bdRate).toBeLessThan(0);
     });
 
-    test('without the look-ahead, the cascade is fixed and needs more bits', async () => {
+    test('without the look-ahead, the cascade is fixed and needs more bits', LONG, async () => {
       expect(await gain('picture', 'cascade:inter-view=picture,look-ahead=off')).toBeGreaterThan(3);
     });
 

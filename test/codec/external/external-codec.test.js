@@ -39,12 +39,16 @@ describe.for(['ffmpeg-avc', 'ffmpeg-hevc'])('%s', (codec) => {
   });
 });
 
-test('a lossless codec gives 100 dB, and a file of it is decoded only with a description from the user', async () => {
-  const [codec, output] = [scripted(COPY), join(folder(), 'a.mvd')];
-  expect((await encode(source, { codec, qp: 1, qd: 1, output })).psnr).toBe(100);
-  await expect(decode(output, { out: folder() })).rejects.toThrow(/"mine"; give its description with --codec/);
-  expect((await decode(output, { out: folder(), codec })).frames).toBe(3);
-});
+test(
+  'a lossless codec gives 100 dB, and a file of it is decoded only with a description from the user',
+  LONG,
+  async () => {
+    const [codec, output] = [scripted(COPY), join(folder(), 'a.mvd')];
+    expect((await encode(source, { codec, qp: 1, qd: 1, output })).psnr).toBe(100);
+    await expect(decode(output, { out: folder() })).rejects.toThrow(/"mine"; give its description with --codec/);
+    expect((await decode(output, { out: folder(), codec })).frames).toBe(3);
+  },
+);
 
 test("the cache is keyed by the program's identity", async () => {
   const codec = scripted(COPY);

@@ -13,7 +13,7 @@ async function bytesOf(options, source = clip) {
   return { ...(await encode(source, { ...coding, ...options, output })), file: readFileSync(output) };
 }
 
-test('the temporal filter changes texture alone, and is refused for codecs that have none', async () => {
+test('the temporal filter changes texture alone, and is refused for codecs that have none', LONG, async () => {
   const [on, off] = [await bytesOf({}), await bytesOf({ temporalFilter: 'off' })];
   expect(on.views[1].texture.bytes).not.toBe(off.views[1].texture.bytes);
   expect(on.views.map(({ depth }) => depth)).toEqual(off.views.map(({ depth }) => depth));

@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decode, encode, extract } from '../../../dist/index.js';
 import { cropped, randomCases, randomClip, randomStructures } from '../../clips.js';
-import { digest, ffmpeg, folder, ROOT, readJson, testWith, write } from '../../helpers.js';
+import { digest, ffmpeg, folder, LONG, ROOT, readJson, testWith, write } from '../../helpers.js';
 
 const { MVD_TEST_JM, MVD_TEST_JMVC, MVD_TEST_EDGE264, MVD_FUZZ_RUNS, MVD_FUZZ_SEED = 21 } = process.env;
 const CASES = [
@@ -121,7 +121,7 @@ for (const [name, digests] of Object.entries(readJson(join(STREAMS, 'digests.jso
   });
 }
 
-testWith('ffmpeg')('the base view plays from a movie, and from any key of a stream', async () => {
+testWith('ffmpeg')('the base view plays from a movie, and from any key of a stream', LONG, async () => {
   const clip = { width: 64, height: 48, frames: 28, views: 2 };
   const { out, file } = await codedCase(clip, { qp: 30, intraPeriod: 8 });
   const ours = readFileSync(join(out, 'texture_0.yuv'));

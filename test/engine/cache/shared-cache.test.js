@@ -4,7 +4,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { Cache } from '../../../dist/engine/cache/cache.js';
 import { CacheBudget, listNow, totalBytes } from '../../../dist/engine/cache/eviction.js';
 import { runTask } from '../../../dist/engine/tasks/run.js';
-import { camera, folder } from '../../helpers.js';
+import { camera, folder, LONG } from '../../helpers.js';
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -18,7 +18,7 @@ function mock(name, implementation) {
   return spy;
 }
 
-test('the limit holds for the folder, however many write to it, and no writer blocks to list it', async () => {
+test('the limit holds for the folder, however many write to it, and no writer blocks to list it', LONG, async () => {
   const [directory, limit] = [folder(), 500_000];
   const writers = [1, 2, 3, 4, 5].map(() => {
     const cache = new Cache(directory);

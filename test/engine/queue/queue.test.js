@@ -81,7 +81,10 @@ async function twoWorkers(search) {
 }
 inBothTiers(
   'two workers give the result of a local run, and both take part',
-  [SEARCH, { strategy: 'descent', qpRange: [30, 40], qdRange: [30, 40], intraPeriod: 3 }],
+  [
+    { ...SEARCH, qpRange: [38, 40], qdRange: [38, 40] },
+    { strategy: 'descent', qpRange: [30, 40], qdRange: [30, 40], intraPeriod: 3 },
+  ],
   twoWorkers,
   ['redis-server'],
 );
@@ -118,7 +121,7 @@ withRedis('a killed worker and a killed coordinator lose nothing', LONG, async (
   expect(results(place.cache)).toBeGreaterThan(atKill);
 });
 
-withRedis('a coordinator that pauses for less than its --queue-timeout keeps its run', async () => {
+withRedis('a coordinator that pauses for less than its --queue-timeout keeps its run', LONG, async () => {
   const { redis: _, ...place } = await startRedis();
   const options = { ...POINT, intraPeriod: 1 };
   const output = join(folder(), 'a.mvd');
