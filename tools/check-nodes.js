@@ -36,7 +36,7 @@ async function resultsOn(node) {
   const plugin = join(out, 'plugin');
   await promisify(execFile)(node, [MAIN, 'plugin', 'init', plugin]);
   const staged = ['--plugin', plugin, '--dependent-scale', '2', '--upsampler', 'example', '--filter', 'guided'];
-  await mvd('encode', 'demo', '--frames', '3', '--qp', '30', ...staged, '-o', join(out, 'staged.mvd'));
+  await mvd('encode', 'demo', '--frames', '3', '--qp', '30', '--qd', '36', ...staged, '-o', join(out, 'staged.mvd'));
   return { ...results, staged: digest(join(out, 'staged.mvd')) };
 }
 
