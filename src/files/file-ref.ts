@@ -17,13 +17,21 @@ const SETTLED_MS = 2000;
 
 const stateOf = ({ ino, size, mtimeNs }: BigIntStats) => `${ino}:${size}:${mtimeNs}`;
 
+export const pathOfInput = (input: string | FileRef): string => (typeof input === 'string' ? input : input.path);
+
+/** A file's `state` as it is now. Undefined if it is gone. */
+export function currentState(path: string): string | undefined {
+  const stat = onFile(path, () => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return stat && stateOf(stat);
+}
+
 /** Frames of two versions of a file must not end up in one result. Inputs that are only names are not checked. */
 export function requireUnchanged(inputs: (string | FileRef)[]): void {
   for (const file of inputs) {
     if (typeof file === 'string') continue;
-    const stat = onFile(file.path, () => statSync(file.path, { bigint: true, throwIfNoEntry: false }));
-    if (!stat || stateOf(stat) !== file.state)
-      throw new InputError(`${file.path}: it ${stat ? 'changed' : 'was removed'} while it was in use; run again`);
+    const state = currentState(file.path);
+    if (state !== file.state)
+      throw new InputError(`${file.path}: it ${state ? 'changed' : 'was removed'} while it was in use; run again`);
   }
 }
 

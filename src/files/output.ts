@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, onFile } from '../errors.js';
-import { type FileRef, requireUnchanged } from './file-ref.js';
+import { type FileRef, pathOfInput, requireUnchanged } from './file-ref.js';
 import { writeFully } from './reader.js';
 import { removeAbandonedScratch, scratchName } from './scratch.js';
 
@@ -25,7 +25,7 @@ export class Outputs {
   private readonly identities: Set<string>;
 
   constructor(private readonly inputs: (string | FileRef)[]) {
-    const paths = inputs.map((input) => (typeof input === 'string' ? input : input.path));
+    const paths = inputs.map(pathOfInput);
     // Inode numbers see through links and letter case.
     this.identities = new Set(paths.flatMap((path) => (statOf(path) ? [Outputs.identity(path)] : [])));
   }

@@ -2,10 +2,9 @@
 
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { statSync } from 'node:fs';
 import { RunError } from '../errors.js';
 import { Lab, type RunSettings } from '../experiment/lab.js';
-import { requireUnchanged } from '../files/file-ref.js';
+import { currentState, pathOfInput, requireUnchanged } from '../files/file-ref.js';
 import { type Inputs, openInputs } from './inputs.js';
 import type { ViewerSettings } from './shown-footage.js';
 
@@ -15,11 +14,7 @@ interface Opened {
   close(): Promise<void>;
 }
 
-const stateOf = ({ inputs }: Lab) =>
-  inputs
-    .map((input) => statSync(typeof input === 'string' ? input : input.path, { bigint: true, throwIfNoEntry: false }))
-    .map((stat) => stat && `${stat.ino}:${stat.size}:${stat.mtimeNs}`)
-    .join();
+const stateOf = ({ inputs }: Lab) => inputs.map(pathOfInput).map(currentState).join();
 
 function open(sources: string[], settings: RunSettings & ViewerSettings): Promise<Opened> {
   const closing = new AbortController();

@@ -2,6 +2,7 @@
 
 import { basename, dirname, resolve, sep } from 'node:path';
 import type { Lab } from '../experiment/lab.js';
+import { pathOfInput } from '../files/file-ref.js';
 import { flagOf } from '../files/text.js';
 import { kindOfSource } from '../sequence/locate.js';
 import type { Shown, ViewerSettings } from './shown-footage.js';
@@ -25,7 +26,7 @@ export async function noticeIdleOptions(lab: Lab, sources: string[], shown: Show
 
 /** Everything that the run has said, with files by their names alone, since the page may be published. */
 export function notesOf(lab: Lab, sources: string[]): string[] {
-  const paths = [...sources, ...lab.inputs.map((input) => (typeof input === 'string' ? input : input.path))];
+  const paths = [...sources, ...lab.inputs.map(pathOfInput)];
   const folders = [...new Set(paths.flatMap((path) => [dirname(path), dirname(resolve(path))]))]
     .filter((folder) => basename(folder).replaceAll('.', ''))
     .sort((a, b) => b.length - a.length);
