@@ -34,3 +34,5 @@ export function nearestFraction(value: number): [number, number] {
   const below = count(1000).find((n) => n && Math.abs(Math.round(n * value) / n / value - 1) < 1e-3) ?? 1000;
   return [Math.round(below * value), below];
 }
+
+export const greatestDivisor = (a: number, b: number): number => (b ? greatestDivisor(b, a % b) : a);

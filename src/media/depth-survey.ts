@@ -1,6 +1,6 @@
 /** Finds the range that deep depth really uses, without being led astray by a few wild samples. */
 
-import { sum } from '../numbers.js';
+import { greatestDivisor, sum } from '../numbers.js';
 import { type DepthLayout, type NearnessRange, nearnessOf } from './depth-levels.js';
 import type { SamplePlane, Size } from './picture.js';
 
@@ -24,8 +24,6 @@ const PATCH = 4;
 /** The histogram has a bin for each value of a float's sign, exponent and first 11 bits. */
 const DROPPED_BITS = 12;
 const BINS = 2 ** (31 - DROPPED_BITS);
-
-const greatestDivisor = (a: number, b: number): number => (b ? greatestDivisor(b, a % b) : a);
 
 export class DepthSurveyor {
   private readonly counts = new Float64Array(BINS);

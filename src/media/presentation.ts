@@ -1,5 +1,5 @@
 /** How a video is to be shown, beyond its samples. */
-import { count, leastBy } from '../numbers.js';
+import { count, greatestDivisor, leastBy } from '../numbers.js';
 import { definedOnly } from '../objects.js';
 import { type Colour, MATRIX_CODES } from './colour.js';
 
@@ -82,8 +82,7 @@ export function codesOf({ matrix }: Colour = {}, given?: ColourCodes): ColourCod
 const LARGEST_TERM = 65_535;
 
 function tidyRatio([across, down]: [number, number]): [number, number] {
-  const divisor = (a: number, b: number): number => (b ? divisor(b, a % b) : a);
-  const factor = Math.max(divisor(across, down), Math.max(across, down) / LARGEST_TERM);
+  const factor = Math.max(greatestDivisor(across, down), Math.max(across, down) / LARGEST_TERM);
   return [Math.round(across / factor) || 1, Math.round(down / factor) || 1];
 }
 
