@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -90,6 +90,13 @@ export async function mvd(...args) {
   const [stdout, stderr] = Object.keys(output).map((name) => ({ write: (text) => (output[name] += text) }));
   const status = await runCommand(args.map(String), { stdout, stderr, signal: new AbortController().signal });
   return { status, ...output };
+}
+
+/** Runs shell commands as the manual and the reports give them, with this build as `npx mvd`. */
+export function runScript(script, cwd) {
+  const npx = 'npx() { test "$1" = mvd && shift && "$NODE" "$MAIN" "$@"; }';
+  const env = { ...process.env, NODE: process.execPath, MAIN };
+  return spawnSync('sh', ['-ec', `${npx}\n${script}`], { cwd, env, encoding: 'utf8' });
 }
 
 function jsonOf({ status, stdout, stderr }) {

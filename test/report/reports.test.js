@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -9,7 +8,7 @@ import { compare, optimize } from '../../dist/index.js';
 import { drawChart } from '../../dist/report/chart.js';
 import { chartFile } from '../../dist/report/chart-file.js';
 import { logTicks } from '../../dist/report/ticks.js';
-import { folder, ROOT, SEEDED, smallScene, testWith } from '../helpers.js';
+import { folder, runScript, SEEDED, smallScene, testWith } from '../helpers.js';
 import { closeBrowser, newPage } from '../viewer/browser.js';
 
 afterAll(closeBrowser);
@@ -56,9 +55,8 @@ test("the commands in the report of optimize print the table's figure, and show 
   const { document } = parseHTML(readFileSync(join(out, 'report.html'), 'utf8'));
   const [commands, repeat] = [...document.querySelectorAll('pre')].map(({ textContent }) => textContent);
   expect(repeat).toMatch(/^npx mvd optimize /);
-  const script = `npx() { test "$1" = mvd && shift && "$NODE" "$MAIN" "$@"; }\n${commands} --out copy`;
-  const env = { ...process.env, NODE: process.execPath, MAIN: join(ROOT, 'dist/cli/main.js') };
-  const printed = execFileSync('sh', ['-c', script], { cwd: out, env, stdio: 'pipe', encoding: 'utf8' });
+  const { status, stdout: printed, stderr } = runScript(`${commands} --out copy`, out);
+  expect(status, stderr).toBe(0);
   expect(printed).toContain(`${point.psnr.toFixed(2)} dB`);
   expect(readFileSync(join(out, 'point.mvd')).length).toBe(point.bytes);
   expect(readFileSync(join(out, 'copy/index.html'), 'utf8')).toContain('"name":"point.mvd"');

@@ -1,24 +1,21 @@
-/** Runs the commands of each guide in an empty folder, and holds the guide to what they print. */
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folder, LONG, ROOT } from '../helpers.js';
+import { folder, LONG, ROOT, runScript } from '../helpers.js';
 
 const GUIDES = join(ROOT, 'docs', 'guides');
 const pagesIn = (place) => readdirSync(place).flatMap((name) => (name.endsWith('.md') ? join(place, name) : []));
 const STEP = /```sh\n(.*?)```(?:\n\n(<!--.*?-->\n\n)?```text\n(.*?)```)?/gs;
-const NPX = 'npx() { test "$1" = mvd && shift && "$NODE" "$MAIN" "$@"; }';
 
 const linesOf = (text) => text.split('\n').flatMap((line) => (/^…?$/.test(line) ? [] : line.trimEnd()));
 const firstWords = (lines) => lines.map((line) => line.split(' ')[0]);
 
 test.for(readdirSync(GUIDES).filter((name) => name.endsWith('.md')))('the commands of %s', LONG, (name) => {
-  const [cwd, env] = [folder(), { ...process.env, NODE: process.execPath, MAIN: join(ROOT, 'dist/cli/main.js') }];
+  const cwd = folder();
   const steps = [...readFileSync(join(GUIDES, name), 'utf8').matchAll(STEP)];
   expect(steps.filter(([, , , shown]) => shown)).not.toEqual([]);
   for (const [, script, varies, shown = ''] of steps) {
-    const { status, stdout, stderr } = spawnSync('sh', ['-ec', `${NPX}\n${script}`], { cwd, env, encoding: 'utf8' });
+    const { status, stdout, stderr } = runScript(script, cwd);
     expect(status, `${script}\n${stderr}`).toBe(0);
     const [printed, promised] = [stdout, shown].map(linesOf).map((lines) => (varies ? firstWords(lines) : lines));
     expect(printed).toEqual(expect.arrayContaining(promised));
